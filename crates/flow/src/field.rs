@@ -1,0 +1,146 @@
+use glam::Vec2;
+
+use crate::{Area, Discharge, Grid, Map};
+
+/// The water at one place.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct WaterSample {
+    /// Depth-averaged velocity along x and z, in m/s. Zero where dry.
+    pub velocity: Vec2,
+    /// Metres from the bed to the surface. Zero where dry.
+    pub depth: f32,
+    /// Height of the surface in metres. Where dry, that of the bed; off the grid, zero.
+    pub surface: f32,
+}
+
+impl WaterSample {
+    /// Water `depth` deep under a `surface`. No depth, or anything not finite, gives dry ground.
+    pub fn new(velocity: Vec2, depth: f32, surface: f32) -> Self {
+        if depth > 0.0 && depth.is_finite() && velocity.is_finite() && surface.is_finite() {
+            Self { velocity, depth, surface }
+        } else {
+            Self::dry(surface - depth)
+        }
+    }
+
+    /// Dry ground at height `bed`.
+    pub fn dry(bed: f32) -> Self {
+        Self { surface: if bed.is_finite() { bed } else { 0.0 }, ..Self::default() }
+    }
+
+    /// Whether there is any water.
+    #[inline]
+    pub fn is_wet(&self) -> bool {
+        self.depth > 0.0
+    }
+
+    /// Height of the bed, in metres.
+    #[inline]
+    pub fn bed(&self) -> f32 {
+        self.surface - self.depth
+    }
+}
+
+/// Velocity, depth and surface over a level: the one field that everything reads.
+#[derive(Debug, Clone, PartialEq)]
+pub struct FlowField {
+    texels: Map<WaterSample>,
+}
+
+impl From<Map<WaterSample>> for FlowField {
+    fn from(texels: Map<WaterSample>) -> Self {
+        Self { texels }
+    }
+}
+
+impl FlowField {
+    /// Flat water at `level` wherever `bed` is lower, moving at `velocity_at` each point.
+    ///
+    /// ```
+    /// use thalweg_flow::{FlowField, Grid, Map, glam::vec2};
+    ///
+    /// let bed = Map::filled(Grid::covering(vec2(10.0, 10.0), 4.0)?, 0.0);
+    /// let field = FlowField::level(&bed, 1.0, |_| vec2(1.5, 0.0));
+    /// assert_eq!(field.sample(vec2(5.0, 5.0)).velocity, vec2(1.5, 0.0));
+    /// assert!(!field.sample(vec2(-1.0, f32::NAN)).is_wet());
+    /// # Ok::<(), thalweg_flow::Invalid>(())
+    /// ```
+    pub fn level(bed: &Map<f32>, level: f32, velocity_at: impl Fn(Vec2) -> Vec2 + Sync) -> Self {
+        let grid = bed.grid();
+        Self::from(Map::from_index_fn(grid, |index| match bed.values()[index] {
+            floor if floor < level => WaterSample::new(velocity_at(grid.centre(index)), level - floor, level),
+            floor => WaterSample::dry(floor),
+        }))
+    }
+
+    /// The grid that the field is stored on.
+    pub fn grid(&self) -> Grid {
+        self.texels.grid()
+    }
+
+    /// The stored values, row by row from the North-West corner.
+    pub fn texels(&self) -> &[WaterSample] {
+        self.texels.values()
+    }
+
+    pub(crate) fn texels_mut(&mut self) -> &mut [WaterSample] {
+        self.texels.values_mut()
+    }
+
+    /// The water at any point `(x, z)`. Off the grid, or at NaN, it is dry.
+    ///
+    /// Velocity and depth are bilinear, so both fade to zero at a bank. The surface is blended from
+    /// wet texels alone, so it stays level there and does not climb the bank.
+    #[inline]
+    pub fn sample(&self, point: Vec2) -> WaterSample {
+        let grid = self.grid();
+        if !grid.contains(point) {
+            return WaterSample::default();
+        }
+        let corners = grid.bilinear(point).map(|(index, weight)| (self.texels()[index], weight));
+        // Heights are blended as offsets, which keeps a level surface exact at any altitude.
+        let base = corners[0].0.surface;
+        let (mut velocity, mut depth) = (Vec2::ZERO, 0.0);
+        let (mut rise, mut wet_rise, mut wet_weight) = (0.0, 0.0, 0.0);
+        for (texel, weight) in corners {
+            let wet = if texel.is_wet() { weight } else { 0.0 };
+            velocity += texel.velocity * weight;
+            depth += texel.depth * weight;
+            rise += (texel.surface - base) * weight;
+            wet_rise += (texel.surface - base) * wet;
+            wet_weight += wet;
+        }
+        WaterSample {
+            velocity,
+            depth,
+            surface: base + if wet_weight > 0.0 { wet_rise / wet_weight } else { rise },
+        }
+    }
+
+    /// The highest speed anywhere, in m/s.
+    pub fn max_speed(&self) -> f32 {
+        self.texels().iter().map(|texel| texel.velocity.length_squared()).fold(0.0, f32::max).sqrt()
+    }
+
+    /// Whether there is water anywhere.
+    pub fn has_water(&self) -> bool {
+        self.texels().iter().any(WaterSample::is_wet)
+    }
+
+    /// What the field carries in and out across the grid's four edges.
+    pub(crate) fn edge_discharge(&self) -> Discharge {
+        let grid = self.grid();
+        let (mut inflow, mut outflow) = (0.0, 0.0);
+        for edge in [Area::West, Area::East, Area::North, Area::South] {
+            let inward = edge.inward().unwrap_or_default();
+            let width = grid.texel_size().dot(inward.perp().abs());
+            for texel in edge.texels(grid).into_iter().map(|index| self.texels()[index]) {
+                let entering = f64::from(texel.velocity.dot(inward) * texel.depth * width);
+                inflow += entering.max(0.0);
+                outflow += (-entering).max(0.0);
+            }
+        }
+        Discharge { inflow: inflow as f32, outflow: outflow as f32 }
+    }
+}

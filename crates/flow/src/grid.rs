@@ -1,0 +1,169 @@
+use glam::{Vec2, vec2};
+
+use crate::check::{self, Invalid};
+
+/// A rectangle of the plan, from the origin to [`size`](Self::size), cut into texels.
+///
+/// Texels are stored row by row from the North-West corner, and values sit at their centres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Grid {
+    columns: usize,
+    rows: usize,
+    size: Vec2,
+    texels_per_metre: Vec2,
+}
+
+impl Grid {
+    /// Most texels in one grid (8192 × 4096): a solve of that size needs a few gigabytes.
+    pub const MAX_TEXELS: usize = 1 << 25;
+
+    /// A grid of `columns` × `rows` texels over `size` metres.
+    pub fn new(columns: usize, rows: usize, size: Vec2) -> Result<Self, Invalid> {
+        check::ranges("size", &size.to_array(), check::MIN_LENGTH..=check::MAX_LENGTH)?;
+        if !(1..=Self::MAX_TEXELS).contains(&columns.saturating_mul(rows)) {
+            let cure = format!("the limit is 1 to {} texels in all", Self::MAX_TEXELS);
+            return Err(Invalid::new("texels_per_metre", format!("makes {columns} x {rows} texels"), cure));
+        }
+        Ok(Self::unchecked(columns, rows, size))
+    }
+
+    /// The grid over `size` metres that comes closest to `texels_per_metre`.
+    pub fn covering(size: Vec2, texels_per_metre: f32) -> Result<Self, Invalid> {
+        check::range("texels_per_metre", texels_per_metre, 1e-6..=1e4)?;
+        let count = (size * texels_per_metre).round().max(Vec2::ONE);
+        Self::new(count.x as usize, count.y as usize, size)
+    }
+
+    fn unchecked(columns: usize, rows: usize, size: Vec2) -> Self {
+        Self { columns, rows, size, texels_per_metre: vec2(columns as f32, rows as f32) / size }
+    }
+
+    /// The same ground with half as many texels each way.
+    pub(crate) fn halved(&self) -> Self {
+        Self::unchecked(self.columns.div_ceil(2), self.rows.div_ceil(2), self.size)
+    }
+
+    /// Texels from West to East.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// Texels from North to South.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// Texels in all.
+    pub fn texel_count(&self) -> usize {
+        self.columns * self.rows
+    }
+
+    /// Extent along x and z, in metres.
+    pub fn size(&self) -> Vec2 {
+        self.size
+    }
+
+    /// One texel's extent along x and z, in metres.
+    pub fn texel_size(&self) -> Vec2 {
+        self.size / vec2(self.columns as f32, self.rows as f32)
+    }
+
+    /// Where a texel is stored.
+    #[inline]
+    pub fn index(&self, column: usize, row: usize) -> usize {
+        row * self.columns + column
+    }
+
+    /// The column and row of the texel stored at `index`.
+    #[inline]
+    pub fn column_and_row(&self, index: usize) -> (usize, usize) {
+        (index % self.columns, index / self.columns)
+    }
+
+    /// The centre of the texel stored at `index`.
+    #[inline]
+    pub fn centre(&self, index: usize) -> Vec2 {
+        let (column, row) = self.column_and_row(index);
+        vec2(column as f32 + 0.5, row as f32 + 0.5) / self.texels_per_metre
+    }
+
+    /// Whether `point` lies on the grid, edges included. NaN does not.
+    #[inline]
+    pub fn contains(&self, point: Vec2) -> bool {
+        point.cmpge(Vec2::ZERO).all() && point.cmple(self.size).all()
+    }
+
+    /// The index of the texel under `point`, or of the closest one.
+    #[inline]
+    pub fn nearest(&self, point: Vec2) -> usize {
+        let (column, row) = self.nearest_column_and_row(point);
+        self.index(column, row)
+    }
+
+    #[inline]
+    fn nearest_column_and_row(&self, point: Vec2) -> (usize, usize) {
+        let texel = point * self.texels_per_metre;
+        ((texel.x as usize).min(self.columns - 1), (texel.y as usize).min(self.rows - 1))
+    }
+
+    /// Indices of the texels that touch a rectangle, moved onto the grid if need be.
+    pub fn touching(&self, min: Vec2, max: Vec2) -> impl Iterator<Item = usize> + use<> {
+        let (west, north) = self.nearest_column_and_row(min);
+        let (east, south) = self.nearest_column_and_row(max);
+        let columns = self.columns;
+        (north..=south).flat_map(move |row| (west..=east).map(move |column| row * columns + column))
+    }
+
+    /// Indices of the up to four texels that share a side with the one at `index`.
+    #[inline]
+    pub fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+        let (column, row) = self.column_and_row(index);
+        [
+            (column > 0).then(|| index - 1),
+            (column + 1 < self.columns).then(|| index + 1),
+            (row > 0).then(|| index - self.columns),
+            (row + 1 < self.rows).then(|| index + self.columns),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    /// Marks every texel that can be reached from `seeds` by steps that `passes(from, to)` allows.
+    pub fn flood(
+        &self,
+        seeds: impl IntoIterator<Item = usize>,
+        passes: impl Fn(usize, usize) -> bool,
+    ) -> Vec<bool> {
+        let mut reached = vec![false; self.texel_count()];
+        let mut frontier: Vec<usize> = seeds.into_iter().filter(|&seed| seed < reached.len()).collect();
+        frontier.iter().for_each(|&seed| reached[seed] = true);
+        while let Some(from) = frontier.pop() {
+            for to in self.neighbours(from) {
+                if !reached[to] && passes(from, to) {
+                    reached[to] = true;
+                    frontier.push(to);
+                }
+            }
+        }
+        reached
+    }
+
+    /// The four texels round `point` and their bilinear weights, clamped at the edges.
+    #[inline]
+    pub(crate) fn bilinear(&self, point: Vec2) -> [(usize, f32); 4] {
+        let last = vec2((self.columns - 1) as f32, (self.rows - 1) as f32);
+        let texel = (point * self.texels_per_metre - 0.5).max(Vec2::ZERO).min(last);
+        let (column, row) = (texel.x as u32 as usize, texel.y as u32 as usize);
+        let far = texel - vec2(column as u32 as f32, row as u32 as f32);
+        let near = 1.0 - far;
+        let first = self.index(column, row);
+        let east = usize::from(column + 1 < self.columns);
+        let south = if row + 1 < self.rows { self.columns } else { 0 };
+        [
+            (first, near.x * near.y),
+            (first + east, far.x * near.y),
+            (first + south, near.x * far.y),
+            (first + south + east, far.x * far.y),
+        ]
+    }
+}

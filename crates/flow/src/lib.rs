@@ -1,0 +1,46 @@
+//! Flow fields in metres per second: grids, sampling and solvers.
+//!
+//! A solver turns a bed (a [`Map`] of floor heights) into a [`FlowField`], which everything else reads.
+//! Positions and velocities on the plan are `Vec2(x, z)`; West is x = 0 and North is z = 0.
+//!
+//! ```
+//! use thalweg_flow::{Area, Grid, Hydraulic, Inflow, Map, Outflow, glam::vec2};
+//!
+//! let bed = Map::filled(Grid::covering(vec2(20.0, 4.0), 2.0)?, 0.0);
+//! let mut river = Hydraulic::default();
+//! river.inflows.push(Inflow::new(Area::West, 2.0));
+//! river.outflows.push(Outflow::at_level(Area::East, 1.0));
+//!
+//! let water = river.settle(&bed, |_| {})?.field.sample(vec2(10.0, 2.0));
+//! assert!((water.velocity.x - 0.5).abs() < 0.01);
+//! # Ok::<(), thalweg_flow::Invalid>(())
+//! ```
+
+mod area;
+#[doc(hidden)]
+pub mod check;
+#[doc(hidden)]
+pub mod curve;
+mod field;
+mod grid;
+mod hydraulic;
+mod map;
+#[doc(hidden)]
+pub mod noise;
+mod ports;
+mod solution;
+mod texture;
+
+pub use area::Area;
+pub use check::Invalid;
+pub use field::{FlowField, WaterSample};
+pub use glam;
+pub use grid::Grid;
+pub use hydraulic::{Hydraulic, Kernel, Pool, ShallowWater};
+pub use map::Map;
+pub use ports::{Inflow, Outflow};
+pub use solution::{Discharge, Progress, Solution};
+pub use texture::{Convention, Encoding};
+
+/// Acceleration of gravity, in m/s².
+pub const GRAVITY: f32 = 9.81;

@@ -1,0 +1,94 @@
+use std::ops::{Add, Mul};
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use crate::{Grid, Invalid};
+
+/// One value for each texel of a [`Grid`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct Map<T> {
+    grid: Grid,
+    values: Vec<T>,
+}
+
+impl<T> Map<T> {
+    /// Wraps values stored row by row from the North-West corner.
+    pub fn new(grid: Grid, values: Vec<T>) -> Result<Self, Invalid> {
+        if values.len() != grid.texel_count() {
+            let cure = format!("give one for each of the grid's {} texels", grid.texel_count());
+            return Err(Invalid::new("values", format!("has {} items", values.len()), cure));
+        }
+        Ok(Self { grid, values })
+    }
+
+    /// The same value everywhere.
+    pub fn filled(grid: Grid, value: T) -> Self
+    where
+        T: Clone,
+    {
+        Self { grid, values: vec![value; grid.texel_count()] }
+    }
+
+    /// Evaluates `value_at` at each texel's centre, in parallel.
+    pub fn from_fn(grid: Grid, value_at: impl Fn(Vec2) -> T + Sync) -> Self
+    where
+        T: Send,
+    {
+        Self::from_index_fn(grid, |index| value_at(grid.centre(index)))
+    }
+
+    /// Evaluates `value_at` for each texel's index, in parallel.
+    pub fn from_index_fn(grid: Grid, value_at: impl Fn(usize) -> T + Sync) -> Self
+    where
+        T: Send,
+    {
+        let values = (0..grid.texel_count()).into_par_iter().with_min_len(4096).map(&value_at).collect();
+        Self { grid, values }
+    }
+
+    /// The grid that the values lie on.
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    /// All values, row by row from the North-West corner.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// All values, to change.
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
+    /// Bilinear interpolation between texel centres; beyond the outer ones, the edge's value.
+    #[inline]
+    pub fn sample(&self, point: Vec2) -> T
+    where
+        T: Copy + Add<Output = T> + Mul<f32, Output = T>,
+    {
+        let [a, b, c, d] = self.grid.bilinear(point).map(|(index, weight)| self.values[index] * weight);
+        (a + b) + (c + d)
+    }
+}
+
+impl Map<f32> {
+    /// The lowest and the highest value.
+    pub fn range(&self) -> (f32, f32) {
+        let widen = |(low, high): (f32, f32), &value: &f32| (low.min(value), high.max(value));
+        self.values.iter().fold((f32::INFINITY, f32::NEG_INFINITY), widen)
+    }
+
+    /// The same surface on another grid. Level ground stays exactly level.
+    pub fn resampled(&self, grid: Grid) -> Self {
+        if grid == self.grid {
+            return self.clone();
+        }
+        Self::from_fn(grid, |point| {
+            let corners = self.grid.bilinear(point);
+            let base = self.values[corners[0].0];
+            base + corners.iter().map(|&(index, weight)| (self.values[index] - base) * weight).sum::<f32>()
+        })
+    }
+}

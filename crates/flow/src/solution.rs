@@ -1,0 +1,42 @@
+use crate::FlowField;
+
+/// Water crossing the level's bounds, in m³/s.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Discharge {
+    /// Entering: the inflows, and any outflow whose level pushes water back in.
+    pub inflow: f32,
+    /// Leaving.
+    pub outflow: f32,
+}
+
+/// What a solver found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The flow.
+    pub field: FlowField,
+    /// How much enters and leaves.
+    pub discharge: Discharge,
+    /// False if the solver stopped while the flow was still changing.
+    pub settled: bool,
+}
+
+impl From<FlowField> for Solution {
+    /// A field that was given, not solved.
+    fn from(field: FlowField) -> Self {
+        Self { discharge: field.edge_discharge(), field, settled: true }
+    }
+}
+
+/// How far a solver has come.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// An estimate from 0 to 1 that never falls.
+    pub fraction: f32,
+    /// Columns and rows of the grid being worked on.
+    pub texels: (usize, usize),
+    /// The latest balance.
+    pub discharge: Discharge,
+}

@@ -1,0 +1,5 @@
+//! The solvers against exact solutions and conservation laws. Run with `--nocapture` to see the figures.
+
+mod exact;
+mod field;
+mod hydraulic;
