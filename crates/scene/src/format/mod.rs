@@ -1,0 +1,100 @@
+//! The types of a scene file, version 1. Each checks itself, naming faults by their path in the file.
+
+mod camera;
+mod emitter;
+mod object;
+mod terrain;
+mod water;
+
+pub use camera::Camera;
+pub use emitter::{Emitter, Motion};
+pub use object::{Colour, Debris, Material, Prop, Shape};
+use serde::{Deserialize, Serialize};
+pub use terrain::{Channel, Flat, Heightmap, Hills, Terrain};
+use thalweg_flow::check::{self, Checked};
+use thalweg_flow::{Grid, Invalid};
+pub use water::{Flow, Uniform, Water};
+
+/// Everything that a scene file says.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The version of the file format.
+    pub version: u32,
+    /// The source of all randomness in the scene.
+    #[serde(default)]
+    pub seed: u64,
+    /// The ground, which also sets the size of the level.
+    pub terrain: Terrain,
+    /// Fixed solids.
+    #[serde(default)]
+    pub props: Vec<Prop>,
+    /// The water.
+    #[serde(default)]
+    pub water: Water,
+    /// Loose bodies.
+    #[serde(default)]
+    pub debris: Vec<Debris>,
+    /// Sources of particles.
+    #[serde(default)]
+    pub emitters: Vec<Emitter>,
+    /// Named views. The first is the default.
+    #[serde(default)]
+    pub cameras: Vec<Camera>,
+}
+
+impl Scene {
+    /// The newest version of the file format that this release reads.
+    pub const VERSION: u32 = 1;
+    /// Most props, and most pieces of debris, in one scene.
+    pub const MAX_OBJECTS: usize = 100_000;
+
+    /// A scene with nothing but `terrain` and still water.
+    pub fn new(terrain: Terrain) -> Self {
+        Self {
+            version: Self::VERSION,
+            seed: 0,
+            terrain,
+            props: Vec::new(),
+            water: Water::default(),
+            debris: Vec::new(),
+            emitters: Vec::new(),
+            cameras: Vec::new(),
+        }
+    }
+
+    /// The seed, folded to the width that the generators take.
+    #[doc(hidden)]
+    pub fn short_seed(&self) -> u32 {
+        (self.seed ^ (self.seed >> 32)) as u32
+    }
+
+    /// Checks all but the terrain, which must have been loaded to know `grid`.
+    pub(crate) fn check(&self, grid: Grid) -> Checked {
+        if self.version != Self::VERSION {
+            let cure = format!("write `version: {}`", Self::VERSION);
+            return Err(Invalid::new("version", format!("is {}", self.version), cure));
+        }
+        check_count("props", self.props.len(), Self::MAX_OBJECTS)?;
+        check_count("debris", self.debris.len(), Self::MAX_OBJECTS)?;
+        check::each("props", &self.props, Prop::check)?;
+        check::nested("water", self.water.check(grid))?;
+        check::each("debris", &self.debris, Debris::check)?;
+        Emitter::check_all(&self.emitters, grid)?;
+        Camera::check_all(&self.cameras)
+    }
+}
+
+fn check_count(setting: &str, count: usize, limit: usize) -> Checked {
+    if count > limit {
+        return Err(Invalid::new(setting, format!("has {count} items"), format!("the limit is {limit}")));
+    }
+    Ok(())
+}
+
+/// Defines the functions that `#[serde(default = "...")]` names.
+macro_rules! defaults {
+    ($($name:ident: $kind:ty = $value:expr;)*) => { $(fn $name() -> $kind { $value })* };
+}
+use defaults;

@@ -1,0 +1,207 @@
+use glam::{EulerRot, Quat, Vec3};
+use serde::{Deserialize, Serialize};
+use thalweg_flow::check::{self, Checked};
+
+/// Red, green and blue from 0 to 1, in sRGB as a colour picker shows them.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Colour(pub f32, pub f32, pub f32);
+
+impl Colour {
+    /// The colour in linear light.
+    pub fn linear(self) -> Vec3 {
+        let decode =
+            |value: f32| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
+        Vec3::new(self.0, self.1, self.2).map(decode)
+    }
+
+    pub(crate) fn check(self, setting: &str) -> Checked {
+        check::ranges(setting, &[self.0, self.1, self.2], 0.0..=1.0)
+    }
+}
+
+/// The shape of a prop or a piece of debris. Round ones stand upright.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A box.
+    Box {
+        /// Its extent along x, y and z.
+        size: Vec3,
+    },
+    /// A ball.
+    Sphere {
+        /// Its radius.
+        radius: f32,
+    },
+    /// A cylinder.
+    Cylinder {
+        /// Its radius.
+        radius: f32,
+        /// Its whole height.
+        height: f32,
+    },
+    /// A cylinder with round ends.
+    Capsule {
+        /// Its radius.
+        radius: f32,
+        /// Its whole height, ends included. It is never less than its width.
+        height: f32,
+    },
+}
+
+impl Shape {
+    pub(crate) fn check(&self) -> Checked {
+        match *self {
+            Self::Box { size } => {
+                check::ranges("size", &size.to_array(), check::MIN_LENGTH..=check::MAX_LENGTH)
+            }
+            Self::Sphere { radius } => check::length("radius", radius),
+            Self::Cylinder { radius, height } | Self::Capsule { radius, height } => {
+                check::length("radius", radius)?;
+                check::length("height", height)
+            }
+        }
+    }
+}
+
+/// What a surface looks like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Material {
+    /// One flat colour.
+    Plain,
+    /// Weathered rock.
+    Stone,
+    /// Stained, cast concrete.
+    Concrete,
+    /// Courses of brick.
+    Brick,
+    /// Wooden boards.
+    Planks,
+    /// Boards in a frame with a diagonal brace, for boxes.
+    Crate,
+    /// Bark along the shape's own y axis, with cut ends.
+    Bark,
+    /// Painted, rusting steel.
+    Metal,
+}
+
+/// A fixed solid, which water goes round and debris hits.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Prop {
+    /// What commands and code call it.
+    #[serde(default)]
+    pub name: String,
+    /// Its shape.
+    pub shape: Shape,
+    /// Where its centre is.
+    #[serde(default)]
+    pub at: Vec3,
+    /// Degrees about x, y and z, applied in the order z, x, y.
+    #[serde(default)]
+    pub rotation: Vec3,
+    /// Its surface. Left out, one is chosen to suit the shape.
+    #[serde(default)]
+    pub material: Option<Material>,
+    /// Replaces the material's own colour.
+    #[serde(default)]
+    pub colour: Option<Colour>,
+}
+
+impl Prop {
+    /// An unnamed, unturned prop.
+    pub fn new(shape: Shape, at: Vec3) -> Self {
+        Self { name: String::new(), shape, at, rotation: Vec3::ZERO, material: None, colour: None }
+    }
+
+    /// Its rotation.
+    pub fn orientation(&self) -> Quat {
+        let radians = self.rotation.map(f32::to_radians);
+        Quat::from_euler(EulerRot::YXZ, radians.y, radians.x, radians.z)
+    }
+
+    pub(crate) fn check(&self) -> Checked {
+        check::nested("shape", self.shape.check())?;
+        check::point("at", self.at.to_array())?;
+        check::point("rotation", self.rotation.to_array())?;
+        self.colour.map_or(Ok(()), |colour| colour.check("colour"))
+    }
+}
+
+/// A loose body, which floats, drifts and collides.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Debris {
+    /// What reports and code call it.
+    #[serde(default)]
+    pub name: String,
+    /// Its shape.
+    pub shape: Shape,
+    /// In kg/m³. It floats if this is less than the water's.
+    #[serde(default = "density")]
+    pub density: f32,
+    /// Where its centre starts.
+    pub at: Vec3,
+    /// Degrees about x, y and z, applied in the order z, x, y.
+    #[serde(default)]
+    pub rotation: Vec3,
+    /// Its velocity at the start, in m/s.
+    #[serde(default)]
+    pub velocity: Vec3,
+    /// Its surface. Left out, one is chosen to suit the shape and the density.
+    #[serde(default)]
+    pub material: Option<Material>,
+    /// Replaces the material's own colour.
+    #[serde(default)]
+    pub colour: Option<Colour>,
+}
+
+super::defaults! { density: f32 = 500.0; }
+
+impl Debris {
+    /// An unnamed piece at rest, half as dense as water.
+    pub fn new(shape: Shape, at: Vec3) -> Self {
+        let (rotation, velocity) = (Vec3::ZERO, Vec3::ZERO);
+        Self {
+            name: String::new(),
+            shape,
+            density: density(),
+            at,
+            rotation,
+            velocity,
+            material: None,
+            colour: None,
+        }
+    }
+
+    /// The same object as a fixed one, with its surface chosen.
+    pub(crate) fn as_prop(&self) -> Prop {
+        let suitable = match self.shape {
+            _ if self.density > 1200.0 => Some(Material::Stone),
+            Shape::Box { size } if size.min_element() > 0.25 * size.max_element() => Some(Material::Crate),
+            Shape::Box { .. } => Some(Material::Planks),
+            Shape::Cylinder { radius, height } if height < 5.0 * radius => Some(Material::Metal),
+            Shape::Cylinder { .. } | Shape::Capsule { .. } => Some(Material::Bark),
+            Shape::Sphere { .. } => Some(Material::Plain),
+        };
+        let Self { at, rotation, colour, .. } = *self;
+        Prop {
+            name: self.name.clone(),
+            shape: self.shape.clone(),
+            at,
+            rotation,
+            material: self.material.or(suitable),
+            colour,
+        }
+    }
+
+    pub(crate) fn check(&self) -> Checked {
+        self.as_prop().check()?;
+        check::range("density", self.density, 0.1..=1e5)?;
+        check::ranges("velocity", &self.velocity.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)
+    }
+}

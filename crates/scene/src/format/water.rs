@@ -1,0 +1,96 @@
+use glam::Vec2;
+use serde::{Deserialize, Serialize};
+use thalweg_flow::check::{self, Checked};
+use thalweg_flow::{Grid, Hydraulic, Invalid};
+
+/// Texels a metre unless the scene says otherwise: what Portal 2 used.
+const USUAL_TEXELS_PER_METRE: f32 = 4.0;
+/// Unless the scene says otherwise, a large level gets larger texels so as to stay within this many.
+const USUAL_MOST_TEXELS: f32 = 1024.0 * 1024.0;
+
+/// A scene's water.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Water {
+    /// The flow field's resolution. Left out, it is 4, or less if that would pass a million texels.
+    pub texels_per_metre: Option<f32>,
+    /// How the field is made. Left out, still water lies half a metre deep over the lowest ground.
+    pub flow: Option<Flow>,
+    /// In kg/m³.
+    pub density: f32,
+}
+
+impl Default for Water {
+    fn default() -> Self {
+        Self { texels_per_metre: None, flow: None, density: 1000.0 }
+    }
+}
+
+impl Water {
+    pub(crate) fn grid(&self, size: Vec2) -> Result<Grid, Invalid> {
+        let usual = USUAL_TEXELS_PER_METRE.min((USUAL_MOST_TEXELS / size.element_product()).sqrt());
+        Grid::covering(size, self.texels_per_metre.unwrap_or(usual))
+    }
+
+    pub(crate) fn check(&self, grid: Grid) -> Checked {
+        check::range("density", self.density, 1.0..=1e5)?;
+        check::nested("flow", self.flow.as_ref().map_or(Ok(()), |flow| flow.check(grid)))
+    }
+}
+
+/// How the flow field is made.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Flow {
+    /// Flat water with one velocity everywhere.
+    Uniform(Uniform),
+    /// Water that runs downhill.
+    Hydraulic(Hydraulic),
+}
+
+impl Flow {
+    /// The height of the surface, for the kinds of flow that are flat.
+    pub fn level(&self) -> Option<f32> {
+        match self {
+            Self::Uniform(uniform) => Some(uniform.level),
+            Self::Hydraulic(_) => None,
+        }
+    }
+
+    /// The highest surface that the settings name.
+    pub(crate) fn highest_level(&self) -> Option<f32> {
+        let Self::Hydraulic(river) = self else { return self.level() };
+        let held = river.outflows.iter().filter_map(|outflow| outflow.level);
+        held.chain(river.pools.iter().map(|pool| pool.level)).reduce(f32::max)
+    }
+
+    fn check(&self, grid: Grid) -> Checked {
+        match self {
+            Self::Uniform(uniform) => {
+                check::coordinate("level", uniform.level)?;
+                check::ranges("velocity", &uniform.velocity.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)
+            }
+            Self::Hydraulic(river) => river.check(grid),
+        }
+    }
+}
+
+/// Flat water with one velocity everywhere. It does not go round obstacles.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Uniform {
+    /// The height of the surface.
+    pub level: f32,
+    /// Along x and z, in m/s.
+    #[serde(default)]
+    pub velocity: Vec2,
+}
+
+impl Uniform {
+    /// Water up to `level`, moving at `velocity`.
+    pub fn new(level: f32, velocity: Vec2) -> Self {
+        Self { level, velocity }
+    }
+}

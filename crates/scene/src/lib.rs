@@ -1,0 +1,29 @@
+//! Thalweg's scene files: types, validation, terrain, meshes and the bed.
+//!
+//! A [`Scene`] is what a RON file says. A [`Level`] is a scene made real: checked, with its files
+//! loaded and its bed worked out, ready to be solved.
+//!
+//! ```
+//! use thalweg_scene::Level;
+//!
+//! let text = "Scene(version: 1, terrain: Flat(size: (8, 4)), water: (flow: Uniform(level: 1, velocity: (2, 0))))";
+//! let field = Level::parse(text, "pond.ron")?.solve(|_| {})?.field;
+//! assert_eq!(field.max_speed(), 2.0);
+//! # Ok::<(), thalweg_scene::Problem>(())
+//! ```
+
+mod bed;
+#[doc(hidden)]
+pub mod files;
+mod format;
+mod ground;
+mod level;
+mod model;
+mod problem;
+mod source;
+mod warnings;
+
+pub use format::*;
+pub use level::{Level, Solid};
+pub use model::{Form, Mesh, Model, Part, Vertex};
+pub use problem::Problem;
