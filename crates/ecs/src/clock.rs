@@ -1,0 +1,49 @@
+/// Fixed steps under a time that runs freely.
+///
+/// The simulation is always at the first step that is not before [`time`](Self::time), and what is
+/// shown is blended back from there. Results therefore do not depend on the frame rate.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Clock {
+    steps: u64,
+    time: f64,
+}
+
+impl Clock {
+    /// The length of a step, in seconds.
+    pub const STEP: f64 = 1.0 / 60.0;
+
+    /// The time to show, in seconds.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// Steps taken so far.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The time that the simulation has reached: up to one step after [`time`](Self::time).
+    pub fn simulated_time(&self) -> f64 {
+        self.steps as f64 * Self::STEP
+    }
+
+    /// Where the time to show lies between the last step but one (0) and the last (1).
+    pub fn blend(&self) -> f32 {
+        (1.0 - (self.simulated_time() - self.time) / Self::STEP).clamp(0.0, 1.0) as f32
+    }
+
+    /// The steps still to take before `time` can be shown.
+    pub(crate) fn steps_until(&self, time: f64) -> u64 {
+        // The allowance keeps a sum of frame times that is a hair over a step from costing another.
+        ((time / Self::STEP - 1e-4).ceil() as u64).saturating_sub(self.steps)
+    }
+
+    pub(crate) fn count(&mut self, steps: u64) {
+        self.steps += steps;
+        self.time = self.simulated_time();
+    }
+
+    pub(crate) fn show(&mut self, time: f64) {
+        self.time = time;
+    }
+}

@@ -1,0 +1,102 @@
+//! The water round one body, reduced to a plane, a velocity and a spin.
+
+use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
+use rapier3d::prelude::RigidBody;
+use thalweg_flow::FlowField;
+
+/// A tilt too small to see, so that a body balanced exactly upright still topples if it should.
+const UNSETTLING_SLOPE: Vec2 = vec2(4e-4, 3e-4);
+/// Steeper than this, a difference of levels is a wall or a fall, and not a slope to float on.
+const STEEPEST_SLOPE: f32 = 0.5;
+/// Where probes sit along a half-axis: the two-point Gauss rule.
+const PROBE_REACH: f32 = 0.577;
+
+/// The box that has a body's inertia: its stand-in for drag, whatever its colliders are.
+pub struct Bulk {
+    pub centre: Vec3,
+    /// From the centre to the middle of three faces, in world space.
+    pub half_axes: [Vec3; 3],
+}
+
+impl Bulk {
+    pub fn of(body: &RigidBody) -> Self {
+        let local = &body.mass_properties().local_mprops;
+        let inverse = local.inv_principal_inertia;
+        let gyration = Vec3::select(inverse.cmpgt(Vec3::ZERO), local.inv_mass / inverse, Vec3::ZERO);
+        let half = (1.5 * (gyration.element_sum() - 2.0 * gyration)).max(Vec3::splat(1e-8)).map(f32::sqrt);
+        let axes = Mat3::from_quat(*body.rotation() * local.principal_inertia_local_frame);
+        Self {
+            centre: body.center_of_mass(),
+            half_axes: [axes.x_axis * half.x, axes.y_axis * half.y, axes.z_axis * half.z],
+        }
+    }
+
+    /// The area that it presents to `velocity`, times that velocity's size.
+    pub fn swept_rate(&self, velocity: Vec3) -> f32 {
+        let [a, b, c] = self.half_axes;
+        4.0 * (a.cross(b).dot(velocity).abs()
+            + b.cross(c).dot(velocity).abs()
+            + c.cross(a).dot(velocity).abs())
+    }
+
+    /// The two half-axes that span most of the plan.
+    fn footprint(&self) -> [Vec2; 2] {
+        let [a, b, c] = self.half_axes.map(Vec3Swizzles::xz);
+        let (ab, bc, ca) = (a.perp_dot(b).abs(), b.perp_dot(c).abs(), c.perp_dot(a).abs());
+        if ab >= bc.max(ca) {
+            [a, b]
+        } else if bc >= ca {
+            [b, c]
+        } else {
+            [c, a]
+        }
+    }
+}
+
+pub struct LocalWater {
+    /// The surface above or below the body's centre.
+    pub surface: Vec3,
+    pub normal: Vec3,
+    pub bed: f32,
+    pub velocity: Vec3,
+    /// How fast the current turns the body about the vertical, in rad/s.
+    pub spin: f32,
+}
+
+impl LocalWater {
+    /// Probes four points under the body. None if they are all dry.
+    pub fn round(bulk: &Bulk, field: &FlowField) -> Option<Self> {
+        let [a, b] = bulk.footprint().map(|axis| axis * PROBE_REACH);
+        let probes = [a, -a, b, -b].map(|offset| field.sample(bulk.centre.xz() + offset));
+        let (mut count, mut velocity, mut height, mut bed) = (0.0, Vec2::ZERO, 0.0, f32::INFINITY);
+        for probe in probes.iter().filter(|probe| probe.is_wet()) {
+            count += 1.0;
+            velocity += probe.velocity;
+            height += probe.surface - bulk.centre.y;
+            bed = bed.min(probe.bed());
+        }
+        if count == 0.0 {
+            return None;
+        }
+        velocity /= count;
+
+        let (mut slope, mut spin) = (Vec2::ZERO, 0.0);
+        if count == 4.0 {
+            let rises = vec2(probes[0].surface - probes[1].surface, probes[2].surface - probes[3].surface);
+            let gradient = (a.perp() * rises.y - b.perp() * rises.x) / (2.0 * a.perp_dot(b));
+            slope = if gradient.is_finite() { gradient.clamp_length_max(STEEPEST_SLOPE) } else { Vec2::ZERO };
+            // The turn that best fits the probes, so that a log turns with the water along its length.
+            let shear = (probes[0].velocity - probes[1].velocity).perp_dot(a)
+                + (probes[2].velocity - probes[3].velocity).perp_dot(b);
+            spin = shear / (2.0 * (a.length_squared() + b.length_squared()));
+        }
+        let tilt = slope + UNSETTLING_SLOPE;
+        Some(Self {
+            surface: bulk.centre + Vec3::Y * (height / count),
+            normal: vec3(-tilt.x, 1.0, -tilt.y).normalize(),
+            bed,
+            velocity: vec3(velocity.x, velocity.dot(slope), velocity.y),
+            spin,
+        })
+    }
+}
