@@ -1,0 +1,61 @@
+use image::RgbaImage;
+
+use crate::kit::Kit;
+use crate::{Gpu, GpuError};
+
+/// Most pixels in a captured picture: 8192 × 8192.
+const MAX_PIXELS: u64 = 1 << 26;
+
+/// A picture to draw into with no window, and read back.
+pub struct Capture {
+    gpu: Gpu,
+    target: wgpu::TextureView,
+}
+
+impl Capture {
+    /// The format of [`target`](Self::target).
+    pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+    /// A picture of `width` × `height` pixels, at least one each way.
+    pub fn new(gpu: &Gpu, width: u32, height: u32) -> Result<Self, GpuError> {
+        const CURE: &str = "ask for a smaller picture";
+        GpuError::check_side(&gpu.device, "the picture's longer side", width.max(height) as usize, CURE)?;
+        GpuError::check("the picture's pixel count", u64::from(width) * u64::from(height), MAX_PIXELS, CURE)?;
+        let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
+        let target = Kit::new(&gpu.device, &gpu.queue).texture(
+            "capture",
+            [width.max(1), height.max(1)],
+            1,
+            Self::FORMAT,
+            usage,
+        );
+        Ok(Self { gpu: gpu.clone(), target })
+    }
+
+    /// What to draw into.
+    pub fn target(&self) -> &wgpu::TextureView {
+        &self.target
+    }
+
+    /// Waits for drawing to finish, and returns the picture.
+    pub fn read(&self) -> Result<RgbaImage, GpuError> {
+        let texture = self.target.texture();
+        let (width, height) = (texture.width(), texture.height());
+        let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let kit = Kit::new(&self.gpu.device, &self.gpu.queue);
+        let padded = kit.read_back::<u8>(u64::from(stride) * u64::from(height), |encoder, buffer| {
+            let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+            encoder.copy_texture_to_buffer(
+                texture.as_image_copy(),
+                wgpu::TexelCopyBufferInfo { buffer, layout },
+                texture.size(),
+            );
+        });
+        self.gpu.check()?;
+        let mut picture = RgbaImage::new(width, height);
+        for (row, padded) in picture.chunks_mut(4 * width as usize).zip(padded?.chunks(stride as usize)) {
+            row.copy_from_slice(&padded[..row.len()]);
+        }
+        Ok(picture)
+    }
+}

@@ -1,0 +1,132 @@
+//! The GPU's copy of the flow field.
+
+mod drape;
+
+use glam::{Vec2, Vec4};
+use half::f16;
+use half::slice::HalfFloatSliceExt;
+use thalweg_flow::{FlowField, Grid, Map, WaterSample};
+
+use crate::GpuError;
+use crate::kit::{Binding, Group, Kit, shared_struct};
+
+shared_struct!(FieldUniform as "Field" {
+    size: Vec2,
+    texels: Vec2,
+});
+
+pub fn texture_size(grid: Grid) -> [u32; 2] {
+    [grid.columns() as u32, grid.rows() as u32]
+}
+
+pub fn to_halves(values: &[Vec4]) -> Vec<f16> {
+    let mut halves = vec![f16::ZERO; 4 * values.len()];
+    halves.convert_from_f32_slice(bytemuck::cast_slice(values));
+    halves
+}
+
+/// A [`FlowField`] as textures. Bound as group 0, it serves `flow_sample` in `thalweg-shaders`.
+pub struct GpuField {
+    kit: Kit,
+    grid: Grid,
+    flow: wgpu::TextureView,
+    surface: wgpu::TextureView,
+    pub(crate) group: Group,
+    /// Where water is drawn.
+    pub(crate) covered: Map<bool>,
+    /// The lowest bed and the highest surface.
+    pub(crate) heights: (f32, f32),
+}
+
+impl GpuField {
+    /// Uploads a field.
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, field: &FlowField) -> Result<Self, GpuError> {
+        let (kit, grid) = (Kit::new(device, queue), field.grid());
+        GpuError::check_side(
+            device,
+            "the flow field's longer side",
+            grid.columns().max(grid.rows()),
+            "lower `texels_per_metre`",
+        )?;
+        let size = texture_size(grid);
+        let uniform = kit.uniform(
+            "field",
+            &FieldUniform { size: grid.size(), texels: Vec2::from(size.map(|side| side as f32)) },
+        );
+        let flow = kit.map("flow", size, 1, wgpu::TextureFormat::Rgba16Float);
+        let surface = kit.map("surface", size, 1, wgpu::TextureFormat::Rg32Float);
+        let clamping = kit.sampler(wgpu::AddressMode::ClampToEdge);
+        let group = kit.group(
+            "field",
+            &[
+                Binding::Uniform(&uniform),
+                Binding::Texture(&flow),
+                Binding::Texture(&surface),
+                Binding::Sampler(&clamping),
+            ],
+        );
+        let mut copy =
+            Self { kit, grid, flow, surface, group, covered: Map::filled(grid, false), heights: (0.0, 0.0) };
+        copy.update(field)?;
+        Ok(copy)
+    }
+
+    /// Uploads the field again. Its grid must not have changed.
+    pub fn update(&mut self, field: &FlowField) -> Result<(), GpuError> {
+        if field.grid() != self.grid {
+            return Err(GpuError::Failed(
+                "the flow field's grid has changed; make a new renderer for it".to_owned(),
+            ));
+        }
+        let (grid, texels) = (self.grid, field.texels());
+        let (levels, distances) = rayon::join(|| drape::levels(field), || drape::distances_to_water(field));
+        let beside_water = 1.5 * grid.texel_size().max_element();
+        self.covered = Map::from_index_fn(grid, |index| {
+            texels[index].is_wet()
+                || (distances[index] < beside_water && texels[index].bed() > levels.values()[index])
+        });
+        let flow = Map::from_index_fn(grid, |index| {
+            let WaterSample { velocity, depth, .. } = texels[index];
+            velocity.extend(depth.min(f16::MAX.into())).extend(if self.covered.values()[index] {
+                0.0
+            } else {
+                -1.0
+            })
+        });
+        let surface = Map::from_index_fn(grid, |index| {
+            Vec2::new(levels.values()[index], texels[index].depth - distances[index])
+        });
+        self.kit.upload(&self.flow, 0, &to_halves(flow.values()));
+        self.kit.upload(&self.surface, 0, surface.values());
+        self.heights = (texels.iter().map(WaterSample::bed).fold(f32::INFINITY, f32::min), levels.range().1);
+        Ok(())
+    }
+
+    /// The bind group, for your own shaders.
+    pub fn bind_group(&self) -> &wgpu::BindGroup {
+        &self.group.group
+    }
+
+    /// The layout of [`bind_group`](Self::bind_group).
+    pub fn bind_group_layout(&self) -> &wgpu::BindGroupLayout {
+        &self.group.layout
+    }
+
+    /// Runs `flow_sample` at up to four million points, and waits: velocity x and z, depth, surface.
+    #[doc(hidden)]
+    pub fn probe(&self, points: &[Vec2]) -> Result<Vec<Vec4>, GpuError> {
+        let padded: Vec<Vec4> = points.iter().map(|point| point.extend(0.0).extend(0.0)).collect();
+        let buffer =
+            self.kit.buffer_of("probe", &padded, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC);
+        let group = self.kit.group("probe", &[Binding::Storage(&buffer)]);
+        let pipeline = self.kit.compute_pipeline("probe", &[&self.group, &group]);
+        self.kit.submit(|encoder| {
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            pass.set_pipeline(&pipeline);
+            pass.set_bind_group(0, self.bind_group(), &[]);
+            pass.set_bind_group(1, &group.group, &[]);
+            pass.dispatch_workgroups(points.len().div_ceil(64) as u32, 1, 1);
+        });
+        self.kit.read_buffer(&buffer)
+    }
+}

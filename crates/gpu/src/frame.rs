@@ -1,0 +1,63 @@
+use glam::{Quat, Vec3};
+use thalweg_scene::{Colour, Form, Material};
+
+use crate::View;
+
+/// Everything that changes from one picture to the next.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Where the picture is taken from.
+    pub view: View,
+    /// The time shown, in seconds.
+    pub time: f64,
+    /// What is shown.
+    pub show: Show,
+    /// The props and the debris.
+    pub objects: Vec<Object>,
+}
+
+impl Frame {
+    /// The finished picture at `time`, with no objects yet.
+    pub fn new(view: View, time: f64) -> Self {
+        Self { view, time, show: Show::Final, objects: Vec::new() }
+    }
+}
+
+/// What a picture shows.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Show {
+    /// The finished picture.
+    #[default]
+    Final,
+    /// The ripples, unlit: red and green hold the slope along x and z, and 128 is flat.
+    Normals,
+    /// The flowing colour, unlit.
+    Colour,
+}
+
+/// One thing to draw.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Object {
+    /// Its mesh and scale.
+    pub form: Form,
+    /// Where its origin is.
+    pub position: Vec3,
+    /// How it is turned.
+    pub rotation: Quat,
+    /// Replaces the model's own surface.
+    pub material: Option<Material>,
+    /// Replaces the surface's own colour.
+    pub colour: Option<Colour>,
+    /// Any number that stays the same for this object; it varies the surface's pattern.
+    pub identity: u32,
+}
+
+impl Object {
+    /// An object with its model's own surface.
+    pub fn new(form: Form, position: Vec3, rotation: Quat) -> Self {
+        Self { form, position, rotation, material: None, colour: None, identity: 0 }
+    }
+}

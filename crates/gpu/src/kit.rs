@@ -1,0 +1,370 @@
+//! Short forms of wgpu's descriptors.
+
+use wgpu::util::DeviceExt;
+
+use crate::GpuError;
+
+/// Depth is reversed: 1 is near and 0 is infinitely far.
+pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+
+/// A struct's name and each field's name and offset, to test against the WGSL of the same name.
+pub type StructLayout = (&'static str, Vec<(&'static str, usize)>);
+
+/// Defines a struct that shaders read too. Fields named `padding` exist only here.
+macro_rules! shared_struct {
+    ($name:ident as $wgsl_name:literal { $($field:ident: $kind:ty,)* }) => {
+        #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+        #[repr(C)]
+        pub struct $name { $(pub $field: $kind,)* }
+
+        impl $name {
+            pub fn layout() -> $crate::kit::StructLayout {
+                ($wgsl_name, vec![$((stringify!($field), std::mem::offset_of!($name, $field)),)*])
+            }
+        }
+    };
+}
+pub(crate) use shared_struct;
+
+/// Something that a shader reads.
+#[derive(Clone, Copy)]
+pub enum Binding<'a> {
+    Uniform(&'a wgpu::Buffer),
+    Storage(&'a wgpu::Buffer),
+    Texture(&'a wgpu::TextureView),
+    Sampler(&'a wgpu::Sampler),
+}
+
+/// A bind group with the layout that it was made for.
+#[derive(Clone)]
+pub struct Group {
+    pub layout: wgpu::BindGroupLayout,
+    pub group: wgpu::BindGroup,
+}
+
+/// How a pipeline differs from the plainest one: opaque triangles that test and write depth.
+pub struct Pipeline<'a> {
+    pub pass: &'static str,
+    pub features: &'a [&'a str],
+    pub groups: &'a [&'a Group],
+    pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
+    pub colour: Option<wgpu::TextureFormat>,
+    pub blend: Option<wgpu::BlendState>,
+    /// Whether it writes depth; none if there is no depth buffer.
+    pub depth: Option<bool>,
+    pub topology: wgpu::PrimitiveTopology,
+    pub cull: Option<wgpu::Face>,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(pass: &'static str, groups: &'a [&'a Group], colour: wgpu::TextureFormat) -> Self {
+        let topology = wgpu::PrimitiveTopology::TriangleList;
+        Self {
+            pass,
+            features: &[],
+            groups,
+            buffers: &[],
+            colour: Some(colour),
+            blend: None,
+            depth: Some(true),
+            topology,
+            cull: None,
+        }
+    }
+}
+
+/// A buffer that is filled anew each frame, and grows as needed.
+#[derive(Default)]
+pub struct Stream(Option<wgpu::Buffer>);
+
+impl Stream {
+    pub fn fill<T: bytemuck::Pod>(&mut self, kit: &Kit, items: &[T]) {
+        let bytes: &[u8] = bytemuck::cast_slice(items);
+        let buffer =
+            self.0.take().filter(|buffer| buffer.size() >= bytes.len() as u64).unwrap_or_else(|| {
+                kit.buffer(
+                    "instances",
+                    bytes.len().max(256).next_power_of_two() as u64,
+                    wgpu::BufferUsages::VERTEX,
+                )
+            });
+        kit.queue.write_buffer(&buffer, 0, bytes);
+        self.0 = Some(buffer);
+    }
+
+    pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, slot: u32) {
+        if let Some(buffer) = &self.0 {
+            pass.set_vertex_buffer(slot, buffer.slice(..));
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Kit {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+}
+
+impl Kit {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self { device: device.clone(), queue: queue.clone() }
+    }
+
+    pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub fn buffer_of<T: bytemuck::Pod>(
+        &self,
+        label: &str,
+        items: &[T],
+        usage: wgpu::BufferUsages,
+    ) -> wgpu::Buffer {
+        let (contents, usage) = (bytemuck::cast_slice(items), usage | wgpu::BufferUsages::COPY_DST);
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: Some(label),
+            contents,
+            usage,
+        })
+    }
+
+    pub fn uniform<T: bytemuck::Pod>(&self, label: &str, value: &T) -> wgpu::Buffer {
+        let buffer =
+            self.buffer(label, size_of::<T>().next_multiple_of(16) as u64, wgpu::BufferUsages::UNIFORM);
+        self.set(&buffer, value);
+        buffer
+    }
+
+    pub fn set<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, value: &T) {
+        self.queue.write_buffer(buffer, 0, bytemuck::bytes_of(value));
+    }
+
+    pub fn texture(
+        &self,
+        label: &str,
+        [width, height]: [u32; 2],
+        mips: u32,
+        format: wgpu::TextureFormat,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::TextureView {
+        let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: mips,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage,
+            view_formats: &[],
+        });
+        texture.create_view(&Default::default())
+    }
+
+    /// A texture for shaders to read, to be filled by [`upload`](Self::upload).
+    pub fn map(
+        &self,
+        label: &str,
+        size: [u32; 2],
+        mips: u32,
+        format: wgpu::TextureFormat,
+    ) -> wgpu::TextureView {
+        self.texture(
+            label,
+            size,
+            mips,
+            format,
+            wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+        )
+    }
+
+    pub fn upload<T: bytemuck::Pod>(&self, map: &wgpu::TextureView, mip_level: u32, texels: &[T]) {
+        let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
+        let size = texture.size().mip_level_size(mip_level, wgpu::TextureDimension::D2);
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(bytes.len() as u32 / size.height),
+            ..Default::default()
+        };
+        self.queue.write_texture(
+            wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
+            bytes,
+            layout,
+            size,
+        );
+    }
+
+    pub fn sampler(&self, address: wgpu::AddressMode) -> wgpu::Sampler {
+        // Software renderers filter anisotropically, but many times slower.
+        let is_sharp = address == wgpu::AddressMode::Repeat
+            && self.device.adapter_info().device_type != wgpu::DeviceType::Cpu;
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u: address,
+            address_mode_v: address,
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter: wgpu::MipmapFilterMode::Linear,
+            anisotropy_clamp: if is_sharp { 8 } else { 1 },
+            ..Default::default()
+        })
+    }
+
+    /// Binds `bindings` from 0 on. Groups of like bindings have interchangeable layouts.
+    pub fn group(&self, label: &str, bindings: &[Binding<'_>]) -> Group {
+        let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+        let (mut slots, mut entries) = (Vec::new(), Vec::new());
+        for (binding, &item) in (0..).zip(bindings) {
+            let mut visibility = wgpu::ShaderStages::VERTEX_FRAGMENT | wgpu::ShaderStages::COMPUTE;
+            let (ty, resource) = match item {
+                Binding::Uniform(uniform) => {
+                    (buffer(wgpu::BufferBindingType::Uniform), uniform.as_entire_binding())
+                }
+                Binding::Storage(storage) => {
+                    visibility = wgpu::ShaderStages::COMPUTE;
+                    (
+                        buffer(wgpu::BufferBindingType::Storage { read_only: false }),
+                        storage.as_entire_binding(),
+                    )
+                }
+                Binding::Texture(view) => {
+                    let sample_type =
+                        view.texture().format().sample_type(None, None).expect("our formats have one aspect");
+                    let ty = wgpu::BindingType::Texture {
+                        sample_type,
+                        view_dimension: wgpu::TextureViewDimension::D2,
+                        multisampled: false,
+                    };
+                    (ty, wgpu::BindingResource::TextureView(view))
+                }
+                Binding::Sampler(sampler) => (
+                    wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+                    wgpu::BindingResource::Sampler(sampler),
+                ),
+            };
+            slots.push(wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None });
+            entries.push(wgpu::BindGroupEntry { binding, resource });
+        }
+        let label = Some(label);
+        let layout =
+            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &slots });
+        let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label,
+            layout: &layout,
+            entries: &entries,
+        });
+        Group { layout, group }
+    }
+
+    fn program(
+        &self,
+        pass: &'static str,
+        features: &[&str],
+        groups: &[&Group],
+    ) -> (wgpu::ShaderModule, wgpu::PipelineLayout) {
+        let (_, source) =
+            thalweg_shaders::PASSES.iter().find(|(name, _)| *name == pass).expect("every pass has a file");
+        let wgsl = thalweg_shaders::compile(source, features)
+            .unwrap_or_else(|error| panic!("a test compiles every shader: {error}"));
+        let label = Some(pass);
+        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label,
+            source: wgpu::ShaderSource::Wgsl(wgsl.into()),
+        });
+        let layouts: Vec<_> = groups.iter().map(|group| Some(&group.layout)).collect();
+        (
+            module,
+            self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label,
+                bind_group_layouts: &layouts,
+                immediate_size: 0,
+            }),
+        )
+    }
+
+    pub fn render_pipeline(&self, pipeline: Pipeline<'_>) -> wgpu::RenderPipeline {
+        let Pipeline { pass, features, groups, buffers, colour, blend, depth, topology, cull } = pipeline;
+        let (module, layout) = &self.program(pass, features, groups);
+        let targets = Vec::from_iter(colour.map(|format| {
+            Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL })
+        }));
+        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(pass),
+            layout: Some(layout),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                buffers,
+            },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                targets: &targets,
+            }),
+            primitive: wgpu::PrimitiveState { topology, cull_mode: cull, ..Default::default() },
+            depth_stencil: depth.map(|writes| wgpu::DepthStencilState {
+                format: DEPTH_FORMAT,
+                depth_write_enabled: Some(writes),
+                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: Default::default(),
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+
+    pub fn compute_pipeline(&self, pass: &'static str, groups: &[&Group]) -> wgpu::ComputePipeline {
+        let (module, layout) = &self.program(pass, &[], groups);
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(pass),
+            layout: Some(layout),
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        })
+    }
+
+    /// Records commands and submits them.
+    pub fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        record(&mut encoder);
+        self.queue.submit([encoder.finish()]);
+    }
+
+    /// Waits for all that has been submitted.
+    pub fn wait(&self) -> Result<(), GpuError> {
+        self.device
+            .poll(wgpu::PollType::wait_indefinitely())
+            .map(drop)
+            .map_err(|error| GpuError::Failed(error.to_string()))
+    }
+
+    /// Has `copy` fill a buffer of `size` bytes, and waits for them.
+    pub fn read_back<T: bytemuck::Pod>(
+        &self,
+        size: u64,
+        copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
+    ) -> Result<Vec<T>, GpuError> {
+        let staging = self.buffer("read-back", size, wgpu::BufferUsages::MAP_READ);
+        self.submit(|encoder| copy(encoder, &staging));
+        // A failure to map shows when the range is asked for.
+        staging.map_async(wgpu::MapMode::Read, .., drop);
+        self.wait()?;
+        let bytes = staging.get_mapped_range(..).map_err(|error| GpuError::Failed(error.to_string()))?;
+        Ok(bytemuck::pod_collect_to_vec(&bytes))
+    }
+
+    pub fn read_buffer<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer) -> Result<Vec<T>, GpuError> {
+        self.read_back(buffer.size(), |encoder, staging| {
+            encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, None)
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! Thalweg's wgpu passes. The caller owns the device and the target; nothing here knows the ECS.
+//!
+//! A [`Renderer`] holds one level's textures and meshes, and draws a [`Frame`] into any colour target.
+//! [`Gpu`] and [`Capture`] help those who have no device or window of their own.
+
+mod capture;
+mod device;
+mod field;
+mod frame;
+mod kit;
+mod passes;
+mod renderer;
+mod sheet;
+mod textures;
+mod view;
+
+pub use capture::Capture;
+pub use device::{Gpu, GpuError};
+pub use field::GpuField;
+pub use frame::{Frame, Object, Show};
+pub use passes::particles::EmitterReport;
+pub use renderer::Renderer;
+pub use view::View;
+pub use wgpu;
+
+/// For tests: each pass with each set of features that it is built with, and the structs it shares.
+#[doc(hidden)]
+pub mod testing {
+    pub use crate::kit::StructLayout;
+    pub use crate::passes::{shared_structs, variants};
+}

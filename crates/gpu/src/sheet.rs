@@ -1,0 +1,199 @@
+//! Choosing the patches that draw a height map. The other half is `shared/sheet.wgsl`.
+
+use glam::{UVec2, Vec2, Vec3, Vec3Swizzles, Vec4, uvec2, vec3, vec4};
+use thalweg_flow::{Grid, Map};
+
+use crate::kit::{Kit, Stream};
+use crate::view::Lens;
+
+/// Quads along a patch's side.
+const SIDE: u32 = 8;
+/// The finest patches reach at least this many texels. Any less, and neighbours could differ by two
+/// levels of detail and crack.
+const LEAST_REACH: f32 = 46.0;
+
+pub const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
+    Some(wgpu::VertexBufferLayout {
+        array_stride: 4,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![0 => Uint8x4],
+    }),
+    Some(wgpu::VertexBufferLayout {
+        array_stride: 16,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![1 => Float32x4],
+    }),
+];
+
+/// How detail falls with distance in one picture.
+#[derive(Debug, Clone, Copy)]
+pub struct Detail {
+    eye: Option<Vec2>,
+    /// Added to distances on the plan, at right angles.
+    pub lift: f32,
+    /// How many texels the finest patches reach.
+    reach: f32,
+}
+
+impl Detail {
+    /// Aims at quads of `quad_pixels`. `height` is the eye's over what lies below it.
+    pub fn new(lens: &Lens, height: f32, quad_pixels: f32) -> Self {
+        if lens.is_perspective {
+            let reach = (1.0 / (lens.pixel * quad_pixels)).clamp(LEAST_REACH, 8.0 * LEAST_REACH);
+            Self { eye: Some(lens.eye.xz()), lift: height.max(0.0), reach }
+        } else {
+            Self { eye: None, lift: 0.5 * LEAST_REACH * lens.pixel * quad_pixels, reach: LEAST_REACH }
+        }
+    }
+
+    fn distance(&self, min: Vec2, max: Vec2) -> f32 {
+        self.eye.map_or(0.0, |eye| eye.distance(eye.max(min).min(max))).hypot(self.lift)
+    }
+}
+
+/// For each patch of each level of detail, the heights in it; none if it has nothing to draw.
+pub struct Extents {
+    grid: Grid,
+    levels: Vec<(UVec2, Vec<Option<Vec2>>)>,
+}
+
+impl Extents {
+    /// `heights_at` gives the lowest and highest point of a texel, if it is drawn.
+    pub fn new(grid: Grid, heights_at: impl Fn(usize) -> Option<Vec2>) -> Self {
+        let join = |a: Vec2, b: Vec2| Vec2::new(a.x.min(b.x), a.y.max(b.y));
+        let texels = uvec2(grid.columns() as u32, grid.rows() as u32);
+        let table = |count: UVec2,
+                     source: UVec2,
+                     span: &dyn Fn(UVec2) -> (UVec2, UVec2),
+                     read: &dyn Fn(usize) -> Option<Vec2>| {
+            let extent = |patch: UVec2| {
+                let (first, end) = span(patch);
+                let end = end.min(source);
+                (first.y..end.y)
+                    .flat_map(|z| (first.x..end.x).filter_map(move |x| read((z * source.x + x) as usize)))
+                    .reduce(join)
+            };
+            (
+                count,
+                (0..count.element_product())
+                    .map(|index| extent(uvec2(index % count.x, index / count.x)))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let texels_of = |patch: UVec2| ((patch * SIDE).saturating_sub(UVec2::ONE), (patch + 1) * SIDE);
+        let mut levels = vec![table(texels / SIDE + 1, texels, &texels_of, &heights_at)];
+        while let Some((count, finer)) = levels.last().filter(|(count, _)| *count != UVec2::ONE) {
+            levels.push(table((count + 1) / 2, *count, &|patch| (2 * patch, 2 * patch + 2), &|index| {
+                finer[index]
+            }));
+        }
+        Self { grid, levels }
+    }
+
+    pub fn of_heights(heights: &Map<f32>, lowest: f32) -> Self {
+        Self::new(heights.grid(), |index| Some(Vec2::new(lowest, heights.values()[index])))
+    }
+}
+
+/// The patches chosen for one picture.
+pub struct Sheet {
+    corners: wgpu::Buffer,
+    indices: wgpu::Buffer,
+    tiles: Stream,
+    /// Patches inside the level come first; those on its edge have side walls too.
+    counts: [u32; 2],
+}
+
+const TOP_INDICES: u32 = 6 * SIDE * SIDE;
+const ALL_INDICES: u32 = TOP_INDICES + 4 * 6 * SIDE;
+
+impl Sheet {
+    pub fn new(kit: &Kit) -> Self {
+        let side = SIDE as u8;
+        let mut corners: Vec<[u8; 4]> =
+            (0..=side).flat_map(|z| (0..=side).map(move |x| [x, z, 0, 0])).collect();
+        let top = |[x, z]: [u8; 2]| u16::from(z * (side + 1) + x);
+        let mut indices = Vec::new();
+        for (x, z) in (0..side).flat_map(|z| (0..side).map(move |x| (x, z))) {
+            indices.extend([[x, z], [x, z + 1], [x + 1, z + 1], [x, z], [x + 1, z + 1], [x + 1, z]].map(top));
+        }
+        for wall in 0..4 {
+            let place = |step: u8| {
+                [[0, step], [step, side], [side, side - step], [side - step, 0]][usize::from(wall)]
+            };
+            let first = corners.len() as u16;
+            corners.extend((0..=side).map(|step| [place(step)[0], place(step)[1], 1 + wall % 2, 0]));
+            for step in 0..side {
+                let (a, b, foot) = (top(place(step)), top(place(step + 1)), first + u16::from(step));
+                indices.extend([a, foot, foot + 1, a, foot + 1, b]);
+            }
+        }
+        Self {
+            corners: kit.buffer_of("sheet", &corners, wgpu::BufferUsages::VERTEX),
+            indices: kit.buffer_of("sheet", &indices, wgpu::BufferUsages::INDEX),
+            tiles: Stream::default(),
+            counts: [0; 2],
+        }
+    }
+
+    /// Chooses patches, nearest first, of those whose box (centre, half extent) `is_seen` accepts.
+    pub fn choose(
+        &mut self,
+        kit: &Kit,
+        extents: &Extents,
+        detail: Detail,
+        is_seen: impl Fn(Vec3, Vec3) -> bool,
+    ) {
+        let grid = extents.grid;
+        let top_level = extents.levels.len() - 1;
+        let range = |level: usize| {
+            if level == top_level {
+                f32::MAX
+            } else {
+                detail.reach * grid.texel_size().max_element() * (1 << level) as f32
+            }
+        };
+        let mut chosen: Vec<(bool, f32, Vec4)> = Vec::new();
+        let mut pending = vec![(top_level, UVec2::ZERO)];
+        while let Some((level, patch)) = pending.pop() {
+            let (count, heights) = &extents.levels[level];
+            let Some(heights) =
+                patch.cmplt(*count).all().then(|| heights[(patch.y * count.x + patch.x) as usize]).flatten()
+            else {
+                continue;
+            };
+            let lattice = |patch: UVec2| (patch * (SIDE << level)).as_vec2();
+            let [min, max] = [patch, patch + 1]
+                .map(|corner| ((lattice(corner) - 0.5) * grid.texel_size()).clamp(Vec2::ZERO, grid.size()));
+            let (low, high) = (vec3(min.x, heights.x, min.y), vec3(max.x, heights.y, max.y));
+            if !is_seen(low.midpoint(high), (high - low) / 2.0) {
+                continue;
+            }
+            let distance = detail.distance(min, max);
+            if level > 0 && distance < range(level - 1) {
+                pending.extend(
+                    [uvec2(0, 0), uvec2(1, 0), uvec2(0, 1), uvec2(1, 1)]
+                        .map(|child| (level - 1, 2 * patch + child)),
+                );
+            } else {
+                let is_on_edge = patch.min_element() == 0 || (patch + 1).cmpge(*count).any();
+                chosen.push((
+                    is_on_edge,
+                    distance,
+                    vec4(lattice(patch).x, lattice(patch).y, (1 << level) as f32, range(level)),
+                ));
+            }
+        }
+        chosen.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        self.counts = [chosen.partition_point(|tile| !tile.0) as u32, chosen.len() as u32];
+        self.tiles.fill(kit, &chosen.iter().map(|tile| tile.2).collect::<Vec<_>>());
+    }
+
+    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
+        pass.set_vertex_buffer(0, self.corners.slice(..));
+        self.tiles.bind(pass, 1);
+        pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint16);
+        pass.draw_indexed(0..TOP_INDICES, 0, 0..self.counts[0]);
+        pass.draw_indexed(0..ALL_INDICES, 0, self.counts[0]..self.counts[1]);
+    }
+}

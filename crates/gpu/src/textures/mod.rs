@@ -1,0 +1,105 @@
+//! Built-in textures, generated when they are first needed. All of them tile.
+
+mod ground;
+mod water;
+
+use glam::{IVec2, Vec2, Vec4, vec2, vec4};
+pub use ground::{gravel, rock};
+use image::RgbaImage;
+use rayon::prelude::*;
+use thalweg_flow::noise::{Random, tiled, tiled_fractal};
+pub use water::{ripples, scum};
+
+use crate::kit::Kit;
+
+/// Evaluates `value_at` over the unit square.
+fn sampled<T: Send>(side: u32, value_at: impl Fn(Vec2) -> T + Sync) -> Vec<T> {
+    let at = |index: u32| (vec2((index % side) as f32, (index / side) as f32) + 0.5) / side as f32;
+    (0..side * side).into_par_iter().map(|index| value_at(at(index))).collect()
+}
+
+fn to_image(side: u32, values: &[Vec4]) -> RgbaImage {
+    let byte = |value: f32| (value * 255.0 + 0.5) as u8;
+    RgbaImage::from_fn(side, side, |x, y| image::Rgba(values[(y * side + x) as usize].to_array().map(byte)))
+}
+
+/// Packs heights and shades as slope along u, slope along v, height and shade. Slopes are scaled to a
+/// root mean square of `spread`, about one half.
+fn relief(side: u32, spread: f32, samples: &[Vec2]) -> RgbaImage {
+    let height = |x: u32, y: u32| samples[(y % side * side + x % side) as usize].x;
+    let slope = |x: u32, y: u32| {
+        vec2(height(x + 1, y) - height(x + side - 1, y), height(x, y + 1) - height(x, y + side - 1))
+    };
+    let slopes: Vec<Vec2> = (0..side * side).map(|index| slope(index % side, index / side)).collect();
+    let scale = spread
+        / (slopes.iter().map(|slope| slope.length_squared()).sum::<f32>() / (2 * slopes.len()) as f32).sqrt();
+    let pack = |(slope, sample): (&Vec2, &Vec2)| {
+        vec4(0.5 + slope.x * scale, 0.5 + slope.y * scale, sample.x, sample.y)
+    };
+    to_image(side, &slopes.iter().zip(samples).map(pack).collect::<Vec<_>>())
+}
+
+/// Noise from about −1 to 1 with `cells` features across the unit square.
+fn cloud(seed: u32, point: Vec2, cells: i32, octaves: u32) -> f32 {
+    tiled_fractal(seed, point * cells as f32, IVec2::splat(cells), octaves)
+}
+
+/// One random site in each of the nine cells round `point`, of `cells` across the unit square: the offset
+/// from the site, in cells, and the site's own random numbers.
+fn sites(seed: u32, point: Vec2, cells: i32) -> impl Iterator<Item = (Vec2, Random)> {
+    let place = point * cells as f32;
+    (0..9).map(move |index| {
+        let cell = place.floor().as_ivec2() + IVec2::new(index % 3 - 1, index / 3 - 1);
+        let mut random = Random::at(seed, cell.rem_euclid(IVec2::splat(cells)));
+        (place - cell.as_vec2() - vec2(random.unit(), random.unit()), random)
+    })
+}
+
+/// Four noises about one half: cloudy, fine, ridged and broad.
+pub fn noise() -> RgbaImage {
+    const SIDE: u32 = 256;
+    let values = sampled(SIDE, |point| {
+        let ridged = 1.0 - 2.5 * cloud(3, point, 6, 3).abs();
+        let broad = tiled(4, point * 6.0, IVec2::splat(6));
+        vec4(
+            0.5 + 0.55 * cloud(1, point, 5, 6),
+            0.5 + 0.6 * cloud(2, point, 48, 2),
+            ridged,
+            0.5 + 0.5 * broad,
+        )
+    });
+    to_image(SIDE, &values)
+}
+
+/// A picture's mean colour.
+pub fn mean(picture: &RgbaImage) -> Vec4 {
+    let sum: glam::DVec4 = picture.pixels().map(|pixel| glam::DVec4::from(pixel.0.map(f64::from))).sum();
+    (sum / (255.0 * picture.pixels().len() as f64)).as_vec4()
+}
+
+/// Uploads a picture, as it is stored, with all its mip levels.
+pub fn upload(kit: &Kit, label: &str, picture: &RgbaImage) -> wgpu::TextureView {
+    let mips = picture.width().max(picture.height()).ilog2() + 1;
+    let map = kit.map(label, picture.dimensions().into(), mips, wgpu::TextureFormat::Rgba8Unorm);
+    kit.upload(&map, 0, picture);
+    let mut smaller: Option<RgbaImage> = None;
+    for mip in 1..mips {
+        let halved = halve(smaller.as_ref().unwrap_or(picture));
+        kit.upload(&map, mip, &halved);
+        smaller = Some(halved);
+    }
+    map
+}
+
+fn halve(picture: &RgbaImage) -> RgbaImage {
+    let (width, height) = picture.dimensions();
+    RgbaImage::from_fn((width / 2).max(1), (height / 2).max(1), |x, y| {
+        let block = [(0, 0), (1, 0), (0, 1), (1, 1)]
+            .map(|(dx, dy)| picture[((2 * x + dx).min(width - 1), (2 * y + dy).min(height - 1))]);
+        // Ties round up and down in turn, or flat normals would tilt a little more at each level.
+        let rounding = 1 + (x + y) % 2;
+        image::Rgba([0, 1, 2, 3].map(|channel| {
+            ((block.iter().map(|pixel| u32::from(pixel[channel])).sum::<u32>() + rounding) / 4) as u8
+        }))
+    })
+}

@@ -1,0 +1,133 @@
+use glam::camera::rh::proj::directx;
+use glam::camera::rh::view::look_to_mat4;
+use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, Vec4, vec2, vec3};
+use thalweg_flow::FlowField;
+use thalweg_scene::{Camera, Level};
+
+/// Where a picture is taken from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum View {
+    /// An ordinary camera.
+    Perspective {
+        /// Where it stands.
+        eye: Vec3,
+        /// The point in the middle of the picture.
+        target: Vec3,
+        /// The vertical field of view, in degrees.
+        fov: f32,
+    },
+    /// Orthographic, from straight above, fitting the terrain exactly with North up.
+    Top,
+}
+
+impl From<&Camera> for View {
+    fn from(camera: &Camera) -> Self {
+        Self::Perspective { eye: camera.at, target: camera.look_at, fov: camera.fov }
+    }
+}
+
+impl View {
+    /// The scene's first camera or, if it has none, a view over its water.
+    pub fn opening(level: &Level, field: &FlowField) -> Self {
+        level.scene().cameras.first().map_or_else(|| Self::overview(level, field), Self::from)
+    }
+
+    /// The camera of that name, if there is one.
+    pub fn named(level: &Level, name: &str) -> Option<Self> {
+        let own = level.scene().cameras.iter().find(|camera| camera.name == name);
+        own.map(Self::from).or((name == Camera::TOP).then_some(Self::Top))
+    }
+
+    /// Looks down on the whole level from its longer, lower side.
+    fn overview(level: &Level, field: &FlowField) -> Self {
+        let (size, ground) = (level.grid().size(), level.ground());
+        let (lowest, highest) = ground.range();
+        let wet = field.texels().iter().filter(|texel| texel.is_wet());
+        let (sum, count) =
+            wet.fold((0.0, 0.0), |(sum, count), texel| (sum + f64::from(texel.surface), count + 1.0));
+        let height = if count > 0.0 { (sum / count) as f32 } else { lowest.midpoint(highest) };
+        let side = if size.x >= size.y { vec2(0.25, 1.0) } else { vec2(1.0, 0.25) }.normalize();
+        let height_toward = |side: Vec2| ground.sample(size * (0.5 + 0.45 * side));
+        let side = if height_toward(-side) < height_toward(side) { -side } else { side };
+        let middle = size / 2.0 + side * 0.08 * size.min_element();
+        let target = vec3(middle.x, height, middle.y);
+        let reach = (0.72 * size.max_element()).max(1.05 * size.min_element()) + (highest - lowest) / 2.0;
+        Self::Perspective {
+            eye: target + vec3(0.78 * side.x, 0.62, 0.78 * side.y) * reach,
+            target,
+            fov: 50.0,
+        }
+    }
+}
+
+/// A view worked out for one picture.
+#[derive(Debug, Clone, Copy)]
+pub struct Lens {
+    pub clip_from_world: Mat4,
+    pub eye: Vec3,
+    pub forward: Vec3,
+    /// From the middle of the picture to its edges, one metre ahead.
+    pub right: Vec3,
+    pub up: Vec3,
+    pub is_perspective: bool,
+    /// Metres that a pixel covers: one metre ahead, or anywhere if orthographic.
+    pub pixel: f32,
+}
+
+impl Lens {
+    /// `bounds` is the box round everything in the level.
+    pub fn new(view: View, pixels: [u32; 2], (min, max): (Vec3, Vec3)) -> Self {
+        let pixels = vec2(pixels[0] as f32, pixels[1] as f32);
+        match view {
+            View::Perspective { eye, target, fov } => {
+                let forward = (target - eye).normalize_or(Vec3::NEG_Z);
+                let right = forward.cross(Vec3::Y).normalize_or(Vec3::X);
+                let up = right.cross(forward);
+                let (angle, aspect) = (fov.clamp(1.0, 170.0).to_radians(), pixels.x / pixels.y);
+                // OpenGL gains nothing from reversed depth, so the near plane backs off when it can.
+                let near =
+                    (0.1 * eye.distance(eye.max(min).min(max))).max(1e-3 * (max - min).length().min(60.0));
+                let spread = (angle / 2.0).tan();
+                Self {
+                    clip_from_world: directx::perspective_infinite_reverse(angle, aspect, near)
+                        * look_to_mat4(eye, forward, up),
+                    eye,
+                    forward,
+                    right: right * spread * aspect,
+                    up: up * spread,
+                    is_perspective: true,
+                    pixel: 2.0 * spread / pixels.y,
+                }
+            }
+            View::Top => {
+                let (half, headroom) = (max.xz() / 2.0, 0.5 * max.xz().max_element() + 20.0);
+                let eye = vec3(half.x, max.y + headroom, half.y);
+                let projection =
+                    directx::orthographic(-half.x, half.x, -half.y, half.y, eye.y - min.y + 1.0, 0.0);
+                Self {
+                    clip_from_world: projection * look_to_mat4(eye, Vec3::NEG_Y, Vec3::NEG_Z),
+                    eye,
+                    forward: Vec3::NEG_Y,
+                    right: Vec3::X,
+                    up: Vec3::NEG_Z,
+                    is_perspective: false,
+                    pixel: (max.xz() / pixels).min_element(),
+                }
+            }
+        }
+    }
+
+    /// Metres that a pixel covers at `point`.
+    pub fn pixel_at(&self, point: Vec3) -> f32 {
+        self.pixel * if self.is_perspective { self.eye.distance(point) } else { 1.0 }
+    }
+
+    /// Whether any of a box may be in the picture.
+    pub fn sees(&self, centre: Vec3, half: Vec3) -> bool {
+        let [x, y, w] = [0, 1, 3].map(|row| self.clip_from_world.row(row));
+        let is_inside =
+            |plane: &Vec4| plane.dot(centre.extend(1.0)) + plane.truncate().abs().dot(half) >= 0.0;
+        [w + x, w - x, w + y, w - y].iter().all(is_inside)
+    }
+}

@@ -1,0 +1,89 @@
+//! From the world to a frame.
+
+use thalweg_ecs::hecs::Entity;
+use thalweg_ecs::{Appearance, Departed, Pose, PreviousPose, Simulation};
+use thalweg_gpu::{Frame, GpuError, Object, Renderer, Show, View, wgpu};
+
+/// Over a long run, particles get a fresh copy of live water this often, in seconds.
+const LIVE_REFRESH: f64 = 0.1;
+
+/// Draws a [`Simulation`], and keeps the GPU's copy of its water up to date.
+pub struct Presenter {
+    renderer: Renderer,
+    field_revision: u64,
+}
+
+impl Presenter {
+    /// Prepares to draw `simulation` into targets of `format`.
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        format: wgpu::TextureFormat,
+        simulation: &Simulation,
+    ) -> Result<Self, GpuError> {
+        let renderer = Renderer::new(device, queue, format, simulation.level(), simulation.field())?;
+        Ok(Self { renderer, field_revision: simulation.field_revision() })
+    }
+
+    /// The renderer.
+    pub fn renderer(&self) -> &Renderer {
+        &self.renderer
+    }
+
+    /// Runs the simulation and the particles together up to `time`, drawing nothing.
+    pub fn advance_to(&mut self, simulation: &mut Simulation, time: f64) -> Result<(), GpuError> {
+        let longest_life =
+            simulation.level().scene().emitters.iter().map(|emitter| emitter.life).reduce(f32::max);
+        if let Some(life) = longest_life.filter(|_| simulation.is_live() && time.is_finite()) {
+            simulation.advance_to(time - f64::from(life));
+            while simulation.clock().time() + LIVE_REFRESH < time {
+                simulation.advance(LIVE_REFRESH);
+                self.follow(simulation)?;
+            }
+        }
+        simulation.advance_to(time);
+        self.follow(simulation)
+    }
+
+    fn follow(&mut self, simulation: &Simulation) -> Result<(), GpuError> {
+        if self.field_revision != simulation.field_revision() {
+            self.renderer.set_field(simulation.field())?;
+            self.field_revision = simulation.field_revision();
+        }
+        self.renderer.advance_particles(simulation.clock().time());
+        Ok(())
+    }
+
+    /// Draws the simulation over the whole of `target`, blended between its last two steps.
+    pub fn draw(
+        &mut self,
+        simulation: &Simulation,
+        view: View,
+        show: Show,
+        target: &wgpu::TextureView,
+    ) -> Result<(), GpuError> {
+        self.follow(simulation)?;
+        let mut frame = Frame::new(view, simulation.clock().time());
+        frame.show = show;
+        frame.objects = objects(simulation);
+        self.renderer.draw(&frame, target);
+        Ok(())
+    }
+}
+
+fn objects(simulation: &Simulation) -> Vec<Object> {
+    let blend = simulation.clock().blend();
+    let mut query = simulation
+        .world
+        .query::<(Entity, &Appearance, &Pose, Option<&PreviousPose>)>()
+        .without::<&Departed>();
+    let mut objects = Vec::new();
+    for (entity, appearance, &pose, previous) in query.iter() {
+        let pose = previous.map_or(pose, |previous| previous.0.blended(pose, blend));
+        let mut object = Object::new(appearance.form.clone(), pose.position, pose.rotation);
+        (object.material, object.colour, object.identity) =
+            (appearance.material, appearance.colour, entity.id());
+        objects.push(object);
+    }
+    objects
+}

@@ -1,0 +1,44 @@
+//! Thalweg's WGSL: one pass a file in `passes/`, and the functions that they import in `shared/`.
+//!
+//! Imports are written in [WESL](https://wesl-lang.dev) and resolved by [`compile`]. Your own shaders
+//! can import the same functions:
+//!
+//! ```
+//! let wgsl = thalweg_shaders::compile(
+//!     "import package::flow::flow_sample;
+//!      @fragment fn fragment(@location(0) at: vec2f) -> @location(0) vec4f {
+//!          return vec4f(flow_sample(at).depth);
+//!      }",
+//!     &[],
+//! )?;
+//! assert!(wgsl.contains("fn flow_sample"));
+//! # Ok::<(), String>(())
+//! ```
+
+use wesl::{ManglerKind, ModulePath, VirtualResolver, Wesl};
+
+macro_rules! sources {
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!($folder, "/", $name, ".wgsl")))),*]
+    };
+}
+
+static SHARED: &[(&str, &str)] =
+    sources!("shared": "flow", "flowing", "frame", "lighting", "materials", "random", "sheet", "surface");
+
+/// The name and source of each pass.
+#[doc(hidden)]
+pub static PASSES: &[(&str, &str)] = sources!("passes": "layer", "objects", "particles_draw", "particles_update", "probe", "sky", "terrain", "water_low");
+
+/// Resolves the imports of `source` and its `@if` conditions, giving plain WGSL or the reason why not.
+pub fn compile(source: &str, features: &[&str]) -> Result<String, String> {
+    let path = |name: &str| ModulePath::new(wesl::syntax::PathOrigin::Absolute, vec![name.to_owned()]);
+    let mut modules = VirtualResolver::new();
+    for &(name, text) in SHARED.iter().chain(&[("root", source)]) {
+        modules.add_module(path(name), text.into());
+    }
+    let mut compiler = Wesl::new("").set_custom_resolver(modules);
+    // Names are unique across the files, and left as they are so that errors and captures show them.
+    compiler.set_mangler(ManglerKind::None).set_features(features.iter().map(|feature| (feature, true)));
+    compiler.compile(&path("root")).map(|result| result.to_string()).map_err(|error| error.to_string())
+}

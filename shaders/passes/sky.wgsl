@@ -1,0 +1,24 @@
+// The sky, behind everything else.
+
+import package::frame::frame;
+import package::lighting::{displayed, sky};
+
+struct SkyPoint {
+    @builtin(position) clip: vec4f,
+    @location(0) ray: vec3f,
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> SkyPoint {
+    let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
+    let ray = frame.forward + (frame.right * corner.x + frame.up * corner.y) * frame.perspective;
+    return SkyPoint(vec4f(corner, 0.0, 1.0), ray);
+}
+
+@fragment
+fn fragment(point: SkyPoint) -> @location(0) vec4f {
+    let direction = normalize(point.ray);
+    let disc = smoothstep(0.9996, 0.9999, dot(direction, frame.sun_direction));
+    let below = mix(1.0, 0.45, smoothstep(0.0, 0.5, -direction.y));
+    return vec4f(displayed(sky(direction) * below + frame.sun_colour * (6.0 * disc)), 1.0);
+}

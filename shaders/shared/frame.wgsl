@@ -1,0 +1,47 @@
+// What every drawing pass knows about the view and the light.
+
+struct Frame {
+    clip_from_world: mat4x4f,
+    eye: vec3f,
+    // 1 for a perspective view, 0 for an orthographic one.
+    perspective: f32,
+    forward: vec3f,
+    // 1 if the target does not encode sRGB itself.
+    encodes: f32,
+    // From the middle of the picture to its edges, one metre ahead.
+    right: vec3f,
+    // Added to distances on the plan when choosing detail.
+    detail_lift: f32,
+    up: vec3f,
+    // The height at which the terrain's cut sides end.
+    plinth: f32,
+    sun_direction: vec3f,
+    // Per metre.
+    fog: f32,
+    sun_colour: vec3f,
+    // Seconds by which the picture trails the latest step.
+    lag: f32,
+    zenith: vec3f,
+    // Metres that a pixel covers: one metre ahead, or anywhere in an orthographic view.
+    pixel: f32,
+    horizon: vec3f,
+    clouds: f32,
+}
+
+@group(1) @binding(0) var<uniform> frame: Frame;
+@group(1) @binding(1) var repeating: sampler;
+// Four tiling noises: cloudy, fine, ridged and broad.
+@group(1) @binding(2) var noise_map: texture_2d<f32>;
+
+fn towards_eye(position: vec3f) -> vec3f {
+    return normalize(mix(-frame.forward, frame.eye - position, frame.perspective));
+}
+
+// Metres that a pixel covers at `position`.
+fn pixel_at(position: vec3f) -> f32 {
+    return frame.pixel * mix(1.0, distance(frame.eye, position), frame.perspective);
+}
+
+fn noise_at(uv: vec2f) -> vec4f {
+    return textureSample(noise_map, repeating, uv);
+}

@@ -1,0 +1,119 @@
+// Surfaces made from noise and geometry, in an object's own space so that they move with it.
+
+import package::frame::{noise_at, repeating};
+import package::lighting::Paint;
+import package::random::cell_random;
+
+// Slope along u and v, height and shade of weathered rock.
+@group(1) @binding(3) var rock_map: texture_2d<f32>;
+
+struct Spot {
+    // In metres from the object's origin, along its own axes.
+    position: vec3f,
+    normal: vec3f,
+    // Half the object's extent.
+    half: vec3f,
+    colour: vec3f,
+    // A number that differs between objects.
+    variety: f32,
+    // Metres that a pixel covers.
+    blur: f32,
+}
+
+// The two coordinates that run along the face that `normal` is closest to. The second is up a wall.
+fn on_face(position: vec3f, normal: vec3f) -> vec2f {
+    let size = abs(normal);
+    return select(select(position.xy, position.zy, size.x > size.z), position.xz, size.y > max(size.x, size.z));
+}
+
+// 1 within `width` of a line that is `offset` away, fading to its average as it gets thinner than a pixel.
+fn stripe(offset: f32, width: f32, blur: f32) -> f32 {
+    return saturate((width - abs(offset)) / blur + 0.5) * saturate(2.0 * width / blur);
+}
+
+// Rock seen along all three axes, so that no slope stretches it.
+fn rock_relief(position: vec3f, normal: vec3f, colour: vec3f) -> Paint {
+    let square = normal * normal;
+    let weights = square * square / dot(square, square);
+    let x = (textureSample(rock_map, repeating, position.zy) - 0.5) * weights.x;
+    let y = (textureSample(rock_map, repeating, position.xz) - 0.5) * weights.y;
+    let z = (textureSample(rock_map, repeating, position.xy) - 0.5) * weights.z;
+    let slope = vec3f(y.x + z.x, x.y + z.y, x.x + y.y);
+    let shade = x.zw + y.zw + z.zw;
+    let tint = 1.0 + shade.x * vec3f(0.9, 0.75, 0.55) + 1.3 * shade.y;
+    return Paint(colour * max(tint, vec3f(0.15)), normalize(normal - 1.6 * slope), 0.75);
+}
+
+fn stone(spot: Spot) -> Paint {
+    return rock_relief(spot.position / 2.6 + spot.variety, spot.normal, spot.colour * (0.8 + 0.4 * spot.variety));
+}
+
+fn concrete(spot: Spot) -> Paint {
+    let face = on_face(spot.position, spot.normal);
+    let grain = noise_at(face / 2.3 + spot.variety);
+    let runs = noise_at(face * vec2f(0.5, mix(0.05, 0.4, abs(spot.normal.y))) + spot.variety).x;
+    let joint = stripe((fract(face.y / 1.2 + 0.25) - 0.5) * 1.2, 0.008, spot.blur);
+    let shade = (0.45 + 0.4 * grain.x + 0.3 * grain.y + 0.4 * runs) * (1.0 - 0.4 * joint);
+    return Paint(spot.colour * shade, spot.normal, 0.8);
+}
+
+fn brick(spot: Spot) -> Paint {
+    let size = vec2f(0.36, 0.13);
+    let face = on_face(spot.position, spot.normal);
+    var place = face / size;
+    place.x += 0.5 * floor(place.y);
+    let to_joint = (0.5 - abs(fract(place) - 0.5)) * size;
+    let grain = noise_at(face / 1.7);
+    let grime = noise_at(face * vec2f(0.17, 0.06)).x;
+    let mortar = max(stripe(to_joint.x, 0.008, spot.blur), stripe(to_joint.y, 0.006 + 0.008 * grain.x, spot.blur));
+    let fired = (cell_random(place) - 0.5) * saturate(size.y / spot.blur - 0.5);
+    let clay = spot.colour * (1.0 + fired * vec3f(0.8, 0.6, 0.45)) * (0.65 + 0.7 * grain.y);
+    let stain = mix(vec3f(0.3, 0.36, 0.27), vec3f(1.1), smoothstep(0.25, 0.65, grime));
+    return Paint(mix(clay, vec3f(0.16, 0.15, 0.13), mortar) * stain, spot.normal, 0.7);
+}
+
+// The shade of boards that run along the first coordinate.
+fn boards(face: vec2f, width: f32, spot: Spot) -> f32 {
+    let board = cell_random(vec2f(face.y / width, 97.0 * spot.variety));
+    let grain = noise_at(face * vec2f(0.12, 1.6) + board).x;
+    let gap = stripe((0.5 - abs(fract(face.y / width) - 0.5)) * width, 0.04 * width, spot.blur);
+    return (0.35 + 0.4 * board + 0.9 * grain) * (1.0 - 0.8 * gap);
+}
+
+fn planks(spot: Spot) -> Paint {
+    let face = on_face(spot.position, spot.normal);
+    let half = on_face(spot.half, spot.normal);
+    return Paint(spot.colour * boards(select(face, face.yx, half.y > half.x), 0.2, spot), spot.normal, 0.65);
+}
+
+fn crate_boards(spot: Spot) -> Paint {
+    let face = on_face(spot.position, spot.normal);
+    let half = on_face(spot.half, spot.normal);
+    let batten = 0.3 * min(spot.half.x, min(spot.half.y, spot.half.z));
+    let inset = half - abs(face) - batten;
+    let diagonal = abs(dot(face, normalize(vec2f(half.y, -half.x)))) - 0.5 * batten;
+    // How far this spot is from the frame or the brace; negative on them.
+    let clearance = min(min(inset.x, inset.y), diagonal);
+    let panel = boards(face, 1.3 * batten, spot) * mix(0.3, 0.8, saturate(clearance / (0.5 * batten)));
+    let grain = noise_at(select(face, face.yx, inset.x < inset.y) * vec2f(0.15, 1.8) + spot.variety).x;
+    let shade = mix(0.65 + 0.9 * grain, panel, saturate(clearance / spot.blur + 0.5));
+    return Paint(spot.colour * shade, spot.normal, 0.65);
+}
+
+fn bark(spot: Spot) -> Paint {
+    let furrows = rock_relief(spot.position * vec3f(1.7, 0.22, 1.7) + spot.variety, spot.normal, spot.colour);
+    let out = length(spot.position.xz) / spot.half.x;
+    let rings = sin(45.0 * out) * saturate(0.08 * spot.half.x / spot.blur);
+    let cut = smoothstep(0.8, 0.9, abs(spot.normal.y)) * smoothstep(0.9, 0.82, out);
+    let heartwood = vec3f(0.42, 0.28, 0.14) * (0.9 + 0.15 * rings);
+    return Paint(mix(furrows.albedo, heartwood, cut), normalize(mix(furrows.normal, spot.normal, cut)), 0.8);
+}
+
+fn metal(spot: Spot) -> Paint {
+    let grain = noise_at(on_face(spot.position, spot.normal) / 1.9 + spot.variety);
+    let hoop = abs(spot.position.y / spot.half.y);
+    let rib = max(smoothstep(0.05, 0.0, abs(hoop - 0.35)), smoothstep(0.9, 0.97, hoop)) * (1.0 - abs(spot.normal.y));
+    let rust = smoothstep(0.52, 0.66, grain.x + 0.2 * (grain.y - 0.5) + 0.12 * rib);
+    let albedo = mix(spot.colour, vec3f(0.16, 0.06, 0.025) * (0.5 + grain.y), rust) * (1.0 - 0.45 * rib);
+    return Paint(albedo, spot.normal, mix(0.4, 0.85, rust));
+}
