@@ -1,0 +1,77 @@
+use std::path::PathBuf;
+
+use thalweg::gpu::{Capture, Gpu, Show, View};
+use thalweg::{Presenter, Simulation};
+
+use super::choose_view;
+use crate::console::{self, Report};
+use crate::pictures::Reel;
+use crate::{Failure, values};
+
+const USUAL_SIZE: [u32; 2] = [1280, 720];
+const SHOWS: &[(&str, Show)] =
+    &[("final", Show::Final), ("normals", Show::Normals), ("colour", Show::Colour)];
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A scene file or a built-in name
+    scene: PathBuf,
+    /// A .png or a .gif. Several frames go to NAME_0000.png on, or into a folder as 0000.png on
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Seconds to simulate first
+    #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = values::seconds)]
+    time: f64,
+    /// Pixels [default: 1280x720, or the terrain's shape for the camera `top`]
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    size: Option<[u32; 2]>,
+    /// One of the scene's cameras, or `top` [default: the scene's first]
+    #[arg(long, value_name = "NAME")]
+    camera: Option<String>,
+    /// What to draw
+    #[arg(long, value_name = "WHAT", default_value = "final", value_parser = values::one_of(SHOWS))]
+    show: Show,
+    /// Frames to draw
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    frames: u32,
+    /// Frames for each simulated second
+    #[arg(long, value_name = "F", default_value_t = 30.0, value_parser = values::positive)]
+    fps: f64,
+}
+
+impl Options {
+    /// One finished picture from the default camera.
+    pub fn still(output: PathBuf, time: f64) -> Self {
+        Self {
+            scene: PathBuf::new(),
+            output,
+            time,
+            size: None,
+            camera: None,
+            show: Show::Final,
+            frames: 1,
+            fps: 1.0,
+        }
+    }
+}
+
+pub fn run(options: &Options) -> Result<Report, Failure> {
+    draw(&mut console::start(&options.scene)?, options)
+}
+
+pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Failure> {
+    let reel = Reel::plan(&options.output, options.frames, options.fps, &simulation.level().files())?;
+    let view = choose_view(simulation, options.camera.as_deref())?;
+    let ground = simulation.level().grid().size();
+    let fitted = (ground * USUAL_SIZE[0] as f32 / ground.max_element()).round().as_uvec2();
+    let [width, height] = options.size.unwrap_or(if view == View::Top { fitted.into() } else { USUAL_SIZE });
+
+    let gpu = Gpu::headless()?;
+    let capture = Capture::new(&gpu, width, height)?;
+    let mut presenter = Presenter::new(&gpu.device, &gpu.queue, Capture::FORMAT, simulation)?;
+    Report::wrote(&reel.write(|frame| {
+        presenter.advance_to(simulation, options.time + f64::from(frame) / options.fps)?;
+        presenter.draw(simulation, view, options.show, capture.target())?;
+        Ok(capture.read()?)
+    })?)
+}

@@ -1,0 +1,97 @@
+//! The `thalweg` command. This library exists only so that tests can link it, and has no stable API.
+
+mod commands;
+mod console;
+mod pictures;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use commands::{bake, check, new, probe, render, simulate, view};
+
+/// Why a command failed. Its text names the file, the place and the cure.
+type Failure = Box<dyn std::error::Error>;
+
+/// Real-time water and particles, all driven by one flow field.
+///
+/// SCENE is a RON file or the name of a built-in scene. With no command, shows `river`.
+#[derive(Parser)]
+#[command(name = "thalweg", version, after_help = examples())]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Threads to solve with [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=512))]
+    threads: Option<u16>,
+    /// Print the result as one JSON value
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Show a scene in a window
+    #[command(after_help = thalweg_viewer::CONTROLS)]
+    View(view::Options),
+    /// Write a commented scene to start from
+    New(new::Options),
+    /// Validate a scene, and warn of what will not work
+    Check(check::Options),
+    /// Draw a PNG, numbered PNGs or a GIF
+    Render(render::Options),
+    /// Write the flow map, a texel a pixel
+    Bake(bake::Options),
+    /// Print the water at a list of points
+    Probe(probe::Options),
+    /// Run a scene without drawing, and print where its debris ends up
+    Simulate(simulate::Options),
+}
+
+fn examples() -> String {
+    let scenes = Vec::from_iter(thalweg_scenes::names()).join(", ");
+    format!(
+        "Built-in scenes: {scenes}\n\nExamples:\n  thalweg new creek.ron\n  thalweg view creek.ron\n  \
+         thalweg render river -o river.png --time 5\n  thalweg bake creek.ron -o flow.png --convention right-up"
+    )
+}
+
+fn run(arguments: Arguments) -> Result<(), Failure> {
+    rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global()?;
+    let report = match arguments.command {
+        None => view::welcome(),
+        Some(Command::View(options)) => view::run(&options),
+        Some(Command::New(options)) => new::run(&options),
+        Some(Command::Check(options)) => check::run(&options),
+        Some(Command::Render(options)) => render::run(&options),
+        Some(Command::Bake(options)) => bake::run(&options),
+        Some(Command::Probe(options)) => probe::run(&options),
+        Some(Command::Simulate(options)) => simulate::run(&options),
+    }?;
+    report.print(arguments.json)
+}
+
+/// Without a desktop session, Mesa's device-select layer prints an "error" that is none. Unless it has
+/// been asked to select something, it is switched off.
+#[expect(unsafe_code)]
+fn quieten_mesa() {
+    let is_unset = |name| std::env::var_os(name).is_none();
+    if cfg!(target_os = "linux")
+        && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].into_iter().all(is_unset)
+    {
+        // SAFETY: this runs first in `main`, so there is no other thread to read the environment.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
+#[doc(hidden)]
+pub fn main() -> ExitCode {
+    quieten_mesa();
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console::say("error", failure);
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `thalweg` command.
+
+fn main() -> std::process::ExitCode {
+    thalweg_cli::main()
+}
