@@ -1,0 +1,63 @@
+//! Bodies on the water, against hydrostatics.
+
+use thalweg::ecs::Clock;
+use thalweg::glam::Vec3;
+
+use crate::support::simulation;
+
+const STREAM: &str = "terrain: Flat(size: (100, 20)), water: (flow: Uniform(level: 3, velocity: (1.5, 0)))";
+
+#[test]
+fn floaters_displace_their_weight_and_reach_the_currents_speed() {
+    let mut simulation = simulation(&format!(
+        "{STREAM}, debris: [
+            (shape: Box(size: (2, 0.4, 2)), density: 500, at: (5, 3, 3)),
+            (shape: Sphere(radius: 0.4), density: 300, at: (5, 4, 8)),
+            (shape: Capsule(radius: 0.12, height: 2), density: 600, at: (5, 1, 12), rotation: (90, 0, 0)),
+            (shape: Box(size: (0.8, 0.8, 0.8)), density: 2600, at: (5, 4, 16))]"
+    ));
+    simulation.advance(30.0);
+    let bodies = simulation.bodies();
+    for (body, share) in bodies.iter().zip([0.5, 0.3, 0.6]) {
+        assert!(
+            (body.submerged - share).abs() < 0.005 && body.velocity.distance(Vec3::X * 1.5) < 0.01,
+            "{body:?}"
+        );
+    }
+    assert!(
+        (bodies[3].position.y - 0.4).abs() < 0.01 && bodies[3].velocity.length() < 0.01,
+        "{:?}",
+        bodies[3]
+    );
+}
+
+#[test]
+fn a_wall_stops_a_crate_and_an_open_edge_lets_one_go() {
+    let mut simulation = simulation(&format!(
+        "{STREAM}, props: [(shape: Box(size: (1, 10, 6)), at: (90.5, 0, 5))],
+        debris: [(shape: Box(size: (1, 0.4, 1)), at: (80, 3, 5)), (shape: Box(size: (1, 0.4, 1)), at: (80, 3, 15))]"
+    ));
+    simulation.advance(25.0);
+    let bodies = simulation.bodies();
+    assert!((bodies[0].position.x - 89.5).abs() < 0.05 && !bodies[0].departed, "{:?}", bodies[0]);
+    assert!(bodies[1].departed);
+}
+
+#[test]
+fn the_frame_rate_does_not_change_the_result() {
+    let hashes = [30, 144].map(|fps| {
+        let mut simulation = thalweg::Simulation::new(thalweg::load("starter").unwrap()).unwrap();
+        (0..5 * fps).for_each(|_| simulation.advance(1.0 / f64::from(fps)));
+        simulation.hash()
+    });
+    assert_eq!(hashes[0], hashes[1]);
+}
+
+#[test]
+fn the_clock_blends_between_steps_and_leaps_when_nothing_moves() {
+    let mut simulation = simulation(STREAM);
+    simulation.advance_to(2.25 * Clock::STEP);
+    assert!(simulation.clock().steps() == 3 && (simulation.clock().blend() - 0.25).abs() < 1e-6);
+    simulation.advance_to(1e9);
+    assert_eq!(simulation.clock().steps(), 60_000_000_000);
+}

@@ -1,0 +1,41 @@
+//! Tests that draw or compute. `WGPU_BACKEND` picks the backend.
+
+mod field;
+mod motion;
+mod particles;
+mod pictures;
+
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+
+use image::RgbaImage;
+use thalweg::gpu::{Capture, Gpu, Show, View};
+use thalweg::{Presenter, Simulation};
+
+/// The one device, to one test at a time: GL gives up if it must wait long for another thread.
+fn gpu() -> MutexGuard<'static, Gpu> {
+    static GPU: LazyLock<Mutex<Gpu>> =
+        LazyLock::new(|| Mutex::new(Gpu::headless().unwrap_or_else(|error| panic!("{error}"))));
+    GPU.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A scene that is ready to be photographed.
+struct Studio {
+    simulation: Simulation,
+    presenter: Presenter,
+    capture: Capture,
+    _turn: MutexGuard<'static, Gpu>,
+}
+
+impl Studio {
+    fn new(simulation: Simulation, width: u32, height: u32) -> Self {
+        let gpu = gpu();
+        let presenter = Presenter::new(&gpu.device, &gpu.queue, Capture::FORMAT, &simulation).unwrap();
+        Self { simulation, presenter, capture: Capture::new(&gpu, width, height).unwrap(), _turn: gpu }
+    }
+
+    fn shoot(&mut self, view: View, show: Show, time: f64) -> RgbaImage {
+        self.presenter.advance_to(&mut self.simulation, time).unwrap();
+        self.presenter.draw(&self.simulation, view, show, self.capture.target()).unwrap();
+        self.capture.read().unwrap()
+    }
+}

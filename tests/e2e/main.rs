@@ -1,0 +1,11 @@
+//! The product as its users meet it. Tests in `gpu` need an adapter, and fail if there is none.
+//! Run with `--nocapture` to see the measured figures.
+
+mod bed;
+mod commands;
+mod debris;
+mod gpu;
+mod scene_files;
+mod shaders;
+mod support;
+mod window;

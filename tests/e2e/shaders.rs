@@ -1,0 +1,37 @@
+//! Every shader, checked with no adapter.
+
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use thalweg::gpu::testing::{shared_structs, variants};
+
+pub fn parse(pass: &str, features: &[&str]) -> naga::Module {
+    let (_, source) = thalweg_shaders::PASSES.iter().find(|(name, _)| *name == pass).unwrap();
+    let wgsl = thalweg_shaders::compile(source, features)
+        .unwrap_or_else(|error| panic!("{pass} {features:?}: {error}"));
+    let module = naga::front::wgsl::parse_str(&wgsl)
+        .unwrap_or_else(|error| panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl)));
+    if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
+        panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl));
+    }
+    module
+}
+
+#[test]
+fn every_pass_is_valid_and_its_structs_match_rusts() {
+    let variants = variants();
+    for (pass, _) in thalweg_shaders::PASSES {
+        assert!(variants.iter().any(|(name, _)| name == pass), "{pass} is never built");
+    }
+    let modules: Vec<naga::Module> = variants.iter().map(|(pass, features)| parse(pass, features)).collect();
+    for (name, fields) in shared_structs() {
+        let mut types = modules.iter().flat_map(|module| module.types.iter());
+        let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, .. }, .. })) =
+            types.find(|(_, ty)| ty.name.as_deref() == Some(name))
+        else {
+            panic!("no shader has a struct {name}");
+        };
+        let in_wgsl: Vec<_> =
+            members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
+        let in_rust: Vec<_> = fields.into_iter().filter(|(field, _)| *field != "padding").collect();
+        assert_eq!(in_rust, in_wgsl, "{name}");
+    }
+}

@@ -1,0 +1,63 @@
+//! Criterion, with its timings kept so that ratios from one run can be printed.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use criterion::{Criterion, SamplingMode};
+
+pub struct Stopwatch {
+    criterion: Criterion,
+    figures: Vec<String>,
+}
+
+impl Stopwatch {
+    pub fn from_arguments() -> Self {
+        let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300));
+        Self {
+            criterion: criterion.measurement_time(Duration::from_secs(2)).configure_from_args(),
+            figures: Vec::new(),
+        }
+    }
+
+    /// The median seconds that one call takes on `threads` threads; none if it was filtered out.
+    ///
+    /// `prepare` makes the routine, untimed and only if it is to be run.
+    pub fn time<T, R: FnMut() -> T + Send>(
+        &mut self,
+        name: &str,
+        threads: usize,
+        prepare: impl Fn() -> R,
+    ) -> Option<f64> {
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads can be started");
+        let (mut routine, mut samples) = (None, Vec::new());
+        let (group, name) = name.split_once('/').expect("names are group/name");
+        self.criterion.benchmark_group(group).sampling_mode(SamplingMode::Flat).bench_function(
+            name,
+            |bencher| {
+                let routine = routine.get_or_insert_with(&prepare);
+                bencher.iter_custom(|calls| {
+                    let start = Instant::now();
+                    pool.install(|| (0..calls).for_each(|_| drop(black_box(routine()))));
+                    let elapsed = start.elapsed();
+                    samples.push(elapsed.as_secs_f64() / calls as f64);
+                    elapsed
+                });
+            },
+        );
+        samples.sort_by(f64::total_cmp);
+        samples.get(samples.len() / 2).copied()
+    }
+
+    pub fn note(&mut self, label: &str, value: Option<f64>) {
+        self.figures.extend(value.map(|value| format!("{label}: {value:.3}")));
+    }
+
+    pub fn note_ratio(&mut self, label: &str, over: Option<f64>, under: Option<f64>) {
+        self.note(label, over.zip(under).map(|(over, under)| over / under));
+    }
+
+    pub fn print_figures(&self) {
+        println!("\n{}", self.figures.join("\n"));
+    }
+}
