@@ -34,6 +34,8 @@ pub enum Area {
 }
 
 impl Area {
+    /// West, East, North and South.
+    pub const EDGES: [Self; 4] = [Self::West, Self::East, Self::North, Self::South];
     /// For an edge, the unit vector that points into the terrain.
     pub fn inward(&self) -> Option<Vec2> {
         match self {

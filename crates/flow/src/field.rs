@@ -132,7 +132,7 @@ impl FlowField {
     pub(crate) fn edge_discharge(&self) -> Discharge {
         let grid = self.grid();
         let (mut inflow, mut outflow) = (0.0, 0.0);
-        for edge in [Area::West, Area::East, Area::North, Area::South] {
+        for edge in Area::EDGES {
             let inward = edge.inward().unwrap_or_default();
             let width = grid.texel_size().dot(inward.perp().abs());
             for texel in edge.texels(grid).into_iter().map(|index| self.texels()[index]) {

@@ -77,7 +77,9 @@ impl Grid {
     /// The column and row of the texel stored at `index`.
     #[inline]
     pub fn column_and_row(&self, index: usize) -> (usize, usize) {
-        (index % self.columns, index / self.columns)
+        // Every index fits 32 bits, and that division is the faster one.
+        let (index, columns) = (index as u32, self.columns as u32);
+        ((index % columns) as usize, (index / columns) as usize)
     }
 
     /// The centre of the texel stored at `index`.
@@ -114,9 +116,9 @@ impl Grid {
         (north..=south).flat_map(move |row| (west..=east).map(move |column| row * columns + column))
     }
 
-    /// Indices of the up to four texels that share a side with the one at `index`.
+    /// The texels to the West, East, North and South of the one at `index`, where there are any.
     #[inline]
-    pub fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+    pub(crate) fn beside(&self, index: usize) -> [Option<usize>; 4] {
         let (column, row) = self.column_and_row(index);
         [
             (column > 0).then(|| index - 1),
@@ -124,28 +126,17 @@ impl Grid {
             (row > 0).then(|| index - self.columns),
             (row + 1 < self.rows).then(|| index + self.columns),
         ]
-        .into_iter()
-        .flatten()
     }
 
-    /// Marks every texel that can be reached from `seeds` by steps that `passes(from, to)` allows.
-    pub fn flood(
-        &self,
-        seeds: impl IntoIterator<Item = usize>,
-        passes: impl Fn(usize, usize) -> bool,
-    ) -> Vec<bool> {
-        let mut reached = vec![false; self.texel_count()];
-        let mut frontier: Vec<usize> = seeds.into_iter().filter(|&seed| seed < reached.len()).collect();
-        frontier.iter().for_each(|&seed| reached[seed] = true);
-        while let Some(from) = frontier.pop() {
-            for to in self.neighbours(from) {
-                if !reached[to] && passes(from, to) {
-                    reached[to] = true;
-                    frontier.push(to);
-                }
-            }
-        }
-        reached
+    /// Indices of the up to four texels that share a side with the one at `index`.
+    #[inline]
+    pub fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+        self.beside(index).into_iter().flatten()
+    }
+
+    /// Indices of the up to nine texels in the square round the one at `index`.
+    pub(crate) fn surrounding(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+        self.touching(self.centre(index) - self.texel_size(), self.centre(index) + self.texel_size())
     }
 
     /// The four texels round `point` and their bilinear weights, clamped at the edges.

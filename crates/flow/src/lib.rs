@@ -16,31 +16,39 @@
 //! # Ok::<(), thalweg_flow::Invalid>(())
 //! ```
 
+mod animation;
 mod area;
 #[doc(hidden)]
 pub mod check;
 #[doc(hidden)]
 pub mod curve;
 mod field;
+mod foam;
 mod grid;
 mod hydraulic;
 mod map;
 #[doc(hidden)]
 pub mod noise;
 mod ports;
+mod reach;
 mod solution;
+mod steered;
 mod texture;
 
+pub use animation::{Animation, Derivation};
 pub use area::Area;
 pub use check::Invalid;
 pub use field::{FlowField, WaterSample};
+pub use foam::Foam;
 pub use glam;
 pub use grid::Grid;
 pub use hydraulic::{Hydraulic, Kernel, Pool, ShallowWater};
+pub use image;
 pub use map::Map;
 pub use ports::{Inflow, Outflow};
 pub use solution::{Discharge, Progress, Solution};
-pub use texture::{Convention, Encoding};
+pub use steered::{Calm, Guide, Steered, Vortex};
+pub use texture::{Convention, Encoding, Precision};
 
 /// Acceleration of gravity, in m/s².
 pub const GRAVITY: f32 = 9.81;

@@ -62,14 +62,54 @@ impl<T> Map<T> {
         &mut self.values
     }
 
+    /// The values, without the grid.
+    pub fn into_values(self) -> Vec<T> {
+        self.values
+    }
+}
+
+impl<T: Copy + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
     /// Bilinear interpolation between texel centres; beyond the outer ones, the edge's value.
     #[inline]
-    pub fn sample(&self, point: Vec2) -> T
-    where
-        T: Copy + Add<Output = T> + Mul<f32, Output = T>,
-    {
+    pub fn sample(&self, point: Vec2) -> T {
         let [a, b, c, d] = self.grid.bilinear(point).map(|(index, weight)| self.values[index] * weight);
         (a + b) + (c + d)
+    }
+
+    /// The map stretched over another grid. Where that is coarser, each texel averages what it covers.
+    pub fn averaged_onto(&self, grid: Grid) -> Self {
+        if (grid.columns(), grid.rows()) == (self.grid.columns(), self.grid.rows()) {
+            return Self { grid, values: self.values.clone() };
+        }
+        let stretch = self.grid.size() / grid.size();
+        let footprint = grid.texel_size() * stretch;
+        let taps = (footprint / self.grid.texel_size()).ceil().max(Vec2::ONE);
+        let (across, count) = (taps.x as u32, taps.element_product() as u32);
+        Self::from_fn(grid, |point| {
+            let tap = |tap: u32| {
+                let offset = (Vec2::new((tap % across) as f32, (tap / across) as f32) + 0.5) / taps - 0.5;
+                self.sample(point * stretch + offset * footprint)
+            };
+            (1..count).fold(tap(0), |sum, index| sum + tap(index)) * (count as f32).recip()
+        })
+    }
+
+    /// A nearly Gaussian blur that reaches about `radius` metres.
+    pub fn blurred(&self, radius: f32) -> Self {
+        let grid = self.grid;
+        let mut map = self.clone();
+        // Three-tap passes at doubling distances, so the cost grows with the radius's logarithm.
+        for axis in Vec2::AXES {
+            let mut reach = radius.min(grid.size().max_element());
+            while reach > 0.5 * grid.texel_size().dot(axis) {
+                let step = axis * reach;
+                map = Self::from_fn(grid, |point| {
+                    (map.sample(point - step) + map.sample(point + step)) * 0.25 + map.sample(point) * 0.5
+                });
+                reach /= 2.0;
+            }
+        }
+        map
     }
 }
 

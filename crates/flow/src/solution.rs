@@ -10,6 +10,14 @@ pub struct Discharge {
     pub outflow: f32,
 }
 
+impl Discharge {
+    /// Counts what leaves through one outflow, which may be negative.
+    pub(crate) fn count(&mut self, leaving: f32) {
+        self.outflow += leaving.max(0.0);
+        self.inflow -= leaving.min(0.0);
+    }
+}
+
 /// What a solver found.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -18,14 +26,16 @@ pub struct Solution {
     pub field: FlowField,
     /// How much enters and leaves.
     pub discharge: Discharge,
-    /// False if the solver stopped while the flow was still changing.
+    /// False if the flow was still changing when the solver stopped, or has no way out.
     pub settled: bool,
+    /// For steered flow, the water left unbalanced, as a share of the sources.
+    pub residual: Option<f32>,
 }
 
 impl From<FlowField> for Solution {
     /// A field that was given, not solved.
     fn from(field: FlowField) -> Self {
-        Self { discharge: field.edge_discharge(), field, settled: true }
+        Self { discharge: field.edge_discharge(), field, settled: true, residual: None }
     }
 }
 

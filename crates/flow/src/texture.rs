@@ -1,10 +1,10 @@
-//! Flow maps: velocity as red and green.
+//! Flow maps: velocity as red and green, in and out.
 
 use glam::{Vec2, vec2};
-use image::RgbImage;
+use image::{DynamicImage, ImageBuffer, Rgb};
 use serde::{Deserialize, Serialize};
 
-use crate::FlowField;
+use crate::{FlowField, Map};
 
 /// The way that water moves, in the upright image, where red and green are high.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,7 +41,41 @@ impl Convention {
     }
 }
 
-/// How velocities map to a picture's red and green.
+/// How finely a picture stores each channel.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// `128 + round(127 s)`, for a share s of the top speed. On reading, 127 is still too.
+    #[default]
+    Eight,
+    /// `32768 + round(32767 s)`. On reading, 32767 is still too.
+    Sixteen,
+    /// `0.5 + 0.5 s`.
+    Float,
+}
+
+impl Precision {
+    /// The code for still water, if codes are whole numbers.
+    fn middle(self) -> Option<f32> {
+        match self {
+            Self::Eight => Some(128.0),
+            Self::Sixteen => Some(32768.0),
+            Self::Float => None,
+        }
+    }
+
+    fn code(self, share: f32) -> f32 {
+        self.middle().map_or(0.5 + 0.5 * share, |middle| middle + ((middle - 1.0) * share).round())
+    }
+
+    fn share(self, channel: f32) -> f32 {
+        let Some(middle) = self.middle() else { return 2.0 * channel - 1.0 };
+        let steps = (channel * (2.0 * middle - 1.0)).round() - middle;
+        if steps == -1.0 { 0.0 } else { (steps / (middle - 1.0)).max(-1.0) }
+    }
+}
+
+/// How velocities map to a picture's red and green. The values are data: no colour space applies.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Encoding {
@@ -49,22 +83,81 @@ pub struct Encoding {
     pub convention: Convention,
     /// The speed of a full channel, in m/s.
     pub max_speed: f32,
+    /// How finely it is stored.
+    pub precision: Precision,
 }
 
 impl Encoding {
-    /// A full channel stands for `max_speed` m/s in the direction that `convention` names.
+    /// Eight bits, where a full channel stands for `max_speed` m/s the way that `convention` names.
     pub fn new(convention: Convention, max_speed: f32) -> Self {
-        Self { convention, max_speed }
+        Self { convention, max_speed, precision: Precision::Eight }
     }
 
-    /// The field as `128 + round(127 v / max_speed)`, a texel a pixel. Faster water keeps its direction.
-    pub fn encode(&self, field: &FlowField) -> RgbImage {
-        let grid = field.grid();
-        RgbImage::from_fn(grid.columns() as u32, grid.rows() as u32, |x, y| {
-            let share = field.texels()[grid.index(x as usize, y as usize)].velocity * self.convention.signs()
+    /// The same with another precision.
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// An RGB picture, a texel a pixel, with blue at zero. Water that is too fast keeps its direction.
+    pub fn encode(&self, velocities: &Map<Vec2>) -> DynamicImage {
+        let grid = velocities.grid();
+        let (width, height) = (grid.columns() as u32, grid.rows() as u32);
+        let codes = |x: u32, y: u32| {
+            let share = velocities.values()[grid.index(x as usize, y as usize)] * self.convention.signs()
                 / self.max_speed;
-            let steps = (127.0 * share / share.abs().max_element().max(1.0)).round() + 128.0;
-            image::Rgb([steps.x as u8, steps.y as u8, 0])
-        })
+            (share / share.abs().max_element().max(1.0))
+                .map(|share| self.precision.code(share))
+                .extend(0.0)
+                .to_array()
+        };
+        match self.precision {
+            Precision::Eight => {
+                ImageBuffer::from_fn(width, height, |x, y| Rgb(codes(x, y).map(|code| code as u8))).into()
+            }
+            Precision::Sixteen => {
+                ImageBuffer::from_fn(width, height, |x, y| Rgb(codes(x, y).map(|code| code as u16))).into()
+            }
+            Precision::Float => ImageBuffer::from_fn(width, height, |x, y| Rgb(codes(x, y))).into(),
+        }
+    }
+
+    /// The velocity that red and green stand for, each given from 0 to 1.
+    pub fn decode(&self, channels: Vec2) -> Vec2 {
+        let velocity =
+            channels.map(|channel| self.precision.share(channel)) * self.convention.signs() * self.max_speed;
+        // Adding zero turns a negative zero into a plain one.
+        if velocity.is_finite() { velocity + 0.0 } else { Vec2::ZERO }
+    }
+}
+
+impl FlowField {
+    /// One value for each texel, with the water's values carried `padding` texels past the banks.
+    ///
+    /// A texture filter then blends water with more of the same at the shore, and shows no fringe.
+    /// `value_of` gets each texel's index.
+    pub fn padded<T>(&self, padding: u32, value_of: impl Fn(usize) -> T + Sync) -> Map<T>
+    where
+        T: Copy + Send + std::iter::Sum + std::ops::Div<f32, Output = T>,
+    {
+        let grid = self.grid();
+        let mut map = Map::from_index_fn(grid, value_of);
+        let mut is_known: Vec<bool> = self.texels().iter().map(|texel| texel.is_wet()).collect();
+        let mut ring: Vec<usize> = (0..is_known.len()).filter(|&texel| is_known[texel]).collect();
+        for _ in 0..padding {
+            ring = ring
+                .iter()
+                .flat_map(|&texel| grid.surrounding(texel))
+                .filter(|&texel| !is_known[texel])
+                .collect();
+            ring.sort_unstable();
+            ring.dedup();
+            for &texel in &ring {
+                let known = || grid.surrounding(texel).filter(|&other| is_known[other]);
+                map.values_mut()[texel] =
+                    known().map(|other| map.values()[other]).sum::<T>() / known().count() as f32;
+            }
+            ring.iter().for_each(|&texel| is_known[texel] = true);
+        }
+        map
     }
 }

@@ -225,10 +225,7 @@ impl Boundaries {
         let inflow =
             supplied.chain(self.springs.iter().map(|spring| spring.discharge)).fold(0.0, |a, b| a + b);
         let mut discharge = Discharge { inflow, outflow: 0.0 };
-        let mut count = |leaving: f32| {
-            discharge.outflow += leaving.max(0.0);
-            discharge.inflow -= leaving.min(0.0);
-        };
+
         for Outlet { edge, level, usual_flux } in &mut self.outlets {
             let mut leaving = 0.0;
             for (gate, usual) in edge.gates.iter().zip(usual_flux) {
@@ -243,7 +240,7 @@ impl Boundaries {
                 state.depth[gate.ghost] = depth;
                 leaving += flux * edge.face_width;
             }
-            count(leaving);
+            discharge.count(leaving);
         }
         let cell_area = state.lattice.grid.texel_size().element_product();
         for drain in &self.drains {
@@ -252,7 +249,7 @@ impl Boundaries {
                 let depth = held_depth(drain.level, state.bed[cell]);
                 removed += std::mem::replace(&mut state.depth[cell], depth) - depth;
             }
-            count(removed * cell_area / step.seconds);
+            discharge.count(removed * cell_area / step.seconds);
         }
         discharge
     }

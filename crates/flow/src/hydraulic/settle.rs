@@ -190,7 +190,7 @@ impl Hydraulic {
             let excess = (imbalance / BALANCE_TOLERANCE).max(change / CHANGE_TOLERANCE).max(1.0);
             report(if settled { 1.0 } else { 1.0 / (1.0 + excess.ln()) }, discharge);
             if settled || work >= work_limit || water.time() >= time_limit {
-                return Solution { field, discharge, settled };
+                return Solution { field, discharge, settled, residual: None };
             }
             if windows > 3 && imbalance < 10.0 * BALANCE_TOLERANCE {
                 stretch *= 1.25;

@@ -3,3 +3,4 @@
 mod exact;
 mod field;
 mod hydraulic;
+mod steered;

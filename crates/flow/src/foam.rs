@@ -1,0 +1,90 @@
+//! Foam: made where the water is rough, carried by the field, and fading.
+
+use glam::Vec2;
+
+use crate::noise::smoothstep;
+use crate::{FlowField, GRAVITY, Map};
+
+/// Seconds in which foam fades to about a third.
+const LIFE: f32 = 2.2;
+/// Per second: how fast the roughest water is covered.
+const FROTHING: f32 = 3.0;
+/// Metres ahead of an obstacle in which water breaks on it, and upstream of that where its speed is read.
+const BOW_LENGTH: f32 = 0.45;
+const RUN_UP: f32 = 0.9;
+/// Steps, and their length in seconds, after which foam has reached its steady state.
+const SETTLING_STEPS: usize = 36;
+const SETTLING_STEP: f32 = 0.2;
+
+/// The share of the surface that foam covers, from 0 to 1, on a field's grid.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Foam(Map<f32>);
+
+impl Foam {
+    /// The foam on a field that has been as it is for a long time.
+    pub fn settled(field: &FlowField) -> Self {
+        let (mut foam, roughness) = (Self(Map::filled(field.grid(), 0.0)), roughness(field));
+        if roughness.values().iter().any(|&rough| rough > 0.0) {
+            (0..SETTLING_STEPS).for_each(|_| foam.carry(field, &roughness, SETTLING_STEP));
+        }
+        foam
+    }
+
+    /// Lets `seconds` pass on a field that may have changed.
+    pub fn advance(&mut self, field: &FlowField, seconds: f32) {
+        let steps = (seconds / SETTLING_STEP).ceil();
+        if steps >= SETTLING_STEPS as f32 {
+            *self = Self::settled(field);
+        } else if steps > 0.0 {
+            let roughness = roughness(field);
+            (0..steps as usize).for_each(|_| self.carry(field, &roughness, seconds / steps));
+        }
+    }
+
+    /// The covered share at each texel.
+    pub fn map(&self) -> &Map<f32> {
+        &self.0
+    }
+
+    /// Each texel takes the foam from where its water was `seconds` ago.
+    fn carry(&mut self, field: &FlowField, roughness: &Map<f32>, seconds: f32) {
+        let (grid, fading) = (field.grid(), (-seconds / LIFE).exp());
+        self.0 = Map::from_index_fn(grid, |index| {
+            let water = field.texels()[index];
+            if !water.is_wet() {
+                return 0.0;
+            }
+            let carried = self.0.sample(grid.centre(index) - water.velocity * seconds) * fading;
+            1.0 - (1.0 - carried) / (1.0 + FROTHING * seconds * roughness.values()[index])
+        });
+    }
+}
+
+/// From 0 to 1: how hard the water at each texel is making foam.
+fn roughness(field: &FlowField) -> Map<f32> {
+    let grid = field.grid();
+    Map::from_index_fn(grid, |index| {
+        let water = field.texels()[index];
+        if !water.is_wet() {
+            return 0.0;
+        }
+        let (point, (heading, speed)) = (grid.centre(index), water.velocity.normalize_and_length());
+        let froude = speed / (GRAVITY * water.depth.max(0.03)).sqrt();
+        let rapids = smoothstep(0.55, 1.3, froude) * smoothstep(0.4, 1.2, speed);
+        let racing = 0.4 * smoothstep(2.2, 5.0, speed);
+
+        // Water breaks on what rises abruptly ahead of it; a gentle bank only turns it.
+        let at = |offset: Vec2| field.texels()[grid.nearest(point + offset)];
+        let reach = BOW_LENGTH.max(grid.texel_size().max_element());
+        let upstream = at(-heading * RUN_UP).velocity;
+        let oncoming = if upstream.length() > speed { upstream } else { water.velocity };
+        let ahead = at(oncoming.normalize_or_zero() * reach);
+        let steepness = (ahead.bed() - water.bed()) / reach;
+        let breaking = if ahead.is_wet() {
+            0.0
+        } else {
+            smoothstep(0.5, 1.2, steepness) * smoothstep(0.3, 1.3, oncoming.length())
+        };
+        (rapids + racing + breaking).min(1.0)
+    })
+}

@@ -1,0 +1,47 @@
+use thalweg::flow::noise::Random;
+use thalweg::flow::{Area, Grid, Inflow, Map, Outflow, Steered};
+use thalweg::glam::{Vec2, vec2};
+
+use crate::memory;
+use crate::stopwatch::Stopwatch;
+
+/// A square of `side` texels with 100 pillars at seeded places.
+fn pillars(side: usize) -> Map<f32> {
+    let grid = Grid::new(side, side, Vec2::splat(256.0)).expect("it is within the limit");
+    let (mut bed, mut random) = (Map::filled(grid, 0.0), Random::new(1, 0));
+    for _ in 0..100 {
+        let pillar = Area::Circle {
+            at: vec2(random.between(10.0, 246.0), random.between(10.0, 246.0)),
+            radius: random.between(2.0, 6.0),
+        };
+        pillar.texels(grid).into_iter().for_each(|texel| bed.values_mut()[texel] = 2.0);
+    }
+    bed
+}
+
+fn solver(side: usize) -> impl FnMut() + Send {
+    let (bed, mut steered) = (pillars(side), Steered::new(1.0));
+    steered.inflows.push(Inflow::new(Area::West, 256.0));
+    steered.outflows.push(Outflow::free(Area::East));
+    move || {
+        assert!(
+            steered
+                .solve(&bed)
+                .is_ok_and(|solution| solution.residual.is_some_and(|residual| residual <= 1e-5))
+        )
+    }
+}
+
+pub fn measure(stopwatch: &mut Stopwatch) {
+    // 3238² is ten times 1024².
+    let [small, large] =
+        [1024, 3238].map(|side| stopwatch.time(&format!("steered/{side}"), 2, || solver(side)));
+    let serial = stopwatch.time("steered/1024, 1 thread", 1, || solver(1024));
+    stopwatch.note("steered: seconds for 1024 x 1024, two threads", small);
+    stopwatch.note("steered: seconds for 1024 x 1024, one thread", serial);
+    stopwatch.note_ratio("steered: time for ten times the texels", large, small);
+    let [small, large] =
+        [(small, 1024), (large, 3238)].map(|(ran, side)| ran.map(|_| memory::peak_bytes(solver(side))));
+    stopwatch.note_ratio("steered: bytes a texel at the peak", small, Some(1024.0 * 1024.0));
+    stopwatch.note_ratio("steered: memory for ten times the texels", large, small);
+}
