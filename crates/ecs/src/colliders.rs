@@ -1,7 +1,7 @@
 //! Rapier's shapes for a level's ground and objects.
 
-use glam::{Vec3, vec3};
-use rapier3d::parry::shape::HeightFieldFlags;
+use glam::{Quat, Vec2, Vec3, vec3};
+use rapier3d::parry::shape::{HeightFieldFlags, TriMeshFlags};
 use rapier3d::parry::utils::Array2;
 use rapier3d::prelude::ColliderBuilder;
 use thalweg_flow::Map;
@@ -9,6 +9,8 @@ use thalweg_scene::{Shape, Solid};
 
 /// Metres of solid under level ground.
 const SLAB_THICKNESS: f32 = 10.0;
+/// Most corners of a hull. A smooth ball loses 3% of its volume to this many.
+const HULL_DIRECTIONS: usize = 240;
 
 pub fn for_ground(ground: &Map<f32>) -> ColliderBuilder {
     let (grid, (lowest, highest)) = (ground.grid(), ground.range());
@@ -31,12 +33,50 @@ pub fn for_ground(ground: &Map<f32>) -> ColliderBuilder {
     .translation(middle)
 }
 
-pub fn for_solid(solid: &Solid) -> ColliderBuilder {
+/// None for what is not solid. A body that moves gets a convex shape, which has a volume and an inertia.
+pub fn for_solid(solid: &Solid, moves: bool) -> Option<ColliderBuilder> {
+    let corners = || {
+        Vec::from_iter(solid.form.model.solid_triangles().flatten().map(|corner| corner * solid.form.scale))
+    };
     match solid.shape {
-        Shape::Sphere { radius } => ColliderBuilder::ball(radius),
-        Shape::Cylinder { radius, height } => ColliderBuilder::cylinder(height / 2.0, radius),
-        Shape::Capsule { radius, height } if height <= 2.0 * radius => ColliderBuilder::ball(radius),
-        Shape::Capsule { radius, height } => ColliderBuilder::capsule_y(height / 2.0 - radius, radius),
-        _ => ColliderBuilder::cuboid(solid.form.scale.x, solid.form.scale.y, solid.form.scale.z),
+        Shape::Box { size } => Some(ColliderBuilder::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)),
+        Shape::Sphere { radius } => Some(ColliderBuilder::ball(radius)),
+        Shape::Cylinder { radius, height } => Some(ColliderBuilder::cylinder(height / 2.0, radius)),
+        Shape::Capsule { radius, height } if height <= 2.0 * radius => Some(ColliderBuilder::ball(radius)),
+        Shape::Capsule { radius, height } => Some(ColliderBuilder::capsule_y(height / 2.0 - radius, radius)),
+        Shape::Plant { .. } => None,
+        Shape::Rock { .. } => Some(hull(solid, &corners())),
+        _ if moves => Some(hull(solid, &corners())),
+        _ => {
+            let corners = corners();
+            let triangles =
+                (0..corners.len() as u32).step_by(3).map(|first| [first, first + 1, first + 2]).collect();
+            ColliderBuilder::trimesh_with_flags(
+                corners,
+                triangles,
+                TriMeshFlags::MERGE_DUPLICATE_VERTICES | TriMeshFlags::DELETE_DEGENERATE_TRIANGLES,
+            )
+            .ok()
+        }
     }
+}
+
+/// The hull of the corners that stick out farthest in evenly spread directions; for a flat mesh, a thin box.
+fn hull(solid: &Solid, corners: &[Vec3]) -> ColliderBuilder {
+    let (centre, half) = solid.form.bounds(Quat::IDENTITY);
+    let thinnest = (0.01 * half.max_element()).max(1e-4);
+    let farthest = |index: usize| {
+        let y = 1.0 - 2.0 * (index as f32 + 0.5) / HULL_DIRECTIONS as f32;
+        let round = Vec2::from_angle(2.399_963 * index as f32) * (1.0 - y * y).sqrt();
+        let direction = vec3(round.x, y, round.y) / half.max(Vec3::splat(thinnest));
+        corners.iter().copied().max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+    };
+    let mut points: Vec<Vec3> = (0..HULL_DIRECTIONS).filter_map(farthest).collect();
+    points.sort_by(|a, b| a.to_array().partial_cmp(&b.to_array()).unwrap_or(std::cmp::Ordering::Equal));
+    points.dedup();
+    let hull = (points.len() > 3).then(|| ColliderBuilder::convex_hull(&points)).flatten();
+    hull.filter(|hull| hull.shape.mass_properties(1.0).mass() > thinnest.powi(3)).unwrap_or_else(|| {
+        let half = half.max(Vec3::splat(thinnest));
+        ColliderBuilder::cuboid(half.x, half.y, half.z).translation(centre)
+    })
 }

@@ -43,15 +43,23 @@ impl Simulation {
         let mut physics = PhysicsWorld::new();
         physics.gravity = Vec3::NEG_Y * GRAVITY;
         physics.integration_parameters.dt = Clock::STEP as f32;
-        physics.colliders.insert(colliders::for_ground(level.ground()));
+        if let Some(ground) = level.ground() {
+            physics.colliders.insert(colliders::for_ground(ground));
+        }
         let mut world = World::new();
         for prop in level.props() {
-            let (body, _) =
-                physics.insert(RigidBodyBuilder::fixed().pose(rigid_pose(prop)), colliders::for_solid(prop));
-            world.spawn(bundle(prop.clone(), Body(body)));
+            let (name, pose, appearance) = bundle(prop.clone());
+            match colliders::for_solid(prop, false) {
+                Some(collider) => {
+                    let (body, _) =
+                        physics.insert(RigidBodyBuilder::fixed().pose(rigid_pose(prop)), collider);
+                    world.spawn((name, pose, appearance, Body(body)))
+                }
+                None => world.spawn((name, pose, appearance)),
+            };
         }
         let buoyancy = Buoyancy::new(level.scene().water.density);
-        let floor = level.ground().range().0 - FALL_LIMIT;
+        let floor = level.base().range().0 - FALL_LIMIT;
         let mut simulation =
             Self { world, physics, buoyancy, level, water, warnings, clock: Clock::default(), floor };
         for debris in simulation.level.scene().debris.clone() {
@@ -63,16 +71,18 @@ impl Simulation {
     /// Adds a piece of debris. If its centre is under the ground, it is set on top.
     pub fn spawn(&mut self, debris: &Debris) -> Result<Entity, Problem> {
         let mut solid = self.level.make_debris(debris)?;
-        let collider = colliders::for_solid(&solid).density(debris.density).friction(DEBRIS_FRICTION).build();
-        let ground = self.level.ground().sample(solid.position.xz());
+        let collider = colliders::for_solid(&solid, true).expect("debris with no body has been refused");
+        let collider = collider.density(debris.density).friction(DEBRIS_FRICTION).build();
+        let ground = self.level.ground().map_or(f32::MIN, |ground| ground.sample(solid.position.xz()));
         if solid.position.y < ground && self.level.grid().contains(solid.position.xz()) {
-            solid.position.y += ground - collider.shape().compute_aabb(&rigid_pose(&solid)).mins.y;
+            solid.position.y +=
+                ground - collider.shape().compute_aabb(&(rigid_pose(&solid) * *collider.position())).mins.y;
         }
         let (body, _) = self
             .physics
             .insert(RigidBodyBuilder::dynamic().pose(rigid_pose(&solid)).linvel(debris.velocity), collider);
-        let (name, pose, appearance, body) = bundle(solid, Body(body));
-        Ok(self.world.spawn((name, pose, appearance, body, PreviousPose(pose), Submerged(0.0))))
+        let (name, pose, appearance) = bundle(solid);
+        Ok(self.world.spawn((name, pose, appearance, Body(body), PreviousPose(pose), Submerged(0.0))))
     }
 
     /// Takes one fixed step.
@@ -143,7 +153,7 @@ fn rigid_pose(solid: &Solid) -> RigidPose {
     RigidPose::from_parts(solid.position, solid.rotation)
 }
 
-fn bundle(solid: Solid, body: Body) -> (Name, Pose, Appearance, Body) {
+fn bundle(solid: Solid) -> (Name, Pose, Appearance) {
     let Solid { name, form, position, rotation, material, colour, .. } = solid;
-    (Name(name), Pose { position, rotation }, Appearance { form, material, colour }, body)
+    (Name(name), Pose { position, rotation }, Appearance { form, material, colour })
 }

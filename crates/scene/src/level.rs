@@ -1,50 +1,19 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use glam::{Affine3A, Quat, Vec2, Vec3};
-use thalweg_flow::{FlowField, Grid, Invalid, Map, Progress, ShallowWater, Solution};
+use glam::Vec2;
+use thalweg_flow::{Encoding, FlowField, Grid, Invalid, Map, Progress, ShallowWater, Solution};
 
 use crate::ground::Ground;
 use crate::model::Models;
 use crate::source::Source;
 use crate::{
-    Colour, Debris, Flow, Form, Material, Problem, Prop, Scene, Shape, Terrain, Uniform, bed, files,
+    Debris, Flow, FlowMap, Image, Problem, Prop, Scene, Solid, Terrain, Uniform, bed, files, scatter,
+    warnings,
 };
 
 /// A scene that names no flow gets still water this many metres deep over its lowest ground.
 const USUAL_DEPTH: f32 = 0.5;
-
-/// An object with its mesh made, standing somewhere in the world.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Solid {
-    /// Its name in the scene; may be empty.
-    pub name: String,
-    /// Its shape.
-    pub shape: Shape,
-    /// Its mesh.
-    pub form: Form,
-    /// Where its origin is.
-    pub position: Vec3,
-    /// How it is turned.
-    pub rotation: Quat,
-    /// Replaces the model's own surface.
-    pub material: Option<Material>,
-    /// Replaces the surface's own colour.
-    pub colour: Option<Colour>,
-}
-
-impl Solid {
-    /// The triangles that stop water and bodies, in world space.
-    pub fn triangles(&self) -> impl Iterator<Item = [Vec3; 3]> {
-        let world_from_model =
-            Affine3A::from_scale_rotation_translation(self.form.scale, self.rotation, self.position);
-        self.form
-            .model
-            .solid_triangles()
-            .map(move |corners| corners.map(|corner| world_from_model.transform_point3(corner)))
-    }
-}
 
 /// A scene made real: checked, with its files loaded and its bed worked out.
 #[derive(Debug, Clone)]
@@ -52,10 +21,15 @@ pub struct Level {
     scene: Scene,
     source: Source,
     flow: Flow,
+    /// The velocities of an `Image` flow, on the bed's grid.
+    painted: Option<Map<Vec2>>,
     ground: Ground,
     bed: Map<f32>,
     props: Vec<Solid>,
     models: Arc<Mutex<Models>>,
+    files: Vec<PathBuf>,
+    /// Warnings that came up while loading.
+    notes: Vec<Problem>,
 }
 
 impl Level {
@@ -77,7 +51,8 @@ impl Level {
     }
 
     fn build(scene: Scene, source: Source) -> Result<Self, Problem> {
-        let ground = Ground::load(&scene, &source)?;
+        let mut models = Models::beside(&source.path);
+        let ground = Ground::load(&scene, &source, &mut models)?;
         let grid = scene
             .water
             .grid(ground.heights.grid().size())
@@ -86,10 +61,49 @@ impl Level {
         let still = || Flow::Uniform(Uniform::new(ground.heights.range().0 + USUAL_DEPTH, Vec2::ZERO));
         let flow = scene.water.flow.clone().unwrap_or_else(still);
 
-        let mut models = Models::default();
-        let props: Vec<Solid> = scene.props.iter().map(|prop| place(prop, &mut models)).collect();
-        let bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
-        Ok(Self { scene, source, flow, ground, bed, props, models: Arc::new(Mutex::new(models)) })
+        let mut place = |list: &str, index: usize, prop: &Prop| {
+            Solid::new(prop, &mut models)
+                .map_err(|problem| source.blame(&format!("{list}[{index}].shape.file"), problem))
+        };
+        let mut props = Vec::from_iter(ground.mesh.clone());
+        for (index, prop) in scene.props.iter().enumerate() {
+            props.push(place("props", index, prop)?);
+        }
+        for (index, debris) in scene.debris.iter().enumerate() {
+            place("debris", index, &debris.as_prop())?;
+        }
+        let mut notes = Vec::new();
+        let mut bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
+        if !scene.scatter.is_empty() {
+            for (index, prop) in scatter::place_all(&scene, &flow, &bed, &source, &mut notes) {
+                props.push(place("scatter", index, &prop)?);
+            }
+            bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
+        }
+
+        let mut files = vec![source.path.clone()];
+        if let Terrain::Heightmap(map) = &scene.terrain {
+            files.push(files::resolve(&source.path, &map.file));
+        }
+        let mut painted = None;
+        if let Flow::Image(image) = &flow {
+            files.push(files::resolve(&source.path, &image.file));
+            painted = Some(read_flow_map(image, &source, &mut notes)?.averaged_onto(grid));
+        }
+        files.append(&mut models.record.files);
+        notes.append(&mut models.record.warnings);
+        Ok(Self {
+            scene,
+            source,
+            flow,
+            painted,
+            ground,
+            bed,
+            props,
+            models: Arc::new(Mutex::new(models)),
+            files,
+            notes,
+        })
     }
 
     /// What the scene file says.
@@ -103,12 +117,8 @@ impl Level {
     }
 
     /// The scene file and every file that it was built from.
-    pub fn files(&self) -> Vec<PathBuf> {
-        let mut all = vec![self.source.path.clone()];
-        if let Terrain::Heightmap(map) = &self.scene.terrain {
-            all.push(files::resolve(self.path(), &map.file));
-        }
-        all
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The scene's flow, with the default filled in.
@@ -121,8 +131,13 @@ impl Level {
         self.bed.grid()
     }
 
-    /// The terrain's heights, at their own resolution and without props.
-    pub fn ground(&self) -> &Map<f32> {
+    /// The terrain's heights, at their own resolution and without props. None if the level is a mesh.
+    pub fn ground(&self) -> Option<&Map<f32>> {
+        self.ground.mesh.is_none().then_some(&self.ground.heights)
+    }
+
+    /// The lowest surface at each place: the ground, or the underside of a level that is a mesh.
+    pub fn base(&self) -> &Map<f32> {
         &self.ground.heights
     }
 
@@ -131,7 +146,7 @@ impl Level {
         &self.bed
     }
 
-    /// The fixed solids.
+    /// The fixed solids: the level's own mesh if it is one, the props, and what was scattered.
     pub fn props(&self) -> &[Solid] {
         &self.props
     }
@@ -141,19 +156,29 @@ impl Level {
         debris.check().map_err(|fault| {
             Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
         })?;
-        Ok(place(&debris.as_prop(), &mut self.models.lock().unwrap_or_else(PoisonError::into_inner)))
+        Solid::new(&debris.as_prop(), &mut self.models.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Solves the flow. A live river is settled too; [`live_water`](Self::live_water) steps it instead.
     pub fn solve(&self, report: impl FnMut(Progress) + Send) -> Result<Solution, Problem> {
-        match &self.flow {
+        let solution = match &self.flow {
             Flow::Uniform(uniform) => {
                 Ok(FlowField::level(&self.bed, uniform.level, |_| uniform.velocity).into())
             }
-            Flow::Hydraulic(river) => {
-                river.settle(&self.bed, report).map_err(|fault| self.refuse_flow(fault))
+            Flow::Hydraulic(river) => river.settle(&self.bed, report),
+            Flow::Steered(steered) => steered.solve(&self.bed),
+            Flow::Image(image) => {
+                let painted = self.painted.as_ref().expect("the map was read when the level was built");
+                Ok(match image.respect_obstacles {
+                    true => FlowField::deflected(&self.bed, image.level, painted),
+                    false => FlowField::level(&self.bed, image.level, |point| {
+                        painted.values()[self.grid().nearest(point)]
+                    })
+                    .into(),
+                })
             }
-        }
+        };
+        solution.map_err(|fault| self.refuse_flow(fault))
     }
 
     /// The water at time zero, if the flow is `live`.
@@ -172,18 +197,18 @@ impl Level {
 
     /// What will not work as the scene's author probably meant. A solution reveals more.
     pub fn warnings(&self, solution: Option<&Solution>) -> Vec<Problem> {
-        crate::warnings::collect(self, &self.source, solution)
+        [self.notes.clone(), warnings::collect(self, &self.source, solution)].concat()
     }
 }
 
-fn place(prop: &Prop, models: &mut Models) -> Solid {
-    Solid {
-        name: prop.name.clone(),
-        shape: prop.shape.clone(),
-        form: models.form(&prop.shape),
-        position: prop.at,
-        rotation: prop.orientation(),
-        material: prop.material,
-        colour: prop.colour,
-    }
+fn read_flow_map(image: &Image, source: &Source, notes: &mut Vec<Problem>) -> Result<Map<Vec2>, Problem> {
+    const SETTING: &str = "water.flow.file";
+    let encoding = Encoding::new(image.convention, image.max_speed);
+    let map = FlowMap::read(files::resolve(&source.path, &image.file), encoding, image.neutral)
+        .map_err(|problem| source.blame(SETTING, problem))?;
+    notes.extend(map.suspect_neutral.map(|grey| {
+        let message = format!("this map's still value seems to be {grey}, not 128, so its still water will drift");
+        source.problem(SETTING, message, format!("add `neutral: {grey}`, which undoes a baked-in gamma; or `neutral: 128` if the drift is meant"))
+    }));
+    Ok(map.velocities)
 }

@@ -15,15 +15,21 @@
 mod bed;
 #[doc(hidden)]
 pub mod files;
+mod flow_map;
 mod format;
 mod ground;
 mod level;
 mod model;
 mod problem;
+mod raster;
+mod scatter;
+mod solid;
 mod source;
 mod warnings;
 
+pub use flow_map::FlowMap;
 pub use format::*;
-pub use level::{Level, Solid};
-pub use model::{Form, Mesh, Model, Part, Vertex};
+pub use level::Level;
+pub use model::{Finish, Form, Mesh, Model, Part, Vertex};
 pub use problem::Problem;
+pub use solid::Solid;

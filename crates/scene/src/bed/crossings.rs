@@ -55,8 +55,7 @@ fn height_on_cut(west: DVec2, east: DVec2, x: f64) -> f32 {
     (west.y + (east.y - west.y) * (x - west.x) / (east.x - west.x)) as f32
 }
 
-pub fn through_columns(ground: &Map<f32>, triangle: [Vec3; 3], solid: u32, found: &mut Vec<Crossing>) {
-    let grid = ground.grid();
+pub fn through_columns(grid: Grid, triangle: [Vec3; 3], solid: u32, found: &mut Vec<Crossing>) {
     let corners @ [a, b, c] = on_lattice(grid, triangle);
     let faces_up = (b - a).cross(c - a).y > 0.0;
     for (row, west, east) in cuts(corners, grid.rows()).filter(|(_, west, east)| west.x < east.x) {

@@ -9,7 +9,7 @@ mod crossings;
 
 use crossings::{Crossing, Obstruction};
 use glam::Vec3;
-use thalweg_flow::{Hydraulic, Map};
+use thalweg_flow::{Grid, Hydraulic, Map};
 
 use crate::Flow;
 
@@ -62,7 +62,7 @@ pub fn make<T: Iterator<Item = [Vec3; 3]>>(
     let (mut crossings, mut obstructions) = (Vec::new(), Vec::new());
     for (solid, triangles) in solids.enumerate() {
         for triangle in triangles {
-            crossings::through_columns(&ground, triangle, solid as u32, &mut crossings);
+            crossings::through_columns(ground.grid(), triangle, solid as u32, &mut crossings);
             crossings::between_texels(&ground, triangle, &mut obstructions);
         }
     }
@@ -72,6 +72,19 @@ pub fn make<T: Iterator<Item = [Vec3; 3]>>(
         fill_hollows(&mut ground, level, &lids);
     }
     ground
+}
+
+/// The height of the lowest triangle over each texel; NaN where there is none.
+pub fn lowest_surface(grid: Grid, triangles: impl Iterator<Item = [Vec3; 3]>) -> Map<f32> {
+    let (mut heights, mut crossings) = (Map::filled(grid, f32::NAN), Vec::new());
+    for triangle in triangles {
+        crossings::through_columns(grid, triangle, 0, &mut crossings);
+        for Crossing { texel, height, .. } in crossings.drain(..) {
+            let lowest = &mut heights.values_mut()[texel as usize];
+            *lowest = lowest.min(height);
+        }
+    }
+    heights
 }
 
 /// Returns the texels that look up at the back of a surface, with that surface's height.

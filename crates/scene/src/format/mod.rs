@@ -3,17 +3,21 @@
 mod camera;
 mod emitter;
 mod object;
+mod scatter;
+mod shape;
 mod terrain;
 mod water;
 
 pub use camera::Camera;
 pub use emitter::{Emitter, Motion};
-pub use object::{Colour, Debris, Material, Prop, Shape};
+pub use object::{Colour, Debris, Material, Prop};
+pub use scatter::Scatter;
 use serde::{Deserialize, Serialize};
-pub use terrain::{Channel, Flat, Heightmap, Hills, Terrain};
+pub use shape::{PlantSpecies, Shape, TreeSpecies};
+pub use terrain::{Channel, Flat, Heightmap, Hills, LevelMesh, Terrain};
 use thalweg_flow::check::{self, Checked};
 use thalweg_flow::{Grid, Invalid};
-pub use water::{Flow, Uniform, Water};
+pub use water::{Flow, Image, Uniform, Water};
 
 /// Everything that a scene file says.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,6 +34,9 @@ pub struct Scene {
     /// Fixed solids.
     #[serde(default)]
     pub props: Vec<Prop>,
+    /// Props placed by the seed.
+    #[serde(default)]
+    pub scatter: Vec<Scatter>,
     /// The water.
     #[serde(default)]
     pub water: Water,
@@ -57,6 +64,7 @@ impl Scene {
             seed: 0,
             terrain,
             props: Vec::new(),
+            scatter: Vec::new(),
             water: Water::default(),
             debris: Vec::new(),
             emitters: Vec::new(),
@@ -79,6 +87,7 @@ impl Scene {
         check_count("props", self.props.len(), Self::MAX_OBJECTS)?;
         check_count("debris", self.debris.len(), Self::MAX_OBJECTS)?;
         check::each("props", &self.props, Prop::check)?;
+        Scatter::check_all(&self.scatter, grid)?;
         check::nested("water", self.water.check(grid))?;
         check::each("debris", &self.debris, Debris::check)?;
         Emitter::check_all(&self.emitters, grid)?;
@@ -98,3 +107,5 @@ macro_rules! defaults {
     ($($name:ident: $kind:ty = $value:expr;)*) => { $(fn $name() -> $kind { $value })* };
 }
 use defaults;
+
+defaults! { one: f32 = 1.0; }

@@ -1,6 +1,9 @@
 use glam::{EulerRot, Quat, Vec3};
 use serde::{Deserialize, Serialize};
+use thalweg_flow::Invalid;
 use thalweg_flow::check::{self, Checked};
+
+use super::Shape;
 
 /// Red, green and blue from 0 to 1, in sRGB as a colour picker shows them.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -16,52 +19,6 @@ impl Colour {
 
     pub(crate) fn check(self, setting: &str) -> Checked {
         check::ranges(setting, &[self.0, self.1, self.2], 0.0..=1.0)
-    }
-}
-
-/// The shape of a prop or a piece of debris. Round ones stand upright.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Shape {
-    /// A box.
-    Box {
-        /// Its extent along x, y and z.
-        size: Vec3,
-    },
-    /// A ball.
-    Sphere {
-        /// Its radius.
-        radius: f32,
-    },
-    /// A cylinder.
-    Cylinder {
-        /// Its radius.
-        radius: f32,
-        /// Its whole height.
-        height: f32,
-    },
-    /// A cylinder with round ends.
-    Capsule {
-        /// Its radius.
-        radius: f32,
-        /// Its whole height, ends included. It is never less than its width.
-        height: f32,
-    },
-}
-
-impl Shape {
-    pub(crate) fn check(&self) -> Checked {
-        match *self {
-            Self::Box { size } => {
-                check::ranges("size", &size.to_array(), check::MIN_LENGTH..=check::MAX_LENGTH)
-            }
-            Self::Sphere { radius } => check::length("radius", radius),
-            Self::Cylinder { radius, height } | Self::Capsule { radius, height } => {
-                check::length("radius", radius)?;
-                check::length("height", height)
-            }
-        }
     }
 }
 
@@ -97,7 +54,7 @@ pub struct Prop {
     pub name: String,
     /// Its shape.
     pub shape: Shape,
-    /// Where its centre is.
+    /// Where its origin is.
     #[serde(default)]
     pub at: Vec3,
     /// Degrees about x, y and z, applied in the order z, x, y.
@@ -144,7 +101,7 @@ pub struct Debris {
     /// In kg/m³. It floats if this is less than the water's.
     #[serde(default = "density")]
     pub density: f32,
-    /// Where its centre starts.
+    /// Where its origin starts.
     pub at: Vec3,
     /// Degrees about x, y and z, applied in the order z, x, y.
     #[serde(default)]
@@ -181,6 +138,11 @@ impl Debris {
     /// The same object as a fixed one, with its surface chosen.
     pub(crate) fn as_prop(&self) -> Prop {
         let suitable = match self.shape {
+            Shape::Mesh { .. }
+            | Shape::Rock { .. }
+            | Shape::Arch { .. }
+            | Shape::Tree { .. }
+            | Shape::Plant { .. } => None,
             _ if self.density > 1200.0 => Some(Material::Stone),
             Shape::Box { size } if size.min_element() > 0.25 * size.max_element() => Some(Material::Crate),
             Shape::Box { .. } => Some(Material::Planks),
@@ -200,6 +162,13 @@ impl Debris {
     }
 
     pub(crate) fn check(&self) -> Checked {
+        if matches!(self.shape, Shape::Plant { .. }) {
+            return Err(Invalid::new(
+                "shape",
+                "is a plant, which has no body",
+                "make it a prop, or choose a solid shape",
+            ));
+        }
         self.as_prop().check()?;
         check::range("density", self.density, 0.1..=1e5)?;
         check::ranges("velocity", &self.velocity.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)

@@ -1,4 +1,4 @@
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 use thalweg_flow::Invalid;
 use thalweg_flow::check::{self, Checked};
@@ -14,6 +14,31 @@ pub enum Terrain {
     Heightmap(Heightmap),
     /// Seeded hills with river channels carved through them.
     Hills(Hills),
+    /// A mesh that is the whole level.
+    Mesh(LevelMesh),
+}
+
+/// A mesh that is the whole level. It is moved so that its North-West corner lies at x = 0, z = 0; its
+/// heights stay. Where it has no floor there is no water.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LevelMesh {
+    /// A glTF, GLB or OBJ file, relative to the scene file.
+    pub file: String,
+    /// What its lengths are multiplied by.
+    #[serde(default = "super::one")]
+    pub scale: f32,
+    /// Degrees about x, y and z: (-90, 0, 0) for a file whose up is z.
+    #[serde(default)]
+    pub rotation: Vec3,
+}
+
+impl LevelMesh {
+    /// The file as it is.
+    pub fn new(file: impl Into<String>) -> Self {
+        Self { file: file.into(), scale: 1.0, rotation: Vec3::ZERO }
+    }
 }
 
 /// A level floor.
@@ -48,12 +73,15 @@ pub struct Heightmap {
     /// The heights of black and of white. Files that hold metres need none.
     #[serde(default)]
     pub heights: Option<(f32, f32)>,
+    /// The columns and rows of a raw file that is not square.
+    #[serde(default)]
+    pub samples: Option<(u32, u32)>,
 }
 
 impl Heightmap {
     /// A file that says all that is needed.
     pub fn new(file: impl Into<String>) -> Self {
-        Self { file: file.into(), size: None, heights: None }
+        Self { file: file.into(), size: None, heights: None, samples: None }
     }
 }
 
@@ -166,6 +194,10 @@ impl Terrain {
             Self::Heightmap(map) => {
                 map.size.map_or(Ok(()), check_size)?;
                 map.heights.map_or(Ok(()), |(black, white)| check::point("heights", [black, white]))
+            }
+            Self::Mesh(mesh) => {
+                check::length("scale", mesh.scale)?;
+                check::point("rotation", mesh.rotation.to_array())
             }
             Self::Hills(hills) => {
                 check_size(hills.size)?;

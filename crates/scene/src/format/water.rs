@@ -1,7 +1,7 @@
 use glam::Vec2;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::check::{self, Checked};
-use thalweg_flow::{Grid, Hydraulic, Invalid};
+use thalweg_flow::{Convention, Grid, Hydraulic, Invalid, Steered};
 
 /// Texels a metre unless the scene says otherwise: what Portal 2 used.
 const USUAL_TEXELS_PER_METRE: f32 = 4.0;
@@ -47,6 +47,10 @@ pub enum Flow {
     Uniform(Uniform),
     /// Water that runs downhill.
     Hydraulic(Hydraulic),
+    /// Flat water that goes where it is steered.
+    Steered(Steered),
+    /// Flat water that follows a flow map.
+    Image(Image),
 }
 
 impl Flow {
@@ -54,6 +58,8 @@ impl Flow {
     pub fn level(&self) -> Option<f32> {
         match self {
             Self::Uniform(uniform) => Some(uniform.level),
+            Self::Steered(steered) => Some(steered.level),
+            Self::Image(image) => Some(image.level),
             Self::Hydraulic(_) => None,
         }
     }
@@ -72,6 +78,12 @@ impl Flow {
                 check::ranges("velocity", &uniform.velocity.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)
             }
             Self::Hydraulic(river) => river.check(grid),
+            Self::Steered(steered) => steered.check(grid),
+            Self::Image(image) => {
+                check::coordinate("level", image.level)?;
+                check::range("max_speed", image.max_speed, 0.0..=check::MAX_SPEED)?;
+                image.neutral.map_or(Ok(()), |neutral| check::range("neutral", neutral, 1..=254))
+            }
         }
     }
 }
@@ -92,5 +104,42 @@ impl Uniform {
     /// Water up to `level`, moving at `velocity`.
     pub fn new(level: f32, velocity: Vec2) -> Self {
         Self { level, velocity }
+    }
+}
+
+/// Flat water that follows a flow map, stretched over the terrain with North at the top.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Image {
+    /// A PNG, JPEG, TGA, TIFF, EXR or DDS, relative to the scene file.
+    pub file: String,
+    /// The height of the surface.
+    pub level: f32,
+    /// The speed of a full channel, in m/s.
+    #[serde(default = "super::one")]
+    pub max_speed: f32,
+    /// The way that water moves where red and green are high.
+    #[serde(default)]
+    pub convention: Convention,
+    /// The 8-bit value that means still, for a map with a gamma baked in.
+    #[serde(default)]
+    pub neutral: Option<u8>,
+    /// Turns the flow aside where the map runs it into the ground or a prop.
+    #[serde(default)]
+    pub respect_obstacles: bool,
+}
+
+impl Image {
+    /// Water up to `level` that follows `file`, at up to 1 m/s.
+    pub fn new(file: impl Into<String>, level: f32) -> Self {
+        Self {
+            file: file.into(),
+            level,
+            max_speed: 1.0,
+            convention: Convention::default(),
+            neutral: None,
+            respect_obstacles: false,
+        }
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use glam::vec2;
+use glam::{Vec2, vec2};
 use thalweg_flow::Grid;
 
-use super::heightmap::{Samples, Unit};
 use crate::Problem;
 use crate::problem::suggest;
+use crate::raster::{Raster, Unit};
 
 const KEYS: [&str; 10] = [
     "ncols",
@@ -24,7 +24,7 @@ const KEYS: [&str; 10] = [
 /// What marks a cell with no data if the header does not say.
 const USUAL_NO_DATA: f32 = -9999.0;
 
-pub fn parse(path: &Path, text: &str) -> Result<Samples, Problem> {
+pub fn parse(path: &Path, text: &str) -> Result<Raster, Problem> {
     let number = |word: &str| {
         word.parse::<f32>().map_err(|_| {
             Problem::new(
@@ -62,13 +62,14 @@ pub fn parse(path: &Path, text: &str) -> Result<Samples, Problem> {
     }
 
     let no_data = no_data.unwrap_or(USUAL_NO_DATA);
-    let height = |word| number(word).map(|value| if value == no_data { f32::NAN } else { value });
-    let values = words.by_ref().take(expected).map(height).collect::<Result<Vec<f32>, Problem>>()?;
+    let height =
+        |word| number(word).map(|value| Vec2::splat(if value == no_data { f32::NAN } else { value }));
+    let values = words.by_ref().take(expected).map(height).collect::<Result<Vec<Vec2>, Problem>>()?;
     let found = values.len() + words.count();
     if found != expected {
         let message = format!("has {found} heights, but its header promises {columns} x {rows} = {expected}");
         return Err(Problem::new(path, message, "correct `ncols` and `nrows`, or export the file again"));
     }
     let cell_size = dx.or(cell).zip(dy.or(cell)).map(|(x, z)| vec2(x, z));
-    Ok(Samples { columns, values, unit: Unit::Metres, cell_size })
+    Ok(Raster { columns, values, unit: Unit::Real, cell_size })
 }

@@ -3,33 +3,89 @@
 mod esri;
 mod heightmap;
 mod hills;
+mod raw;
 
-use thalweg_flow::{Grid, Map};
+use glam::{Vec3, Vec3Swizzles, vec3};
+use thalweg_flow::{Grid, Invalid, Map};
 
+use crate::model::Models;
 use crate::source::Source;
-use crate::{Problem, Scene, Terrain};
+use crate::{Flow, LevelMesh, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
+
+/// Cells with no data stand this many metres above the highest ground and the highest water.
+const UNKNOWN_RISE: f32 = 2.0;
 
 /// The terrain's heights, at their own resolution.
 #[derive(Debug, Clone)]
 pub struct Ground {
     pub heights: Map<f32>,
-    /// Which heights stand in for cells that the file left without data; empty if none do.
+    /// Which heights stand in for cells that have no data; empty if none do.
     unknown: Vec<bool>,
+    /// The mesh that is the whole level, if one is. The heights are then its lowest surface.
+    pub mesh: Option<Solid>,
 }
 
 impl Ground {
-    pub fn load(scene: &Scene, source: &Source) -> Result<Self, Problem> {
-        let refuse = |fault: thalweg_flow::Invalid| source.refuse(fault.within("terrain"));
+    pub fn load(scene: &Scene, source: &Source, models: &mut Models) -> Result<Self, Problem> {
+        let refuse = |fault: Invalid| source.refuse(fault.within("terrain"));
         scene.terrain.check().map_err(refuse)?;
+        let water_level = scene.water.flow.as_ref().and_then(Flow::highest_level);
         let heights = match &scene.terrain {
             Terrain::Flat(flat) => Map::filled(Grid::new(1, 1, flat.size).map_err(refuse)?, flat.height),
             Terrain::Hills(hills) => hills::raise(hills, scene.short_seed()).map_err(refuse)?,
-            Terrain::Heightmap(settings) => {
-                let water_level = scene.water.flow.as_ref().and_then(crate::Flow::highest_level);
-                return heightmap::load(settings, source, water_level);
-            }
+            Terrain::Heightmap(settings) => return heightmap::load(settings, source, water_level),
+            Terrain::Mesh(settings) => return Self::of_mesh(settings, scene, source, models, water_level),
         };
-        Ok(Self { heights, unknown: Vec::new() })
+        Ok(Self { heights, unknown: Vec::new(), mesh: None })
+    }
+
+    fn of_mesh(
+        settings: &LevelMesh,
+        scene: &Scene,
+        source: &Source,
+        models: &mut Models,
+        water_level: Option<f32>,
+    ) -> Result<Self, Problem> {
+        let mut prop =
+            Prop::new(Shape::Mesh { file: settings.file.clone(), scale: settings.scale }, Vec3::ZERO);
+        prop.rotation = settings.rotation;
+        let mut solid = Solid::new(&prop, models).map_err(|problem| source.blame("terrain.file", problem))?;
+        let corners = solid.triangles().flatten();
+        let (min, max) = corners.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), corner| {
+            (min.min(corner), max.max(corner))
+        });
+        solid.position = vec3(-min.x, 0.0, -min.z);
+
+        let no_floor = || {
+            source.problem(
+                "terrain.file",
+                "this mesh has no floor",
+                "check its `scale`, and use `rotation` if its up is not y",
+            )
+        };
+        let size = (max - min).xz();
+        Grid::new(1, 1, size).map_err(|_| no_floor())?;
+        let grid = scene.water.grid(size).map_err(|fault| source.refuse(fault.within("water")))?;
+        let ground = Self::with_gaps_filled(bed::lowest_surface(grid, solid.triangles()), water_level)
+            .ok_or_else(no_floor)?;
+        Ok(Self { mesh: Some(solid), ..ground })
+    }
+
+    /// Makes solid ground of every height that is NaN. None if they all are.
+    fn with_gaps_filled(mut heights: Map<f32>, water_level: Option<f32>) -> Option<Self> {
+        let highest = Some(heights.range().1).filter(|highest| highest.is_finite())?;
+        let mut unknown = Vec::new();
+        if heights.values().iter().any(|height| height.is_nan()) {
+            unknown = heights.values().iter().map(|height| height.is_nan()).collect();
+            let solid =
+                highest.max(water_level.filter(|level| level.is_finite()).unwrap_or(highest)) + UNKNOWN_RISE;
+            heights
+                .values_mut()
+                .iter_mut()
+                .filter(|height| height.is_nan())
+                .for_each(|height| *height = solid);
+        }
+        Some(Self { heights, unknown, mesh: None })
     }
 
     /// The heights on the flow's grid.

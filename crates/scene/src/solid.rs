@@ -1,0 +1,48 @@
+use glam::{Affine3A, Quat, Vec3};
+
+use crate::model::Models;
+use crate::{Colour, Form, Material, Problem, Prop, Shape};
+
+/// An object with its mesh made, standing somewhere in the world.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Solid {
+    /// Its name in the scene; may be empty.
+    pub name: String,
+    /// Its shape.
+    pub shape: Shape,
+    /// Its mesh.
+    pub form: Form,
+    /// Where its origin is.
+    pub position: Vec3,
+    /// How it is turned.
+    pub rotation: Quat,
+    /// Replaces the model's own surface.
+    pub material: Option<Material>,
+    /// Replaces the surface's own colour.
+    pub colour: Option<Colour>,
+}
+
+impl Solid {
+    pub(crate) fn new(prop: &Prop, models: &mut Models) -> Result<Self, Problem> {
+        Ok(Self {
+            name: prop.name.clone(),
+            shape: prop.shape.clone(),
+            form: models.form(&prop.shape)?,
+            position: prop.at,
+            rotation: prop.orientation(),
+            material: prop.material,
+            colour: prop.colour,
+        })
+    }
+
+    /// The triangles that stop water and bodies, in world space.
+    pub fn triangles(&self) -> impl Iterator<Item = [Vec3; 3]> {
+        let world_from_model =
+            Affine3A::from_scale_rotation_translation(self.form.scale, self.rotation, self.position);
+        self.form
+            .model
+            .solid_triangles()
+            .map(move |corners| corners.map(|corner| world_from_model.transform_point3(corner)))
+    }
+}
