@@ -1,7 +1,7 @@
 // One flowing layer of the water, unlit, for inspection and measurement.
 
 import package::flow::flow_texel;
-import package::frame::frame;
+import package::frame::stored_as_is;
 import package::sheet::SheetInput;
 import package::surface::{SurfacePoint, phase_noise, ripple_slope, scum, surface_point};
 
@@ -26,7 +26,5 @@ fn fragment(point: SurfacePoint) -> @location(0) vec4f {
     if water.z <= 0.0 {
         discard;
     }
-    // These are data: undo the encoding that an sRGB target is about to apply.
-    let decoded = select(pow((value + 0.055) / 1.055, vec3f(2.4)), value / 12.92, value <= vec3f(0.04045));
-    return vec4f(mix(decoded, value, frame.encodes), 1.0);
+    return vec4f(stored_as_is(value), 1.0);
 }

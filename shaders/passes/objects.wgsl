@@ -1,47 +1,39 @@
 // Props and debris, one draw for all that share a mesh and a material.
 
-import package::frame::{frame, pixel_at, towards_eye};
+import package::frame::{frame, pixel_at, repeating, towards_eye};
 import package::lighting::{Paint, displayed, fogged, shade};
 import package::materials::{Spot, bark, brick, concrete, crate_boards, metal, planks, stone};
-
-struct ObjectInput {
-    @location(0) position: vec3f,
-    @location(1) normal: vec3f,
-    @location(2) uv: vec2f,
-    @location(3) origin: vec3f,
-    @location(4) variety: f32,
-    @location(5) rotation: vec4f,
-    @location(6) scale: vec3f,
-    @location(7) colour: vec3f,
-}
+import package::object::{ObjectInput, colour_map, placed, rotated};
 
 struct ObjectPoint {
     @builtin(position) clip: vec4f,
-    @location(0) position: vec3f,
-    @location(1) own_position: vec3f,
+    @location(0) position_and_u: vec4f,
+    @location(1) own_position_and_v: vec4f,
     @location(2) own_normal: vec3f,
-    @location(3) @interpolate(flat) rotation: vec4f,
-    @location(4) @interpolate(flat) half: vec3f,
-    @location(5) @interpolate(flat) colour_and_variety: vec4f,
-}
-
-fn rotated(rotation: vec4f, vector: vec3f) -> vec3f {
-    return vector + 2.0 * cross(rotation.xyz, cross(rotation.xyz, vector) + rotation.w * vector);
+    @location(3) colour: vec3f,
+    @location(4) @interpolate(flat) rotation: vec4f,
+    @location(5) @interpolate(flat) half_and_variety: vec4f,
 }
 
 @vertex
 fn vertex(input: ObjectInput) -> ObjectPoint {
-    let own = input.position * input.scale;
-    let position = input.origin + rotated(input.rotation, own);
-    let clip = frame.clip_from_world * vec4f(position, 1.0);
-    let normal = normalize(input.normal / input.scale);
-    return ObjectPoint(clip, position, own, normal, input.rotation, input.scale, vec4f(input.colour, input.variety));
+    let position = placed(input);
+    return ObjectPoint(
+        frame.clip_from_world * vec4f(position, 1.0),
+        vec4f(position, input.uv.x),
+        vec4f(input.position * input.scale, input.uv.y),
+        normalize(input.normal / input.scale),
+        input.colour * input.tint,
+        input.rotation,
+        vec4f(input.scale, input.variety),
+    );
 }
 
 @fragment
-fn fragment(point: ObjectPoint) -> @location(0) vec4f {
-    let tint = point.colour_and_variety;
-    let spot = Spot(point.own_position, normalize(point.own_normal), point.half, tint.rgb, tint.w, pixel_at(point.position));
+fn fragment(point: ObjectPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let position = point.position_and_u.xyz;
+    let normal = normalize(point.own_normal) * select(-1.0, 1.0, is_front);
+    let spot = Spot(point.own_position_and_v.xyz, normal, point.half_and_variety.xyz, point.colour, point.half_and_variety.w, pixel_at(position));
     var paint = Paint(spot.colour, spot.normal, 0.5);
     @if(STONE) { paint = stone(spot); }
     @if(CONCRETE) { paint = concrete(spot); }
@@ -50,6 +42,10 @@ fn fragment(point: ObjectPoint) -> @location(0) vec4f {
     @if(CRATE) { paint = crate_boards(spot); }
     @if(BARK) { paint = bark(spot); }
     @if(METAL) { paint = metal(spot); }
+    @if(TEXTURED) {
+        let stored = textureSample(colour_map, repeating, vec2f(point.position_and_u.w, point.own_position_and_v.w));
+        paint = Paint(spot.colour * pow(stored.rgb, vec3f(2.2)), spot.normal, 0.7);
+    }
     paint.normal = rotated(point.rotation, paint.normal);
-    return vec4f(displayed(fogged(shade(paint, towards_eye(point.position)), point.position)), 1.0);
+    return vec4f(displayed(fogged(shade(paint, towards_eye(position)), position)), 1.0);
 }

@@ -45,3 +45,9 @@ fn pixel_at(position: vec3f) -> f32 {
 fn noise_at(uv: vec2f) -> vec4f {
     return textureSample(noise_map, repeating, uv);
 }
+
+// For data and charts: undoes the encoding that an sRGB target is about to apply.
+fn stored_as_is(value: vec3f) -> vec3f {
+    let decoded = select(pow((value + 0.055) / 1.055, vec3f(2.4)), value / 12.92, value <= vec3f(0.04045));
+    return mix(decoded, value, frame.encodes);
+}

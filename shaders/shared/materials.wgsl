@@ -104,7 +104,8 @@ fn bark(spot: Spot) -> Paint {
     let furrows = rock_relief(spot.position * vec3f(1.7, 0.22, 1.7) + spot.variety, spot.normal, spot.colour);
     let out = length(spot.position.xz) / spot.half.x;
     let rings = sin(45.0 * out) * saturate(0.08 * spot.half.x / spot.blur);
-    let cut = smoothstep(0.8, 0.9, abs(spot.normal.y)) * smoothstep(0.9, 0.82, out);
+    // Only a cylinder is stretched to its length, and only a cylinder has sawn ends.
+    let cut = step(0.99, abs(spot.normal.y)) * smoothstep(0.9, 0.82, out) * f32(spot.half.x != spot.half.y);
     let heartwood = vec3f(0.42, 0.28, 0.14) * (0.9 + 0.15 * rings);
     return Paint(mix(furrows.albedo, heartwood, cut), normalize(mix(furrows.normal, spot.normal, cut)), 0.8);
 }

@@ -71,7 +71,7 @@ fn grey_pngs_span_their_heights_with_north_at_the_top() {
         for (point, height) in
             [(vec2(1.0, 1.0), 10.0), (vec2(3.0, 1.0), 12.0), (vec2(1.0, 3.0), 14.0), (vec2(2.0, 2.0), 14.0)]
         {
-            assert!((level.ground().sample(point) - height).abs() < 1e-4, "{file} at {point}");
+            assert!((level.base().sample(point) - height).abs() < 1e-4, "{file} at {point}");
         }
     }
     let problem = folder.level("terrain: Heightmap(file: \"eight.png\", size: (4, 4))").unwrap_err();
@@ -89,7 +89,7 @@ fn an_esri_grid_brings_its_own_size_and_no_data_is_solid() {
     let level = folder
         .level(r#"terrain: Heightmap(file: "maps\\bed.ASC"), water: (flow: Uniform(level: 50))"#)
         .unwrap();
-    assert_eq!((level.grid().size(), level.ground().sample(vec2(1.0, 3.0))), (vec2(6.0, 4.0), 4.0));
+    assert_eq!((level.grid().size(), level.base().sample(vec2(1.0, 3.0))), (vec2(6.0, 4.0), 4.0));
     let field = level.solve(|_| {}).unwrap().field;
     assert!(field.sample(vec2(3.0, 1.0)).is_wet() && !field.sample(vec2(4.2, 1.0)).is_wet());
 

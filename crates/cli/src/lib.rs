@@ -2,13 +2,14 @@
 
 mod commands;
 mod console;
+mod legend;
 mod pictures;
 mod values;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{bake, check, new, probe, render, simulate, view};
+use commands::{animate, bake, check, new, probe, render, simulate, view};
 
 /// Why a command failed. Its text names the file, the place and the cure.
 type Failure = Box<dyn std::error::Error>;
@@ -46,6 +47,8 @@ enum Command {
     Probe(probe::Options),
     /// Run a scene without drawing, and print where its debris ends up
     Simulate(simulate::Options),
+    /// Make a seamless loop of any picture flowing
+    Animate(animate::Options),
 }
 
 fn examples() -> String {
@@ -67,6 +70,7 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
         Some(Command::Bake(options)) => bake::run(&options),
         Some(Command::Probe(options)) => probe::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
+        Some(Command::Animate(options)) => animate::run(&options),
     }?;
     report.print(arguments.json)
 }

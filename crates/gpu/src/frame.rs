@@ -31,6 +31,12 @@ pub enum Show {
     /// The finished picture.
     #[default]
     Final,
+    /// A chart of the water's speed, with arrows, over the bed as the solver sees it.
+    Flow,
+    /// A chart of the water's depth.
+    Depth,
+    /// A chart of the water's speed, with noise drawn out along the flow.
+    Streaks,
     /// The ripples, unlit: red and green hold the slope along x and z, and 128 is flat.
     Normals,
     /// The flowing colour, unlit.

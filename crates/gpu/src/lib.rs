@@ -18,6 +18,7 @@ pub use capture::Capture;
 pub use device::{Gpu, GpuError};
 pub use field::GpuField;
 pub use frame::{Frame, Object, Show};
+pub use passes::chart::Legend;
 pub use passes::particles::EmitterReport;
 pub use renderer::Renderer;
 pub use view::View;

@@ -4,7 +4,8 @@ use thalweg_scene::Level;
 
 use crate::kit::{Binding, DEPTH_FORMAT, Group, Kit, shared_struct};
 use crate::passes::Stage;
-use crate::passes::objects::Objects;
+use crate::passes::chart::Chart;
+use crate::passes::objects::{ObjectList, Objects};
 use crate::passes::particles::Particles;
 use crate::passes::sky::Sky;
 use crate::passes::terrain::Terrain;
@@ -48,8 +49,10 @@ pub struct Renderer {
     bounds: (Vec3, Vec3),
     depth: Option<wgpu::TextureView>,
     sky: Sky,
-    terrain: Terrain,
+    terrain: Option<Terrain>,
     objects: Objects,
+    list: ObjectList,
+    chart: Option<Chart>,
     water: Water,
     particles: Particles,
 }
@@ -81,22 +84,25 @@ impl Renderer {
             ],
         );
 
-        let (size, (lowest, highest)) = (level.grid().size(), level.ground().range());
-        let tops = level
-            .props()
-            .iter()
-            .map(|prop| prop.position.y + prop.form.model.radius * prop.form.scale.max_element());
+        let (size, (lowest, highest)) = (level.grid().size(), level.base().range());
+        let top_of = |(offset, half): (Vec3, Vec3)| offset.y + half.y;
+        let tops = level.props().iter().map(|prop| prop.position.y + top_of(prop.form.bounds(prop.rotation)));
         let top = tops.fold(highest.max(field.heights.1), f32::max);
         let bounds = (vec3(0.0, lowest - 0.02 * size.max_element(), 0.0), vec3(size.x, top, size.y));
 
         let stage = Stage { kit: &kit, field: &field.group, frame: &frame_group, format };
         Ok(Self {
             sky: Sky::new(&stage),
-            terrain: Terrain::new(&stage, level, bounds.0.y)?,
+            terrain: level
+                .ground()
+                .map(|ground| Terrain::new(&stage, ground, level.grid(), bounds.0.y))
+                .transpose()?,
+            list: ObjectList::default(),
+            chart: None,
             objects: Objects::default(),
             water: Water::new(&stage, &field),
             particles: Particles::new(&stage, level)?,
-            ground: level.ground().clone(),
+            ground: level.base().clone(),
             depth: None,
             kit,
             format,
@@ -135,7 +141,8 @@ impl Renderer {
         let size = [target.texture().width(), target.texture().height()];
         let lens = Lens::new(frame.view, size, self.bounds);
         let below = self.ground.sample(lens.eye.xz());
-        let detail = Detail::new(&lens, 0.7 * (lens.eye.y - below), QUAD_PIXELS);
+        let is_chart = matches!(frame.show, Show::Flow | Show::Depth | Show::Streaks);
+        let detail = Detail::new(&lens, 0.7 * (lens.eye.y - below), if is_chart { 1.5 } else { QUAD_PIXELS });
         self.advance_particles(frame.time);
         self.kit.set(&self.uniform, &self.frame_uniform(frame, &lens, detail));
 
@@ -143,10 +150,15 @@ impl Renderer {
             Stage { kit: &self.kit, field: &self.field.group, frame: &self.frame_group, format: self.format };
         let is_lit = frame.show == Show::Final;
         if is_lit {
-            self.terrain.prepare(&self.kit, &lens, detail);
-            self.objects.prepare(&stage, &frame.objects, &lens);
+            self.terrain.iter_mut().for_each(|terrain| terrain.prepare(&self.kit, &lens, detail));
+            self.objects.choose(&stage, &mut self.list, &frame.objects, &lens);
         }
-        self.water.prepare(&stage, frame, &lens, detail);
+        if is_chart {
+            let chart = self.chart.get_or_insert_with(|| Chart::new(&stage, &self.field.source));
+            chart.prepare(&stage, &self.field, frame, &lens, detail);
+        } else {
+            self.water.prepare(&stage, frame, &lens, detail);
+        }
 
         let depth = self.depth.take().filter(|depth| depth.texture().size() == target.texture().size());
         let depth = depth.unwrap_or_else(|| {
@@ -177,11 +189,14 @@ impl Renderer {
             pass.set_bind_group(0, &self.field.group.group, &[]);
             pass.set_bind_group(1, &self.frame_group.group, &[]);
             if is_lit {
-                self.objects.draw(pass);
-                self.terrain.draw(pass);
+                self.objects.draw(pass, &self.list);
+                self.terrain.iter().for_each(|terrain| terrain.draw(pass));
                 self.sky.draw(pass);
             }
-            self.water.draw(pass, frame.show);
+            match self.chart.as_ref().filter(|_| is_chart) {
+                Some(chart) => chart.draw(pass, frame.show),
+                None => self.water.draw(pass, frame.show),
+            }
             if is_lit {
                 self.particles.draw(pass);
             }

@@ -41,7 +41,7 @@ impl View {
 
     /// Looks down on the whole level from its longer, lower side.
     fn overview(level: &Level, field: &FlowField) -> Self {
-        let (size, ground) = (level.grid().size(), level.ground());
+        let (size, ground) = (level.grid().size(), level.base());
         let (lowest, highest) = ground.range();
         let wet = field.texels().iter().filter(|texel| texel.is_wet());
         let (sum, count) =

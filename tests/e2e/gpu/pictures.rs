@@ -51,3 +51,49 @@ fn the_top_view_fits_the_terrain_and_draws_debris_between_steps() {
         );
     }
 }
+
+#[test]
+fn charts_show_the_field_in_their_legends_colours_and_dry_ground_in_grey() {
+    let scene = "terrain: Flat(size: (16, 8)), water: (flow: Uniform(level: 0.7, velocity: (0, 1.2))), props: [(shape: Box(size: (4, 4, 8)), at: (14, 0, 4))]";
+    let mut studio = Studio::new(simulation(scene), 240, 120);
+    for (show, value) in [(Show::Flow, 1.2), (Show::Depth, 0.7)] {
+        let (picture, legend) = (
+            studio.shoot(View::Top, show, 0.0),
+            thalweg::gpu::Legend::of(show, studio.simulation.field()).unwrap(),
+        );
+        let expected =
+            legend.colour(value / legend.top).to_array().map(|channel| (255.0 * channel).round() as u8);
+        assert!(
+            (0..3).all(|channel| picture[(60, 60)][channel].abs_diff(expected[channel]) <= 1),
+            "{show:?}"
+        );
+        assert!(
+            picture[(210, 60)][0] == picture[(210, 60)][2]
+                && picture[(45, 45)].0[..3].iter().all(|&channel| channel > 220),
+            "grey, and an arrow"
+        );
+    }
+    let streaks = studio.shoot(View::Top, Show::Streaks, 0.0);
+    let change = |dx, dy| {
+        (20..100)
+            .flat_map(|y| (20..150).map(move |x| (x, y)))
+            .map(|(x, y)| u32::from(streaks[(x, y)][1].abs_diff(streaks[(x + dx, y + dy)][1])))
+            .sum::<u32>()
+    };
+    assert!(change(1, 0) > 3 * change(0, 1));
+}
+
+#[test]
+fn a_mesh_is_drawn_with_its_texture() {
+    let folder = Folder::new();
+    image::RgbImage::from_fn(16, 16, |_, y| image::Rgb(if y < 8 { [255, 0, 0] } else { [0, 0, 255] }))
+        .save(folder.path("t.png"))
+        .unwrap();
+    folder.write("a.mtl", "newmtl m\nmap_Kd t.png");
+    folder.write("a.obj", "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 0 0 4\nv 4 0 4\nv 4 0 0\nvt 0 1\nvt 0 0\nvt 1 0\nvt 1 1\nf 1/1 2/2 3/3 4/4");
+    let level = folder.level("terrain: Mesh(file: \"a.obj\"), water: (flow: Uniform(level: -1))").unwrap();
+    let picture =
+        Studio::new(thalweg::Simulation::new(level).unwrap(), 32, 32).shoot(View::Top, Show::Final, 0.0);
+    let (north, south) = (picture[(16, 8)], picture[(16, 24)]);
+    assert!(north[0] / 3 > north[2] && south[2] / 3 > south[0], "{north:?} {south:?}");
+}

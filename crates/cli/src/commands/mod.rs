@@ -1,5 +1,6 @@
 //! One module for each command.
 
+pub mod animate;
 pub mod bake;
 pub mod check;
 pub mod new;

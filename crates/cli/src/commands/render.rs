@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use thalweg::gpu::{Capture, Gpu, Show, View};
+use thalweg::gpu::{Capture, Gpu, Legend, Show, View};
 use thalweg::{Presenter, Simulation};
 
 use super::choose_view;
@@ -9,8 +9,14 @@ use crate::pictures::Reel;
 use crate::{Failure, values};
 
 const USUAL_SIZE: [u32; 2] = [1280, 720];
-const SHOWS: &[(&str, Show)] =
-    &[("final", Show::Final), ("normals", Show::Normals), ("colour", Show::Colour)];
+const SHOWS: &[(&str, Show)] = &[
+    ("final", Show::Final),
+    ("flow", Show::Flow),
+    ("depth", Show::Depth),
+    ("streaks", Show::Streaks),
+    ("normals", Show::Normals),
+    ("colour", Show::Colour),
+];
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -60,7 +66,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
 }
 
 pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Failure> {
-    let reel = Reel::plan(&options.output, options.frames, options.fps, &simulation.level().files())?;
+    let reel = Reel::plan(&options.output, options.frames, options.fps, simulation.level().files())?;
     let view = choose_view(simulation, options.camera.as_deref())?;
     let ground = simulation.level().grid().size();
     let fitted = (ground * USUAL_SIZE[0] as f32 / ground.max_element()).round().as_uvec2();
@@ -72,6 +78,10 @@ pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Fa
     Report::wrote(&reel.write(|frame| {
         presenter.advance_to(simulation, options.time + f64::from(frame) / options.fps)?;
         presenter.draw(simulation, view, options.show, capture.target())?;
-        Ok(capture.read()?)
+        let mut picture = capture.read()?;
+        if let Some(legend) = Legend::of(options.show, simulation.field()) {
+            crate::legend::draw(&mut picture, legend);
+        }
+        Ok(picture)
     })?)
 }

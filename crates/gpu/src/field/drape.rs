@@ -6,9 +6,6 @@
 use glam::{Vec2, vec2};
 use thalweg_flow::{FlowField, Grid, Map};
 
-/// Metres beyond which the distance to water makes no difference.
-const FAR: f32 = 1000.0;
-
 /// The surface where there is water, and a smooth continuation of it elsewhere.
 pub fn levels(field: &FlowField) -> Map<f32> {
     let (grid, texels) = (field.grid(), field.texels());
@@ -49,29 +46,4 @@ fn fill(known: &Map<Vec2>) -> Map<f32> {
             _ => pulled.as_ref().map_or(0.0, |pulled| pulled.sample(grid.centre(index))),
         },
     })
-}
-
-/// About how many metres each texel is from a wet one, by two chamfer sweeps.
-pub fn distances_to_water(field: &FlowField) -> Vec<f32> {
-    let (columns, texel) = (field.grid().columns(), field.grid().texel_size());
-    let diagonal = texel.length();
-    let far = FAR.max(4.0 * diagonal);
-    let mut distances: Vec<f32> =
-        field.texels().iter().map(|texel| if texel.is_wet() { 0.0 } else { far }).collect();
-    for _ in 0..2 {
-        let mut above = vec![far; columns + 2];
-        for row in distances.chunks_mut(columns) {
-            let mut before = far;
-            for (distance, over) in row.iter_mut().zip(above.windows(3)) {
-                before = distance
-                    .min(over[1] + texel.y)
-                    .min(over[0].min(over[2]) + diagonal)
-                    .min(before + texel.x);
-                *distance = before;
-            }
-            above[1..=columns].copy_from_slice(row);
-        }
-        distances.reverse();
-    }
-    distances
 }

@@ -10,6 +10,9 @@ use thalweg_flow::{FlowField, Grid, Map, WaterSample};
 use crate::GpuError;
 use crate::kit::{Binding, Group, Kit, shared_struct};
 
+/// Metres beyond which the distance to water makes no difference.
+const FAR: f32 = 1e4;
+
 shared_struct!(FieldUniform as "Field" {
     size: Vec2,
     texels: Vec2,
@@ -32,6 +35,8 @@ pub struct GpuField {
     flow: wgpu::TextureView,
     surface: wgpu::TextureView,
     pub(crate) group: Group,
+    /// What was last uploaded.
+    pub(crate) source: FlowField,
     /// Where water is drawn.
     pub(crate) covered: Map<bool>,
     /// The lowest bed and the highest surface.
@@ -65,8 +70,16 @@ impl GpuField {
                 Binding::Sampler(&clamping),
             ],
         );
-        let mut copy =
-            Self { kit, grid, flow, surface, group, covered: Map::filled(grid, false), heights: (0.0, 0.0) };
+        let mut copy = Self {
+            kit,
+            grid,
+            flow,
+            surface,
+            group,
+            source: field.clone(),
+            covered: Map::filled(grid, false),
+            heights: (0.0, 0.0),
+        };
         copy.update(field)?;
         Ok(copy)
     }
@@ -78,8 +91,11 @@ impl GpuField {
                 "the flow field's grid has changed; make a new renderer for it".to_owned(),
             ));
         }
+        self.source.clone_from(field);
         let (grid, texels) = (self.grid, field.texels());
-        let (levels, distances) = rayon::join(|| drape::levels(field), || drape::distances_to_water(field));
+        let (levels, distances) =
+            rayon::join(|| drape::levels(field), || grid.distances(|index| texels[index].is_wet()));
+        let distances = distances.values();
         let beside_water = 1.5 * grid.texel_size().max_element();
         self.covered = Map::from_index_fn(grid, |index| {
             texels[index].is_wet()
@@ -94,7 +110,7 @@ impl GpuField {
             })
         });
         let surface = Map::from_index_fn(grid, |index| {
-            Vec2::new(levels.values()[index], texels[index].depth - distances[index])
+            Vec2::new(levels.values()[index], texels[index].depth - distances[index].min(FAR))
         });
         self.kit.upload(&self.flow, 0, &to_halves(flow.values()));
         self.kit.upload(&self.surface, 0, surface.values());

@@ -1,5 +1,6 @@
 //! One module for each pass, named like its shader.
 
+pub mod chart;
 pub mod objects;
 pub mod particles;
 pub mod sky;
@@ -18,10 +19,11 @@ pub struct Stage<'a> {
 
 /// Each pass with each set of features that it is built with.
 pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
-    let plain = ["particles_draw", "particles_update", "probe", "sky", "terrain", "water_low"];
+    let plain = ["foliage", "particles_draw", "particles_update", "probe", "sky", "terrain", "water_low"];
     let mut all: Vec<_> = plain.into_iter().map(|pass| (pass, Vec::new())).collect();
     all.extend(["NORMALS", "COLOUR"].map(|feature| ("layer", vec![feature])));
-    all.extend(objects::SURFACES.iter().map(|surface| ("objects", vec![surface.feature])));
+    all.extend(objects::features().map(|feature| ("objects", vec![feature])));
+    all.extend(["BED", "SPEED", "DEPTH", "STREAKS"].map(|feature| ("chart", vec![feature])));
     all
 }
 
@@ -30,6 +32,7 @@ pub fn shared_structs() -> Vec<StructLayout> {
     vec![
         crate::field::FieldUniform::layout(),
         crate::renderer::FrameUniform::layout(),
+        chart::ChartUniform::layout(),
         water::LookUniform::layout(),
         particles::Emission::layout(),
         particles::Particle::layout(),

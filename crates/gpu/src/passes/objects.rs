@@ -1,36 +1,69 @@
+//! Props and debris: instanced meshes, in batches that share a pipeline.
+
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
 use glam::Vec3;
+use image::RgbaImage;
 use thalweg_flow::noise::Random;
-use thalweg_scene::{Colour, Material, Mesh, Model, Vertex};
+use thalweg_scene::{Colour, Finish, Material, Mesh, Model, Part, Vertex};
 
 use super::Stage;
-use crate::Object;
-use crate::kit::{Kit, Pipeline, Stream};
+use crate::kit::{Binding, Group, Kit, Pipeline, Stream};
 use crate::view::Lens;
+use crate::{Object, textures};
 
-/// An object whose radius is fewer pixels than this is drawn with its far mesh.
-const NEAR_PIXELS: f32 = 30.0;
+/// An object whose radius is fewer pixels than this is drawn with its far mesh, or not at all.
+const NEAR_PIXELS: f32 = 40.0;
+const VISIBLE_PIXELS: f32 = 0.5;
 
-/// How a material is drawn.
-pub struct Surface {
-    material: Material,
-    pub feature: &'static str,
-    colour: Colour,
+/// Each material's shader feature and its own colour.
+const MATERIALS: [(Material, &str, Colour); 8] = [
+    (Material::Plain, "PLAIN", Colour(0.8, 0.3, 0.12)),
+    (Material::Stone, "STONE", Colour(0.5, 0.485, 0.46)),
+    (Material::Concrete, "CONCRETE", Colour(0.55, 0.54, 0.51)),
+    (Material::Brick, "BRICK", Colour(0.5, 0.33, 0.25)),
+    (Material::Planks, "PLANKS", Colour(0.5, 0.4, 0.29)),
+    (Material::Crate, "CRATE", Colour(0.62, 0.47, 0.29)),
+    (Material::Bark, "BARK", Colour(0.36, 0.28, 0.21)),
+    (Material::Metal, "METAL", Colour(0.2, 0.33, 0.45)),
+];
+
+/// Every feature of the `objects` pass.
+pub fn features() -> impl Iterator<Item = &'static str> {
+    MATERIALS.iter().map(|material| material.1).chain(["TEXTURED"])
 }
 
-pub const SURFACES: [Surface; 8] = [
-    Surface { material: Material::Plain, feature: "PLAIN", colour: Colour(0.8, 0.3, 0.12) },
-    Surface { material: Material::Stone, feature: "STONE", colour: Colour(0.5, 0.485, 0.46) },
-    Surface { material: Material::Concrete, feature: "CONCRETE", colour: Colour(0.55, 0.54, 0.51) },
-    Surface { material: Material::Brick, feature: "BRICK", colour: Colour(0.5, 0.33, 0.25) },
-    Surface { material: Material::Planks, feature: "PLANKS", colour: Colour(0.5, 0.4, 0.29) },
-    Surface { material: Material::Crate, feature: "CRATE", colour: Colour(0.62, 0.47, 0.29) },
-    Surface { material: Material::Bark, feature: "BARK", colour: Colour(0.36, 0.28, 0.21) },
-    Surface { material: Material::Metal, feature: "METAL", colour: Colour(0.2, 0.33, 0.45) },
-];
+/// What tells one pipeline from another. Foliage sorts last, so that what is solid hides it cheaply.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Style {
+    Solid { feature: &'static str, is_two_sided: bool },
+    Foliage,
+}
+
+impl Style {
+    /// Also gives the colour, in linear light.
+    fn of(object: &Object, part: &Part) -> (Self, Vec3) {
+        let solid = |feature| Self::Solid { feature, is_two_sided: object.form.model.is_two_sided };
+        let (style, colour) = match (object.material, &part.finish) {
+            (_, Finish::Foliage(colour)) => (Self::Foliage, *colour),
+            (None, Finish::Painted(colour, texture)) => {
+                (solid(if texture.is_some() { "TEXTURED" } else { "PLAIN" }), *colour)
+            }
+            (Some(material), _) | (None, &Finish::Material(material)) => {
+                let (_, feature, colour) =
+                    MATERIALS.iter().find(|known| known.0 == material).unwrap_or(&MATERIALS[0]);
+                (solid(feature), colour.linear())
+            }
+            _ => (solid("PLAIN"), Vec3::splat(0.5)),
+        };
+        // On a tree, the colour is the foliage's.
+        let is_trunk = style != Self::Foliage
+            && object.form.model.parts.iter().any(|other| matches!(other.finish, Finish::Foliage(_)));
+        (style, object.colour.filter(|_| !is_trunk).map_or(colour, Colour::linear))
+    }
+}
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -46,107 +79,131 @@ const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2],
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x3],
     }),
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Instance>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![3 => Float32x3, 4 => Float32, 5 => Float32x4, 6 => Float32x3, 7 => Float32x3],
+        attributes: &wgpu::vertex_attr_array![4 => Float32x3, 5 => Float32, 6 => Float32x4, 7 => Float32x3, 8 => Float32x3],
     }),
 ];
 
 struct GpuMesh {
-    /// Keeps the model's address from being reused while it serves as a key.
+    /// Tells when the model is gone, and with it the address that serves as this mesh's key.
     model: Weak<Model>,
     vertices: wgpu::Buffer,
     indices: wgpu::Buffer,
     index_count: u32,
+    texture: Group,
 }
-
-impl GpuMesh {
-    fn new(kit: &Kit, model: &Arc<Model>, mesh: &Mesh) -> Self {
-        Self {
-            model: Arc::downgrade(model),
-            vertices: kit.buffer_of("vertices", &mesh.vertices, wgpu::BufferUsages::VERTEX),
-            indices: kit.buffer_of("indices", &mesh.triangles, wgpu::BufferUsages::INDEX),
-            index_count: 3 * mesh.triangles.len() as u32,
-        }
-    }
-}
-
-/// A mesh by its address inside its model.
-type MeshKey = usize;
 
 struct Batch {
-    surface: usize,
-    mesh: MeshKey,
+    style: Style,
+    /// The mesh's address inside its model.
+    mesh: usize,
     instances: Range<u32>,
 }
 
+/// The objects chosen for one picture.
 #[derive(Default)]
-pub struct Objects {
-    pipelines: HashMap<usize, wgpu::RenderPipeline>,
-    meshes: HashMap<MeshKey, GpuMesh>,
+pub struct ObjectList {
     instances: Stream,
     batches: Vec<Batch>,
 }
 
+/// The meshes, textures and pipelines that have been needed so far.
+#[derive(Default)]
+pub struct Objects {
+    pipelines: HashMap<Style, wgpu::RenderPipeline>,
+    meshes: HashMap<usize, GpuMesh>,
+    foliage_sheet: Option<Group>,
+}
+
+fn texture_group(kit: &Kit, picture: &RgbaImage) -> Group {
+    kit.group("colour", &[Binding::Texture(&textures::upload(kit, "colour", picture))])
+}
+
 impl Objects {
-    pub fn prepare(&mut self, stage: &Stage<'_>, objects: &[Object], lens: &Lens) {
+    fn upload(&mut self, kit: &Kit, model: &Arc<Model>, part: &Part, mesh: &Mesh) -> usize {
+        let key = std::ptr::from_ref(mesh).addr();
+        self.meshes.entry(key).or_insert_with(|| GpuMesh {
+            model: Arc::downgrade(model),
+            vertices: kit.buffer_of("vertices", &mesh.vertices, wgpu::BufferUsages::VERTEX),
+            indices: kit.buffer_of("indices", &mesh.triangles, wgpu::BufferUsages::INDEX),
+            index_count: 3 * mesh.triangles.len() as u32,
+            texture: match &part.finish {
+                Finish::Painted(_, Some(picture)) => texture_group(kit, picture),
+                Finish::Foliage(_) => {
+                    self.foliage_sheet.get_or_insert_with(|| texture_group(kit, &textures::foliage())).clone()
+                }
+                _ => texture_group(kit, &RgbaImage::new(1, 1)),
+            },
+        });
+        key
+    }
+
+    /// Fills `list` with what `lens` can see.
+    pub fn choose(&mut self, stage: &Stage<'_>, list: &mut ObjectList, objects: &[Object], lens: &Lens) {
         self.meshes.retain(|_, mesh| mesh.model.strong_count() > 0);
         // Batches go in the order that their meshes first appear, so that a picture repeats exactly.
         let (mut order, mut drawn) = (HashMap::new(), Vec::new());
         for object in objects {
-            let (model, scale) = (&object.form.model, object.form.scale);
-            let radius = model.radius * scale.max_element();
-            if !lens.sees(object.position, Vec3::splat(radius)) {
+            let (offset, half) = object.form.bounds(object.rotation);
+            let centre = object.position + offset;
+            let pixels = half.max_element() / lens.pixel_at(centre);
+            if pixels < VISIBLE_PIXELS || !lens.sees(centre, half) {
                 continue;
             }
-            let is_far = radius < NEAR_PIXELS * lens.pixel_at(object.position);
-            for part in &model.parts {
-                let mesh = part.far_mesh.as_ref().filter(|_| is_far).unwrap_or(&part.mesh);
-                let key = std::ptr::from_ref(mesh).addr();
-                if !order.contains_key(&key) {
-                    order.insert(key, order.len());
-                    self.meshes.entry(key).or_insert_with(|| GpuMesh::new(stage.kit, model, mesh));
-                }
-                let material = object.material.unwrap_or(part.material);
-                let surface =
-                    SURFACES.iter().position(|surface| surface.material == material).unwrap_or_default();
+            for part in &object.form.model.parts {
+                let mesh = part.far_mesh.as_ref().filter(|_| pixels < NEAR_PIXELS).unwrap_or(&part.mesh);
+                let key = self.upload(stage.kit, &object.form.model, part, mesh);
+                let (style, colour) = Style::of(object, part);
+                let variety = Random::new(object.identity, 0).unit();
                 let instance = Instance {
                     origin: object.position,
-                    variety: Random::new(object.identity, 0).unit(),
+                    variety,
                     rotation: object.rotation.to_array(),
-                    scale,
-                    colour: object.colour.unwrap_or(SURFACES[surface].colour).linear(),
+                    scale: object.form.scale,
+                    colour,
                 };
-                drawn.push(((surface, order[&key], key), instance));
+                let next = order.len();
+                drawn.push(((style, *order.entry(key).or_insert(next), key), instance));
             }
         }
-        drawn.sort_by_key(|(key, _)| *key);
-        self.instances.fill(stage.kit, &drawn.iter().map(|(_, instance)| *instance).collect::<Vec<_>>());
+        let nearness = |instance: &Instance| instance.origin.distance_squared(lens.eye);
+        drawn.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| nearness(&a.1).total_cmp(&nearness(&b.1))));
+        list.instances.fill(stage.kit, &drawn.iter().map(|(_, instance)| *instance).collect::<Vec<_>>());
 
-        self.batches.clear();
+        list.batches.clear();
         for run in drawn.chunk_by(|a, b| a.0 == b.0) {
-            let (surface, _, mesh) = run[0].0;
-            let first = self.batches.last().map_or(0, |batch| batch.instances.end);
-            self.batches.push(Batch { surface, mesh, instances: first..first + run.len() as u32 });
-            self.pipelines.entry(surface).or_insert_with(|| {
+            let (style, _, mesh) = run[0].0;
+            let first = list.batches.last().map_or(0, |batch| batch.instances.end);
+            list.batches.push(Batch { style, mesh, instances: first..first + run.len() as u32 });
+            self.pipelines.entry(style).or_insert_with(|| {
+                let (pass, feature, is_two_sided) = match style {
+                    Style::Solid { feature, is_two_sided } => ("objects", feature, is_two_sided),
+                    Style::Foliage => ("foliage", "FOLIAGE", true),
+                };
                 stage.kit.render_pipeline(Pipeline {
-                    features: &[SURFACES[surface].feature],
+                    features: &[feature],
                     buffers: &BUFFERS,
-                    cull: Some(wgpu::Face::Back),
-                    ..Pipeline::new("objects", &[stage.field, stage.frame], stage.format)
+                    cull: (!is_two_sided).then_some(wgpu::Face::Back),
+                    ..Pipeline::new(
+                        pass,
+                        &[stage.field, stage.frame, &self.meshes[&mesh].texture],
+                        stage.format,
+                    )
                 })
             });
         }
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
-        self.instances.bind(pass, 1);
-        for batch in &self.batches {
+    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, list: &ObjectList) {
+        list.instances.bind(pass, 1);
+        for batch in &list.batches {
             let mesh = &self.meshes[&batch.mesh];
-            pass.set_pipeline(&self.pipelines[&batch.surface]);
+            pass.set_pipeline(&self.pipelines[&batch.style]);
+            pass.set_bind_group(2, &mesh.texture.group, &[]);
             pass.set_vertex_buffer(0, mesh.vertices.slice(..));
             pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..mesh.index_count, 0, batch.instances.clone());

@@ -1,6 +1,5 @@
 use glam::{Vec2, Vec4};
-use thalweg_flow::Map;
-use thalweg_scene::Level;
+use thalweg_flow::{Grid, Map};
 
 use super::Stage;
 use crate::field::{texture_size, to_halves};
@@ -18,15 +17,12 @@ pub struct Terrain {
 
 impl Terrain {
     /// `plinth` is the height at which the cut sides end.
-    pub fn new(stage: &Stage<'_>, level: &Level, plinth: f32) -> Result<Self, GpuError> {
+    pub fn new(stage: &Stage<'_>, ground: &Map<f32>, flow_grid: Grid, plinth: f32) -> Result<Self, GpuError> {
         let kit = stage.kit;
         // At least as fine as the flow, so that the shore is drawn where the solver had it.
-        let own = level.ground().grid();
-        let heights = level.ground().resampled(if own.texel_count() > level.grid().texel_count() {
-            own
-        } else {
-            level.grid()
-        });
+        let own = ground.grid();
+        let heights =
+            ground.resampled(if own.texel_count() > flow_grid.texel_count() { own } else { flow_grid });
         let grid = heights.grid();
         GpuError::check_side(
             &kit.device,

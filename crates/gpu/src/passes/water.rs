@@ -89,9 +89,9 @@ impl Water {
         self.sheet.choose(stage.kit, &self.extents, detail, |centre, half| lens.sees(centre, half));
         self.pipelines.entry(frame.show).or_insert_with(|| {
             let (pass, features): (_, &[&str]) = match frame.show {
-                Show::Final => ("water_low", &[]),
                 Show::Normals => ("layer", &["NORMALS"]),
                 Show::Colour => ("layer", &["COLOUR"]),
+                _ => ("water_low", &[]),
             };
             stage.kit.render_pipeline(Pipeline {
                 features,

@@ -1,8 +1,10 @@
 //! Built-in textures, generated when they are first needed. All of them tile.
 
+mod foliage;
 mod ground;
 mod water;
 
+pub use foliage::foliage;
 use glam::{IVec2, Vec2, Vec4, vec2, vec4};
 pub use ground::{gravel, rock};
 use image::RgbaImage;
@@ -79,6 +81,11 @@ pub fn mean(picture: &RgbaImage) -> Vec4 {
 
 /// Uploads a picture, as it is stored, with all its mip levels.
 pub fn upload(kit: &Kit, label: &str, picture: &RgbaImage) -> wgpu::TextureView {
+    let mut fitted = std::borrow::Cow::Borrowed(picture);
+    while fitted.width().max(fitted.height()) > kit.device.limits().max_texture_dimension_2d {
+        fitted = std::borrow::Cow::Owned(halve(&fitted));
+    }
+    let picture = &*fitted;
     let mips = picture.width().max(picture.height()).ilog2() + 1;
     let map = kit.map(label, picture.dimensions().into(), mips, wgpu::TextureFormat::Rgba8Unorm);
     kit.upload(&map, 0, picture);

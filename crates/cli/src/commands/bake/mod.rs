@@ -1,0 +1,208 @@
+mod sidecar;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb};
+use serde::Serialize;
+use sidecar::{Extra, Sidecar, Tile};
+use thalweg::flow::{Convention, Encoding, Foam, Map, Precision};
+use thalweg::scene::files;
+use thalweg::{FlowField, Problem};
+
+use crate::console::{self, Report};
+use crate::{Failure, pictures, values};
+
+/// Most tiles in one bake.
+const MAX_TILES: usize = 4096;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A scene file or a built-in name
+    scene: PathBuf,
+    /// A .png, .tga or .exr. Its bounds, top speed and convention go beside it, in FILE.json
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The way that water moves where red and green are high
+    #[arg(long, default_value = "right-down", value_parser = values::one_of(Convention::NAMED))]
+    convention: Convention,
+    /// The speed of a full channel, in m/s [default: the field's top speed]
+    #[arg(long, value_name = "V", value_parser = values::positive)]
+    max_speed: Option<f64>,
+    /// Bits for each channel of a PNG [default: 8]
+    #[arg(long, value_parser = values::one_of(&[("8", Precision::Eight), ("16", Precision::Sixteen)]))]
+    bits: Option<Precision>,
+    /// Texels that the water's values are carried past the banks, so that filtering shows no fringe
+    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u32).range(..=4096))]
+    padding: u32,
+    /// More maps to write, as NAME_depth.png and so on
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    maps: Vec<Quantity>,
+    /// Cut every map into tiles of this many texels a side, as NAME_x0_z0.png and so on
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
+    tile: Option<u32>,
+    /// Texels that each tile repeats of its neighbours, so that filtering shows no seam
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "tile", value_parser = clap::value_parser!(u32).range(..=256))]
+    overlap: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+enum Quantity {
+    Depth,
+    Surface,
+    Foam,
+}
+
+#[derive(Serialize)]
+struct Baked {
+    size: [usize; 2],
+    max_speed: f32,
+    inflow: f32,
+    outflow: f32,
+    settled: bool,
+    files: Vec<String>,
+}
+
+impl Options {
+    fn format(&self) -> Result<(ImageFormat, Precision), Problem> {
+        match (files::extension(&self.output).as_str(), self.bits) {
+            ("png", bits) => Ok((ImageFormat::Png, bits.unwrap_or_default())),
+            ("tga", None | Some(Precision::Eight)) => Ok((ImageFormat::Tga, Precision::Eight)),
+            ("exr", None) => Ok((ImageFormat::OpenExr, Precision::Float)),
+            ("tga" | "exr", _) => Err(Problem::new(
+                &self.output,
+                "cannot have that many bits",
+                "leave out `--bits`, or bake to a .png",
+            )),
+            _ => Err(Problem::new(
+                &self.output,
+                "is not a kind of map that can be written",
+                "end the name in .png, .tga or .exr",
+            )),
+        }
+    }
+
+    /// The output's name with `suffix` before its extension.
+    fn named(&self, suffix: &str) -> PathBuf {
+        let mut name = self.output.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("{suffix}.{}", self.output.extension().unwrap_or_default().display()));
+        self.output.with_file_name(name)
+    }
+}
+
+pub fn run(options: &Options) -> Result<Report, Failure> {
+    let (format, precision) = options.format()?;
+    let level = thalweg::load(&options.scene)?;
+    let tiles = Tile::cut(level.grid(), options.tile, options.overlap);
+    if tiles.len() > MAX_TILES {
+        return Err(Problem::new(
+            &options.output,
+            format!("would be cut into over {MAX_TILES} tiles"),
+            "raise `--tile`",
+        )
+        .into());
+    }
+    let solution = level.solve(console::solver_bar())?;
+    console::warn(&level.warnings(Some(&solution)));
+    let field = &solution.field;
+
+    let top_speed = field.max_speed();
+    let max_speed =
+        options.max_speed.map_or(if top_speed > 1e-4 { top_speed } else { 1.0 }, |speed| speed as f32);
+    if field.texels().iter().any(|water| water.velocity.abs().max_element() > 1.004 * max_speed) {
+        console::say(
+            "warning",
+            format!(
+                "water moves at up to {top_speed:.2} m/s, and is slowed to fit `--max-speed {max_speed}`"
+            ),
+        );
+    }
+    let encoding = Encoding::new(options.convention, max_speed).with_precision(precision);
+    let mut sidecar = Sidecar::new(field, encoding, options.padding);
+    let mut maps = vec![(
+        String::new(),
+        encoding.encode(&field.padded(options.padding, |texel| field.texels()[texel].velocity)),
+    )];
+    for quantity in std::collections::BTreeSet::from_iter(&options.maps) {
+        let (name, values) = measure(*quantity, field, options.padding);
+        let (picture, range) =
+            grey(&values, format, if *quantity == Quantity::Foam { (0.0, 1.0) } else { values.range() });
+        sidecar.maps.insert(name, Extra { suffix: format!("_{name}"), range });
+        maps.push((format!("_{name}"), picture));
+    }
+
+    let sidecar_path = options.output.with_added_extension("json");
+    let pieces = Vec::from_iter(maps.iter().flat_map(|(suffix, map)| {
+        tiles.iter().map(move |tile| (options.named(&format!("{suffix}{}", tile.suffix)), map, tile))
+    }));
+    let paths = Vec::from_iter(pieces.iter().map(|(path, ..)| path.clone()).chain([sidecar_path.clone()]));
+    paths.iter().try_for_each(|path| files::refuse_overwriting(path, level.files()))?;
+    for (path, map, Tile { texels: [x, y, width, height], .. }) in &pieces {
+        pictures::save(path, &map.crop_imm(*x, *y, *width, *height), format)?;
+    }
+    sidecar.tiles = tiles;
+    write_json(&sidecar_path, &sidecar)?;
+
+    let (size, files, flow) = (sidecar.size, console::names(&paths), solution.discharge);
+    let text = format!(
+        "{} x {} texels, max speed {max_speed} m/s, {:.3} m³/s in and {:.3} out\nwrote {}",
+        size[0],
+        size[1],
+        flow.inflow,
+        flow.outflow,
+        files.join("\nwrote ")
+    );
+    Report::new(
+        text,
+        &Baked {
+            size,
+            max_speed,
+            inflow: flow.inflow,
+            outflow: flow.outflow,
+            settled: solution.settled,
+            files,
+        },
+    )
+}
+
+fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Problem> {
+    files::write(path, |out| {
+        serde_json::to_writer_pretty(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
+/// Depth is not padded, since its zero is what marks the bank.
+fn measure(quantity: Quantity, field: &FlowField, padding: u32) -> (&'static str, Map<f32>) {
+    match quantity {
+        Quantity::Depth => ("depth", field.padded(0, |texel| field.texels()[texel].depth)),
+        Quantity::Surface => ("surface", field.padded(padding, |texel| field.texels()[texel].surface)),
+        Quantity::Foam => {
+            let foam = Foam::settled(field);
+            ("foam", field.padded(padding, |texel| foam.map().values()[texel]))
+        }
+    }
+}
+
+/// A grey picture, and the values that its 0 and 1 stand for. An EXR holds the values themselves.
+fn grey(map: &Map<f32>, format: ImageFormat, (low, high): (f32, f32)) -> (DynamicImage, [f32; 2]) {
+    let grid = map.grid();
+    let (width, height) = (grid.columns() as u32, grid.rows() as u32);
+    let value = |x: u32, y: u32| map.values()[grid.index(x as usize, y as usize)];
+    let low = if low == high { high.min(0.0) } else { low };
+    let high = if low == high { low + 1.0 } else { high };
+    let share = |x, y| (value(x, y) - low) / (high - low);
+    match format {
+        ImageFormat::OpenExr => {
+            (ImageBuffer::from_fn(width, height, |x, y| Rgb([value(x, y); 3])).into(), [0.0, 1.0])
+        }
+        ImageFormat::Tga => (
+            ImageBuffer::from_fn(width, height, |x, y| Luma([(255.0 * share(x, y)).round() as u8])).into(),
+            [low, high],
+        ),
+        _ => (
+            ImageBuffer::from_fn(width, height, |x, y| Luma([(65535.0 * share(x, y)).round() as u16])).into(),
+            [low, high],
+        ),
+    }
+}

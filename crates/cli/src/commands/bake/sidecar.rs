@@ -1,0 +1,91 @@
+//! What an engine needs to know about a baked map. The format is described in docs/flow-maps.md.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use thalweg::FlowField;
+use thalweg::flow::{Convention, Encoding, Grid, Precision};
+use thalweg::glam::{UVec2, Vec2, uvec2};
+
+#[derive(Serialize)]
+pub struct Sidecar {
+    version: u32,
+    pub size: [usize; 2],
+    bounds: Bounds,
+    max_speed: f32,
+    convention: Convention,
+    bits: u32,
+    padding: u32,
+    pub maps: BTreeMap<&'static str, Extra>,
+    pub tiles: Vec<Tile>,
+}
+
+/// On the plan, in metres.
+#[derive(Serialize)]
+struct Bounds {
+    min: Vec2,
+    max: Vec2,
+}
+
+/// A map besides the flow.
+#[derive(Serialize)]
+pub struct Extra {
+    pub suffix: String,
+    /// What black and white stand for.
+    pub range: [f32; 2],
+}
+
+#[derive(Serialize)]
+pub struct Tile {
+    pub suffix: String,
+    /// Its first column and row in the whole map, its width and its height.
+    pub texels: [u32; 4],
+    bounds: Bounds,
+}
+
+impl Sidecar {
+    pub fn new(field: &FlowField, encoding: Encoding, padding: u32) -> Self {
+        let grid = field.grid();
+        Self {
+            version: 1,
+            size: [grid.columns(), grid.rows()],
+            bounds: Bounds { min: Vec2::ZERO, max: grid.size() },
+            max_speed: encoding.max_speed,
+            convention: encoding.convention,
+            bits: match encoding.precision {
+                Precision::Eight => 8,
+                Precision::Sixteen => 16,
+                _ => 32,
+            },
+            padding,
+            maps: BTreeMap::new(),
+            tiles: Vec::new(),
+        }
+    }
+}
+
+impl Tile {
+    /// With no `side`, one tile with no suffix covers the whole grid. Stops once there are too many.
+    pub fn cut(grid: Grid, side: Option<u32>, overlap: u32) -> Vec<Self> {
+        let whole = uvec2(grid.columns() as u32, grid.rows() as u32);
+        let step = side.map_or(whole, UVec2::splat).min(whole);
+        let count = (whole + step - 1) / step;
+        let tile = |place: UVec2| {
+            let (first, end) = (
+                (place * step).saturating_sub(UVec2::splat(overlap)),
+                ((place + 1) * step + overlap).min(whole),
+            );
+            let metres = |texel: UVec2| texel.as_vec2() / whole.as_vec2() * grid.size();
+            Self {
+                suffix: side.map(|_| format!("_x{}_z{}", place.x, place.y)).unwrap_or_default(),
+                texels: [first.x, first.y, end.x - first.x, end.y - first.y],
+                bounds: Bounds { min: metres(first), max: metres(end) },
+            }
+        };
+        (0..count.y)
+            .flat_map(|z| (0..count.x).map(move |x| uvec2(x, z)))
+            .take(super::MAX_TILES + 1)
+            .map(tile)
+            .collect()
+    }
+}
