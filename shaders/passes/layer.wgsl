@@ -1,9 +1,8 @@
 // One flowing layer of the water, unlit, for inspection and measurement.
 
-import package::flow::flow_texel;
 import package::frame::stored_as_is;
 import package::sheet::SheetInput;
-import package::surface::{SurfacePoint, phase_noise, ripple_slope, scum, surface_point};
+import package::surface::{SurfacePoint, current_at, ripples_at, scum_at, surface_point};
 
 @vertex
 fn vertex(input: SheetInput) -> SurfacePoint {
@@ -11,20 +10,16 @@ fn vertex(input: SheetInput) -> SurfacePoint {
 }
 
 @fragment
-fn fragment(point: SurfacePoint) -> @location(0) vec4f {
-    let plan = point.position.xz;
-    let water = flow_texel(plan);
-    let phase = phase_noise(plan);
-    var value = vec3f(0.0);
-    @if(NORMALS) {
-        value = vec3f(128.0 + 254.0 * ripple_slope(plan, water.xy, phase), 255.0) / 255.0;
-    }
+fn fragment(surface: SurfacePoint) -> @location(0) vec4f {
+    let current = current_at(surface);
+    let slope = ripples_at(current).slope;
+    var value = vec3f(128.0 + 254.0 * slope, 255.0) / 255.0;
     @if(COLOUR) {
-        let carried = scum(plan, water.xy, phase);
-        value = carried.rgb * sqrt(carried.a);
+        let scum = scum_at(current, slope);
+        value = scum.rgb * sqrt(scum.a);
     }
-    if water.z <= 0.0 {
+    if current.depth <= 0.0 {
         discard;
     }
-    return vec4f(stored_as_is(value), 1.0);
+    return vec4f(stored_as_is(saturate(value)), 1.0);
 }

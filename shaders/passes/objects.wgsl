@@ -1,7 +1,8 @@
 // Props and debris, one draw for all that share a mesh and a material.
 
-import package::frame::{frame, pixel_at, repeating, towards_eye};
-import package::lighting::{Paint, displayed, fogged, shade};
+import package::flow::nearby_water;
+import package::frame::{pixel_at, projected, repeating, towards_eye};
+import package::lighting::{Paint, fogged, shade, solid_output, wetted};
 import package::materials::{Spot, bark, brick, concrete, crate_boards, metal, planks, stone};
 import package::object::{ObjectInput, colour_map, placed, rotated};
 
@@ -19,7 +20,7 @@ struct ObjectPoint {
 fn vertex(input: ObjectInput) -> ObjectPoint {
     let position = placed(input);
     return ObjectPoint(
-        frame.clip_from_world * vec4f(position, 1.0),
+        projected(position, position.y - nearby_water(position.xz).x),
         vec4f(position, input.uv.x),
         vec4f(input.position * input.scale, input.uv.y),
         normalize(input.normal / input.scale),
@@ -47,5 +48,9 @@ fn fragment(point: ObjectPoint, @builtin(front_facing) is_front: bool) -> @locat
         paint = Paint(spot.colour * pow(stored.rgb, vec3f(2.2)), spot.normal, 0.7);
     }
     paint.normal = rotated(point.rotation, paint.normal);
-    return vec4f(displayed(fogged(shade(paint, towards_eye(position)), position)), 1.0);
+    let water = nearby_water(position.xz);
+    let above = position.y - water.x;
+    paint = wetted(paint, select(above, 1.0, water.y > 1.5));
+    let light = shade(paint, position, rotated(point.rotation, normal), towards_eye(position), length(vec2f(above, water.y)));
+    return solid_output(fogged(light, position), above);
 }

@@ -1,7 +1,7 @@
 // Particles as flecks lying on the water.
 
 import package::frame::{frame, pixel_at, towards_eye};
-import package::lighting::{ambient, displayed, fogged};
+import package::lighting::{UP, ambient, fogged, openness, sunlit, written};
 
 struct Sprite {
     colour: vec3f,
@@ -36,9 +36,9 @@ fn vertex(input: ParticleInput) -> SpritePoint {
     let right = normalize(frame.right);
     let ahead = normalize(mix(cross(vec3f(0.0, 1.0, 0.0), right), normalize(frame.up), 0.3));
     let offset = vec2f(f32(input.corner & 1u), f32(input.corner >> 1u)) * 2.0 - 1.0;
-    let position = centre + (right * offset.x + ahead * offset.y + 2.0 * view) * shown;
-    let light = sprite.colour * (ambient(vec3f(0.0, 1.0, 0.0)) + frame.sun_colour * saturate(frame.sun_direction.y));
-    return SpritePoint(frame.clip_from_world * vec4f(position, 1.0), offset, vec4f(displayed(fogged(light, centre)), 1.0) * fade);
+    let position = centre + (right * offset.x + ahead * offset.y + 2.0 * view) * shown + 0.2 * view * frame.perspective * f32(age >= 0.0);
+    let light = sprite.colour * 0.7 * (ambient(UP) * openness(centre, UP) + frame.sun_colour * frame.sun_direction.y * sunlit(centre, UP));
+    return SpritePoint(frame.clip_from_world * vec4f(position, 1.0), offset, vec4f(written(fogged(light, centre)), 1.0) * fade);
 }
 
 @fragment

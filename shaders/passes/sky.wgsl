@@ -1,7 +1,7 @@
 // The sky, behind everything else.
 
 import package::frame::frame;
-import package::lighting::{displayed, sky};
+import package::lighting::{sky, sky_clearness, solid_output};
 
 struct SkyPoint {
     @builtin(position) clip: vec4f,
@@ -18,7 +18,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> SkyPoint {
 @fragment
 fn fragment(point: SkyPoint) -> @location(0) vec4f {
     let direction = normalize(point.ray);
-    let disc = smoothstep(0.9996, 0.9999, dot(direction, frame.sun_direction));
-    let below = mix(1.0, 0.45, smoothstep(0.0, 0.5, -direction.y));
-    return vec4f(displayed(sky(direction) * below + frame.sun_colour * (6.0 * disc)), 1.0);
+    let disc = smoothstep(0.9996, 0.9999, dot(direction, frame.sun_direction)) * sky_clearness(direction);
+    let below = mix(1.0, 0.5, smoothstep(0.1, 0.7, -direction.y));
+    return solid_output(sky(direction) * below + frame.sun_colour * (8.0 * disc), -1e4);
 }

@@ -1,40 +1,38 @@
 // Water in one blended pass. It reads no other pass: depth comes from the field, and only the sky reflects.
 
-import package::flow::flow_texel;
-import package::frame::{frame, towards_eye};
-import package::lighting::{ambient, displayed, fogged, highlight, sky_glow};
+import package::frame::towards_eye;
+import package::lighting::{UP, ambient, fogged, openness, sky_glow, written};
+import package::liquid::{LiquidSpot, liquid, reflected_ray, ripple_normal};
 import package::sheet::SheetInput;
-import package::surface::{SurfacePoint, look, phase_noise, ripple_slope, scum, surface_point};
+import package::surface::{SurfacePoint, current_at, ripples_at, scum_at, surface_point};
+
+struct LowPoint {
+    @builtin(position) clip: vec4f,
+    @location(0) position: vec3f,
+    @location(1) side_depth_openness: vec3f,
+}
 
 @vertex
-fn vertex(input: SheetInput) -> SurfacePoint {
-    return surface_point(input);
+fn vertex(input: SheetInput) -> LowPoint {
+    let point = surface_point(input);
+    return LowPoint(point.clip, point.position, vec3f(point.side_depth_lift.xy, openness(point.position, UP)));
 }
 
 @fragment
-fn fragment(point: SurfacePoint) -> @location(0) vec4f {
-    let plan = point.position.xz;
-    let water = flow_texel(plan);
-    let phase = phase_noise(plan);
-    let slope = ripple_slope(plan, water.xy, phase);
-    let carried = scum(plan, water.xy, phase);
-
+fn fragment(point: LowPoint) -> @location(0) vec4f {
+    let current = current_at(SurfacePoint(point.clip, point.position, point.side_depth_openness));
+    let ripples = ripples_at(current);
     let view = towards_eye(point.position);
-    let normal = normalize(vec3f(-slope.x, 1.0, -slope.y));
-    let facing = saturate(dot(normal, view));
-    let is_top = f32(point.side <= 0.0);
-    let fresnel = (0.03 + 0.97 * pow(1.0 - facing, 4.0)) * is_top;
-    let daylight = ambient(vec3f(0.0, 1.0, 0.0)) + frame.sun_colour * saturate(dot(normal, frame.sun_direction));
+    let normal = ripple_normal(ripples.slope, view);
+    let open = point.side_depth_openness.z;
+    // With no picture of the banks to reflect, low rays are dimmed as the banks would dim them.
+    let ray = reflected_ray(normal, view);
+    let reflected = sky_glow(ray) * (open * mix(0.3, 1.0, smoothstep(0.05, 0.35, ray.y)));
+    let is_top = f32(point.side_depth_openness.x <= 0.0);
+    let spot = LiquidSpot(point.position, normal, view, current.depth, ambient(UP) * open, smoothstep(0.15, 0.8, open), reflected, is_top);
+    let veil = liquid(spot, ripples, scum_at(current, ripples.slope));
 
-    let clear = exp(-look.absorption * (water.z * (2.6 - facing)));
-    let veil = 0.25 * saturate(2.0 * carried.a) * is_top;
-    let film = saturate(2.0 * carried.a - 1.0) * is_top;
-    let scum_light = carried.rgb * look.scum_colour * daylight;
-    var light = vec4f(look.colour * daylight, 1.0) * (1.0 - dot(clear, vec3f(1.0 / 3.0)));
-    light = mix(light, vec4f(0.3 * scum_light, 1.0), veil);
-    light = mix(light, vec4f(sky_glow(reflect(-view, normal)) + highlight(normal, view, 0.14), 1.0), fresnel);
-    light = mix(light, vec4f(scum_light, 1.0), film);
-
-    let opacity = light.a * saturate(2.0 * water.w + 1.0) * saturate(water.z / 0.02);
-    return vec4f(displayed(fogged(light.rgb / max(light.a, 1e-4), point.position)), 1.0) * opacity;
+    let opacity = 1.0 - dot(veil.clear, vec3f(0.3, 0.4, 0.3));
+    let light = fogged(veil.light / max(opacity, 1e-4), point.position);
+    return vec4f(written(light), 1.0) * (opacity * current.cover * saturate(current.depth / 0.02));
 }

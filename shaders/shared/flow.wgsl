@@ -7,11 +7,13 @@ struct Field {
 }
 
 @group(0) @binding(0) var<uniform> field: Field;
-// Velocity x and z, depth, and -1 where no water is to be drawn.
+// Velocity x and z, depth, and foam; foam is -1 where no water is to be drawn.
 @group(0) @binding(1) var flow_map: texture_2d<f32>;
 // The surface, carried on smoothly over dry ground; and depth, or minus the distance to water.
 @group(0) @binding(2) var surface_map: texture_2d<f32>;
 @group(0) @binding(3) var clamping: sampler;
+// How fast the flow stretches what it carries, per second.
+@group(0) @binding(4) var churn_map: texture_2d<f32>;
 
 struct WaterSample {
     velocity: vec2f,
@@ -44,4 +46,11 @@ fn flow_sample(point: vec2f) -> WaterSample {
     let counted = weights * (sign(depths) + 1e-9);
     let rise = dot(vec4f(a.x, b.x, c.x, d.x) - a.x, counted) / dot(counted, vec4f(1.0));
     return WaterSample(flow_texel(point).xy, dot(depths, weights), a.x + rise);
+}
+
+// The level of the water nearest `point`, and the metres to it: one load, for vertices.
+fn nearby_water(point: vec2f) -> vec2f {
+    let texel = clamp(point / field.size * field.texels, vec2f(0.0), field.texels - 1.0);
+    let water = textureLoad(surface_map, vec2i(texel), 0).xy;
+    return vec2f(water.x, max(-water.y, 0.0));
 }

@@ -2,6 +2,9 @@
 //
 // A texture pushed along a flow soon shears apart, so two copies take turns: each fades in, is pushed
 // for one period and fades out. Both move at exactly the water's velocity.
+//
+// Wherever a lookup jumps, to a new cycle, period or direction, its weight is zero. So the wrong mip level
+// that the jump causes is never seen, and there are no seams.
 
 // The clock wraps after this many cycles, and so does everything derived from it.
 const CYCLES = 256.0;
@@ -30,8 +33,23 @@ fn flow_layers(uv: vec2f, cycles: f32, noise: f32, travel: vec2f, rest: f32, jum
     );
 }
 
-// Averaging two unrelated patterns flattens them, which is seen as pulsing. This restores the contrast
-// of a blend of deviations from the mean.
-fn contrast_gain(weights: vec2f, restore: f32) -> f32 {
-    return mix(1.0, inverseSqrt(dot(weights, weights)), restore);
+// Averaging two unrelated patterns flattens them, which is seen as pulsing. These weights, for
+// deviations from the mean, keep the contrast if `restore` is 1 and are the plain ones if it is 0.
+fn balanced(weights: vec2f, restore: f32) -> vec2f {
+    return weights * mix(1.0 / (weights.x + weights.y), inverseSqrt(dot(weights, weights)), restore);
+}
+
+// The even and the odd whole number on either side of `value`, and their weights.
+//
+// A period or a direction that varied smoothly over space would shear the texture without bound. So
+// there are a few fixed ones, and each spot blends two.
+struct Bracket {
+    steps: vec2f,
+    weights: vec2f,
+}
+
+fn bracket(value: f32) -> Bracket {
+    let even = 2.0 * floor(0.5 * value + 0.5);
+    let odd_weight = abs(value - even);
+    return Bracket(vec2f(even, 2.0 * floor(0.5 * value) + 1.0), balanced(vec2f(1.0 - odd_weight, odd_weight), 1.0));
 }

@@ -2,6 +2,7 @@
 
 struct Frame {
     clip_from_world: mat4x4f,
+    shadow_from_world: mat4x4f,
     eye: vec3f,
     // 1 for a perspective view, 0 for an orthographic one.
     perspective: f32,
@@ -26,6 +27,15 @@ struct Frame {
     pixel: f32,
     horizon: vec3f,
     clouds: f32,
+    // The light that the liquid casts on its banks.
+    glow: vec3f,
+    exposure: f32,
+    // Above 0 when drawing the reflection: how fast depth falls with height over the water.
+    mirror: f32,
+    // A shadow texel, in metres and in texture space.
+    shadow_metres: f32,
+    shadow_texel: f32,
+    padding: f32,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;
@@ -44,6 +54,19 @@ fn pixel_at(position: vec3f) -> f32 {
 
 fn noise_at(uv: vec2f) -> vec4f {
     return textureSample(noise_map, repeating, uv);
+}
+
+// Projects a point that stands `above` the water near it.
+//
+// A river is no plane, so the reflection mirrors each vertex about its own water level. Its depth is
+// made from that height too, so that the near plane cuts off exactly what is under water.
+fn projected(position: vec3f, above: f32) -> vec4f {
+    var clip = frame.clip_from_world * vec4f(position, 1.0);
+    if frame.mirror > 0.0 {
+        clip -= frame.clip_from_world[1] * (2.0 * above);
+        clip.z = clip.w - frame.mirror * (above + 0.03);
+    }
+    return clip;
 }
 
 // For data and charts: undoes the encoding that an sRGB target is about to apply.

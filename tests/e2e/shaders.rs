@@ -31,7 +31,6 @@ fn every_pass_is_valid_and_its_structs_match_rusts() {
         };
         let in_wgsl: Vec<_> =
             members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
-        let in_rust: Vec<_> = fields.into_iter().filter(|(field, _)| *field != "padding").collect();
-        assert_eq!(in_rust, in_wgsl, "{name}");
+        assert_eq!(fields, in_wgsl, "{name}");
     }
 }

@@ -87,7 +87,7 @@ impl Desktop {
 #[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
 fn the_window_flows_pauses_orbits_flies_resizes_and_closes() {
     let mut desktop = Desktop::showing("view starter");
-    let window = desktop.titled("starter..orbit");
+    let window = desktop.titled("starter..*orbit");
     desktop.xdotool(&format!("windowfocus --sync {window} mousemove 600 300"));
     desktop.changed_from(&desktop.changed_from(&desktop.screen()));
 

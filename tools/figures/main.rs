@@ -1,5 +1,6 @@
 //! Every speed figure in docs/performance.md. A name after `--` runs only the benchmarks that match.
 
+mod drawing;
 mod hydraulic;
 mod memory;
 mod steered;
@@ -9,5 +10,8 @@ fn main() {
     let mut stopwatch = stopwatch::Stopwatch::from_arguments();
     hydraulic::measure(&mut stopwatch);
     steered::measure(&mut stopwatch);
+    let gpu = thalweg::gpu::Gpu::headless().unwrap_or_else(|error| panic!("{error}"));
+    drawing::measure(&mut stopwatch, &gpu);
+    println!("\nAdapter: {}{}", gpu.adapter.get_info().name, if gpu.is_software() { " (software)" } else { "" });
     stopwatch.print_figures();
 }

@@ -6,14 +6,14 @@ use crate::noise::smoothstep;
 use crate::{FlowField, GRAVITY, Map};
 
 /// Seconds in which foam fades to about a third.
-const LIFE: f32 = 2.2;
+const LIFE: f32 = 2.4;
 /// Per second: how fast the roughest water is covered.
-const FROTHING: f32 = 3.0;
+const FROTHING: f32 = 2.0;
 /// Metres ahead of an obstacle in which water breaks on it, and upstream of that where its speed is read.
 const BOW_LENGTH: f32 = 0.45;
 const RUN_UP: f32 = 0.9;
 /// Steps, and their length in seconds, after which foam has reached its steady state.
-const SETTLING_STEPS: usize = 36;
+const SETTLING_STEPS: usize = 48;
 const SETTLING_STEP: f32 = 0.2;
 
 /// The share of the surface that foam covers, from 0 to 1, on a field's grid.
@@ -83,7 +83,7 @@ fn roughness(field: &FlowField) -> Map<f32> {
         let breaking = if ahead.is_wet() {
             0.0
         } else {
-            smoothstep(0.5, 1.2, steepness) * smoothstep(0.3, 1.3, oncoming.length())
+            smoothstep(0.5, 1.2, steepness) * smoothstep(0.2, 1.0, oncoming.length())
         };
         (rapids + racing + breaking).min(1.0)
     })

@@ -63,14 +63,22 @@ impl Random {
 pub fn tiled(seed: u32, point: Vec2, period: IVec2) -> f32 {
     let corner = point.floor();
     let inside = point - corner;
-    let ramp = |x: i32, y: i32| {
-        let bits = Random::at(seed, corner.as_ivec2().wrapping_add(IVec2::new(x, y)).rem_euclid(period)).0;
-        let gradient = vec2(unit(bits), unit(bits << 16)) * 2.0 - 1.0;
-        gradient.dot(inside - vec2(x as f32, y as f32))
-    };
+    let near = corner.as_ivec2().rem_euclid(period);
+    let far = IVec2::select((near + 1).cmpeq(period), IVec2::ZERO, near + 1);
+    let ramps = [
+        (near.x, near.y, Vec2::ZERO),
+        (far.x, near.y, Vec2::X),
+        (near.x, far.y, Vec2::Y),
+        (far.x, far.y, Vec2::ONE),
+    ];
+    let mut heights = [0.0; 4];
+    for (height, (x, y, offset)) in heights.iter_mut().zip(ramps) {
+        let bits = Random::at(seed, IVec2::new(x, y)).0;
+        *height = (vec2(unit(bits), unit(bits << 16)) * 2.0 - 1.0).dot(inside - offset);
+    }
     let ease = inside * inside * inside * (inside * (inside * 6.0 - 15.0) + 10.0);
-    let north = ramp(0, 0) + (ramp(1, 0) - ramp(0, 0)) * ease.x;
-    let south = ramp(0, 1) + (ramp(1, 1) - ramp(0, 1)) * ease.x;
+    let north = heights[0] + (heights[1] - heights[0]) * ease.x;
+    let south = heights[2] + (heights[3] - heights[2]) * ease.x;
     1.8 * (north + (south - north) * ease.y)
 }
 

@@ -43,6 +43,12 @@ pub enum Show {
     Colour,
 }
 
+impl Show {
+    pub(crate) fn is_chart(self) -> bool {
+        matches!(self, Self::Flow | Self::Depth | Self::Streaks)
+    }
+}
+
 /// One thing to draw.
 #[derive(Debug, Clone)]
 #[non_exhaustive]

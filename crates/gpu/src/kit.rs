@@ -10,7 +10,7 @@ pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 /// A struct's name and each field's name and offset, to test against the WGSL of the same name.
 pub type StructLayout = (&'static str, Vec<(&'static str, usize)>);
 
-/// Defines a struct that shaders read too. Fields named `padding` exist only here.
+/// Defines a struct that shaders read too.
 macro_rules! shared_struct {
     ($name:ident as $wgsl_name:literal { $($field:ident: $kind:ty,)* }) => {
         #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -33,6 +33,7 @@ pub enum Binding<'a> {
     Storage(&'a wgpu::Buffer),
     Texture(&'a wgpu::TextureView),
     Sampler(&'a wgpu::Sampler),
+    Comparison(&'a wgpu::Sampler),
 }
 
 /// A bind group with the layout that it was made for.
@@ -45,10 +46,9 @@ pub struct Group {
 /// How a pipeline differs from the plainest one: opaque triangles that test and write depth.
 pub struct Pipeline<'a> {
     pub pass: &'static str,
-    pub features: &'a [&'a str],
-    pub groups: &'a [&'a Group],
+    pub features: &'a [&'static str],
     pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
-    pub colour: Option<wgpu::TextureFormat>,
+
     pub blend: Option<wgpu::BlendState>,
     /// Whether it writes depth; none if there is no depth buffer.
     pub depth: Option<bool>,
@@ -57,19 +57,14 @@ pub struct Pipeline<'a> {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(pass: &'static str, groups: &'a [&'a Group], colour: wgpu::TextureFormat) -> Self {
+    pub fn new(pass: &'static str, features: &'a [&'static str]) -> Self {
         let topology = wgpu::PrimitiveTopology::TriangleList;
-        Self {
-            pass,
-            features: &[],
-            groups,
-            buffers: &[],
-            colour: Some(colour),
-            blend: None,
-            depth: Some(true),
-            topology,
-            cull: None,
-        }
+        Self { pass, features, buffers: &[], blend: None, depth: Some(true), topology, cull: None }
+    }
+
+    /// Premultiplied over the target, testing depth but not writing it.
+    pub fn blended(self) -> Self {
+        Self { blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING), depth: Some(false), ..self }
     }
 }
 
@@ -198,7 +193,11 @@ impl Kit {
         );
     }
 
-    pub fn sampler(&self, address: wgpu::AddressMode) -> wgpu::Sampler {
+    pub fn sampler(
+        &self,
+        address: wgpu::AddressMode,
+        compare: Option<wgpu::CompareFunction>,
+    ) -> wgpu::Sampler {
         // Software renderers filter anisotropically, but many times slower.
         let is_sharp = address == wgpu::AddressMode::Repeat
             && self.device.adapter_info().device_type != wgpu::DeviceType::Cpu;
@@ -209,6 +208,7 @@ impl Kit {
             min_filter: wgpu::FilterMode::Linear,
             mipmap_filter: wgpu::MipmapFilterMode::Linear,
             anisotropy_clamp: if is_sharp { 8 } else { 1 },
+            compare,
             ..Default::default()
         })
     }
@@ -240,6 +240,10 @@ impl Kit {
                     };
                     (ty, wgpu::BindingResource::TextureView(view))
                 }
+                Binding::Comparison(sampler) => (
+                    wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Comparison),
+                    wgpu::BindingResource::Sampler(sampler),
+                ),
                 Binding::Sampler(sampler) => (
                     wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
                     wgpu::BindingResource::Sampler(sampler),
@@ -285,8 +289,13 @@ impl Kit {
         )
     }
 
-    pub fn render_pipeline(&self, pipeline: Pipeline<'_>) -> wgpu::RenderPipeline {
-        let Pipeline { pass, features, groups, buffers, colour, blend, depth, topology, cull } = pipeline;
+    pub fn render_pipeline(
+        &self,
+        pipeline: Pipeline<'_>,
+        groups: &[&Group],
+        colour: Option<wgpu::TextureFormat>,
+    ) -> wgpu::RenderPipeline {
+        let Pipeline { pass, features, buffers, blend, depth, topology, cull } = pipeline;
         let (module, layout) = &self.program(pass, features, groups);
         let targets = Vec::from_iter(colour.map(|format| {
             Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL })

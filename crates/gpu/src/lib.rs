@@ -9,10 +9,16 @@ mod field;
 mod frame;
 mod kit;
 mod passes;
+mod pipelines;
+mod quality;
 mod renderer;
 mod sheet;
+mod shelter;
+mod targets;
 mod textures;
+mod timer;
 mod view;
+mod viewpoint;
 
 pub use capture::Capture;
 pub use device::{Gpu, GpuError};
@@ -20,7 +26,9 @@ pub use field::GpuField;
 pub use frame::{Frame, Object, Show};
 pub use passes::chart::Legend;
 pub use passes::particles::EmitterReport;
+pub use quality::Quality;
 pub use renderer::Renderer;
+pub use timer::PassTime;
 pub use view::View;
 pub use wgpu;
 

@@ -1,115 +1,130 @@
 use glam::{Mat4, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::{FlowField, Map};
-use thalweg_scene::Level;
+use thalweg_scene::{Level, Sky};
 
-use crate::kit::{Binding, DEPTH_FORMAT, Group, Kit, shared_struct};
-use crate::passes::Stage;
+use crate::field::{texture_size, to_halves};
+use crate::kit::{DEPTH_FORMAT, Kit, Pipeline};
 use crate::passes::chart::Chart;
-use crate::passes::objects::{ObjectList, Objects};
+use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
-use crate::passes::sky::Sky;
 use crate::passes::terrain::Terrain;
 use crate::passes::water::Water;
+use crate::pipelines::{Pipelines, Stage};
 use crate::sheet::Detail;
+use crate::targets::{self, LIGHT_FORMAT, LightTargets, Recorder};
+use crate::timer::Timer;
 use crate::view::Lens;
-use crate::{EmitterReport, Frame, GpuError, GpuField, Show, textures};
+use crate::viewpoint::{FrameUniform, Surroundings, Viewpoint};
+use crate::{EmitterReport, Frame, GpuError, GpuField, PassTime, Quality, Show, shelter, textures};
 
-/// The size on screen that terrain and water quads aim at, in pixels.
-const QUAD_PIXELS: f32 = 8.0;
-
-shared_struct!(FrameUniform as "Frame" {
-    clip_from_world: Mat4,
-    eye: Vec3,
-    perspective: f32,
-    forward: Vec3,
-    encodes: f32,
-    right: Vec3,
-    detail_lift: f32,
-    up: Vec3,
-    plinth: f32,
-    sun_direction: Vec3,
-    fog: f32,
-    sun_colour: Vec3,
-    lag: f32,
-    zenith: Vec3,
-    pixel: f32,
-    horizon: Vec3,
-    clouds: f32,
-});
+/// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
+const CHART_QUAD_PIXELS: f32 = 1.5;
 
 /// Draws one level.
 pub struct Renderer {
     kit: Kit,
-    format: wgpu::TextureFormat,
+    quality: Quality,
+    pipelines: Pipelines,
+    timer: Option<Timer>,
     field: GpuField,
-    uniform: wgpu::Buffer,
-    frame_group: Group,
-    ground: Map<f32>,
+    sky: Sky,
+    base: Map<f32>,
     /// The box round the terrain, the water and the props.
     bounds: (Vec3, Vec3),
-    depth: Option<wgpu::TextureView>,
-    sky: Sky,
-    terrain: Option<Terrain>,
-    objects: Objects,
-    list: ObjectList,
-    chart: Option<Chart>,
+    scenery: Scenery,
     water: Water,
     particles: Particles,
+    chart: Option<Chart>,
+    eye: Viewpoint,
+    mirror: Viewpoint,
+    sun: Viewpoint,
+    shadows: wgpu::TextureView,
+    depth: Option<([u32; 2], wgpu::TextureView)>,
+    light: Option<([u32; 2], LightTargets)>,
+}
+
+/// All that is solid.
+struct Scenery {
+    terrain: Option<Terrain>,
+    objects: Objects,
+}
+
+impl Scenery {
+    fn choose(&mut self, kit: &Kit, viewpoint: &mut Viewpoint, frame: &Frame, lens: &Lens, detail: Detail) {
+        if let Some(terrain) = &self.terrain {
+            viewpoint.ground.choose(kit, &terrain.extents, detail, |centre, half| lens.sees(centre, half));
+        }
+        self.objects.choose(kit, &mut viewpoint.objects, &frame.objects, lens);
+    }
+
+    fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
+        self.objects.draw(stage, pass, &viewpoint.objects);
+        self.terrain.iter().for_each(|terrain| terrain.draw(stage, pass, &viewpoint.ground));
+    }
+}
+
+fn draw_sky(stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>) {
+    stage.bind(pass, Pipeline { depth: Some(false), ..Pipeline::new("sky", &[]) }, &[]);
+    pass.draw(0..3, 0..1);
 }
 
 impl Renderer {
-    /// Prepares to draw `level` and its `field` into targets of `format`.
+    /// Prepares to draw `level` and its `field`.
     pub fn new(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
-        format: wgpu::TextureFormat,
         level: &Level,
         field: &FlowField,
+        quality: Quality,
     ) -> Result<Self, GpuError> {
         let kit = Kit::new(device, queue);
         let field = GpuField::new(device, queue, field)?;
-        let uniform = kit.uniform("frame", &FrameUniform::default());
-        let repeating = kit.sampler(wgpu::AddressMode::Repeat);
-        let (noise, rock) = (
-            textures::upload(&kit, "noise", &textures::noise()),
-            textures::upload(&kit, "rock", &textures::rock()),
-        );
-        let frame_group = kit.group(
-            "frame",
-            &[
-                Binding::Uniform(&uniform),
-                Binding::Sampler(&repeating),
-                Binding::Texture(&noise),
-                Binding::Texture(&rock),
-            ],
-        );
-
         let (size, (lowest, highest)) = (level.grid().size(), level.base().range());
         let top_of = |(offset, half): (Vec3, Vec3)| offset.y + half.y;
         let tops = level.props().iter().map(|prop| prop.position.y + top_of(prop.form.bounds(prop.rotation)));
-        let top = tops.fold(highest.max(field.heights.1), f32::max);
-        let bounds = (vec3(0.0, lowest - 0.02 * size.max_element(), 0.0), vec3(size.x, top, size.y));
+        let bounds = (
+            vec3(0.0, lowest - 0.02 * size.max_element(), 0.0),
+            vec3(size.x, tops.fold(highest.max(field.heights.1), f32::max), size.y),
+        );
 
-        let stage = Stage { kit: &kit, field: &field.group, frame: &frame_group, format };
+        let sheltered = shelter::map(level, bounds.0.y);
+        let surroundings = Surroundings {
+            repeating: kit.sampler(wgpu::AddressMode::Repeat, None),
+            comparing: kit.sampler(wgpu::AddressMode::ClampToEdge, Some(wgpu::CompareFunction::GreaterEqual)),
+            noise: textures::upload(&kit, "noise", &textures::noise()),
+            rock: textures::upload(&kit, "rock", &textures::rock()),
+            shelter: kit.map("shelter", texture_size(sheltered.grid()), 1, wgpu::TextureFormat::Rgba16Float),
+        };
+        kit.upload(&surroundings.shelter, 0, &to_halves(sheltered.values()));
+        let shadows = targets::attachment(&kit, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
+        let terrain = level
+            .ground()
+            .map(|ground| Terrain::new(&kit, ground, &level.scene().land, level.grid(), bounds.0.y))
+            .transpose()?;
         Ok(Self {
-            sky: Sky::new(&stage),
-            terrain: level
-                .ground()
-                .map(|ground| Terrain::new(&stage, ground, level.grid(), bounds.0.y))
-                .transpose()?,
-            list: ObjectList::default(),
-            chart: None,
-            objects: Objects::default(),
-            water: Water::new(&stage, &field),
-            particles: Particles::new(&stage, level)?,
-            ground: level.base().clone(),
-            depth: None,
-            kit,
-            format,
-            field,
-            uniform,
-            frame_group,
+            quality,
+            pipelines: Pipelines::default(),
+            timer: Timer::new(&kit),
+            sky: level.scene().sky.clone(),
+            base: level.base().clone(),
             bounds,
+            scenery: Scenery { terrain, objects: Objects::new(quality) },
+            water: Water::new(&kit, level, &field),
+            particles: Particles::new(&kit, &field.group, level)?,
+            chart: None,
+            eye: Viewpoint::new(&kit, &surroundings, &shadows),
+            mirror: Viewpoint::new(&kit, &surroundings, &shadows),
+            // It cannot read the map that it draws.
+            sun: Viewpoint::new(
+                &kit,
+                &surroundings,
+                &targets::attachment(&kit, "no shadows", [1; 2], DEPTH_FORMAT),
+            ),
+            shadows,
+            depth: None,
+            light: None,
+            field,
+            kit,
         })
     }
 
@@ -118,9 +133,9 @@ impl Renderer {
         &self.field
     }
 
-    /// Follows a field that has changed. Its grid must be the same.
-    pub fn set_field(&mut self, field: &FlowField) -> Result<(), GpuError> {
-        self.field.update(field)?;
+    /// Follows a field that has changed over the last `seconds`. Its grid must be the same.
+    pub fn set_field(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
+        self.field.update(field, seconds)?;
         self.water.follow(&self.field);
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
         Ok(())
@@ -136,93 +151,168 @@ impl Renderer {
         self.particles.report(&self.kit)
     }
 
-    /// Draws `frame` over the whole of `target`, and submits the work.
-    pub fn draw(&mut self, frame: &Frame, target: &wgpu::TextureView) {
-        let size = [target.texture().width(), target.texture().height()];
-        let lens = Lens::new(frame.view, size, self.bounds);
-        let below = self.ground.sample(lens.eye.xz());
-        let is_chart = matches!(frame.show, Show::Flow | Show::Depth | Show::Streaks);
-        let detail = Detail::new(&lens, 0.7 * (lens.eye.y - below), if is_chart { 1.5 } else { QUAD_PIXELS });
-        self.advance_particles(frame.time);
-        self.kit.set(&self.uniform, &self.frame_uniform(frame, &lens, detail));
-
-        let stage =
-            Stage { kit: &self.kit, field: &self.field.group, frame: &self.frame_group, format: self.format };
-        let is_lit = frame.show == Show::Final;
-        if is_lit {
-            self.terrain.iter_mut().for_each(|terrain| terrain.prepare(&self.kit, &lens, detail));
-            self.objects.choose(&stage, &mut self.list, &frame.objects, &lens);
-        }
-        if is_chart {
-            let chart = self.chart.get_or_insert_with(|| Chart::new(&stage, &self.field.source));
-            chart.prepare(&stage, &self.field, frame, &lens, detail);
-        } else {
-            self.water.prepare(&stage, frame, &lens, detail);
-        }
-
-        let depth = self.depth.take().filter(|depth| depth.texture().size() == target.texture().size());
-        let depth = depth.unwrap_or_else(|| {
-            self.kit.texture("depth", size, 1, DEPTH_FORMAT, wgpu::TextureUsages::RENDER_ATTACHMENT)
-        });
-        self.kit.submit(|encoder| {
-            let pass = &mut encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                label: Some("scene"),
-                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                    view: target,
-                    depth_slice: None,
-                    resolve_target: None,
-                    ops: wgpu::Operations {
-                        load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
-                        store: wgpu::StoreOp::Store,
-                    },
-                })],
-                depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                    view: &depth,
-                    depth_ops: Some(wgpu::Operations {
-                        load: wgpu::LoadOp::Clear(0.0),
-                        store: wgpu::StoreOp::Discard,
-                    }),
-                    stencil_ops: None,
-                }),
-                ..Default::default()
-            });
-            pass.set_bind_group(0, &self.field.group.group, &[]);
-            pass.set_bind_group(1, &self.frame_group.group, &[]);
-            if is_lit {
-                self.objects.draw(pass, &self.list);
-                self.terrain.iter().for_each(|terrain| terrain.draw(pass));
-                self.sky.draw(pass);
-            }
-            match self.chart.as_ref().filter(|_| is_chart) {
-                Some(chart) => chart.draw(pass, frame.show),
-                None => self.water.draw(pass, frame.show),
-            }
-            if is_lit {
-                self.particles.draw(pass);
-            }
-        });
-        self.depth = Some(depth);
+    /// What each pass of a recent frame took. Empty if none has finished yet, or the device has no timestamps.
+    pub fn pass_times(&mut self) -> &[PassTime] {
+        self.timer.as_mut().map_or(&[], |timer| timer.read(&self.kit))
     }
 
-    fn frame_uniform(&self, frame: &Frame, lens: &Lens, detail: Detail) -> FrameUniform {
-        FrameUniform {
-            clip_from_world: lens.clip_from_world,
-            eye: lens.eye,
-            perspective: f32::from(lens.is_perspective),
-            forward: lens.forward,
-            encodes: f32::from(!self.format.is_srgb()),
-            right: lens.right,
-            detail_lift: detail.lift,
-            up: lens.up,
-            plinth: self.bounds.0.y,
-            sun_direction: vec3(-0.45, 0.62, -0.64).normalize(),
-            fog: 0.1 / self.bounds.1.xz().length(),
-            sun_colour: vec3(1.75, 1.58, 1.3),
-            lag: (self.particles.time() - frame.time).max(0.0) as f32,
-            zenith: vec3(0.1, 0.25, 0.62),
-            pixel: lens.pixel,
-            horizon: vec3(0.6, 0.72, 0.86),
-            clouds: 0.45,
+    /// Draws `frame` over the whole of `target`, and submits the work.
+    pub fn draw(&mut self, frame: &Frame, target: &wgpu::TextureView) {
+        self.pass_times();
+        self.advance_particles(frame.time);
+        let is_layered = frame.show == Show::Final && self.quality != Quality::Low;
+        let mut size = [target.texture().width(), target.texture().height()];
+        if is_layered {
+            size = self.quality.drawn_size(size, self.kit.device.limits().max_texture_dimension_2d);
         }
+        let has_water = self.prepare(frame, size, is_layered, target.texture().format());
+        let depth = targets::fitted(&mut self.depth, size, || {
+            targets::attachment(&self.kit, "depth", size, DEPTH_FORMAT)
+        })
+        .clone();
+        if is_layered {
+            targets::fitted(&mut self.light, size, || LightTargets::new(&self.kit, size));
+        }
+
+        let mut timer = self.timer.take();
+        self.kit.submit(|encoder| {
+            let mut recorder = Recorder { encoder, timer: timer.as_mut(), field: &self.field.group };
+            match self.light.as_ref().filter(|_| is_layered) {
+                Some((_, light)) => self.record_layers(&mut recorder, light, &depth, target, has_water),
+                None => self.record_one_pass(&mut recorder, frame.show, &depth, target),
+            }
+            timer.iter_mut().for_each(|timer| timer.send(encoder));
+        });
+        self.timer = timer;
+    }
+
+    /// Chooses what each viewpoint draws. Returns whether any water is in view.
+    fn prepare(
+        &mut self,
+        frame: &Frame,
+        size: [u32; 2],
+        is_layered: bool,
+        format: wgpu::TextureFormat,
+    ) -> bool {
+        let kit = &self.kit;
+        let lens = Lens::new(frame.view, size, self.bounds);
+        let eye_height = lens.eye.y - self.base.sample(lens.eye.xz());
+        let detail = Detail::new(
+            &lens,
+            0.7 * eye_height,
+            if frame.show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() },
+        );
+        let mut uniform = FrameUniform {
+            encodes: f32::from(!format.is_srgb()),
+            detail_lift: detail.lift,
+            lag: (self.particles.time() - frame.time).max(0.0) as f32,
+            ..FrameUniform::new(&self.sky, &self.water.look, &lens, self.bounds)
+        };
+        uniform.submerge(self.field.source.sample(lens.eye.xz()), &self.water.look);
+        uniform.aim_shadows(self.bounds, eye_height, self.quality.shadow_side());
+        self.eye.set(kit, &uniform);
+        if frame.show.is_chart() {
+            self.chart.get_or_insert_with(|| Chart::new(kit, &self.field.source)).prepare(
+                kit,
+                &self.field,
+                frame,
+                &lens,
+                detail,
+            );
+        } else if frame.show == Show::Final {
+            self.scenery.choose(kit, &mut self.eye, frame, &lens, detail);
+        }
+        if is_layered {
+            let from_sun = Lens { clip_from_world: uniform.shadow_from_world, ..lens };
+            self.sun.set(kit, &FrameUniform { clip_from_world: from_sun.clip_from_world, ..uniform });
+            self.scenery.choose(kit, &mut self.sun, frame, &from_sun, detail);
+
+            // Flipping the picture too turns mirrored triangles right way out again.
+            let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * lens.clip_from_world;
+            let depth_scale = if lens.is_perspective { 0.05 } else { 1.0 / (lens.eye.y - self.bounds.0.y) };
+            self.mirror.set(kit, &FrameUniform { clip_from_world: flipped, mirror: depth_scale, ..uniform });
+            let in_mirror = Lens { mirrored_about: Some(self.field.levels), pixel: 2.0 * lens.pixel, ..lens };
+            self.scenery.choose(kit, &mut self.mirror, frame, &in_mirror, detail);
+        }
+        self.water.prepare(kit, frame.time, &lens, detail)
+    }
+
+    fn stage(&self, format: Option<wgpu::TextureFormat>) -> Stage<'_> {
+        let shared = [&self.field.group, &self.eye.group];
+        Stage {
+            kit: &self.kit,
+            pipelines: &self.pipelines,
+            shared,
+            format,
+            is_low: self.quality == Quality::Low,
+        }
+    }
+
+    fn record_one_pass(
+        &self,
+        recorder: &mut Recorder<'_>,
+        show: Show,
+        depth: &wgpu::TextureView,
+        target: &wgpu::TextureView,
+    ) {
+        let stage = &self.stage(Some(target.texture().format()));
+        let pass = &mut recorder.begin("scene", &self.eye.group, Some(target), Some(depth), false);
+        match &self.chart {
+            Some(chart) if show.is_chart() => chart.draw(stage, pass, show),
+            _ if show == Show::Final => {
+                self.scenery.draw(stage, pass, &self.eye);
+                draw_sky(stage, pass);
+                self.water.draw(stage, pass, show, None);
+                self.particles.draw(stage, pass);
+            }
+            _ => self.water.draw(stage, pass, show, None),
+        }
+    }
+
+    fn record_layers(
+        &self,
+        recorder: &mut Recorder<'_>,
+        targets: &LightTargets,
+        depth: &wgpu::TextureView,
+        target: &wgpu::TextureView,
+        has_water: bool,
+    ) {
+        let (stage, eye) = (&self.stage(Some(LIGHT_FORMAT)), &self.eye.group);
+        self.scenery.draw(
+            &self.stage(None),
+            &mut recorder.begin("shadows", &self.sun.group, None, Some(&self.shadows), false),
+            &self.sun,
+        );
+        {
+            let pass = &mut recorder.begin("solids", eye, Some(&targets.light), Some(depth), false);
+            self.scenery.draw(stage, pass, &self.eye);
+            draw_sky(stage, pass);
+        }
+        if has_water {
+            let (mirror, mirror_depth) = (Some(&targets.mirror), Some(&targets.mirror_depth));
+            self.scenery.draw(
+                stage,
+                &mut recorder.begin("reflection", &self.mirror.group, mirror, mirror_depth, false),
+                &self.mirror,
+            );
+            let light = targets.light.texture();
+            recorder.encoder.copy_texture_to_texture(
+                light.as_image_copy(),
+                targets.solid.texture().as_image_copy(),
+                light.size(),
+            );
+            let pass = &mut recorder.begin("water", eye, Some(&targets.light), Some(depth), true);
+            self.water.draw(stage, pass, Show::Final, Some(&targets.for_water));
+            self.particles.draw(stage, pass);
+        }
+        let pass = &mut recorder.begin("finish", eye, Some(target), None, false);
+        let features: &[&str] =
+            if targets.light.texture().size() == target.texture().size() { &[] } else { &["SUPERSAMPLED"] };
+        self.stage(Some(target.texture().format())).bind(
+            pass,
+            Pipeline { depth: None, ..Pipeline::new("finish", features) },
+            &[&targets.for_finish],
+        );
+        pass.draw(0..3, 0..1);
     }
 }

@@ -137,13 +137,14 @@ impl Sheet {
     }
 
     /// Chooses patches, nearest first, of those whose box (centre, half extent) `is_seen` accepts.
+    /// Returns whether there are any.
     pub fn choose(
         &mut self,
         kit: &Kit,
         extents: &Extents,
         detail: Detail,
         is_seen: impl Fn(Vec3, Vec3) -> bool,
-    ) {
+    ) -> bool {
         let grid = extents.grid;
         let top_level = extents.levels.len() - 1;
         let range = |level: usize| {
@@ -187,6 +188,7 @@ impl Sheet {
         chosen.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         self.counts = [chosen.partition_point(|tile| !tile.0) as u32, chosen.len() as u32];
         self.tiles.fill(kit, &chosen.iter().map(|tile| tile.2).collect::<Vec<_>>());
+        !chosen.is_empty()
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {

@@ -73,6 +73,8 @@ pub struct Lens {
     pub is_perspective: bool,
     /// Metres that a pixel covers: one metre ahead, or anywhere if orthographic.
     pub pixel: f32,
+    /// For a reflection, the lowest and the highest level that things are mirrored about.
+    pub mirrored_about: Option<(f32, f32)>,
 }
 
 impl Lens {
@@ -97,6 +99,7 @@ impl Lens {
                     right: right * spread * aspect,
                     up: up * spread,
                     is_perspective: true,
+                    mirrored_about: None,
                     pixel: 2.0 * spread / pixels.y,
                 }
             }
@@ -112,6 +115,7 @@ impl Lens {
                     right: Vec3::X,
                     up: Vec3::NEG_Z,
                     is_perspective: false,
+                    mirrored_about: None,
                     pixel: (max.xz() / pixels).min_element(),
                 }
             }
@@ -124,7 +128,10 @@ impl Lens {
     }
 
     /// Whether any of a box may be in the picture.
-    pub fn sees(&self, centre: Vec3, half: Vec3) -> bool {
+    pub fn sees(&self, mut centre: Vec3, mut half: Vec3) -> bool {
+        if let Some((low, high)) = self.mirrored_about {
+            (centre.y, half.y) = (low + high - centre.y, half.y + high - low);
+        }
         let [x, y, w] = [0, 1, 3].map(|row| self.clip_from_world.row(row));
         let is_inside =
             |plane: &Vec4| plane.dot(centre.extend(1.0)) + plane.truncate().abs().dot(half) >= 0.0;

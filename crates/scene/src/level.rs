@@ -8,8 +8,8 @@ use crate::ground::Ground;
 use crate::model::Models;
 use crate::source::Source;
 use crate::{
-    Debris, Flow, FlowMap, Image, Problem, Prop, Scene, Solid, Terrain, Uniform, bed, files, scatter,
-    warnings,
+    Debris, Flow, FlowMap, Image, LookMaps, Problem, Prop, Scene, Solid, Terrain, Uniform, bed, files,
+    scatter, warnings,
 };
 
 /// A scene that names no flow gets still water this many metres deep over its lowest ground.
@@ -27,6 +27,7 @@ pub struct Level {
     bed: Map<f32>,
     props: Vec<Solid>,
     models: Arc<Mutex<Models>>,
+    look_maps: LookMaps,
     files: Vec<PathBuf>,
     /// Warnings that came up while loading.
     notes: Vec<Problem>,
@@ -75,7 +76,8 @@ impl Level {
         let mut notes = Vec::new();
         let mut bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
         if !scene.scatter.is_empty() {
-            for (index, prop) in scatter::place_all(&scene, &flow, &bed, &source, &mut notes) {
+            let open_ground = if ground.mesh.is_some() { &bed } else { &ground.heights };
+            for (index, prop) in scatter::place_all(&scene, &flow, open_ground, &bed, &source, &mut notes) {
                 props.push(place("scatter", index, &prop)?);
             }
             bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
@@ -90,6 +92,7 @@ impl Level {
             files.push(files::resolve(&source.path, &image.file));
             painted = Some(read_flow_map(image, &source, &mut notes)?.averaged_onto(grid));
         }
+        let look_maps = LookMaps::load(&scene.water.look, &source, &mut files)?;
         files.append(&mut models.record.files);
         notes.append(&mut models.record.warnings);
         Ok(Self {
@@ -101,6 +104,7 @@ impl Level {
             bed,
             props,
             models: Arc::new(Mutex::new(models)),
+            look_maps,
             files,
             notes,
         })
@@ -149,6 +153,16 @@ impl Level {
     /// The fixed solids: the level's own mesh if it is one, the props, and what was scattered.
     pub fn props(&self) -> &[Solid] {
         &self.props
+    }
+
+    /// The top of the highest prop over each texel of `grid`; NaN where there is none.
+    pub fn skyline(&self, grid: Grid) -> Map<f32> {
+        bed::outermost(grid, self.props.iter().flat_map(Solid::triangles), f32::max)
+    }
+
+    /// The scene's own textures for its water.
+    pub fn look_maps(&self) -> &LookMaps {
+        &self.look_maps
     }
 
     /// Checks a piece of debris and makes its mesh. It need not be one of the scene's.

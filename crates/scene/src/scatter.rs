@@ -20,6 +20,7 @@ const CLUMP_SPACING: f32 = 7.0;
 pub fn place_all(
     scene: &Scene,
     flow: &Flow,
+    ground: &Map<f32>,
     bed: &Map<f32>,
     source: &Source,
     warnings: &mut Vec<Problem>,
@@ -34,6 +35,7 @@ pub fn place_all(
     let keep_clear =
         scene.cameras.iter().map(|camera| camera.at).chain(scene.debris.iter().map(|debris| debris.at));
     let site = Site {
+        ground,
         bed,
         waterline: &waterline,
         keep_clear: keep_clear.take(1000).collect(),
@@ -53,6 +55,7 @@ pub fn place_all(
 }
 
 struct Site<'a> {
+    ground: &'a Map<f32>,
     bed: &'a Map<f32>,
     waterline: &'a dyn Fn(Vec2) -> f32,
     keep_clear: Vec<Vec3>,
@@ -81,6 +84,10 @@ impl Site<'_> {
             if !area.contains(grid, point)
                 || !(lowest..=highest).contains(&(ground - (self.waterline)(point)))
             {
+                continue;
+            }
+            // Nothing grows on a boulder or a wall that stands on open ground.
+            if scatter.grows() && ground > self.ground.sample(point) + 0.1 {
                 continue;
             }
             let rise = |step: Vec2| {

@@ -2,7 +2,7 @@
 
 use thalweg_ecs::hecs::Entity;
 use thalweg_ecs::{Appearance, Departed, Pose, PreviousPose, Simulation};
-use thalweg_gpu::{Frame, GpuError, Object, Renderer, Show, View, wgpu};
+use thalweg_gpu::{Frame, GpuError, Object, Quality, Renderer, Show, View, wgpu};
 
 /// Over a long run, particles get a fresh copy of live water this often, in seconds.
 const LIVE_REFRESH: f64 = 0.1;
@@ -11,23 +11,29 @@ const LIVE_REFRESH: f64 = 0.1;
 pub struct Presenter {
     renderer: Renderer,
     field_revision: u64,
+    /// When the field was last copied.
+    field_time: f64,
 }
 
 impl Presenter {
-    /// Prepares to draw `simulation` into targets of `format`.
+    /// Prepares to draw `simulation`.
     pub fn new(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
-        format: wgpu::TextureFormat,
         simulation: &Simulation,
+        quality: Quality,
     ) -> Result<Self, GpuError> {
-        let renderer = Renderer::new(device, queue, format, simulation.level(), simulation.field())?;
-        Ok(Self { renderer, field_revision: simulation.field_revision() })
+        let renderer = Renderer::new(device, queue, simulation.level(), simulation.field(), quality)?;
+        Ok(Self {
+            renderer,
+            field_revision: simulation.field_revision(),
+            field_time: simulation.clock().time(),
+        })
     }
 
     /// The renderer.
-    pub fn renderer(&self) -> &Renderer {
-        &self.renderer
+    pub fn renderer(&mut self) -> &mut Renderer {
+        &mut self.renderer
     }
 
     /// Runs the simulation and the particles together up to `time`, drawing nothing.
@@ -47,7 +53,9 @@ impl Presenter {
 
     fn follow(&mut self, simulation: &Simulation) -> Result<(), GpuError> {
         if self.field_revision != simulation.field_revision() {
-            self.renderer.set_field(simulation.field())?;
+            let now = simulation.clock().time();
+            self.renderer
+                .set_field(simulation.field(), (now - std::mem::replace(&mut self.field_time, now)) as f32)?;
             self.field_revision = simulation.field_revision();
         }
         self.renderer.advance_particles(simulation.clock().time());

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use thalweg::glam::{Vec2, Vec3, vec2, vec3};
-use thalweg::gpu::{Show, View};
+use thalweg::gpu::{Quality, Show, View};
 use thalweg::{Presenter, Simulation};
 use winit::application::ApplicationHandler;
 use winit::event::{ElementState, KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
@@ -21,6 +21,9 @@ const LONGEST_FRAME: Duration = Duration::from_millis(250);
 /// How long to wait before trying a hidden or minimised window again.
 const HIDDEN_WAIT: Duration = Duration::from_millis(100);
 const PIXELS_PER_NOTCH: f32 = 40.0;
+/// How often the times in the title are renewed: slowly enough to read.
+const TIMES_INTERVAL: Duration = Duration::from_millis(500);
+const SHOWS: [Show; 4] = [Show::Final, Show::Flow, Show::Streaks, Show::Depth];
 
 pub struct App {
     pub outcome: Result<(), ViewerError>,
@@ -28,6 +31,12 @@ pub struct App {
     shown: Option<(Presenter, Screen)>,
     rig: Rig,
     camera_index: usize,
+    show_index: usize,
+    /// The quality asked for, and the one that the presenter was made with.
+    wanted_quality: Option<Quality>,
+    quality: Quality,
+    /// If times are shown: when they were last renewed, the frames since, and their text.
+    times: Option<(Instant, u32, String)>,
     is_paused: bool,
     held: HashSet<KeyCode>,
     dragging: Option<MouseButton>,
@@ -38,13 +47,17 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(simulation: Simulation, view: View) -> Self {
+    pub fn new(simulation: Simulation, view: View, wanted_quality: Option<Quality>) -> Self {
         Self {
             outcome: Ok(()),
             rig: Rig::new(view, simulation.level()),
             simulation,
             shown: None,
             camera_index: 0,
+            show_index: 0,
+            wanted_quality,
+            quality: Quality::default(),
+            times: None,
             is_paused: false,
             held: HashSet::new(),
             dragging: None,
@@ -57,8 +70,13 @@ impl App {
 
     fn open(&mut self, events: &ActiveEventLoop) -> Result<(), ViewerError> {
         let screen = Screen::open(events)?;
+        self.quality = self.wanted_quality.unwrap_or(if screen.gpu.is_software() {
+            Quality::Low
+        } else {
+            Quality::Medium
+        });
         let presenter =
-            Presenter::new(&screen.gpu.device, &screen.gpu.queue, screen.format, &self.simulation)?;
+            Presenter::new(&screen.gpu.device, &screen.gpu.queue, &self.simulation, self.quality)?;
         self.shown = Some((presenter, screen));
         self.last_frame = Instant::now();
         Ok(())
@@ -90,14 +108,39 @@ impl App {
             self.simulation.advance(elapsed.as_secs_f64());
         }
         let Some((presenter, screen)) = &mut self.shown else { return Ok(()) };
-        if !screen.present(|target| presenter.draw(&self.simulation, self.rig.view(), Show::Final, target))? {
+        if let Some(quality) = self.wanted_quality.filter(|wanted| *wanted != self.quality) {
+            *presenter = Presenter::new(&screen.gpu.device, &screen.gpu.queue, &self.simulation, quality)?;
+            self.quality = quality;
+        }
+        if !screen.present(|target| {
+            presenter.draw(&self.simulation, self.rig.view(), SHOWS[self.show_index], target)
+        })? {
             self.next_frame = now + HIDDEN_WAIT;
         }
-        let scene = self.simulation.level().path().file_name().unwrap_or_default().display();
+        if let Some((since, frames, text)) = &mut self.times {
+            *frames += 1;
+            if since.elapsed() > TIMES_INTERVAL {
+                let passes = presenter
+                    .renderer()
+                    .pass_times()
+                    .iter()
+                    .map(|pass| format!(", {} {:.1}", pass.name, 1e3 * pass.seconds));
+                let adapter = if screen.gpu.is_software() { " on a software adapter" } else { "" };
+                *text = format!(
+                    " frame {:.1}{} ms{adapter}",
+                    1e3 * since.elapsed().as_secs_f64() / f64::from(*frames),
+                    String::from_iter(passes)
+                );
+                (*since, *frames) = (Instant::now(), 0);
+            }
+        }
         let title = format!(
-            "Thalweg: {scene} ({}{})",
+            "Thalweg: {} ({}, {}{}){}",
+            self.simulation.level().path().file_name().unwrap_or_default().display(),
+            Quality::NAMED.iter().find(|named| named.1 == self.quality).map_or("", |named| named.0),
             if self.rig.flies { "fly" } else { "orbit" },
-            if self.is_paused { ", paused" } else { "" }
+            if self.is_paused { ", paused" } else { "" },
+            self.times.as_ref().map_or("", |times| &times.2),
         );
         if title != self.title {
             screen.window.set_title(&title);
@@ -111,6 +154,11 @@ impl App {
             KeyCode::Escape => events.exit(),
             KeyCode::Space => self.is_paused ^= true,
             KeyCode::KeyF => self.rig.flies ^= true,
+            KeyCode::KeyV => self.show_index = (self.show_index + 1) % SHOWS.len(),
+            KeyCode::KeyT => self.times = self.times.take().xor(Some((Instant::now(), 0, String::new()))),
+            KeyCode::Digit1 => self.wanted_quality = Some(Quality::Low),
+            KeyCode::Digit2 => self.wanted_quality = Some(Quality::Medium),
+            KeyCode::Digit3 => self.wanted_quality = Some(Quality::High),
             KeyCode::KeyC => {
                 let level = self.simulation.level();
                 let mut views = vec![View::opening(level, self.simulation.field())];

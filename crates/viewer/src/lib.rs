@@ -7,13 +7,14 @@ mod screen;
 use std::panic;
 
 use thalweg::Simulation;
-use thalweg::gpu::{GpuError, View};
+use thalweg::gpu::{GpuError, Quality, View};
 use winit::event_loop::EventLoop;
 
 /// The controls, as shown to the user.
 pub const CONTROLS: &str = "\
 drag: orbit or look    right drag: pan    wheel: zoom    F: orbit or fly
-W A S D: move    Q E: down, up    Shift: faster    C: next camera    Space: pause    Esc: quit";
+W A S D: move    Q E: down, up    Shift: faster    C: next camera    Space: pause    Esc: quit
+1 2 3: low, medium or high quality    V: next chart    T: frame and pass times, in the title";
 
 /// Why the window could not be shown.
 #[derive(Debug, thiserror::Error)]
@@ -53,8 +54,15 @@ impl Viewer {
     }
 
     /// Shows `simulation`, starting from `view`, until the window is closed.
-    pub fn run(self, simulation: Simulation, view: View) -> Result<(), ViewerError> {
-        let mut app = app::App::new(simulation, view);
+    ///
+    /// With no `quality` given, it is medium, or low under a software adapter.
+    pub fn run(
+        self,
+        simulation: Simulation,
+        view: View,
+        quality: Option<Quality>,
+    ) -> Result<(), ViewerError> {
+        let mut app = app::App::new(simulation, view, quality);
         self.0.run_app(&mut app).map_err(|error| ViewerError::Window(error.to_string()))?;
         app.outcome
     }

@@ -8,7 +8,7 @@ mod pictures;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use image::RgbaImage;
-use thalweg::gpu::{Capture, Gpu, Show, View};
+use thalweg::gpu::{Capture, Gpu, Quality, Show, View};
 use thalweg::{Presenter, Simulation};
 
 /// The one device, to one test at a time: GL gives up if it must wait long for another thread.
@@ -28,8 +28,12 @@ struct Studio {
 
 impl Studio {
     fn new(simulation: Simulation, width: u32, height: u32) -> Self {
+        Self::at_quality(Quality::Medium, simulation, width, height)
+    }
+
+    fn at_quality(quality: Quality, simulation: Simulation, width: u32, height: u32) -> Self {
         let gpu = gpu();
-        let presenter = Presenter::new(&gpu.device, &gpu.queue, Capture::FORMAT, &simulation).unwrap();
+        let presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, quality).unwrap();
         Self { simulation, presenter, capture: Capture::new(&gpu, width, height).unwrap(), _turn: gpu }
     }
 

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use thalweg::gpu::{Capture, Gpu, Legend, Show, View};
+use thalweg::gpu::{Capture, Gpu, Legend, Quality, Show, View};
 use thalweg::{Presenter, Simulation};
 
 use super::choose_view;
@@ -37,6 +37,9 @@ pub struct Options {
     /// What to draw
     #[arg(long, value_name = "WHAT", default_value = "final", value_parser = values::one_of(SHOWS))]
     show: Show,
+    /// How much work goes into the picture
+    #[arg(long, value_name = "Q", default_value = "medium", value_parser = values::one_of(Quality::NAMED))]
+    quality: Quality,
     /// Frames to draw
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     frames: u32,
@@ -55,6 +58,7 @@ impl Options {
             size: None,
             camera: None,
             show: Show::Final,
+            quality: Quality::Medium,
             frames: 1,
             fps: 1.0,
         }
@@ -74,7 +78,7 @@ pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Fa
 
     let gpu = Gpu::headless()?;
     let capture = Capture::new(&gpu, width, height)?;
-    let mut presenter = Presenter::new(&gpu.device, &gpu.queue, Capture::FORMAT, simulation)?;
+    let mut presenter = Presenter::new(&gpu.device, &gpu.queue, simulation, options.quality)?;
     Report::wrote(&reel.write(|frame| {
         presenter.advance_to(simulation, options.time + f64::from(frame) / options.fps)?;
         presenter.draw(simulation, view, options.show, capture.target())?;

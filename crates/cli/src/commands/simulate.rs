@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use thalweg::glam::{Quat, Vec3};
-use thalweg::gpu::{Capture, EmitterReport, Gpu};
+use thalweg::gpu::{EmitterReport, Gpu, Quality};
 use thalweg::{Presenter, Simulation};
 
 use crate::console::{self, Report};
@@ -82,7 +82,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
 
 fn run_with_effects(simulation: &mut Simulation, seconds: f64) -> Result<Vec<Emitter>, Failure> {
     let gpu = Gpu::headless()?;
-    let mut presenter = Presenter::new(&gpu.device, &gpu.queue, Capture::FORMAT, simulation)?;
+    let mut presenter = Presenter::new(&gpu.device, &gpu.queue, simulation, Quality::Low)?;
     presenter.advance_to(simulation, seconds)?;
     let reports = presenter.renderer().emitters()?;
     gpu.check()?;

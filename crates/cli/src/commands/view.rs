@@ -1,5 +1,7 @@
 use std::path::{Path, PathBuf};
 
+use thalweg::Simulation;
+use thalweg::gpu::{Quality, View};
 use thalweg_viewer::{CONTROLS, Viewer, ViewerError};
 
 use super::{choose_view, render};
@@ -17,14 +19,25 @@ pub struct Options {
     /// The camera to start from [default: the scene's first]
     #[arg(long, value_name = "NAME")]
     camera: Option<String>,
+    /// How much work goes into each frame [default: medium, or low under a software adapter]
+    #[arg(long, value_name = "Q", value_parser = crate::values::one_of(Quality::NAMED))]
+    quality: Option<Quality>,
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
     let simulation = console::start(&options.scene)?;
     let view = choose_view(&simulation, options.camera.as_deref())?;
-    let viewer = Viewer::connect()?;
+    show(Viewer::connect()?, simulation, view, options.quality)
+}
+
+fn show(
+    viewer: Viewer,
+    simulation: Simulation,
+    view: View,
+    quality: Option<Quality>,
+) -> Result<Report, Failure> {
     console::say("controls", format!("\n{CONTROLS}"));
-    viewer.run(simulation, view)?;
+    viewer.run(simulation, view, quality)?;
     Report::wrote(&[])
 }
 
@@ -33,11 +46,7 @@ pub fn welcome() -> Result<Report, Failure> {
     let mut simulation = console::start(Path::new(WELCOME_SCENE))?;
     let view = choose_view(&simulation, None)?;
     match Viewer::connect() {
-        Ok(viewer) => {
-            console::say("controls", format!("\n{CONTROLS}"));
-            viewer.run(simulation, view)?;
-            Report::wrote(&[])
-        }
+        Ok(viewer) => show(viewer, simulation, view, None),
         Err(ViewerError::NoDisplay) => {
             let mut output = PathBuf::from(format!("{WELCOME_SCENE}.png"));
             for number in 2.. {

@@ -2,5 +2,6 @@
 
 mod exact;
 mod field;
+mod foam;
 mod hydraulic;
 mod steered;

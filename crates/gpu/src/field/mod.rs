@@ -5,7 +5,7 @@ mod drape;
 use glam::{Vec2, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
-use thalweg_flow::{FlowField, Grid, Map, WaterSample};
+use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample};
 
 use crate::GpuError;
 use crate::kit::{Binding, Group, Kit, shared_struct};
@@ -22,10 +22,24 @@ pub fn texture_size(grid: Grid) -> [u32; 2] {
     [grid.columns() as u32, grid.rows() as u32]
 }
 
-pub fn to_halves(values: &[Vec4]) -> Vec<f16> {
-    let mut halves = vec![f16::ZERO; 4 * values.len()];
-    halves.convert_from_f32_slice(bytemuck::cast_slice(values));
+pub fn to_halves<T: bytemuck::Pod>(values: &[T]) -> Vec<f16> {
+    let floats: &[f32] = bytemuck::cast_slice(values);
+    let mut halves = vec![f16::ZERO; floats.len()];
+    halves.convert_from_f32_slice(floats);
     halves
+}
+
+/// The size of the velocity's gradient, per second, smoothed so that the choice of period is too.
+fn churn(field: &FlowField) -> Map<f32> {
+    let (grid, texels) = (field.grid(), field.texels());
+    let spacing = grid.texel_size().min_element();
+    let steepest = Map::from_index_fn(grid, |index| {
+        let changes = grid
+            .neighbours(index)
+            .map(|other| texels[other].velocity.distance_squared(texels[index].velocity));
+        (changes.fold(0.0, f32::max).sqrt() / spacing).min(100.0)
+    });
+    steepest.blurred(spacing)
 }
 
 /// A [`FlowField`] as textures. Bound as group 0, it serves `flow_sample` in `thalweg-shaders`.
@@ -34,6 +48,8 @@ pub struct GpuField {
     grid: Grid,
     flow: wgpu::TextureView,
     surface: wgpu::TextureView,
+    churn: wgpu::TextureView,
+    foam: Foam,
     pub(crate) group: Group,
     /// What was last uploaded.
     pub(crate) source: FlowField,
@@ -41,6 +57,8 @@ pub struct GpuField {
     pub(crate) covered: Map<bool>,
     /// The lowest bed and the highest surface.
     pub(crate) heights: (f32, f32),
+    /// The lowest and the highest surface.
+    pub(crate) levels: (f32, f32),
 }
 
 impl GpuField {
@@ -60,7 +78,8 @@ impl GpuField {
         );
         let flow = kit.map("flow", size, 1, wgpu::TextureFormat::Rgba16Float);
         let surface = kit.map("surface", size, 1, wgpu::TextureFormat::Rg32Float);
-        let clamping = kit.sampler(wgpu::AddressMode::ClampToEdge);
+        let clamping = kit.sampler(wgpu::AddressMode::ClampToEdge, None);
+        let churn = kit.map("churn", size, 1, wgpu::TextureFormat::R16Float);
         let group = kit.group(
             "field",
             &[
@@ -68,6 +87,7 @@ impl GpuField {
                 Binding::Texture(&flow),
                 Binding::Texture(&surface),
                 Binding::Sampler(&clamping),
+                Binding::Texture(&churn),
             ],
         );
         let mut copy = Self {
@@ -79,19 +99,23 @@ impl GpuField {
             source: field.clone(),
             covered: Map::filled(grid, false),
             heights: (0.0, 0.0),
+            levels: (0.0, 0.0),
+            churn,
+            foam: Foam::settled(field),
         };
-        copy.update(field)?;
+        copy.update(field, 0.0)?;
         Ok(copy)
     }
 
-    /// Uploads the field again. Its grid must not have changed.
-    pub fn update(&mut self, field: &FlowField) -> Result<(), GpuError> {
+    /// Uploads the field again, `seconds` later. Its grid must not have changed.
+    pub fn update(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         if field.grid() != self.grid {
             return Err(GpuError::Failed(
                 "the flow field's grid has changed; make a new renderer for it".to_owned(),
             ));
         }
         self.source.clone_from(field);
+        self.foam.advance(field, seconds);
         let (grid, texels) = (self.grid, field.texels());
         let (levels, distances) =
             rayon::join(|| drape::levels(field), || grid.distances(|index| texels[index].is_wet()));
@@ -104,7 +128,7 @@ impl GpuField {
         let flow = Map::from_index_fn(grid, |index| {
             let WaterSample { velocity, depth, .. } = texels[index];
             velocity.extend(depth.min(f16::MAX.into())).extend(if self.covered.values()[index] {
-                0.0
+                self.foam.map().values()[index]
             } else {
                 -1.0
             })
@@ -114,7 +138,9 @@ impl GpuField {
         });
         self.kit.upload(&self.flow, 0, &to_halves(flow.values()));
         self.kit.upload(&self.surface, 0, surface.values());
-        self.heights = (texels.iter().map(WaterSample::bed).fold(f32::INFINITY, f32::min), levels.range().1);
+        self.kit.upload(&self.churn, 0, &to_halves(churn(field).values()));
+        self.levels = levels.range();
+        self.heights = (texels.iter().map(WaterSample::bed).fold(f32::INFINITY, f32::min), self.levels.1);
         Ok(())
     }
 

@@ -1,11 +1,9 @@
-use std::collections::HashMap;
-
 use glam::{Vec3, Vec4, vec4};
 use thalweg_flow::{FlowField, WaterSample};
 
-use super::Stage;
 use crate::field::texture_size;
-use crate::kit::{Binding, Group, Pipeline, shared_struct};
+use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
+use crate::pipelines::Stage;
 use crate::sheet::{self, Detail, Extents, Sheet};
 use crate::view::Lens;
 use crate::{Frame, GpuField, Show};
@@ -71,7 +69,7 @@ impl Legend {
     }
 }
 
-pub fn feature(show: Show) -> &'static str {
+fn feature(show: Show) -> &'static str {
     match show {
         Show::Depth => "DEPTH",
         Show::Streaks => "STREAKS",
@@ -81,42 +79,27 @@ pub fn feature(show: Show) -> &'static str {
 
 /// A chart of one state of the field.
 pub struct Chart {
-    pipelines: HashMap<&'static str, wgpu::RenderPipeline>,
     uniform: wgpu::Buffer,
     bed_map: wgpu::TextureView,
     group: Group,
-    sheets: [Sheet; 2],
+    sheet: Sheet,
 }
 
 impl Chart {
-    pub fn new(stage: &Stage<'_>, field: &FlowField) -> Self {
-        let kit = stage.kit;
+    pub fn new(kit: &Kit, field: &FlowField) -> Self {
         let uniform = kit.uniform("chart", &ChartUniform::default());
         let bed_map = kit.map("bed", texture_size(field.grid()), 1, wgpu::TextureFormat::R32Float);
         let group = kit.group("chart", &[Binding::Uniform(&uniform), Binding::Texture(&bed_map)]);
-        Self {
-            pipelines: HashMap::new(),
-            uniform,
-            bed_map,
-            group,
-            sheets: [Sheet::new(kit), Sheet::new(kit)],
-        }
+        Self { uniform, bed_map, group, sheet: Sheet::new(kit) }
     }
 
-    pub fn prepare(
-        &mut self,
-        stage: &Stage<'_>,
-        field: &GpuField,
-        frame: &Frame,
-        lens: &Lens,
-        detail: Detail,
-    ) {
+    pub fn prepare(&mut self, kit: &Kit, field: &GpuField, frame: &Frame, lens: &Lens, detail: Detail) {
         let top = |show| Legend::of(show, &field.source).map_or(1.0, |legend| legend.top);
         // Where the middle of the view meets the water, or as far off as the level is wide.
         let to_water = (field.heights.1 - lens.eye.y) / lens.forward.y;
         let focus = lens.eye + lens.forward * to_water.abs().min(field.source.grid().size().length());
         let spacing = ARROW_PIXELS * lens.pixel_at(focus);
-        stage.kit.set(
+        kit.set(
             &self.uniform,
             &ChartUniform {
                 ramp: RAMP,
@@ -128,26 +111,19 @@ impl Chart {
         );
 
         let bed: Vec<f32> = field.source.texels().iter().map(WaterSample::bed).collect();
-        stage.kit.upload(&self.bed_map, 0, &bed);
+        kit.upload(&self.bed_map, 0, &bed);
         let everywhere = Extents::new(field.source.grid(), |_| Some(glam::Vec2::ZERO));
-        for (sheet, feature) in self.sheets.iter_mut().zip(["BED", feature(frame.show)]) {
-            sheet.choose(stage.kit, &everywhere, detail, |_, _| true);
-            self.pipelines.entry(feature).or_insert_with(|| {
-                let groups = [stage.field, stage.frame, &self.group];
-                stage.kit.render_pipeline(Pipeline {
-                    features: &[feature],
-                    buffers: &sheet::BUFFERS,
-                    ..Pipeline::new("chart", &groups, stage.format)
-                })
-            });
-        }
+        self.sheet.choose(kit, &everywhere, detail, |_, _| true);
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, show: Show) {
-        pass.set_bind_group(2, &self.group.group, &[]);
-        for (sheet, feature) in self.sheets.iter().zip(["BED", feature(show)]) {
-            pass.set_pipeline(&self.pipelines[feature]);
-            sheet.draw(pass);
+    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, show: Show) {
+        for feature in ["BED", feature(show)] {
+            stage.bind(
+                pass,
+                Pipeline { buffers: &sheet::BUFFERS, ..Pipeline::new("chart", &[feature]) },
+                &[&self.group],
+            );
+            self.sheet.draw(pass);
         }
     }
 }

@@ -1,38 +1,41 @@
-//! One module for each pass, named like its shader.
+//! One module for each pass that has state of its own, named like its shader.
 
 pub mod chart;
 pub mod objects;
 pub mod particles;
-pub mod sky;
 pub mod terrain;
 pub mod water;
 
-use crate::kit::{Group, Kit, StructLayout};
-
-/// What every pipeline that draws the scene is built against.
-pub struct Stage<'a> {
-    pub kit: &'a Kit,
-    pub field: &'a Group,
-    pub frame: &'a Group,
-    pub format: wgpu::TextureFormat,
-}
+use crate::kit::StructLayout;
 
 /// Each pass with each set of features that it is built with.
 pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
-    let plain = ["foliage", "particles_draw", "particles_update", "probe", "sky", "terrain", "water_low"];
-    let mut all: Vec<_> = plain.into_iter().map(|pass| (pass, Vec::new())).collect();
-    all.extend(["NORMALS", "COLOUR"].map(|feature| ("layer", vec![feature])));
-    all.extend(objects::features().map(|feature| ("objects", vec![feature])));
+    let mut tiered =
+        Vec::from_iter(["foliage", "particles_draw", "sky", "terrain"].map(|pass| (pass, vec![])));
+    tiered.extend(objects::features().map(|feature| ("objects", vec![feature])));
+    let mut all = vec![
+        ("particles_update", vec![]),
+        ("probe", vec![]),
+        ("finish", vec![]),
+        ("finish", vec!["SUPERSAMPLED"]),
+    ];
+    for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY"]] {
+        tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));
+        all.extend([("water_low", [&surface[..], &["LOW"]].concat()), ("water", surface)]);
+    }
     all.extend(["BED", "SPEED", "DEPTH", "STREAKS"].map(|feature| ("chart", vec![feature])));
-    all
+    all.extend(["TERRAIN", "FOLIAGE", "SOLID"].map(|feature| ("shadow", vec![feature])));
+    all.extend(tiered.iter().map(|(pass, features)| (*pass, [&features[..], &["LOW"]].concat())));
+    [all, tiered].concat()
 }
 
 /// The structs that both Rust and WGSL define.
 pub fn shared_structs() -> Vec<StructLayout> {
     vec![
         crate::field::FieldUniform::layout(),
-        crate::renderer::FrameUniform::layout(),
+        crate::viewpoint::FrameUniform::layout(),
         chart::ChartUniform::layout(),
+        terrain::LandUniform::layout(),
         water::LookUniform::layout(),
         particles::Emission::layout(),
         particles::Particle::layout(),

@@ -9,14 +9,13 @@ use image::RgbaImage;
 use thalweg_flow::noise::Random;
 use thalweg_scene::{Colour, Finish, Material, Mesh, Model, Part, Vertex};
 
-use super::Stage;
 use crate::kit::{Binding, Group, Kit, Pipeline, Stream};
+use crate::pipelines::Stage;
 use crate::view::Lens;
-use crate::{Object, textures};
+use crate::{Object, Quality, textures};
 
-/// An object whose radius is fewer pixels than this is drawn with its far mesh, or not at all.
-const NEAR_PIXELS: f32 = 40.0;
-const VISIBLE_PIXELS: f32 = 0.5;
+/// Undergrowth is left out at this many times the size at which other things are.
+const UNDERGROWTH_FACTOR: f32 = 6.0;
 
 /// Each material's shader feature and its own colour.
 const MATERIALS: [(Material, &str, Colour); 8] = [
@@ -111,10 +110,9 @@ pub struct ObjectList {
     batches: Vec<Batch>,
 }
 
-/// The meshes, textures and pipelines that have been needed so far.
-#[derive(Default)]
+/// The meshes and textures that have been needed so far.
 pub struct Objects {
-    pipelines: HashMap<Style, wgpu::RenderPipeline>,
+    quality: Quality,
     meshes: HashMap<usize, GpuMesh>,
     foliage_sheet: Option<Group>,
 }
@@ -124,6 +122,9 @@ fn texture_group(kit: &Kit, picture: &RgbaImage) -> Group {
 }
 
 impl Objects {
+    pub fn new(quality: Quality) -> Self {
+        Self { quality, meshes: HashMap::new(), foliage_sheet: None }
+    }
     fn upload(&mut self, kit: &Kit, model: &Arc<Model>, part: &Part, mesh: &Mesh) -> usize {
         let key = std::ptr::from_ref(mesh).addr();
         self.meshes.entry(key).or_insert_with(|| GpuMesh {
@@ -143,7 +144,8 @@ impl Objects {
     }
 
     /// Fills `list` with what `lens` can see.
-    pub fn choose(&mut self, stage: &Stage<'_>, list: &mut ObjectList, objects: &[Object], lens: &Lens) {
+    pub fn choose(&mut self, kit: &Kit, list: &mut ObjectList, objects: &[Object], lens: &Lens) {
+        let [visible_pixels, near_pixels] = self.quality.object_pixels();
         self.meshes.retain(|_, mesh| mesh.model.strong_count() > 0);
         // Batches go in the order that their meshes first appear, so that a picture repeats exactly.
         let (mut order, mut drawn) = (HashMap::new(), Vec::new());
@@ -151,12 +153,16 @@ impl Objects {
             let (offset, half) = object.form.bounds(object.rotation);
             let centre = object.position + offset;
             let pixels = half.max_element() / lens.pixel_at(centre);
-            if pixels < VISIBLE_PIXELS || !lens.sees(centre, half) {
+            let is_undergrowth =
+                matches!(object.form.model.parts[..], [Part { finish: Finish::Foliage(_), .. }]);
+            if pixels < visible_pixels * if is_undergrowth { UNDERGROWTH_FACTOR } else { 1.0 }
+                || !lens.sees(centre, half)
+            {
                 continue;
             }
             for part in &object.form.model.parts {
-                let mesh = part.far_mesh.as_ref().filter(|_| pixels < NEAR_PIXELS).unwrap_or(&part.mesh);
-                let key = self.upload(stage.kit, &object.form.model, part, mesh);
+                let mesh = part.far_mesh.as_ref().filter(|_| pixels < near_pixels).unwrap_or(&part.mesh);
+                let key = self.upload(kit, &object.form.model, part, mesh);
                 let (style, colour) = Style::of(object, part);
                 let variety = Random::new(object.identity, 0).unit();
                 let instance = Instance {
@@ -172,38 +178,33 @@ impl Objects {
         }
         let nearness = |instance: &Instance| instance.origin.distance_squared(lens.eye);
         drawn.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| nearness(&a.1).total_cmp(&nearness(&b.1))));
-        list.instances.fill(stage.kit, &drawn.iter().map(|(_, instance)| *instance).collect::<Vec<_>>());
+        list.instances.fill(kit, &drawn.iter().map(|(_, instance)| *instance).collect::<Vec<_>>());
 
         list.batches.clear();
         for run in drawn.chunk_by(|a, b| a.0 == b.0) {
             let (style, _, mesh) = run[0].0;
             let first = list.batches.last().map_or(0, |batch| batch.instances.end);
             list.batches.push(Batch { style, mesh, instances: first..first + run.len() as u32 });
-            self.pipelines.entry(style).or_insert_with(|| {
-                let (pass, feature, is_two_sided) = match style {
-                    Style::Solid { feature, is_two_sided } => ("objects", feature, is_two_sided),
-                    Style::Foliage => ("foliage", "FOLIAGE", true),
-                };
-                stage.kit.render_pipeline(Pipeline {
-                    features: &[feature],
-                    buffers: &BUFFERS,
-                    cull: (!is_two_sided).then_some(wgpu::Face::Back),
-                    ..Pipeline::new(
-                        pass,
-                        &[stage.field, stage.frame, &self.meshes[&mesh].texture],
-                        stage.format,
-                    )
-                })
-            });
         }
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, list: &ObjectList) {
+    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, list: &ObjectList) {
         list.instances.bind(pass, 1);
         for batch in &list.batches {
             let mesh = &self.meshes[&batch.mesh];
-            pass.set_pipeline(&self.pipelines[&batch.style]);
-            pass.set_bind_group(2, &mesh.texture.group, &[]);
+            let (name, feature, is_two_sided) = match (batch.style, stage.format) {
+                (Style::Solid { feature, is_two_sided }, Some(_)) => ("objects", feature, is_two_sided),
+                (Style::Solid { .. }, None) => ("shadow", "SOLID", true),
+                (Style::Foliage, format) => {
+                    (if format.is_some() { "foliage" } else { "shadow" }, "FOLIAGE", true)
+                }
+            };
+            let cull = (!is_two_sided).then_some(wgpu::Face::Back);
+            stage.bind(
+                pass,
+                Pipeline { buffers: &BUFFERS, cull, ..Pipeline::new(name, &[feature]) },
+                &[&mesh.texture],
+            );
             pass.set_vertex_buffer(0, mesh.vertices.slice(..));
             pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..mesh.index_count, 0, batch.instances.clone());

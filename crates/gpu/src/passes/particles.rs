@@ -5,9 +5,9 @@ use thalweg_flow::noise::Random;
 use thalweg_flow::{Area, Grid};
 use thalweg_scene::{Emitter, Level};
 
-use super::Stage;
 use crate::GpuError;
 use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
+use crate::pipelines::Stage;
 
 /// The length of a particle's step, in seconds.
 const STEP: f64 = 1.0 / 60.0;
@@ -143,39 +143,23 @@ impl Source {
 
 pub struct Particles {
     sources: Vec<Source>,
-    /// Update and draw; none if there are no emitters.
-    pipelines: Option<(wgpu::ComputePipeline, wgpu::RenderPipeline)>,
+    /// None if there are no emitters.
+    update: Option<wgpu::ComputePipeline>,
     /// Steps taken; none before the first update.
     steps: Option<u64>,
 }
 
 impl Particles {
-    pub fn new(stage: &Stage<'_>, level: &Level) -> Result<Self, GpuError> {
+    pub fn new(kit: &Kit, field: &Group, level: &Level) -> Result<Self, GpuError> {
         let scene = level.scene();
         let source = |(index, emitter)| {
-            Source::new(stage.kit, emitter, level.grid(), Random::new(scene.short_seed(), index).bits())
+            Source::new(kit, emitter, level.grid(), Random::new(scene.short_seed(), index).bits())
         };
         let sources = (0..).zip(&scene.emitters).map(source).collect::<Result<Vec<_>, _>>()?;
-        let pipelines = sources.first().map(|first| {
-            let update = stage.kit.compute_pipeline("particles_update", &[stage.field, &first.update_group]);
-            let draw = stage.kit.render_pipeline(Pipeline {
-                buffers: &[Some(wgpu::VertexBufferLayout {
-                    array_stride: size_of::<Particle>() as u64,
-                    step_mode: wgpu::VertexStepMode::Instance,
-                    attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
-                })],
-                blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-                depth: Some(false),
-                topology: wgpu::PrimitiveTopology::TriangleStrip,
-                ..Pipeline::new(
-                    "particles_draw",
-                    &[stage.field, stage.frame, &first.draw_group],
-                    stage.format,
-                )
-            });
-            (update, draw)
-        });
-        Ok(Self { sources, pipelines, steps: None })
+        let update = sources
+            .first()
+            .map(|first| kit.compute_pipeline("particles_update", &[field, &first.update_group]));
+        Ok(Self { sources, update, steps: None })
     }
 
     /// The time that the particles have reached.
@@ -186,7 +170,7 @@ impl Particles {
     /// Steps up to `time` on the field as it is now.
     pub fn advance_to(&mut self, kit: &Kit, field: &Group, time: f64) {
         let goal = (time / STEP - 1e-4).ceil() as u64;
-        let Some((update, _)) = self.pipelines.as_ref().filter(|_| self.steps != Some(goal)) else { return };
+        let Some(update) = self.update.as_ref().filter(|_| self.steps != Some(goal)) else { return };
         for source in &self.sources {
             // Nothing that is alive at the goal was born before this, so a long leap starts here.
             let earliest = goal.saturating_sub((f64::from(source.emission.life) / STEP).ceil() as u64 + 1);
@@ -209,11 +193,19 @@ impl Particles {
         self.steps = Some(goal);
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
-        let Some((_, draw)) = &self.pipelines else { return };
-        pass.set_pipeline(draw);
+    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>) {
+        let buffers = &[Some(wgpu::VertexBufferLayout {
+            array_stride: size_of::<Particle>() as u64,
+            step_mode: wgpu::VertexStepMode::Instance,
+            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
+        })];
         for source in &self.sources {
-            pass.set_bind_group(2, &source.draw_group.group, &[]);
+            let strips = Pipeline {
+                buffers,
+                topology: wgpu::PrimitiveTopology::TriangleStrip,
+                ..Pipeline::new("particles_draw", &[])
+            };
+            stage.bind(pass, strips.blended(), &[&source.draw_group]);
             pass.set_vertex_buffer(0, source.particles.slice(..));
             pass.draw(0..4, 0..source.slots());
         }

@@ -1,24 +1,38 @@
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use thalweg_flow::{Grid, Map};
+use thalweg_scene::Land;
 
-use super::Stage;
 use crate::field::{texture_size, to_halves};
-use crate::kit::{Binding, Group, Kit, Pipeline};
-use crate::sheet::{self, Detail, Extents, Sheet};
-use crate::view::Lens;
+use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
+use crate::pipelines::Stage;
+use crate::sheet::{self, Extents, Sheet};
 use crate::{GpuError, textures};
 
+/// Metres over which ground counts as standing out from its surroundings.
+const PROMINENCE_REACH: f32 = 3.0;
+
+shared_struct!(LandUniform as "Land" {
+    grass: Vec3,
+    stones: f32,
+    soil: Vec4,
+    shore: Vec4,
+    rock: Vec4,
+});
+
 pub struct Terrain {
-    pipeline: wgpu::RenderPipeline,
     group: Group,
-    extents: Extents,
-    sheet: Sheet,
+    pub extents: Extents,
 }
 
 impl Terrain {
     /// `plinth` is the height at which the cut sides end.
-    pub fn new(stage: &Stage<'_>, ground: &Map<f32>, flow_grid: Grid, plinth: f32) -> Result<Self, GpuError> {
-        let kit = stage.kit;
+    pub fn new(
+        kit: &Kit,
+        ground: &Map<f32>,
+        land: &Land,
+        flow_grid: Grid,
+        plinth: f32,
+    ) -> Result<Self, GpuError> {
         // At least as fine as the flow, so that the shore is drawn where the solver had it.
         let own = ground.grid();
         let heights =
@@ -36,32 +50,48 @@ impl Terrain {
         let slope_map = kit.map("slopes", texture_size(grid), 1, wgpu::TextureFormat::Rgba16Float);
         // Over one of the terrain's own cells, or a coarse map's facets would show.
         let reach = if own.texel_count() > 1 { own.texel_size() } else { grid.texel_size() };
+        let wide = PROMINENCE_REACH.max(3.0 * reach.max_element());
         let slopes = Map::from_fn(grid, |point| {
             let along = |step: Vec2| {
                 (heights.sample(point + step) - heights.sample(point - step)) / (2.0 * step.length())
             };
-            Vec4::new(along(reach * Vec2::X), along(reach * Vec2::Y), 0.0, 0.0).clamp_length_max(100.0)
+            let around: f32 = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y]
+                .map(|side| heights.sample(point + side * wide) / 4.0)
+                .iter()
+                .sum();
+            let prominence = (8.0 * (heights.sample(point) - around) / wide).clamp(-1.0, 1.0);
+            Vec2::new(along(reach * Vec2::X), along(reach * Vec2::Y))
+                .clamp_length_max(100.0)
+                .extend(prominence)
+                .extend(0.0)
         });
         kit.upload(&slope_map, 0, &to_halves(slopes.values()));
+
         let gravel = textures::upload(kit, "gravel", &textures::gravel());
-
-        let group = kit.group("terrain", &[&height_map, &slope_map, &gravel].map(Binding::Texture));
-        let groups = [stage.field, stage.frame, &group];
-        let pipeline = kit.render_pipeline(Pipeline {
-            buffers: &sheet::BUFFERS,
-            cull: Some(wgpu::Face::Back),
-            ..Pipeline::new("terrain", &groups, stage.format)
-        });
-        Ok(Self { pipeline, group, extents: Extents::of_heights(&heights, plinth), sheet: Sheet::new(kit) })
+        let [soil, shore, rock] =
+            [land.soil, land.shore, land.rock].map(|colour| colour.linear().extend(1.0));
+        let colours = kit.uniform(
+            "land",
+            &LandUniform { grass: land.grass.linear(), stones: land.stones, soil, shore, rock },
+        );
+        let group = kit.group(
+            "terrain",
+            &[
+                Binding::Texture(&height_map),
+                Binding::Texture(&slope_map),
+                Binding::Texture(&gravel),
+                Binding::Uniform(&colours),
+            ],
+        );
+        Ok(Self { group, extents: Extents::of_heights(&heights, plinth) })
     }
 
-    pub fn prepare(&mut self, kit: &Kit, lens: &Lens, detail: Detail) {
-        self.sheet.choose(kit, &self.extents, detail, |centre, half| lens.sees(centre, half));
-    }
-
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
-        pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(2, &self.group.group, &[]);
-        self.sheet.draw(pass);
+    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, sheet: &Sheet) {
+        let pipeline = match stage.format {
+            Some(_) => Pipeline { cull: Some(wgpu::Face::Back), ..Pipeline::new("terrain", &[]) },
+            None => Pipeline::new("shadow", &["TERRAIN"]),
+        };
+        stage.bind(pass, Pipeline { buffers: &sheet::BUFFERS, ..pipeline }, &[&self.group]);
+        sheet.draw(pass);
     }
 }

@@ -1,38 +1,65 @@
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::sync::Arc;
 
-use glam::{Vec2, Vec3, Vec4, vec3};
+use glam::{Vec2, Vec3, Vec4, vec2};
+use image::RgbaImage;
+use thalweg_flow::noise::Random;
+use thalweg_scene::{Level, Look};
 
-use super::Stage;
-use crate::kit::{Binding, Group, Pipeline, shared_struct};
+use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
+use crate::pipelines::Stage;
 use crate::sheet::{self, Detail, Extents, Sheet};
 use crate::view::Lens;
-use crate::{Frame, GpuField, Show, textures};
+use crate::{GpuField, Show, textures};
 
 /// The clocks wrap after this many cycles, as `shared/flowing.wgsl` expects.
 const CYCLES: f64 = 256.0;
 
 shared_struct!(LookUniform as "Look" {
-    colour: Vec3,
-    ripple_strength: f32,
-    absorption: Vec3,
-    ripple_size: f32,
-    scum_colour: Vec3,
-    scum_size: f32,
     scum_mean: Vec4,
-    ripple_clock: f32,
+    colour: Vec3,
+    reflection: f32,
+    absorption: Vec3,
+    refraction: f32,
+    glow: Vec3,
+    roughness: f32,
+    scum_colour: Vec3,
+    scum: f32,
+    foam_colour: Vec3,
+    foam: f32,
+    origin: Vec2,
+    scrolled: Vec2,
+    caustics: f32,
+    ripple_size: f32,
+    ripple_strength: f32,
     ripple_period: f32,
+    ripple_clock: f32,
     scum_clock: f32,
+    still_strength: f32,
+    full_speed: f32,
+    detail: f32,
+    waves: f32,
+    wave_height: f32,
+    scum_size: f32,
     scum_period: f32,
+    scum_sharpness: f32,
+    scum_displacement: f32,
+    scum_below: f32,
+    scum_above: f32,
+    scum_clearing: f32,
+    scum_rest: f32,
+    phase_noise: f32,
+    jumps: f32,
+    keep_contrast: f32,
+    adaptive_period: f32,
+    padding: f32,
 });
 
-/// Wrapped while it is still an f64: in an f32, a day on the clock would make the water step.
-fn cycles(time: f64, period: f32) -> f32 {
-    (time / f64::from(period)).rem_euclid(CYCLES) as f32
-}
-
 pub struct Water {
-    pipelines: HashMap<Show, wgpu::RenderPipeline>,
-    look: LookUniform,
+    pub look: Look,
+    scum_mean: Vec4,
+    origin: Vec2,
+    has_density_map: bool,
     uniform: wgpu::Buffer,
     group: Group,
     extents: Extents,
@@ -40,41 +67,47 @@ pub struct Water {
 }
 
 impl Water {
-    pub fn new(stage: &Stage<'_>, field: &GpuField) -> Self {
-        let kit = stage.kit;
-        let scum = textures::scum();
-        let look = LookUniform {
-            colour: vec3(0.008, 0.04, 0.04),
-            ripple_strength: 0.7,
-            absorption: vec3(1.5, 0.8, 0.8),
-            ripple_size: 4.0,
-            scum_colour: vec3(0.5, 0.52, 0.45),
-            scum_size: 7.0,
-            scum_mean: textures::mean(&scum),
-            ripple_period: 1.2,
-            scum_period: 2.6,
-            ..Default::default()
+    pub fn new(kit: &Kit, level: &Level, field: &GpuField) -> Self {
+        let (look, maps) = (level.scene().water.look.resolve(), level.look_maps());
+        let built_in = textures::ripples();
+        let from_normals = |normals: &Arc<RgbaImage>| {
+            textures::upload(
+                kit,
+                "normals",
+                &textures::ripples_from_normals(normals, look.green_down, &built_in),
+            )
         };
-        let uniform = kit.uniform("look", &look);
-        let (ripples, scum) =
-            (textures::upload(kit, "ripples", &textures::ripples()), textures::upload(kit, "scum", &scum));
-        let group = kit.group(
-            "water",
-            &[Binding::Uniform(&uniform), Binding::Texture(&ripples), Binding::Texture(&scum)],
-        );
+        let ripples =
+            maps.normal.as_ref().map_or_else(|| textures::upload(kit, "ripples", &built_in), from_normals);
+        let fine = maps.second_normal.as_ref().map_or_else(|| ripples.clone(), from_normals);
+        let scum = maps
+            .colour
+            .as_deref()
+            .map_or_else(|| Cow::Owned(textures::scum(look.scum_pattern)), Cow::Borrowed);
+        let phase = maps.noise.as_deref().map_or_else(|| Cow::Owned(textures::phase_noise()), Cow::Borrowed);
+        let density = maps.density.as_deref().map_or_else(|| Cow::Owned(RgbaImage::new(1, 1)), Cow::Borrowed);
+        let rest = [("waves", &textures::waves()), ("scum", &scum), ("phase", &phase), ("density", &density)]
+            .map(|(label, picture)| textures::upload(kit, label, picture));
+
+        let uniform = kit.uniform("look", &LookUniform::default());
+        let mut bindings = vec![Binding::Uniform(&uniform)];
+        bindings.extend([&ripples, &fine].into_iter().chain(&rest).map(Binding::Texture));
+        let mut random = Random::new(level.scene().short_seed(), u32::MAX);
         Self {
-            pipelines: HashMap::new(),
-            look,
-            uniform,
-            group,
+            scum_mean: textures::mean(&scum),
+            origin: vec2(random.unit(), random.unit()),
+            has_density_map: maps.density.is_some(),
+            group: kit.group("water", &bindings),
             extents: Self::extents(field),
             sheet: Sheet::new(kit),
+            uniform,
+            look,
         }
     }
 
     fn extents(field: &GpuField) -> Extents {
         Extents::new(field.covered.grid(), |index| {
-            field.covered.values()[index].then_some(Vec2::from(field.heights))
+            field.covered.values()[index].then_some(Vec2::from(field.heights) + Vec2::Y)
         })
     }
 
@@ -82,30 +115,63 @@ impl Water {
         self.extents = Self::extents(field);
     }
 
-    pub fn prepare(&mut self, stage: &Stage<'_>, frame: &Frame, lens: &Lens, detail: Detail) {
-        self.look.ripple_clock = cycles(frame.time, self.look.ripple_period);
-        self.look.scum_clock = cycles(frame.time, self.look.scum_period);
-        stage.kit.set(&self.uniform, &self.look);
-        self.sheet.choose(stage.kit, &self.extents, detail, |centre, half| lens.sees(centre, half));
-        self.pipelines.entry(frame.show).or_insert_with(|| {
-            let (pass, features): (_, &[&str]) = match frame.show {
-                Show::Normals => ("layer", &["NORMALS"]),
-                Show::Colour => ("layer", &["COLOUR"]),
-                _ => ("water_low", &[]),
-            };
-            stage.kit.render_pipeline(Pipeline {
-                features,
-                buffers: &sheet::BUFFERS,
-                blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-                depth: Some(frame.show != Show::Final),
-                ..Pipeline::new(pass, &[stage.field, stage.frame, &self.group], stage.format)
-            })
-        });
+    /// Clocks are wrapped while they are still f64: in an f32, a day would make the water step.
+    fn uniform_at(&self, time: f64) -> LookUniform {
+        let look = &self.look;
+        let cycles = |period: f32| (time / f64::from(period)).rem_euclid(CYCLES) as f32;
+        macro_rules! with_numbers {
+            ($($same:ident),*; $($field:ident: $value:expr,)*) => { LookUniform { $($same: look.$same.into(),)* $($field: $value,)* } };
+        }
+        with_numbers!(
+            reflection, refraction, roughness, scum, foam, caustics, ripple_size, ripple_strength, ripple_period,
+            still_strength, full_speed, detail, waves, wave_height, scum_size, scum_period, scum_sharpness,
+            scum_displacement, scum_below, scum_above, scum_clearing, phase_noise, jumps, keep_contrast, adaptive_period;
+            scum_mean: self.scum_mean,
+            colour: look.colour.linear(),
+            absorption: -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity,
+            glow: look.glow_colour.linear() * look.glow,
+            scum_colour: look.scum_colour.linear(),
+            foam_colour: look.foam_colour.linear(),
+            origin: self.origin,
+            scrolled: (look.scroll.as_dvec2() * time / f64::from(look.ripple_size)).fract().as_vec2(),
+            ripple_clock: cycles(look.ripple_period),
+            scum_clock: cycles(look.scum_period),
+            scum_rest: if look.centred_colour { 0.5 } else { 0.0 },
+            padding: 0.0,
+        )
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, show: Show) {
-        pass.set_pipeline(&self.pipelines[&show]);
-        pass.set_bind_group(2, &self.group.group, &[]);
+    /// Returns whether any water is in view.
+    pub fn prepare(&mut self, kit: &Kit, time: f64, lens: &Lens, detail: Detail) -> bool {
+        kit.set(&self.uniform, &self.uniform_at(time));
+        self.sheet.choose(kit, &self.extents, detail, |centre, half| lens.sees(centre, half))
+    }
+
+    /// `behind` holds the pictures to refract and reflect; without it, the water is blended over the target.
+    pub fn draw(
+        &self,
+        stage: &Stage<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        show: Show,
+        behind: Option<&Group>,
+    ) {
+        let (name, layer) = match (show, behind) {
+            (Show::Normals, _) => ("layer", Some("NORMALS")),
+            (Show::Colour, _) => ("layer", Some("COLOUR")),
+            (_, Some(_)) => ("water", None),
+            (_, None) => ("water_low", None),
+        };
+        let features = Vec::from_iter(
+            [(!self.look.flow).then_some("SCROLL"), self.has_density_map.then_some("DENSITY"), layer]
+                .into_iter()
+                .flatten(),
+        );
+        let opaque = Pipeline { buffers: &sheet::BUFFERS, ..Pipeline::new(name, &features) };
+        stage.bind(
+            pass,
+            if name == "water_low" { opaque.blended() } else { opaque },
+            &Vec::from_iter([&self.group].into_iter().chain(behind)),
+        );
         self.sheet.draw(pass);
     }
 }

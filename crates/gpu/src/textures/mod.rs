@@ -10,7 +10,7 @@ pub use ground::{gravel, rock};
 use image::RgbaImage;
 use rayon::prelude::*;
 use thalweg_flow::noise::{Random, tiled, tiled_fractal};
-pub use water::{ripples, scum};
+pub use water::{phase_noise, ripples, ripples_from_normals, scum, waves};
 
 use crate::kit::Kit;
 

@@ -74,14 +74,18 @@ pub fn make<T: Iterator<Item = [Vec3; 3]>>(
     ground
 }
 
-/// The height of the lowest triangle over each texel; NaN where there is none.
-pub fn lowest_surface(grid: Grid, triangles: impl Iterator<Item = [Vec3; 3]>) -> Map<f32> {
+/// The height of the triangles over each texel that `pick` prefers; NaN where there is none.
+pub fn outermost(
+    grid: Grid,
+    triangles: impl Iterator<Item = [Vec3; 3]>,
+    pick: fn(f32, f32) -> f32,
+) -> Map<f32> {
     let (mut heights, mut crossings) = (Map::filled(grid, f32::NAN), Vec::new());
     for triangle in triangles {
         crossings::through_columns(grid, triangle, 0, &mut crossings);
         for Crossing { texel, height, .. } in crossings.drain(..) {
-            let lowest = &mut heights.values_mut()[texel as usize];
-            *lowest = lowest.min(height);
+            let kept = &mut heights.values_mut()[texel as usize];
+            *kept = pick(*kept, height);
         }
     }
     heights

@@ -2,17 +2,21 @@
 
 mod camera;
 mod emitter;
+mod look;
 mod object;
 mod scatter;
+mod setting;
 mod shape;
 mod terrain;
 mod water;
 
 pub use camera::Camera;
 pub use emitter::{Emitter, Motion};
+pub use look::{Look, LookSettings, Preset, ScumPattern};
 pub use object::{Colour, Debris, Material, Prop};
 pub use scatter::Scatter;
 use serde::{Deserialize, Serialize};
+pub use setting::{Land, Sky};
 pub use shape::{PlantSpecies, Shape, TreeSpecies};
 pub use terrain::{Channel, Flat, Heightmap, Hills, LevelMesh, Terrain};
 use thalweg_flow::check::{self, Checked};
@@ -49,6 +53,12 @@ pub struct Scene {
     /// Named views. The first is the default.
     #[serde(default)]
     pub cameras: Vec<Camera>,
+    /// The sun, the sky and the air.
+    #[serde(default)]
+    pub sky: Sky,
+    /// The terrain's colours.
+    #[serde(default)]
+    pub land: Land,
 }
 
 impl Scene {
@@ -69,6 +79,8 @@ impl Scene {
             debris: Vec::new(),
             emitters: Vec::new(),
             cameras: Vec::new(),
+            sky: Sky::default(),
+            land: Land::default(),
         }
     }
 
@@ -91,6 +103,8 @@ impl Scene {
         check::nested("water", self.water.check(grid))?;
         check::each("debris", &self.debris, Debris::check)?;
         Emitter::check_all(&self.emitters, grid)?;
+        check::nested("sky", self.sky.check())?;
+        check::nested("land", self.land.check())?;
         Camera::check_all(&self.cameras)
     }
 }

@@ -72,9 +72,12 @@ impl Scatter {
         }
     }
 
+    pub(crate) fn grows(&self) -> bool {
+        matches!(self.shape, Shape::Tree { .. } | Shape::Plant { .. })
+    }
+
     pub(crate) fn heights(&self) -> (f32, f32) {
-        let grows = matches!(self.shape, Shape::Tree { .. } | Shape::Plant { .. });
-        self.above_water.unwrap_or((if grows { 0.05 } else { f32::MIN }, f32::MAX))
+        self.above_water.unwrap_or((if self.grows() { 0.05 } else { f32::MIN }, f32::MAX))
     }
 
     pub(crate) fn check_all(all: &[Self], grid: Grid) -> Checked {

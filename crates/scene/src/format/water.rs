@@ -19,11 +19,13 @@ pub struct Water {
     pub flow: Option<Flow>,
     /// In kg/m³.
     pub density: f32,
+    /// How it looks.
+    pub look: super::LookSettings,
 }
 
 impl Default for Water {
     fn default() -> Self {
-        Self { texels_per_metre: None, flow: None, density: 1000.0 }
+        Self { texels_per_metre: None, flow: None, density: 1000.0, look: super::LookSettings::default() }
     }
 }
 
@@ -35,6 +37,7 @@ impl Water {
 
     pub(crate) fn check(&self, grid: Grid) -> Checked {
         check::range("density", self.density, 1.0..=1e5)?;
+        check::nested("look", self.look.check())?;
         check::nested("flow", self.flow.as_ref().map_or(Ok(()), |flow| flow.check(grid)))
     }
 }

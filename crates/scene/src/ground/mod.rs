@@ -66,7 +66,7 @@ impl Ground {
         let size = (max - min).xz();
         Grid::new(1, 1, size).map_err(|_| no_floor())?;
         let grid = scene.water.grid(size).map_err(|fault| source.refuse(fault.within("water")))?;
-        let ground = Self::with_gaps_filled(bed::lowest_surface(grid, solid.triangles()), water_level)
+        let ground = Self::with_gaps_filled(bed::outermost(grid, solid.triangles(), f32::min), water_level)
             .ok_or_else(no_floor)?;
         Ok(Self { mesh: Some(solid), ..ground })
     }

@@ -97,7 +97,7 @@ impl Crown {
     }
 
     fn boughs(&mut self, is_near: bool) {
-        let count = if is_near { 130 } else { 44 };
+        let count = if is_near { 130 } else { 34 };
         for index in 0..count {
             let share = (index as f32 / count as f32).powf(1.15);
             let out = outward(GOLDEN_ANGLE * index as f32);

@@ -1,0 +1,54 @@
+/// Most pixels that supersampling may draw: a 4K picture's.
+const MOST_SUPERSAMPLED_PIXELS: f32 = 3840.0 * 2160.0;
+
+/// How much work goes into a picture.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quality {
+    /// For phones and software rendering: one pass, with one simple flow shader.
+    Low,
+    /// Shadows, reflection, refraction, every layer of ripples, and smoothed edges.
+    #[default]
+    Medium,
+    /// As medium, with finer meshes and shadows, drawn at up to twice the size and averaged down.
+    High,
+}
+
+impl Quality {
+    /// Every quality, with its name on the command line.
+    pub const NAMED: &[(&str, Self)] = &[("low", Self::Low), ("medium", Self::Medium), ("high", Self::High)];
+
+    /// The size at which a picture of `size` is drawn, with no side over `longest`.
+    pub(crate) fn drawn_size(self, size @ [width, height]: [u32; 2], longest: u32) -> [u32; 2] {
+        let room = (MOST_SUPERSAMPLED_PIXELS / (width as f32 * height as f32))
+            .sqrt()
+            .min(longest as f32 / width.max(height) as f32);
+        let scale = if self == Self::High && room >= 1.4 { room.min(2.0) } else { 1.0 };
+        size.map(|side| (side as f32 * scale) as u32)
+    }
+
+    /// The size that terrain and water quads aim at, in drawn pixels.
+    pub(crate) fn quad_pixels(self) -> f32 {
+        match self {
+            Self::Low => 16.0,
+            Self::Medium | Self::High => 12.0,
+        }
+    }
+
+    /// The radii, in drawn pixels, below which an object is not drawn, and is drawn with its far mesh.
+    pub(crate) fn object_pixels(self) -> [f32; 2] {
+        match self {
+            Self::Low => [1.0, 70.0],
+            Self::Medium => [0.7, 40.0],
+            Self::High => [0.7, 50.0],
+        }
+    }
+
+    pub(crate) fn shadow_side(self) -> u32 {
+        match self {
+            Self::Low => 1,
+            Self::Medium => 1536,
+            Self::High => 2048,
+        }
+    }
+}

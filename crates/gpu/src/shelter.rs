@@ -1,0 +1,58 @@
+//! How much of the sky each place can see, worked out once from what stands over and round it.
+
+use glam::{Vec2, Vec3Swizzles, Vec4, vec2, vec4};
+use thalweg_flow::{Grid, Map};
+use thalweg_scene::{Finish, Level};
+
+const MOST_TEXELS: f32 = 200_000.0;
+/// Metres over which shade spreads from a roof or a wall, and from where a thing meets the ground.
+const WIDE: f32 = 2.2;
+const CLOSE: f32 = 0.3;
+/// The share of the sky that a crown of leaves hides, and the share that is left under a roof.
+const LEAF_COVER: f32 = 0.55;
+const LEAST_OPENNESS: f32 = 0.06;
+
+/// For each texel: the openness at the floor, the floor's height over `datum`, and the metres above that
+/// at which the sky is fully open.
+pub fn map(level: &Level, datum: f32) -> Map<Vec4> {
+    let flow = level.grid();
+    let shrink = (MOST_TEXELS / flow.texel_count() as f32).sqrt().min(1.0);
+    let fewer = |count: usize| ((count as f32 * shrink) as usize).max(1);
+    let grid = Grid::new(fewer(flow.columns()), fewer(flow.rows()), flow.size()).unwrap_or(flow);
+    let (floor, tops) = (level.base().resampled(grid), level.skyline(grid));
+
+    // The share that is covered, and that times the cover's height.
+    let solid = Map::from_index_fn(grid, |texel| {
+        let height = (tops.values()[texel] - floor.values()[texel]).max(0.0);
+        vec2(1.0, height) * (height / 0.4).min(1.0)
+    });
+    // A low rock shades only what it touches.
+    let mut tall =
+        Map::from_index_fn(grid, |texel| solid.values()[texel] * (solid.values()[texel].y / WIDE).min(1.0));
+    for prop in level
+        .props()
+        .iter()
+        .filter(|prop| prop.form.model.parts.iter().any(|part| matches!(part.finish, Finish::Foliage(_))))
+    {
+        let (offset, half) = prop.form.bounds(prop.rotation);
+        let (centre, radius) = ((prop.position + offset).xz(), 0.6 * half.xz().min_element());
+        for texel in grid
+            .touching(centre - radius, centre + radius)
+            .filter(|&texel| grid.centre(texel).distance(centre) < radius)
+        {
+            let cover = &mut tall.values_mut()[texel];
+            *cover = cover.max(vec2(1.0, 1.6 * half.y) * LEAF_COVER * (half.y / WIDE).min(1.0));
+        }
+    }
+    let (wide, close) = (tall.blurred(WIDE), solid.blurred(CLOSE));
+    Map::from_index_fn(grid, |texel| {
+        let (wide, close): (Vec2, Vec2) = (wide.values()[texel], close.values()[texel]);
+        let openness = ((1.0 - wide.x) * (1.0 - 0.6 * close.x)).max(LEAST_OPENNESS);
+        vec4(
+            openness,
+            floor.values()[texel] - datum,
+            ((wide.y + close.y) / (wide.x + close.x + 1e-4)).max(0.05),
+            0.0,
+        )
+    })
+}
