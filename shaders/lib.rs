@@ -23,11 +23,11 @@ macro_rules! sources {
     };
 }
 
-static SHARED: &[(&str, &str)] = sources!("shared": "flow", "flowing", "frame", "lighting", "liquid", "materials", "object", "random", "sheet", "surface");
+static SHARED: &[(&str, &str)] = sources!("shared": "flow", "flowing", "frame", "ground", "lighting", "liquid", "materials", "object", "random", "sheet", "surface");
 
 /// The name and source of each pass.
 #[doc(hidden)]
-pub static PASSES: &[(&str, &str)] = sources!("passes": "chart", "finish", "foliage", "layer", "objects", "particles_draw", "particles_update", "probe", "shadow", "sky", "terrain", "water", "water_low");
+pub static PASSES: &[(&str, &str)] = sources!("passes": "chart", "finish", "foliage", "layer", "objects", "particles_draw", "particles_update", "probe", "shadow", "sky", "terrain", "terrain_low", "water", "water_low");
 
 /// Resolves the imports of `source` and its `@if` conditions, giving plain WGSL or the reason why not.
 pub fn compile(source: &str, features: &[&str]) -> Result<String, String> {

@@ -1,7 +1,7 @@
 // Props and debris, one draw for all that share a mesh and a material.
 
 import package::flow::nearby_water;
-import package::frame::{pixel_at, projected, repeating, towards_eye};
+import package::frame::{noise_at, pixel_at, projected, repeating, towards_eye};
 import package::lighting::{Paint, fogged, shade, solid_output, wetted};
 import package::materials::{Spot, bark, brick, concrete, crate_boards, metal, planks, stone};
 import package::object::{ObjectInput, colour_map, placed, rotated};
@@ -50,6 +50,11 @@ fn fragment(point: ObjectPoint, @builtin(front_facing) is_front: bool) -> @locat
     paint.normal = rotated(point.rotation, paint.normal);
     let water = nearby_water(position.xz);
     let above = position.y - water.x;
+    @if(!LOW && (STONE || CONCRETE || BRICK)) {
+        // What stands in the water for good has a tide mark of slime.
+        let tide = smoothstep(0.75, 0.05, above + 0.3 * water.y - 0.5 * (noise_at(position.xz * 0.4 + position.y * 0.07).x - 0.5));
+        paint.albedo *= mix(vec3f(1.0), vec3f(0.46, 0.52, 0.36), tide);
+    }
     paint = wetted(paint, select(above, 1.0, water.y > 1.5));
     let light = shade(paint, position, rotated(point.rotation, normal), towards_eye(position), length(vec2f(above, water.y)));
     return solid_output(fogged(light, position), above);

@@ -27,9 +27,9 @@ fn fragment(point: LowPoint) -> @location(0) vec4f {
     let open = point.side_depth_openness.z;
     // With no picture of the banks to reflect, low rays are dimmed as the banks would dim them.
     let ray = reflected_ray(normal, view);
-    let reflected = sky_glow(ray) * (open * mix(0.3, 1.0, smoothstep(0.05, 0.35, ray.y)));
+    let reflected = sky_glow(ray) * mix(vec3f(0.14, 0.2, 0.11), vec3f(1.15), smoothstep(0.14, 0.34, ray.y)) * (open * open);
     let is_top = f32(point.side_depth_openness.x <= 0.0);
-    let spot = LiquidSpot(point.position, normal, view, current.depth, ambient(UP) * open, smoothstep(0.15, 0.8, open), reflected, is_top);
+    let spot = LiquidSpot(point.position, normal, view, current.depth, ambient(UP) * open, smoothstep(0.2, 0.8, open), reflected, is_top);
     let veil = liquid(spot, ripples, scum_at(current, ripples.slope));
 
     let opacity = 1.0 - dot(veil.clear, vec3f(0.3, 0.4, 0.3));

@@ -31,7 +31,8 @@ fn sky_glow(direction: vec3f) -> vec3f {
 
 fn sky(direction: vec3f) -> vec3f {
     let ceiling = direction.xz / (max(direction.y, 0.0) + 0.2);
-    let billow = 0.72 * noise_at(ceiling * 0.1).x + 0.28 * noise_at(ceiling * 0.43 + 0.4).x;
+    var billow = 0.72 * noise_at(ceiling * 0.1).x + 0.14;
+    @if(!LOW) { billow += 0.28 * noise_at(ceiling * 0.43 + 0.4).x - 0.14; }
     let excess = billow - mix(0.75, 0.25, frame.clouds);
     let cover = smoothstep(0.0, 0.12, excess) * smoothstep(0.0, 0.12, direction.y) * sky_clearness(direction);
     let cloud = frame.horizon * 0.75 + frame.sun_colour * mix(0.26, 0.02, smoothstep(0.03, 0.26, excess));
@@ -40,7 +41,8 @@ fn sky(direction: vec3f) -> vec3f {
 
 // Light from the sky, and from the ground below.
 fn ambient(normal: vec3f) -> vec3f {
-    let above = mix(frame.zenith, frame.horizon, 0.6);
+    // Some of what comes from above is sunlight that has bounced off banks and walls.
+    let above = 0.85 * mix(frame.zenith, frame.horizon, 0.6) + frame.sun_colour * vec3f(0.06, 0.05, 0.03);
     let below = vec3f(0.2, 0.18, 0.12) * (above + frame.sun_colour * frame.sun_direction.y);
     return mix(below, above, 0.5 + 0.5 * normal.y);
 }
@@ -49,14 +51,14 @@ fn ambient(normal: vec3f) -> vec3f {
 fn openness(position: vec3f, normal: vec3f) -> f32 {
     let point = position + 0.3 * normal;
     let shelter = textureSampleLevel(shelter_map, clamping, point.xz / field.size, 0.0);
-    let rise = (point.y - frame.plinth - shelter.y) / shelter.z;
+    let rise = (point.y - frame.plinth - shelter.y) / shelter.z * saturate(1.0 + normal.y);
     return mix(shelter.x, 1.0, saturate(rise) * saturate(rise));
 }
 
 // From 0 to 1: how much of the sun's light arrives.
 fn sunlit(position: vec3f, normal: vec3f) -> f32 {
     @if(LOW) {
-        return smoothstep(0.15, 0.8, openness(position, normal));
+        return smoothstep(0.2, 0.8, openness(position, normal));
     }
     @if(!LOW) {
         let place = (frame.shadow_from_world * vec4f(position + (1.6 * normal + frame.sun_direction) * frame.shadow_metres, 1.0)).xyz;

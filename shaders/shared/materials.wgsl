@@ -31,8 +31,19 @@ fn stripe(offset: f32, width: f32, blur: f32) -> f32 {
     return saturate((width - abs(offset)) / blur + 0.5) * saturate(2.0 * width / blur);
 }
 
-// Rock seen along all three axes, so that no slope stretches it.
+
 fn rock_relief(position: vec3f, normal: vec3f, colour: vec3f) -> Paint {
+    @if(LOW) {
+        let flat = textureSample(rock_map, repeating, on_face(position, normal)) - 0.5;
+        return Paint(colour * max(1.0 + 0.8 * flat.z + 1.3 * flat.w + 0.8 * flat.x, 0.15), normal, 0.75);
+    }
+    @if(!LOW) {
+        return rock_on_three_axes(position, normal, colour);
+    }
+}
+
+// Seen along all three axes, so that no slope stretches it.
+fn rock_on_three_axes(position: vec3f, normal: vec3f, colour: vec3f) -> Paint {
     let square = normal * normal;
     let weights = square * square / dot(square, square);
     let x = (textureSample(rock_map, repeating, position.zy) - 0.5) * weights.x;
@@ -64,11 +75,11 @@ fn brick(spot: Spot) -> Paint {
     place.x += 0.5 * floor(place.y);
     let to_joint = (0.5 - abs(fract(place) - 0.5)) * size;
     let grain = noise_at(face / 1.7);
-    let grime = noise_at(face * vec2f(0.17, 0.06)).x;
+    let grime = noise_at(face * vec2f(0.13, mix(0.045, 0.13, abs(spot.normal.y)))).x;
     let mortar = max(stripe(to_joint.x, 0.008, spot.blur), stripe(to_joint.y, 0.006 + 0.008 * grain.x, spot.blur));
     let fired = (cell_random(place) - 0.5) * saturate(size.y / spot.blur - 0.5);
     let clay = spot.colour * (1.0 + fired * vec3f(0.8, 0.6, 0.45)) * (0.65 + 0.7 * grain.y);
-    let stain = mix(vec3f(0.3, 0.36, 0.27), vec3f(1.1), smoothstep(0.25, 0.65, grime));
+    let stain = mix(vec3f(0.36, 0.44, 0.36), vec3f(1.05), smoothstep(0.1, 0.8, grime));
     return Paint(mix(clay, vec3f(0.16, 0.15, 0.13), mortar) * stain, spot.normal, 0.7);
 }
 

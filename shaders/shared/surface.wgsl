@@ -67,6 +67,8 @@ const TOLERATED_STRETCH = 0.7;
 // The fine ripples' size, as a share of the main ones'.
 const FINE = 0.31;
 const DIRECTIONS = 12.0;
+// A mip bias. Water is mostly seen at a slant, where plain mipmapping blurs it far too soon.
+const SHARPENING = -0.5;
 
 struct SurfacePoint {
     @builtin(position) clip: vec4f,
@@ -90,7 +92,7 @@ struct Current {
 }
 
 fn phase_uv(point: vec2f) -> vec2f {
-    return point / (2.3 * look.ripple_size) + look.origin;
+    return point / (2.3 * look.ripple_size);
 }
 
 fn current_from(point: vec2f, water: vec4f, noise: f32) -> Current {
@@ -143,7 +145,8 @@ fn ripple_layers(current: Current, size: f32, halvings: f32, turn: vec2f) -> Lay
 
 // A texture's deviation from one half.
 fn blend_layers(map: texture_2d<f32>, layers: Layers) -> vec4f {
-    return (textureSample(map, repeating, layers.first) - 0.5) * layers.weights.x + (textureSample(map, repeating, layers.second) - 0.5) * layers.weights.y;
+    let first = textureSampleBias(map, repeating, layers.first, SHARPENING) - 0.5;
+    return first * layers.weights.x + (textureSampleBias(map, repeating, layers.second, SHARPENING) - 0.5) * layers.weights.y;
 }
 
 fn flow_at_two_periods(map: texture_2d<f32>, current: Current, size: f32) -> vec4f {
@@ -185,7 +188,8 @@ fn ripples_at(current: Current) -> Ripples {
         pattern = flow_at_two_periods(ripple_map, current, look.ripple_size) * vec4f(1.0, 1.0, 1.0, 0.85) + fine * vec4f(vec3f(look.detail), 0.5);
         pattern += vec4f(facing_waves(current), 0.0, 0.0);
     }
-    let foam = smoothstep(0.0, 0.42, pattern.w + current.foam * 0.95 - 0.42) * saturate(8.0 * current.foam);
+    // Thin foam is only the ridges of the lace, so a trail breaks up before it fades.
+    let foam = smoothstep(0.0, 0.5, pattern.w + 0.8 * sqrt(current.foam) - 0.42) * saturate(14.0 * current.foam);
     return Ripples(pattern.xy * (look.ripple_strength * liveliness(current) * (1.0 + current.foam)), foam);
 }
 

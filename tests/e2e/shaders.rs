@@ -34,3 +34,22 @@ fn every_pass_is_valid_and_its_structs_match_rusts() {
         assert_eq!(fields, in_wgsl, "{name}");
     }
 }
+
+/// Texture fetches in a function and in all that it calls. None of those counted here has a loop.
+fn fetches(module: &naga::Module, function: &naga::Function) -> usize {
+    let count = |(_, expression): (_, &naga::Expression)| match expression {
+        naga::Expression::ImageSample { .. } | naga::Expression::ImageLoad { .. } => 1,
+        naga::Expression::CallResult(called) => fetches(module, &module.functions[*called]),
+        _ => 0,
+    };
+    function.expressions.iter().map(count).sum()
+}
+
+#[test]
+fn on_low_flowing_water_costs_two_more_fetches_than_scrolling() {
+    let [scrolling, flowing] = [&["LOW", "SCROLL"][..], &["LOW"]].map(|features| {
+        let module = parse("water_low", features);
+        fetches(&module, &module.entry_points.iter().find(|entry| entry.name == "fragment").unwrap().function)
+    });
+    assert_eq!((scrolling, flowing), (4, 6));
+}

@@ -99,7 +99,11 @@ fn the_window_flows_pauses_orbits_flies_resizes_and_closes() {
         desktop.changed_from(&picture);
         picture = desktop.still_screen();
     }
-    desktop.titled("fly,.paused");
+    desktop.titled("low,.fly,.paused");
+    desktop.xdotool("key 2 t");
+    desktop.titled("medium.*frame.*software");
+    desktop.xdotool("key 1 t");
+    desktop.titled("low,.fly,.paused.$");
 
     desktop.xdotool(&format!(
         "windowsize {window} 1 1 sleep 0.5 windowsize {window} 400 300 mousemove 50 50 key space"

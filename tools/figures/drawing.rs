@@ -17,7 +17,8 @@ pub struct Stage {
 impl Stage {
     pub fn new(gpu: &Gpu, level: Level, quality: Quality) -> Self {
         let simulation = Simulation::new(level).expect("the scene is valid");
-        let presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, quality).expect("the scene fits the adapter");
+        let presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, quality)
+            .expect("the scene fits the adapter");
         let capture = Capture::new(gpu, SIZE[0], SIZE[1]).expect("the picture is small");
         let view = View::opening(simulation.level(), simulation.field());
         let mut stage = Self { gpu: gpu.clone(), simulation, presenter, capture, view };
@@ -28,7 +29,9 @@ impl Stage {
 
     pub fn frame(&mut self) {
         self.simulation.advance(1.0 / 30.0);
-        self.presenter.draw(&self.simulation, self.view, Show::Final, self.capture.target()).expect("drawing works");
+        self.presenter
+            .draw(&self.simulation, self.view, Show::Final, self.capture.target())
+            .expect("drawing works");
         self.gpu.device.poll(wgpu::PollType::wait_indefinitely()).expect("the adapter answers");
     }
 
@@ -39,7 +42,9 @@ impl Stage {
             self.presenter.renderer().pass_times().to_vec()
         }));
         let median = |(index, pass): (usize, &thalweg::gpu::PassTime)| {
-            let mut times = Vec::from_iter(frames.iter().filter_map(|frame| frame.get(index)).map(|pass| 1e3 * pass.seconds));
+            let mut times = Vec::from_iter(
+                frames.iter().filter_map(|frame| frame.get(index)).map(|pass| 1e3 * pass.seconds),
+            );
             times.sort_by(f64::total_cmp);
             (pass.name, times[times.len() / 2])
         };

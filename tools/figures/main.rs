@@ -12,6 +12,10 @@ fn main() {
     steered::measure(&mut stopwatch);
     let gpu = thalweg::gpu::Gpu::headless().unwrap_or_else(|error| panic!("{error}"));
     drawing::measure(&mut stopwatch, &gpu);
-    println!("\nAdapter: {}{}", gpu.adapter.get_info().name, if gpu.is_software() { " (software)" } else { "" });
+    println!(
+        "\nAdapter: {}{}",
+        gpu.adapter.get_info().name,
+        if gpu.is_software() { " (software)" } else { "" }
+    );
     stopwatch.print_figures();
 }

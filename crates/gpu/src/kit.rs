@@ -193,22 +193,31 @@ impl Kit {
         );
     }
 
-    pub fn sampler(
-        &self,
-        address: wgpu::AddressMode,
-        compare: Option<wgpu::CompareFunction>,
-    ) -> wgpu::Sampler {
-        // Software renderers filter anisotropically, but many times slower.
-        let is_sharp = address == wgpu::AddressMode::Repeat
-            && self.device.adapter_info().device_type != wgpu::DeviceType::Cpu;
+    /// Bilinear and clamped, for maps with no mip levels.
+    pub fn clamping_sampler(&self, compare: Option<wgpu::CompareFunction>) -> wgpu::Sampler {
+        let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
         self.device.create_sampler(&wgpu::SamplerDescriptor {
-            address_mode_u: address,
-            address_mode_v: address,
+            mag_filter,
+            min_filter,
+            compare,
+            ..Default::default()
+        })
+    }
+
+    pub fn repeating_sampler(&self, is_low: bool) -> wgpu::Sampler {
+        // Software renderers filter anisotropically, but many times slower.
+        let is_sharp = !is_low && self.device.adapter_info().device_type != wgpu::DeviceType::Cpu;
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u: wgpu::AddressMode::Repeat,
+            address_mode_v: wgpu::AddressMode::Repeat,
             mag_filter: wgpu::FilterMode::Linear,
             min_filter: wgpu::FilterMode::Linear,
-            mipmap_filter: wgpu::MipmapFilterMode::Linear,
+            mipmap_filter: if is_low {
+                wgpu::MipmapFilterMode::Nearest
+            } else {
+                wgpu::MipmapFilterMode::Linear
+            },
             anisotropy_clamp: if is_sharp { 8 } else { 1 },
-            compare,
             ..Default::default()
         })
     }

@@ -30,15 +30,21 @@ impl Quality {
     /// The size that terrain and water quads aim at, in drawn pixels.
     pub(crate) fn quad_pixels(self) -> f32 {
         match self {
-            Self::Low => 16.0,
-            Self::Medium | Self::High => 12.0,
+            Self::Low => 24.0,
+            Self::Medium | Self::High => 14.0,
         }
+    }
+
+    /// Quads along the side of a patch of terrain, and of water. Slivers are costly to shade.
+    pub(crate) fn patch_quads(self) -> [u32; 2] {
+        let full = crate::sheet::SIDE;
+        if self == Self::Low { [full / 2, full / 4] } else { [full; 2] }
     }
 
     /// The radii, in drawn pixels, below which an object is not drawn, and is drawn with its far mesh.
     pub(crate) fn object_pixels(self) -> [f32; 2] {
         match self {
-            Self::Low => [1.0, 70.0],
+            Self::Low => [1.5, 110.0],
             Self::Medium => [0.7, 40.0],
             Self::High => [0.7, 50.0],
         }

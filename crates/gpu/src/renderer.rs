@@ -88,9 +88,11 @@ impl Renderer {
         );
 
         let sheltered = shelter::map(level, bounds.0.y);
+        let [ground_quads, water_quads] = quality.patch_quads();
         let surroundings = Surroundings {
-            repeating: kit.sampler(wgpu::AddressMode::Repeat, None),
-            comparing: kit.sampler(wgpu::AddressMode::ClampToEdge, Some(wgpu::CompareFunction::GreaterEqual)),
+            ground_quads,
+            repeating: kit.repeating_sampler(quality == Quality::Low),
+            comparing: kit.clamping_sampler(Some(wgpu::CompareFunction::GreaterEqual)),
             noise: textures::upload(&kit, "noise", &textures::noise()),
             rock: textures::upload(&kit, "rock", &textures::rock()),
             shelter: kit.map("shelter", texture_size(sheltered.grid()), 1, wgpu::TextureFormat::Rgba16Float),
@@ -109,7 +111,7 @@ impl Renderer {
             base: level.base().clone(),
             bounds,
             scenery: Scenery { terrain, objects: Objects::new(quality) },
-            water: Water::new(&kit, level, &field),
+            water: Water::new(&kit, level, &field, water_quads),
             particles: Particles::new(&kit, &field.group, level)?,
             chart: None,
             eye: Viewpoint::new(&kit, &surroundings, &shadows),
@@ -223,7 +225,8 @@ impl Renderer {
             self.scenery.choose(kit, &mut self.eye, frame, &lens, detail);
         }
         if is_layered {
-            let from_sun = Lens { clip_from_world: uniform.shadow_from_world, ..lens };
+            let from_sun =
+                Lens { clip_from_world: uniform.shadow_from_world, pixel: 2.0 * lens.pixel, ..lens };
             self.sun.set(kit, &FrameUniform { clip_from_world: from_sun.clip_from_world, ..uniform });
             self.scenery.choose(kit, &mut self.sun, frame, &from_sun, detail);
 

@@ -6,8 +6,8 @@ use thalweg_flow::{Grid, Map};
 use crate::kit::{Kit, Stream};
 use crate::view::Lens;
 
-/// Quads along a patch's side.
-const SIDE: u32 = 8;
+/// Texels along the side of the finest patches.
+pub const SIDE: u32 = 8;
 /// The finest patches reach at least this many texels. Any less, and neighbours could differ by two
 /// levels of detail and crack.
 const LEAST_REACH: f32 = 46.0;
@@ -102,14 +102,13 @@ pub struct Sheet {
     tiles: Stream,
     /// Patches inside the level come first; those on its edge have side walls too.
     counts: [u32; 2],
+    quads: u32,
 }
 
-const TOP_INDICES: u32 = 6 * SIDE * SIDE;
-const ALL_INDICES: u32 = TOP_INDICES + 4 * 6 * SIDE;
-
 impl Sheet {
-    pub fn new(kit: &Kit) -> Self {
-        let side = SIDE as u8;
+    /// Each patch is drawn with `quads` along its side: [`SIDE`], or a half or a quarter of that.
+    pub fn new(kit: &Kit, quads: u32) -> Self {
+        let side = quads as u8;
         let mut corners: Vec<[u8; 4]> =
             (0..=side).flat_map(|z| (0..=side).map(move |x| [x, z, 0, 0])).collect();
         let top = |[x, z]: [u8; 2]| u16::from(z * (side + 1) + x);
@@ -133,6 +132,7 @@ impl Sheet {
             indices: kit.buffer_of("sheet", &indices, wgpu::BufferUsages::INDEX),
             tiles: Stream::default(),
             counts: [0; 2],
+            quads,
         }
     }
 
@@ -181,7 +181,12 @@ impl Sheet {
                 chosen.push((
                     is_on_edge,
                     distance,
-                    vec4(lattice(patch).x, lattice(patch).y, (1 << level) as f32, range(level)),
+                    vec4(
+                        lattice(patch).x,
+                        lattice(patch).y,
+                        ((SIDE / self.quads) << level) as f32,
+                        range(level),
+                    ),
                 ));
             }
         }
@@ -195,7 +200,7 @@ impl Sheet {
         pass.set_vertex_buffer(0, self.corners.slice(..));
         self.tiles.bind(pass, 1);
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint16);
-        pass.draw_indexed(0..TOP_INDICES, 0, 0..self.counts[0]);
-        pass.draw_indexed(0..ALL_INDICES, 0, self.counts[0]..self.counts[1]);
+        pass.draw_indexed(0..6 * self.quads * self.quads, 0, 0..self.counts[0]);
+        pass.draw_indexed(0..6 * self.quads * (self.quads + 4), 0, self.counts[0]..self.counts[1]);
     }
 }

@@ -10,7 +10,7 @@ const WIDE: f32 = 2.2;
 const CLOSE: f32 = 0.3;
 /// The share of the sky that a crown of leaves hides, and the share that is left under a roof.
 const LEAF_COVER: f32 = 0.55;
-const LEAST_OPENNESS: f32 = 0.06;
+const LEAST_OPENNESS: f32 = 0.16;
 
 /// For each texel: the openness at the floor, the floor's height over `datum`, and the metres above that
 /// at which the sky is fully open.

@@ -102,13 +102,14 @@ impl FrameUniform {
     }
 }
 
-/// What every viewpoint's bind group holds besides its own uniform.
+/// What all viewpoints share.
 pub struct Surroundings {
     pub repeating: wgpu::Sampler,
     pub comparing: wgpu::Sampler,
     pub noise: wgpu::TextureView,
     pub rock: wgpu::TextureView,
     pub shelter: wgpu::TextureView,
+    pub ground_quads: u32,
 }
 
 /// One view's uniform, and what was chosen to be drawn in it.
@@ -121,7 +122,7 @@ pub struct Viewpoint {
 
 impl Viewpoint {
     pub fn new(kit: &Kit, surroundings: &Surroundings, shadows: &wgpu::TextureView) -> Self {
-        let Surroundings { repeating, comparing, noise, rock, shelter } = surroundings;
+        let Surroundings { repeating, comparing, noise, rock, shelter, ground_quads } = surroundings;
         let uniform = kit.uniform("frame", &FrameUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform), Binding::Sampler(repeating)];
         bindings.extend([noise, rock, shelter, shadows].map(Binding::Texture));
@@ -129,7 +130,7 @@ impl Viewpoint {
         Self {
             group: kit.group("frame", &bindings),
             uniform,
-            ground: Sheet::new(kit),
+            ground: Sheet::new(kit, *ground_quads),
             objects: ObjectList::default(),
         }
     }

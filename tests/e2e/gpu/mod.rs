@@ -1,6 +1,8 @@
 //! Tests that draw or compute. `WGPU_BACKEND` picks the backend.
 
+mod cycle;
 mod field;
+mod look;
 mod motion;
 mod particles;
 mod pictures;
@@ -23,7 +25,7 @@ struct Studio {
     simulation: Simulation,
     presenter: Presenter,
     capture: Capture,
-    _turn: MutexGuard<'static, Gpu>,
+    gpu: MutexGuard<'static, Gpu>,
 }
 
 impl Studio {
@@ -34,7 +36,7 @@ impl Studio {
     fn at_quality(quality: Quality, simulation: Simulation, width: u32, height: u32) -> Self {
         let gpu = gpu();
         let presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, quality).unwrap();
-        Self { simulation, presenter, capture: Capture::new(&gpu, width, height).unwrap(), _turn: gpu }
+        Self { simulation, presenter, capture: Capture::new(&gpu, width, height).unwrap(), gpu }
     }
 
     fn shoot(&mut self, view: View, show: Show, time: f64) -> RgbaImage {

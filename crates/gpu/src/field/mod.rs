@@ -78,7 +78,7 @@ impl GpuField {
         );
         let flow = kit.map("flow", size, 1, wgpu::TextureFormat::Rgba16Float);
         let surface = kit.map("surface", size, 1, wgpu::TextureFormat::Rg32Float);
-        let clamping = kit.sampler(wgpu::AddressMode::ClampToEdge, None);
+        let clamping = kit.clamping_sampler(None);
         let churn = kit.map("churn", size, 1, wgpu::TextureFormat::R16Float);
         let group = kit.group(
             "field",

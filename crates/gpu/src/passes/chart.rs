@@ -90,7 +90,7 @@ impl Chart {
         let uniform = kit.uniform("chart", &ChartUniform::default());
         let bed_map = kit.map("bed", texture_size(field.grid()), 1, wgpu::TextureFormat::R32Float);
         let group = kit.group("chart", &[Binding::Uniform(&uniform), Binding::Texture(&bed_map)]);
-        Self { uniform, bed_map, group, sheet: Sheet::new(kit) }
+        Self { uniform, bed_map, group, sheet: Sheet::new(kit, sheet::SIDE) }
     }
 
     pub fn prepare(&mut self, kit: &Kit, field: &GpuField, frame: &Frame, lens: &Lens, detail: Detail) {

@@ -10,8 +10,7 @@ use crate::kit::StructLayout;
 
 /// Each pass with each set of features that it is built with.
 pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
-    let mut tiered =
-        Vec::from_iter(["foliage", "particles_draw", "sky", "terrain"].map(|pass| (pass, vec![])));
+    let mut tiered = Vec::from_iter(["foliage", "particles_draw", "sky"].map(|pass| (pass, vec![])));
     tiered.extend(objects::features().map(|feature| ("objects", vec![feature])));
     let mut all = vec![
         ("particles_update", vec![]),
@@ -19,6 +18,7 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
         ("finish", vec![]),
         ("finish", vec!["SUPERSAMPLED"]),
     ];
+    all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
     for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));
         all.extend([("water_low", [&surface[..], &["LOW"]].concat()), ("water", surface)]);

@@ -88,7 +88,10 @@ impl Terrain {
 
     pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, sheet: &Sheet) {
         let pipeline = match stage.format {
-            Some(_) => Pipeline { cull: Some(wgpu::Face::Back), ..Pipeline::new("terrain", &[]) },
+            Some(_) => Pipeline {
+                cull: Some(wgpu::Face::Back),
+                ..Pipeline::new(if stage.is_low { "terrain_low" } else { "terrain" }, &[])
+            },
             None => Pipeline::new("shadow", &["TERRAIN"]),
         };
         stage.bind(pass, Pipeline { buffers: &sheet::BUFFERS, ..pipeline }, &[&self.group]);

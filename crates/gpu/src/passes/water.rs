@@ -67,7 +67,7 @@ pub struct Water {
 }
 
 impl Water {
-    pub fn new(kit: &Kit, level: &Level, field: &GpuField) -> Self {
+    pub fn new(kit: &Kit, level: &Level, field: &GpuField, quads: u32) -> Self {
         let (look, maps) = (level.scene().water.look.resolve(), level.look_maps());
         let built_in = textures::ripples();
         let from_normals = |normals: &Arc<RgbaImage>| {
@@ -99,7 +99,7 @@ impl Water {
             has_density_map: maps.density.is_some(),
             group: kit.group("water", &bindings),
             extents: Self::extents(field),
-            sheet: Sheet::new(kit),
+            sheet: Sheet::new(kit, quads),
             uniform,
             look,
         }

@@ -46,15 +46,16 @@ impl Painter<'_> {
     }
 
     fn leaves(&mut self) {
-        for index in 0..190 {
-            let share = index as f32 / 190.0;
+        for index in 0..260 {
+            let share = index as f32 / 260.0;
             let angle = self.random.between(0.0, 6.3);
             let ragged = 0.8 + 0.2 * (5.0 * angle).sin();
             let from = 0.5 + Vec2::from_angle(angle) * 0.39 * ragged * self.random.unit().sqrt();
             let to = from
-                + Vec2::from_angle(angle + self.random.between(-1.1, 1.1)) * self.random.between(0.07, 0.105);
-            let colour = self.green(0.65 + 0.65 * share);
-            self.leaf(from, to, 0.045, colour);
+                + Vec2::from_angle(angle + self.random.between(-1.1, 1.1))
+                    * self.random.between(0.055, 0.085);
+            let colour = self.green(0.4 + 1.1 * share);
+            self.leaf(from, to, 0.036, colour);
         }
     }
 

@@ -162,18 +162,18 @@ pub fn scum(pattern: ScumPattern) -> RgbaImage {
             ScumPattern::Crust => {
                 let (nearest, second, own) = cells(51, point + 0.035 * warp, 11);
                 let (small, next, _) = cells(52, point + 0.02 * warp, 37);
-                let plate = smoothstep(-0.1, 0.4, second - nearest)
-                    * (0.75 + 0.25 * smoothstep(0.0, 0.25, next - small));
+                let plate = smoothstep(-0.1, 0.22, second - nearest)
+                    * (0.7 + 0.3 * smoothstep(0.0, 0.2, next - small));
                 let grit = cloud(53, point, 40, 3);
                 Vec3::splat(0.6 + 0.25 * own + 0.35 * grit)
-                    .extend(0.14 + 0.56 * plate + 0.26 * cloud(54, point, 4, 3) + 0.08 * grit)
+                    .extend(0.2 + 0.42 * plate + 0.34 * cloud(54, point, 3, 5) + 0.1 * grit)
             }
             _ => {
-                let drift = 0.42 + 0.35 * cloud(42, point + 0.04 * warp, 9, 5);
+                let drift = 0.4 + 0.16 * cloud(42, point + 0.04 * warp, 9, 5);
                 let (distance, _, own) = cells(43, point, 56);
-                let speck = smoothstep(1.0, 0.3, distance / (0.36 * own.powi(4) + 1e-3));
+                let speck = smoothstep(1.0, 0.3, distance / (0.3 * own.powi(5) + 1e-3));
                 Vec3::splat(0.85 + 0.2 * cloud(44, point, 32, 2))
-                    .extend(drift + 0.5 * speck * smoothstep(0.4, 0.55, drift))
+                    .extend(drift + 0.5 * speck * smoothstep(0.4, 0.46, drift))
             }
         }
     });
