@@ -12,7 +12,7 @@ struct Field {
 // The surface, carried on smoothly over dry ground; and depth, or minus the distance to water.
 @group(0) @binding(2) var surface_map: texture_2d<f32>;
 @group(0) @binding(3) var clamping: sampler;
-// How fast the flow stretches what it carries, per second.
+// How fast the flow stretches what it carries, per second; and the slope of wakes along x and z.
 @group(0) @binding(4) var churn_map: texture_2d<f32>;
 
 struct WaterSample {

@@ -89,6 +89,7 @@ struct Current {
     noise: f32,
     // How many times the period is halved, from 0 to 3.
     halvings: f32,
+    wake_slope: vec2f,
 }
 
 fn phase_uv(point: vec2f) -> vec2f {
@@ -96,19 +97,17 @@ fn phase_uv(point: vec2f) -> vec2f {
 }
 
 fn current_from(point: vec2f, water: vec4f, noise: f32) -> Current {
-    var halvings = 0.0;
-    @if(!LOW) {
-        let shear = textureSampleLevel(churn_map, clamping, point / field.size, 0.0).x;
-        halvings = min(log2(max(shear * look.ripple_period / TOLERATED_STRETCH, 1.0)), 3.0) * look.adaptive_period;
-    }
+    var churn = vec4f(0.0);
+    @if(!LOW) { churn = textureSampleLevel(churn_map, clamping, point / field.size, 0.0); }
+    let halvings = min(log2(max(churn.x * look.ripple_period / TOLERATED_STRETCH, 1.0)), 3.0) * look.adaptive_period;
     let cover = saturate(2.0 * water.w + 1.0);
-    return Current(point, water.xy, water.z, saturate(water.w * look.foam), cover, (noise - 0.5) * look.phase_noise, halvings);
+    return Current(point, water.xy, water.z, saturate(water.w * look.foam), cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz);
 }
 
 fn current_at(surface: SurfacePoint) -> Current {
     let point = surface.position.xz;
     @if(SCROLL) {
-        return Current(point, vec2f(0.0), max(surface.side_depth_lift.y, 0.0), 0.0, 1.0, 0.0, 0.0);
+        return Current(point, vec2f(0.0), max(surface.side_depth_lift.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0));
     }
     @if(!SCROLL) {
         return current_from(point, flow_texel(point), textureSample(phase_map, repeating, phase_uv(point)).x);
@@ -190,7 +189,7 @@ fn ripples_at(current: Current) -> Ripples {
     }
     // Thin foam is only the ridges of the lace, so a trail breaks up before it fades.
     let foam = smoothstep(0.0, 0.5, pattern.w + 0.8 * sqrt(current.foam) - 0.42) * saturate(14.0 * current.foam);
-    return Ripples(pattern.xy * (look.ripple_strength * liveliness(current) * (1.0 + current.foam)), foam);
+    return Ripples(pattern.xy * (look.ripple_strength * liveliness(current) * (1.0 + current.foam)) + 3.5 * current.wake_slope, foam);
 }
 
 // What the water carries. Alpha up to one half lies under the surface, and the rest over it.

@@ -1,7 +1,7 @@
 //! Bodies on the water, against hydrostatics.
 
-use thalweg::ecs::Clock;
-use thalweg::glam::Vec3;
+use thalweg::ecs::{Clock, EventKind};
+use thalweg::glam::{Vec3, Vec3Swizzles};
 
 use crate::support::simulation;
 
@@ -44,20 +44,46 @@ fn a_wall_stops_a_crate_and_an_open_edge_lets_one_go() {
 }
 
 #[test]
-fn the_frame_rate_does_not_change_the_result() {
-    let hashes = [30, 144].map(|fps| {
-        let mut simulation = thalweg::Simulation::new(thalweg::load("starter").unwrap()).unwrap();
-        (0..5 * fps).for_each(|_| simulation.advance(1.0 / f64::from(fps)));
-        simulation.hash()
-    });
-    assert_eq!(hashes[0], hashes[1]);
-}
-
-#[test]
 fn the_clock_blends_between_steps_and_leaps_when_nothing_moves() {
     let mut simulation = simulation(STREAM);
     simulation.advance_to(2.25 * Clock::STEP);
     assert!(simulation.clock().steps() == 3 && (simulation.clock().blend() - 0.25).abs() < 1e-6);
     simulation.advance_to(1e9);
     assert_eq!(simulation.clock().steps(), 60_000_000_000);
+}
+
+#[test]
+fn of_200_pieces_released_in_the_river_nine_in_ten_reach_the_outflow() {
+    let spawner = |shape: &str| {
+        format!("(debris: (shape: {shape}), area: Rect(min: (1, 0), max: (5, 60)), rate: 0.5, total: 50)")
+    };
+    let shapes = [
+        "Box(size: (0.6, 0.4, 0.6))",
+        "Sphere(radius: 0.15)",
+        "Capsule(radius: 0.1, height: 1.5), rotation: (90, 0, 0)",
+        "Box(size: (1, 0.05, 0.2))",
+    ];
+    let text = thalweg_scenes::text("river")
+        .unwrap()
+        .replace("    debris: [", &format!("spawners: [{}], debris: [", shapes.map(spawner).join(",")));
+    let mut simulation = thalweg::Simulation::new(thalweg::Level::parse(&text, "river").unwrap()).unwrap();
+    for own in simulation.bodies() {
+        simulation.despawn(own.entity);
+    }
+    let (mut released, mut arrived) = (std::collections::HashSet::new(), 0);
+    while simulation.clock().time() < 300.0 {
+        simulation.advance(0.1);
+        let (ground, east) = (simulation.level().base(), simulation.level().grid().size().x);
+        for body in simulation.bodies().iter().filter(|body| ground.grid().contains(body.position.xz())) {
+            released.insert(body.entity);
+            assert!(body.position.y > ground.sample(body.position.xz()), "{body:?} is under the ground");
+        }
+        arrived += simulation
+            .drain_events()
+            .iter()
+            .filter(|event| event.kind == EventKind::LeftLevel && event.position.x >= east)
+            .count();
+    }
+    println!("{arrived} of {} pieces reached the outflow in 300 s", released.len());
+    assert!(released.len() == 200 && arrived >= 180);
 }

@@ -1,5 +1,6 @@
 //! Every speed figure in docs/performance.md. A name after `--` runs only the benchmarks that match.
 
+mod buoyancy;
 mod drawing;
 mod hydraulic;
 mod memory;
@@ -10,6 +11,7 @@ fn main() {
     let mut stopwatch = stopwatch::Stopwatch::from_arguments();
     hydraulic::measure(&mut stopwatch);
     steered::measure(&mut stopwatch);
+    buoyancy::measure(&mut stopwatch);
     let gpu = thalweg::gpu::Gpu::headless().unwrap_or_else(|error| panic!("{error}"));
     drawing::measure(&mut stopwatch, &gpu);
     println!(

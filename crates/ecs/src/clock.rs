@@ -2,7 +2,7 @@
 ///
 /// The simulation is always at the first step that is not before [`time`](Self::time), and what is
 /// shown is blended back from there. Results therefore do not depend on the frame rate.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Clock {
     steps: u64,
     time: f64,

@@ -1,13 +1,14 @@
 use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodyHandle;
-use thalweg_scene::{Colour, Form, Material};
+use serde::{Deserialize, Serialize};
+use thalweg_scene::{Colour, Form, Material, Shape};
 
 /// What the scene calls an entity; may be empty.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Name(pub String);
 
-/// Where an entity is after the latest step.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// Where an entity is after the latest step. To move one that has a [`Body`], move that.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Pose {
     /// In metres.
     pub position: Vec3,
@@ -23,6 +24,10 @@ impl Pose {
             rotation: self.rotation.lerp(next.rotation, share),
         }
     }
+
+    pub(crate) fn rigid(self) -> rapier3d::math::Pose {
+        rapier3d::math::Pose::from_parts(self.position, self.rotation)
+    }
 }
 
 /// Where a moving entity was one step earlier, for display between steps.
@@ -37,7 +42,11 @@ pub struct Body(pub RigidBodyHandle);
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Submerged(pub f32);
 
-/// Marks debris that has fallen out of the level. Its body is disabled and it is not drawn.
+/// Marks an entity with no body that rides the surface, at the water's own velocity.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Drifter;
+
+/// Marks what has left the level, or has been isolated. Its body is disabled and it is not drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Departed;
 
@@ -51,4 +60,31 @@ pub struct Appearance {
     pub material: Option<Material>,
     /// Replaces the surface's own colour.
     pub colour: Option<Colour>,
+}
+
+/// On every entity that the simulation made.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    /// Counts up, so that there is an order that does not depend on how entities are stored.
+    pub serial: u64,
+    pub shape: Shape,
+    pub is_prop: bool,
+    /// The index of the spawner that made it.
+    pub spawner: Option<usize>,
+}
+
+/// What is remembered of a moving entity, to tell when something has happened to it.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Tracking {
+    pub velocity: Vec3,
+    pub is_wet: bool,
+    pub has_been_wet: bool,
+    /// Where it last was when it was moving, and the steps since.
+    pub resting_place: Vec3,
+    pub steps_at_rest: u32,
+    pub is_stranded: bool,
+    pub has_left: bool,
+    /// Indices of the named areas that it is in.
+    pub areas: Vec<usize>,
 }

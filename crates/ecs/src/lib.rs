@@ -18,13 +18,21 @@
 mod clock;
 mod colliders;
 mod components;
+mod events;
+mod links;
 mod report;
+mod rerouting;
 mod simulation;
+mod snapshot;
+mod spawning;
 mod systems;
 mod water;
 
 pub use clock::Clock;
-pub use components::{Appearance, Body, Departed, Name, Pose, PreviousPose, Submerged};
+pub use components::{Appearance, Body, Departed, Drifter, Name, Pose, PreviousPose, Submerged};
+pub use events::{Event, EventKind};
 pub use hecs;
+pub use links::{Anchor, Link};
 pub use report::BodyReport;
 pub use simulation::Simulation;
+pub use snapshot::SnapshotError;

@@ -3,9 +3,10 @@
 use glam::{Quat, Vec3};
 use hecs::Entity;
 
-use crate::{Body, Departed, Name, Simulation, Submerged};
+use crate::components::{Origin, Tracking};
+use crate::{Body, Departed, Name, Pose, Simulation, Submerged};
 
-/// The state of one piece of debris.
+/// The state of one piece of debris, or of a wader.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct BodyReport {
@@ -21,35 +22,50 @@ pub struct BodyReport {
     pub velocity: Vec3,
     /// The share of its volume that is under water.
     pub submerged: f32,
-    /// Whether it has fallen out of the level.
+    /// Whether it has left the level, or has been isolated.
     pub departed: bool,
 }
 
+/// FNV-1a over words. The standard library's hasher may change between releases of Rust.
+pub(crate) fn digest(words: impl Iterator<Item = u64>) -> u64 {
+    words.fold(0xCBF2_9CE4_8422_2325, |hash, word| {
+        (hash ^ word).wrapping_mul(0x0100_0000_01B3).rotate_left(23)
+    })
+}
+
 impl Simulation {
-    /// Every piece of debris, the scene's own first and in its order.
+    /// Everything that moves, in the order that it was made: the scene's own debris comes first.
     pub fn bodies(&self) -> Vec<BodyReport> {
-        let mut query = self.world.query::<(Entity, &Name, &Body, &Submerged, Option<&Departed>)>();
-        let report = |(entity, name, body, submerged, departed): (
+        let mut query = self.world.query::<(
             Entity,
+            &Origin,
             &Name,
-            &Body,
+            &Pose,
             &Submerged,
+            &Tracking,
+            Option<&Body>,
             Option<&Departed>,
-        )| {
-            let rigid = self.physics.bodies.get(body.0)?;
-            Some(BodyReport {
+        )>();
+        let mut reports = Vec::new();
+        for (entity, origin, name, &Pose { position, rotation }, submerged, tracking, body, departed) in
+            query.iter()
+        {
+            let velocity = body
+                .and_then(|body| self.physics.bodies.get(body.0))
+                .map_or(tracking.velocity, |rigid| rigid.linvel());
+            let report = BodyReport {
                 entity,
                 name: name.0.clone(),
-                position: rigid.translation(),
-                rotation: *rigid.rotation(),
-                velocity: rigid.linvel(),
+                position,
+                rotation,
+                velocity,
                 submerged: submerged.0,
                 departed: departed.is_some(),
-            })
-        };
-        let mut reports: Vec<BodyReport> = query.iter().filter_map(report).collect();
-        reports.sort_by_key(|report| report.entity.id());
-        reports
+            };
+            reports.push((origin.serial, report));
+        }
+        reports.sort_by_key(|(serial, _)| *serial);
+        reports.into_iter().map(|(_, report)| report).collect()
     }
 
     /// A digest of the exact state of the clock, the water and the debris, to compare runs by.
@@ -63,10 +79,7 @@ impl Simulation {
                 .chain(body.rotation.to_array())
                 .chain(body.velocity.to_array())
         });
-        // FNV-1a over words. The standard library's hasher may change between releases of Rust.
-        let words = water.chain(bodies).map(|value| u64::from(value.to_bits())).chain([self.clock().steps()]);
-        words.fold(0xCBF2_9CE4_8422_2325, |hash, word| {
-            (hash ^ word).wrapping_mul(0x0100_0000_01B3).rotate_left(23)
-        })
+        // Adding zero makes the two zeros one.
+        digest(water.chain(bodies).map(|value| (value + 0.0).to_bits().into()).chain([self.clock().steps()]))
     }
 }

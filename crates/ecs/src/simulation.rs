@@ -1,34 +1,47 @@
-use glam::{Vec3, Vec3Swizzles};
+use std::collections::BTreeMap;
+
+use glam::Vec3;
 use hecs::{Entity, World};
-use rapier3d::math::Pose as RigidPose;
-use rapier3d::prelude::{PhysicsWorld, RigidBodyBuilder};
-use thalweg_flow::{FlowField, GRAVITY, Progress};
+use rapier3d::prelude::{PhysicsWorld, RigidBodyBuilder, RigidBodyHandle};
+use thalweg_flow::{FlowField, GRAVITY, Progress, Stir};
 use thalweg_physics::Buoyancy;
-use thalweg_scene::{Debris, Level, Problem, Solid};
+use thalweg_scene::{Level, Problem};
 
+use crate::events::Events;
+use crate::rerouting::Rerouting;
+use crate::spawning::SpawnerCounts;
 use crate::water::Water;
-use crate::{Appearance, Body, Clock, Name, Pose, PreviousPose, Submerged, colliders, systems};
+use crate::{Clock, Departed, Drifter, Name, colliders, systems};
 
-/// Metres under the lowest ground at which debris has left the level.
+/// Metres under the lowest ground at which debris has stopped being worth watching fall.
 const FALL_LIMIT: f32 = 20.0;
-/// Wet things slide easily.
-const DEBRIS_FRICTION: f32 = 0.3;
+
+type System = Box<dyn FnMut(&mut Simulation) + Send + Sync>;
 
 /// A level in motion: its water, its entities and their rapier bodies.
-#[non_exhaustive]
 pub struct Simulation {
     /// The entities. Add your own, and your own components.
     pub world: World,
-    /// The bodies and colliders.
+    /// The bodies and colliders. Dynamic bodies that you add float too.
     pub physics: PhysicsWorld,
     /// The link from the water to the bodies.
     pub buoyancy: Buoyancy,
-    level: Level,
-    water: Water,
+    pub(crate) level: Level,
+    pub(crate) water: Water,
+    pub(crate) clock: Clock,
+    pub(crate) events: Events,
+    pub(crate) rerouting: Rerouting,
+    pub(crate) spawned: Vec<SpawnerCounts>,
+    /// The serial number of the latest entity.
+    pub(crate) serial: u64,
+    /// Each body that was made here and its entity, by that entity's serial number.
+    pub(crate) owners: BTreeMap<u64, (Entity, RigidBodyHandle)>,
+    /// A fixed body at the origin, to tie things to.
+    pub(crate) bedrock: RigidBodyHandle,
+    /// The height below which debris is taken out of play.
+    pub(crate) floor: f32,
     warnings: Vec<Problem>,
-    clock: Clock,
-    /// The height below which debris has left the level.
-    floor: f32,
+    systems: Vec<System>,
 }
 
 impl Simulation {
@@ -46,53 +59,67 @@ impl Simulation {
         if let Some(ground) = level.ground() {
             physics.colliders.insert(colliders::for_ground(ground));
         }
-        let mut world = World::new();
-        for prop in level.props() {
-            let (name, pose, appearance) = bundle(prop.clone());
-            match colliders::for_solid(prop, false) {
-                Some(collider) => {
-                    let (body, _) =
-                        physics.insert(RigidBodyBuilder::fixed().pose(rigid_pose(prop)), collider);
-                    world.spawn((name, pose, appearance, Body(body)))
-                }
-                None => world.spawn((name, pose, appearance)),
-            };
+        let mut buoyancy = Buoyancy::new(level.scene().water.density);
+        buoyancy.bank_push = level.scene().water.bank_push;
+        let mut simulation = Self {
+            world: World::new(),
+            bedrock: physics.insert_body(RigidBodyBuilder::fixed()),
+            physics,
+            buoyancy,
+            water,
+            clock: Clock::default(),
+            events: Events::default(),
+            rerouting: Rerouting { props: level.props().len(), ..Rerouting::default() },
+            spawned: vec![SpawnerCounts::default(); level.scene().spawners.len()],
+            serial: 0,
+            owners: BTreeMap::new(),
+            floor: level.base().range().0 - FALL_LIMIT,
+            warnings,
+            systems: Vec::new(),
+            level,
+        };
+        for prop in simulation.level.props().to_vec() {
+            simulation.add_prop(prop);
         }
-        let buoyancy = Buoyancy::new(level.scene().water.density);
-        let floor = level.base().range().0 - FALL_LIMIT;
-        let mut simulation =
-            Self { world, physics, buoyancy, level, water, warnings, clock: Clock::default(), floor };
         for debris in simulation.level.scene().debris.clone() {
             simulation.spawn(&debris)?;
         }
         Ok(simulation)
     }
 
-    /// Adds a piece of debris. If its centre is under the ground, it is set on top.
-    pub fn spawn(&mut self, debris: &Debris) -> Result<Entity, Problem> {
-        let mut solid = self.level.make_debris(debris)?;
-        let collider = colliders::for_solid(&solid, true).expect("debris with no body has been refused");
-        let collider = collider.density(debris.density).friction(DEBRIS_FRICTION).build();
-        let ground = self.level.ground().map_or(f32::MIN, |ground| ground.sample(solid.position.xz()));
-        if solid.position.y < ground && self.level.grid().contains(solid.position.xz()) {
-            solid.position.y +=
-                ground - collider.shape().compute_aabb(&(rigid_pose(&solid) * *collider.position())).mins.y;
-        }
-        let (body, _) = self
-            .physics
-            .insert(RigidBodyBuilder::dynamic().pose(rigid_pose(&solid)).linvel(debris.velocity), collider);
-        let (name, pose, appearance) = bundle(solid);
-        Ok(self.world.spawn((name, pose, appearance, Body(body), PreviousPose(pose), Submerged(0.0))))
+    /// Has `system` run at the end of every fixed step, after those added before it.
+    pub fn add_system(&mut self, system: impl FnMut(&mut Self) + Send + Sync + 'static) {
+        self.systems.push(Box::new(system));
     }
 
     /// Takes one fixed step.
     pub fn step(&mut self) {
         self.clock.count(1);
+        systems::remember_poses(&mut self.world);
+        self.free_orphans();
+        self.play_timeline();
+        self.reroute();
         self.water.advance_to(self.clock.simulated_time());
-        self.buoyancy.apply(&self.water.field, &mut self.physics);
+        self.run_spawners();
+
+        let Water { base, wakes, .. } = &mut self.water;
+        systems::move_waders(&mut self.world, &mut self.physics, base);
+        if self.level.scene().water.wakes {
+            self.buoyancy.apply_with_wakes(base, wakes, &mut self.physics);
+        } else {
+            self.buoyancy.apply(base, &mut self.physics);
+        }
         self.physics.step();
         systems::follow_bodies(&mut self.world, &self.physics, &self.buoyancy);
-        systems::retire_fallen(&mut self.world, &mut self.physics, self.floor);
+        systems::move_drifters(&mut self.world, self.water.field());
+        for entity in self.watch() {
+            self.retire(entity);
+        }
+
+        let mut systems = std::mem::take(&mut self.systems);
+        systems.iter_mut().for_each(|system| system(self));
+        systems.append(&mut self.systems);
+        self.systems = systems;
     }
 
     /// Lets `seconds` pass, taking as many steps as fall due.
@@ -100,7 +127,7 @@ impl Simulation {
         self.advance_to(self.clock.time() + seconds);
     }
 
-    /// Runs up to `time` seconds. With no bodies and no live water, it jumps there at once.
+    /// Runs up to `time` seconds. While nothing moves and the water is not live, it jumps.
     ///
     /// A time in the past, or one that is not finite, does nothing.
     pub fn advance_to(&mut self, time: f64) {
@@ -108,34 +135,75 @@ impl Simulation {
             return;
         }
         while self.clock.steps_until(time) > 0 {
-            if self.physics.bodies.iter().any(|(_, body)| !body.is_fixed() && body.is_enabled()) {
-                self.step();
-            } else {
-                self.clock.count(self.clock.steps_until(time));
-                self.water.advance_to(self.clock.simulated_time());
+            match self.idle_steps().min(self.clock.steps_until(time)) {
+                0 | 1 => self.step(),
+                steps => {
+                    self.clock.count(steps - 1);
+                    self.water.advance_to(self.clock.simulated_time());
+                }
             }
         }
         self.clock.show(time);
     }
 
-    /// The level that is running.
+    /// How many steps from now would change nothing but the clock and the live water.
+    fn idle_steps(&self) -> u64 {
+        let is_busy = !self.systems.is_empty()
+            || self.water.wakes.is_active()
+            || self.has_work_for_spawners()
+            || self.physics.bodies.iter().any(|(_, body)| !body.is_fixed() && body.is_enabled())
+            || self.world.query::<&Drifter>().without::<&Departed>().iter().len() > 0
+            || self.needs_rerouting();
+        let now = self.clock.steps();
+        let next_cue = || {
+            self.cue_steps()
+                .filter(|(_, last)| *last > now)
+                .map(|(first, _)| first.saturating_sub(now + 1))
+                .min()
+        };
+        if is_busy { 0 } else { next_cue().unwrap_or(u64::MAX) }
+    }
+
+    /// Disturbs the water for one step, as a paddle or a hand would. It does nothing if the scene has no wakes.
+    pub fn stir(&mut self, stir: Stir) {
+        if self.level.scene().water.wakes {
+            self.water.wakes.stir(&self.water.base, stir, Clock::STEP as f32);
+        }
+    }
+
+    /// The entity of that name; of several, any one.
+    pub fn find(&self, name: &str) -> Option<Entity> {
+        self.world
+            .query::<(Entity, &Name)>()
+            .iter()
+            .filter(|(_, own)| own.0 == name)
+            .map(|(entity, _)| entity)
+            .min_by_key(|entity| entity.id())
+    }
+
+    /// The level that is running, with its props and discharges as they were at the last re-routing.
     pub fn level(&self) -> &Level {
         &self.level
     }
 
-    /// The water as it is now.
+    /// The water as it is now, wakes and all.
     pub fn field(&self) -> &FlowField {
-        &self.water.field
+        self.water.field()
     }
 
-    /// A number that changes whenever [`field`](Self::field) does.
+    /// The water without wakes.
+    pub fn base_field(&self) -> &FlowField {
+        &self.water.base
+    }
+
+    /// A number that changes whenever [`base_field`](Self::base_field) does.
     pub fn field_revision(&self) -> u64 {
         self.water.revision
     }
 
-    /// Whether the field changes with time.
-    pub fn is_live(&self) -> bool {
-        self.water.is_live()
+    /// Whether the field may change by itself: it is live, or has wakes or a timeline to come.
+    pub fn is_changing(&self) -> bool {
+        self.water.live.is_some() || self.idle_steps() < u64::MAX
     }
 
     /// The clock.
@@ -147,13 +215,4 @@ impl Simulation {
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
     }
-}
-
-fn rigid_pose(solid: &Solid) -> RigidPose {
-    RigidPose::from_parts(solid.position, solid.rotation)
-}
-
-fn bundle(solid: Solid) -> (Name, Pose, Appearance) {
-    let Solid { name, form, position, rotation, material, colour, .. } = solid;
-    (Name(name), Pose { position, rotation }, Appearance { form, material, colour })
 }

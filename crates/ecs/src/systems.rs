@@ -1,39 +1,58 @@
-//! What happens to entities in each step.
+//! What moves entities in each step.
 
-use hecs::{Entity, World};
-use rapier3d::prelude::{PhysicsWorld, RigidBody};
-use thalweg_physics::Buoyancy;
+use glam::{Quat, Vec2, Vec3Swizzles, vec3};
+use hecs::World;
+use rapier3d::prelude::PhysicsWorld;
+use thalweg_flow::FlowField;
+use thalweg_physics::{Buoyancy, Wader};
 
-use crate::{Body, Departed, Pose, PreviousPose, Submerged};
+use crate::{Body, Clock, Departed, Drifter, Pose, PreviousPose, Submerged};
 
-pub fn pose_of(body: &RigidBody) -> Pose {
-    Pose { position: body.translation(), rotation: *body.rotation() }
+const STEP: f32 = Clock::STEP as f32;
+/// Metres over which a drifter feels the water turn.
+const DRIFTER_SPAN: f32 = 0.25;
+
+pub fn remember_poses(world: &mut World) {
+    for (pose, previous) in world.query_mut::<(&Pose, &mut PreviousPose)>() {
+        previous.0 = *pose;
+    }
+}
+
+pub fn move_waders(world: &mut World, physics: &mut PhysicsWorld, field: &FlowField) {
+    for (wader, body) in world.query_mut::<(&mut Wader, &Body)>().without::<&Departed>() {
+        wader.step(body.0, field, physics);
+    }
 }
 
 /// Copies each body's state to its entity.
 pub fn follow_bodies(world: &mut World, physics: &PhysicsWorld, buoyancy: &Buoyancy) {
-    for (body, pose, previous, submerged) in
-        world.query_mut::<(&Body, &mut Pose, &mut PreviousPose, &mut Submerged)>()
-    {
+    for (body, pose, submerged) in world.query_mut::<(&Body, &mut Pose, &mut Submerged)>() {
         if let Some(rigid) = physics.bodies.get(body.0) {
-            previous.0 = std::mem::replace(pose, pose_of(rigid));
+            *pose = Pose { position: rigid.translation(), rotation: *rigid.rotation() };
             submerged.0 = buoyancy.submerged(body.0);
         }
     }
 }
 
-/// Stops what has fallen below `floor`, which would otherwise fall for ever.
-pub fn retire_fallen(world: &mut World, physics: &mut PhysicsWorld, floor: f32) {
-    let moving = world.query_mut::<(Entity, &Body, &Pose)>().with::<&PreviousPose>().without::<&Departed>();
-    let fallen: Vec<_> = moving
-        .into_iter()
-        .filter(|(.., pose)| pose.position.y < floor)
-        .map(|(entity, body, _)| (entity, *body))
-        .collect();
-    for (entity, body) in fallen {
-        if let Some(rigid) = physics.bodies.get_mut(body.0) {
-            rigid.set_enabled(false);
+/// Carries drifters along the surface by the midpoint rule, and turns them with the water.
+pub fn move_drifters(world: &mut World, field: &FlowField) {
+    for (pose, submerged) in
+        world.query_mut::<(&mut Pose, &mut Submerged)>().with::<&Drifter>().without::<&Departed>()
+    {
+        let start = pose.position.xz();
+        let water = field.sample(start);
+        submerged.0 = if water.is_wet() { 0.5 } else { 0.0 };
+        if water.is_wet() {
+            let middle = field.sample(start + water.velocity * (STEP / 2.0));
+            let end = start + if middle.is_wet() { middle.velocity } else { water.velocity } * STEP;
+            let along = (pose.rotation * glam::Vec3::X).xz().normalize_or(Vec2::X);
+            let turning = (field.sample(start + along * DRIFTER_SPAN).velocity - water.velocity)
+                .perp_dot(along)
+                / DRIFTER_SPAN;
+            *pose = Pose {
+                position: vec3(end.x, water.surface, end.y),
+                rotation: (Quat::from_rotation_y(turning * STEP) * pose.rotation).normalize(),
+            };
         }
-        world.insert_one(entity, Departed).expect("the query has just found it");
     }
 }

@@ -1,4 +1,5 @@
 use glam::Vec2;
+use rayon::prelude::*;
 
 use crate::{Area, Discharge, Grid, Map};
 
@@ -116,6 +117,11 @@ impl FlowField {
             depth,
             surface: base + if wet_weight > 0.0 { wet_rise / wet_weight } else { rise },
         }
+    }
+
+    /// The water at each of many points, in their order, on all threads. `into` is cleared first.
+    pub fn sample_many(&self, points: &[Vec2], into: &mut Vec<WaterSample>) {
+        points.par_iter().with_min_len(2048).map(|&point| self.sample(point)).collect_into_vec(into);
     }
 
     /// The highest speed anywhere, in m/s.

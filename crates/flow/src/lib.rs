@@ -34,6 +34,7 @@ mod reach;
 mod solution;
 mod steered;
 mod texture;
+mod wakes;
 
 pub use animation::{Animation, Derivation};
 pub use area::Area;
@@ -42,6 +43,8 @@ pub use field::{FlowField, WaterSample};
 pub use foam::Foam;
 pub use glam;
 pub use grid::Grid;
+#[doc(hidden)]
+pub use hydraulic::SavedWater;
 pub use hydraulic::{Hydraulic, Kernel, Pool, ShallowWater};
 pub use image;
 pub use map::Map;
@@ -49,6 +52,7 @@ pub use ports::{Inflow, Outflow};
 pub use solution::{Discharge, Progress, Solution};
 pub use steered::{Calm, Guide, Steered, Vortex};
 pub use texture::{Convention, Encoding, Precision};
+pub use wakes::{Stir, Wakes};
 
 /// Acceleration of gravity, in m/s².
 pub const GRAVITY: f32 = 9.81;

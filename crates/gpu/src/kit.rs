@@ -68,6 +68,23 @@ impl<'a> Pipeline<'a> {
     }
 }
 
+/// What a pipeline draws into.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Output {
+    /// None when only shadows are drawn.
+    pub colour: Option<wgpu::TextureFormat>,
+    pub depth: wgpu::TextureFormat,
+    pub nearer: wgpu::CompareFunction,
+    pub samples: u32,
+}
+
+impl Output {
+    /// With our own depth buffer.
+    pub fn new(colour: Option<wgpu::TextureFormat>) -> Self {
+        Self { colour, depth: DEPTH_FORMAT, nearer: wgpu::CompareFunction::GreaterEqual, samples: 1 }
+    }
+}
+
 /// A buffer that is filled anew each frame, and grows as needed.
 #[derive(Default)]
 pub struct Stream(Option<wgpu::Buffer>);
@@ -176,6 +193,29 @@ impl Kit {
             format,
             wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
         )
+    }
+
+    pub fn upload_rows<T: bytemuck::Pod>(
+        &self,
+        map: &wgpu::TextureView,
+        rows: std::ops::Range<usize>,
+        texels: &[T],
+    ) {
+        let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some((bytes.len() / rows.len()) as u32),
+            ..Default::default()
+        };
+        let place = wgpu::TexelCopyTextureInfo {
+            origin: wgpu::Origin3d { y: rows.start as u32, ..Default::default() },
+            ..texture.as_image_copy()
+        };
+        self.queue.write_texture(
+            place,
+            bytes,
+            layout,
+            wgpu::Extent3d { height: rows.len() as u32, ..texture.size() },
+        );
     }
 
     pub fn upload<T: bytemuck::Pod>(&self, map: &wgpu::TextureView, mip_level: u32, texels: &[T]) {
@@ -302,11 +342,11 @@ impl Kit {
         &self,
         pipeline: Pipeline<'_>,
         groups: &[&Group],
-        colour: Option<wgpu::TextureFormat>,
+        output: Output,
     ) -> wgpu::RenderPipeline {
         let Pipeline { pass, features, buffers, blend, depth, topology, cull } = pipeline;
         let (module, layout) = &self.program(pass, features, groups);
-        let targets = Vec::from_iter(colour.map(|format| {
+        let targets = Vec::from_iter(output.colour.map(|format| {
             Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL })
         }));
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -326,13 +366,13 @@ impl Kit {
             }),
             primitive: wgpu::PrimitiveState { topology, cull_mode: cull, ..Default::default() },
             depth_stencil: depth.map(|writes| wgpu::DepthStencilState {
-                format: DEPTH_FORMAT,
+                format: output.depth,
                 depth_write_enabled: Some(writes),
-                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                depth_compare: Some(output.nearer),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
-            multisample: Default::default(),
+            multisample: wgpu::MultisampleState { count: output.samples, ..Default::default() },
             multiview_mask: None,
             cache: None,
         })

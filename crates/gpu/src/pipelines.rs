@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use crate::kit::{Group, Kit, Pipeline};
+use crate::kit::{Group, Kit, Output, Pipeline};
 
-type Key = (&'static str, Vec<&'static str>, Option<wgpu::TextureFormat>, Option<wgpu::Face>);
+type Key = (&'static str, Vec<&'static str>, Output, Option<wgpu::Face>);
 
 #[derive(Default)]
 pub struct Pipelines(RefCell<HashMap<Key, wgpu::RenderPipeline>>);
@@ -16,8 +16,7 @@ pub struct Stage<'a> {
     pub kit: &'a Kit,
     pub pipelines: &'a Pipelines,
     pub shared: [&'a Group; 2],
-    /// None when only shadows are drawn.
-    pub format: Option<wgpu::TextureFormat>,
+    pub output: Output,
     pub is_low: bool,
 }
 
@@ -27,11 +26,11 @@ impl Stage<'_> {
         let features = [pipeline.features, if self.is_low { &["LOW"] } else { &[] }].concat();
         let mut built = self.pipelines.0.borrow_mut();
         pass.set_pipeline(
-            built.entry((pipeline.pass, features.clone(), self.format, pipeline.cull)).or_insert_with(|| {
+            built.entry((pipeline.pass, features.clone(), self.output, pipeline.cull)).or_insert_with(|| {
                 self.kit.render_pipeline(
                     Pipeline { features: &features, ..pipeline },
                     &[&self.shared, groups].concat(),
-                    self.format,
+                    self.output,
                 )
             }),
         );

@@ -3,7 +3,7 @@ use thalweg_flow::{FlowField, Map};
 use thalweg_scene::{Level, Sky};
 
 use crate::field::{texture_size, to_halves};
-use crate::kit::{DEPTH_FORMAT, Kit, Pipeline};
+use crate::kit::{DEPTH_FORMAT, Kit, Output, Pipeline};
 use crate::passes::chart::Chart;
 use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
@@ -143,6 +143,11 @@ impl Renderer {
         Ok(())
     }
 
+    /// Shows `field`, which is the last one set with wakes on it. Only the rows that differ are sent.
+    pub fn set_wakes(&mut self, field: &FlowField) -> Result<(), GpuError> {
+        self.field.disturb(field)
+    }
+
     /// Moves the particles up to `time` on the field as it is now. [`draw`](Self::draw) does this too.
     pub fn advance_particles(&mut self, time: f64) {
         self.particles.advance_to(&self.kit, &self.field.group, time);
@@ -167,7 +172,12 @@ impl Renderer {
         if is_layered {
             size = self.quality.drawn_size(size, self.kit.device.limits().max_texture_dimension_2d);
         }
-        let has_water = self.prepare(frame, size, is_layered, target.texture().format());
+        let has_water = self.prepare(
+            frame,
+            Lens::new(frame.view, size, self.bounds),
+            is_layered,
+            target.texture().format(),
+        );
         let depth = targets::fitted(&mut self.depth, size, || {
             targets::attachment(&self.kit, "depth", size, DEPTH_FORMAT)
         })
@@ -188,16 +198,40 @@ impl Renderer {
         self.timer = timer;
     }
 
+    /// Blends only the water and its particles over what `target` holds, hidden by `depth`, and submits the work.
+    ///
+    /// This is the low tier's water, whatever the quality. `depth` is tested and not written, in the
+    /// direction of the frame's view. The two may be multisampled.
+    pub fn draw_water_over(&mut self, frame: &Frame, target: &wgpu::TextureView, depth: &wgpu::TextureView) {
+        self.advance_particles(frame.time);
+        let (texture, is_reversed) = (target.texture(), frame.view.is_depth_reversed());
+        let lens = Lens::new(frame.view, [texture.width(), texture.height()], self.bounds);
+        self.prepare(
+            &Frame::new(frame.view, frame.time),
+            if is_reversed { lens } else { lens.with_depth_flipped() },
+            false,
+            texture.format(),
+        );
+        let nearer =
+            if is_reversed { wgpu::CompareFunction::GreaterEqual } else { wgpu::CompareFunction::LessEqual };
+        let output = Output {
+            colour: Some(texture.format()),
+            depth: depth.texture().format(),
+            nearer,
+            samples: texture.sample_count(),
+        };
+        let stage = &Stage { output, is_low: true, ..self.stage(None) };
+        self.kit.submit(|encoder| {
+            let mut recorder = Recorder { encoder, timer: None, field: &self.field.group };
+            let pass = &mut recorder.begin("water", &self.eye.group, Some(target), Some(depth), true);
+            self.water.draw(stage, pass, Show::Final, None);
+            self.particles.draw(stage, pass);
+        });
+    }
+
     /// Chooses what each viewpoint draws. Returns whether any water is in view.
-    fn prepare(
-        &mut self,
-        frame: &Frame,
-        size: [u32; 2],
-        is_layered: bool,
-        format: wgpu::TextureFormat,
-    ) -> bool {
+    fn prepare(&mut self, frame: &Frame, lens: Lens, is_layered: bool, format: wgpu::TextureFormat) -> bool {
         let kit = &self.kit;
-        let lens = Lens::new(frame.view, size, self.bounds);
         let eye_height = lens.eye.y - self.base.sample(lens.eye.xz());
         let detail = Detail::new(
             &lens,
@@ -246,7 +280,7 @@ impl Renderer {
             kit: &self.kit,
             pipelines: &self.pipelines,
             shared,
-            format,
+            output: Output::new(format),
             is_low: self.quality == Quality::Low,
         }
     }

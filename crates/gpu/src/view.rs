@@ -19,6 +19,13 @@ pub enum View {
     },
     /// Orthographic, from straight above, fitting the terrain exactly with North up.
     Top,
+    /// A camera of your own, right-handed, with depth from 0 to 1 in either direction.
+    Matrices {
+        /// Where it is.
+        view_from_world: Mat4,
+        /// Its projection.
+        clip_from_view: Mat4,
+    },
 }
 
 impl From<&Camera> for View {
@@ -37,6 +44,12 @@ impl View {
     pub fn named(level: &Level, name: &str) -> Option<Self> {
         let own = level.scene().cameras.iter().find(|camera| camera.name == name);
         own.map(Self::from).or((name == Camera::TOP).then_some(Self::Top))
+    }
+
+    /// Whether nearer things have the greater depth, as they do in Thalweg's own views.
+    pub(crate) fn is_depth_reversed(self) -> bool {
+        let Self::Matrices { clip_from_view, .. } = self else { return true };
+        clip_from_view.project_point3(Vec3::NEG_Z).z > clip_from_view.project_point3(2.0 * Vec3::NEG_Z).z
     }
 
     /// Looks down on the whole level from its longer, lower side.
@@ -103,6 +116,22 @@ impl Lens {
                     pixel: 2.0 * spread / pixels.y,
                 }
             }
+            View::Matrices { view_from_world, clip_from_view } => {
+                let (world_from_view, is_perspective) =
+                    (view_from_world.inverse(), clip_from_view.w_axis.w == 0.0);
+                let spread = vec2(clip_from_view.x_axis.x, clip_from_view.y_axis.y).recip();
+                let lens = Self {
+                    clip_from_world: clip_from_view * view_from_world,
+                    eye: world_from_view.w_axis.truncate(),
+                    forward: -world_from_view.z_axis.truncate().normalize(),
+                    right: world_from_view.x_axis.truncate() * spread.x,
+                    up: world_from_view.y_axis.truncate() * spread.y,
+                    is_perspective,
+                    pixel: 2.0 * spread.y.abs() / pixels.y,
+                    mirrored_about: None,
+                };
+                if view.is_depth_reversed() { lens } else { lens.with_depth_flipped() }
+            }
             View::Top => {
                 let (half, headroom) = (max.xz() / 2.0, 0.5 * max.xz().max_element() + 20.0);
                 let eye = vec3(half.x, max.y + headroom, half.y);
@@ -120,6 +149,11 @@ impl Lens {
                 }
             }
         }
+    }
+
+    pub fn with_depth_flipped(self) -> Self {
+        let flip = Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::NEG_Z, Vec4::Z + Vec4::W);
+        Self { clip_from_world: flip * self.clip_from_world, ..self }
     }
 
     /// Metres that a pixel covers at `point`.

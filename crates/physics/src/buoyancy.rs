@@ -1,6 +1,7 @@
-use glam::Vec3;
+use glam::{Vec2, Vec3, Vec3Swizzles};
 use rapier3d::prelude::{ColliderSet, PhysicsWorld, RigidBody, RigidBodyHandle, RigidBodySet};
-use thalweg_flow::FlowField;
+use serde::{Deserialize, Serialize};
+use thalweg_flow::{FlowField, Stir, Wakes, WaterSample};
 
 use crate::local_water::{Bulk, LocalWater};
 use crate::response::{Conditions, Floater, respond};
@@ -11,13 +12,20 @@ const WAKING_SHARE: f32 = 0.02;
 const WAKING_SPEED: f32 = 0.05;
 /// A body with this share of its weight on the water is afloat, and is kept awake.
 const AFLOAT: f32 = 0.9;
+/// Through the water, in m/s: a slower body leaves no wake, and a faster one leaves a full wake.
+const WAKE_SPEEDS: [f32; 2] = [0.1, 0.25];
+/// A body that reaches this many metres down moves all the water at the surface; one that far under, none.
+const WAKE_DRAUGHT: f32 = 0.35;
+/// Seconds for which a body that has made a wake stays blind to wakes.
+const WAKE_MEMORY: f32 = 2.5;
 
 /// Floats, drags and carries the dynamic bodies of one rapier world. Y is up.
 ///
-/// While a body is wet, its gravity scale is lowered by the share of its weight that the water bears.
+/// While a body is wet, its gravity scale is lowered by the water's lift, below zero if need be.
 /// Unlike an impulse, that acts through all of rapier's substeps, so a floater at rest reads as at rest;
 /// unlike a force, it leaves your own forces alone. Setting the scale yourself still works.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Buoyancy {
     /// The water's density, in kg/m³.
@@ -26,11 +34,14 @@ pub struct Buoyancy {
     pub form_drag: f32,
     /// Per second: brings a floater all the way to the current's speed, which form drag never does.
     pub linear_drag: f32,
+    /// The speed, in m/s, at which floaters are steered off banks and shallows. At 0 they follow the field alone.
+    pub bank_push: f32,
     /// By the index in each body's handle.
     records: Vec<Record>,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
 struct Record {
     generation: u32,
     submerged: f32,
@@ -38,6 +49,8 @@ struct Record {
     /// The body's own gravity scale, and the one that was set in its place.
     own_scale: f32,
     set_scale: f32,
+    /// From 0 to 1: how far the wakes round it are its own. It must not feel those, or they would push it on.
+    stirring: f32,
 }
 
 impl Default for Buoyancy {
@@ -49,13 +62,14 @@ impl Default for Buoyancy {
 impl Buoyancy {
     /// For water of `density` kg/m³.
     pub fn new(density: f32) -> Self {
-        Self { density, form_drag: 1.0, linear_drag: 0.5, records: Vec::new() }
+        Self { density, form_drag: 1.0, linear_drag: 0.5, bank_push: 0.0, records: Vec::new() }
     }
 
     /// Applies the water for one step. Call it once before each `world.step()`.
     pub fn apply(&mut self, field: &FlowField, world: &mut PhysicsWorld) {
         self.apply_to_sets(
             field,
+            None,
             &mut world.bodies,
             &world.colliders,
             world.gravity,
@@ -63,29 +77,73 @@ impl Buoyancy {
         );
     }
 
-    /// [`apply`](Self::apply), for those who keep rapier's sets themselves.
+    /// As [`apply`](Self::apply), and also steps `wakes`: dynamic and kinematic bodies stir them, and feel
+    /// each other's. Read the water from [`Wakes::over`].
+    pub fn apply_with_wakes(&mut self, field: &FlowField, wakes: &mut Wakes, world: &mut PhysicsWorld) {
+        self.apply_to_sets(
+            field,
+            Some(wakes),
+            &mut world.bodies,
+            &world.colliders,
+            world.gravity,
+            world.integration_parameters.dt,
+        );
+    }
+
+    /// The same, for those who keep rapier's sets themselves.
     pub fn apply_to_sets(
         &mut self,
         field: &FlowField,
+        mut wakes: Option<&mut Wakes>,
         bodies: &mut RigidBodySet,
         colliders: &ColliderSet,
         gravity: Vec3,
         seconds: f32,
     ) {
-        let Self { density, form_drag, linear_drag, .. } = *self;
+        let Self { density, form_drag, linear_drag, bank_push, .. } = *self;
         let conditions =
             Conditions { seconds, gravity: (-gravity.y).max(0.0), density, form_drag, linear_drag };
-        for (handle, body) in bodies.iter_mut().filter(|(_, body)| body.is_dynamic() && body.is_enabled()) {
-            let (index, generation) = handle.into_raw_parts();
-            if index as usize >= self.records.len() {
-                self.records.resize(index as usize + 1, Record::default());
+        for (handle, body) in bodies.iter_mut().filter(|(_, body)| !body.is_fixed() && body.is_enabled()) {
+            let record = self.record_mut(handle);
+            let disturbed = wakes.as_deref().map_or(field, |wakes| wakes.over(field));
+            let bulk = Bulk::of(body);
+            let water = match record.stirring {
+                0.0 => LocalWater::round(&bulk, |point| disturbed.sample(point)),
+                share => LocalWater::round(&bulk, |point| {
+                    blend(disturbed.sample(point), field.sample(point), share)
+                }),
+            };
+            let mut immersion = water.and_then(|water| immerse(body, &bulk, water, colliders));
+            if let Some(wakes) = wakes.as_deref_mut() {
+                record.stirring = (record.stirring - seconds / WAKE_MEMORY).max(0.0);
+                if let Some((stir, share)) =
+                    immersion.as_ref().and_then(|(water, cut)| wake_of(body, &bulk, water, cut))
+                {
+                    record.stirring = record.stirring.max(share);
+                    wakes.stir(field, stir, seconds);
+                }
             }
-            let record = &mut self.records[index as usize];
-            if record.generation != generation {
-                *record = Record { generation, ..Record::default() };
-            }
-            record.float(body, colliders, field, conditions);
+            let push = immersion
+                .as_mut()
+                .filter(|_| bank_push > 0.0)
+                .map_or(Vec2::ZERO, |(_, cut)| bank_push * bulk.toward_open_water(field, cut.draught));
+            record.float(body, bulk, immersion, push, conditions);
         }
+        if let Some(wakes) = wakes {
+            wakes.step(field, seconds);
+        }
+    }
+
+    fn record_mut(&mut self, body: RigidBodyHandle) -> &mut Record {
+        let (index, generation) = body.into_raw_parts();
+        if index as usize >= self.records.len() {
+            self.records.resize(index as usize + 1, Record::default());
+        }
+        let record = &mut self.records[index as usize];
+        if record.generation != generation {
+            *record = Record { generation, ..Record::default() };
+        }
+        record
     }
 
     /// The share of a body's volume that was under water at the last [`apply`](Self::apply), from 0 to 1.
@@ -98,43 +156,63 @@ impl Buoyancy {
     }
 }
 
-/// The water round a body and what lies under it, measured from the centre of mass. None if it is dry.
+fn blend(from: WaterSample, to: WaterSample, share: f32) -> WaterSample {
+    let mix = |from: f32, to: f32| from + (to - from) * share;
+    WaterSample::new(
+        from.velocity.lerp(to.velocity, share),
+        mix(from.depth, to.depth),
+        mix(from.surface, to.surface),
+    )
+}
+
+/// Adds what lies under the water, measured from the centre of mass. None if nothing does.
 fn immerse(
     body: &RigidBody,
     bulk: &Bulk,
+    water: LocalWater,
     colliders: &ColliderSet,
-    field: &FlowField,
 ) -> Option<(LocalWater, Cut)> {
-    let water = LocalWater::round(bulk, field)?;
     let plane = Plane { normal: water.normal, depth: water.normal.dot(water.surface - bulk.centre) };
     let mut origin = *body.position();
     origin.translation = -(origin.rotation * body.local_center_of_mass());
-    let solid = body
+    let mut cut = Cut::NOTHING;
+    for part in body
         .colliders()
         .iter()
         .filter_map(|&handle| colliders.get(handle))
-        .filter(|part| part.is_enabled() && !part.is_sensor());
-    let cut = solid
-        .filter_map(|part| Some(volume::cut(part.shape(), &(origin * *part.position_wrt_parent()?), plane)))
-        .fold(Cut::NOTHING, Cut::joined);
+        .filter(|part| part.is_enabled() && !part.is_sensor())
+    {
+        cut = cut.joined(volume::cut(part.shape(), &(origin * *part.position_wrt_parent()?), plane));
+    }
     let is_under_the_bed = water.surface.y - cut.cover < water.bed - 0.25;
     (cut.volume > 0.0 && cut.draught > 0.0 && !is_under_the_bed).then_some((water, cut))
+}
+
+/// How a body stirs the water, and from 0 to 1 how clearly it is moving through it.
+fn wake_of(body: &RigidBody, bulk: &Bulk, water: &LocalWater, cut: &Cut) -> Option<(Stir, f32)> {
+    let relative = body.linvel() - water.velocity;
+    let share = ((relative.length() - WAKE_SPEEDS[0]) / (WAKE_SPEEDS[1] - WAKE_SPEEDS[0])).min(1.0);
+    let reach = (cut.draught / WAKE_DRAUGHT).min(1.0) - (cut.cover / WAKE_DRAUGHT).max(0.0);
+    (share > 0.0 && reach > 0.0).then(|| {
+        let mut stir = Stir::new(bulk.centre.xz(), 0.0, body.linvel().with_y(relative.y));
+        (stir.half_axes, stir.strength) = (bulk.footprint(), share * reach);
+        (stir, share)
+    })
 }
 
 impl Record {
     fn float(
         &mut self,
         body: &mut RigidBody,
-        colliders: &ColliderSet,
-        field: &FlowField,
+        bulk: Bulk,
+        immersion: Option<(LocalWater, Cut)>,
+        push: Vec2,
         conditions: Conditions,
     ) {
-        let bulk = Bulk::of(body);
-        let immersion = immerse(body, &bulk, colliders, field);
         let (submerged, current) = immersion
             .as_ref()
             .map_or((0.0, Vec3::ZERO), |(water, cut)| ((cut.volume / cut.whole).min(1.0), water.velocity));
-        if body.is_sleeping() {
+        if body.is_dynamic() && body.is_sleeping() {
             if (submerged - self.submerged).abs() < WAKING_SHARE
                 && current.distance(self.current) < WAKING_SPEED
             {
@@ -147,7 +225,8 @@ impl Record {
         }
         self.set_scale = self.own_scale;
 
-        if let Some((water, cut)) = immersion {
+        if let Some((mut water, cut)) = immersion.filter(|_| body.is_dynamic()) {
+            water.velocity += push.extend(0.0).xzy();
             let floater = Floater {
                 bulk,
                 mass: body.mass(),
@@ -157,14 +236,12 @@ impl Record {
                 current_change: if self.submerged > 0.0 { current - self.current } else { Vec3::ZERO },
             };
             let response = respond(&floater, &water, &cut, conditions);
-            let borne = response.lift.min(floater.gravity).max(0.0);
-            let kick = response.velocity_change + Vec3::Y * ((response.lift - borne) * conditions.seconds);
-            if (kick + response.torque + response.spin).is_finite() {
-                if borne > 0.0 {
-                    self.set_scale *= 1.0 - borne / floater.gravity;
+            if (response.velocity_change + response.torque + response.spin + response.lift).is_finite() {
+                if conditions.gravity > 0.0 {
+                    self.set_scale -= response.lift / conditions.gravity;
                 }
                 body.set_angvel(response.spin, false);
-                body.apply_impulse(kick * floater.mass, false);
+                body.apply_impulse(response.velocity_change * floater.mass, false);
                 body.apply_torque_impulse(response.torque * conditions.seconds, false);
                 if response.lift >= AFLOAT * floater.gravity {
                     body.wake_up(true);

@@ -25,6 +25,8 @@ mod buoyancy;
 mod local_water;
 mod response;
 mod volume;
+mod wader;
 
 pub use buoyancy::Buoyancy;
 pub use rapier3d;
+pub use wader::Wader;

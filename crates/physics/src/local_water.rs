@@ -2,7 +2,7 @@
 
 use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
 use rapier3d::prelude::RigidBody;
-use thalweg_flow::FlowField;
+use thalweg_flow::{FlowField, WaterSample};
 
 /// A tilt too small to see, so that a body balanced exactly upright still topples if it should.
 const UNSETTLING_SLOPE: Vec2 = vec2(4e-4, 3e-4);
@@ -10,6 +10,8 @@ const UNSETTLING_SLOPE: Vec2 = vec2(4e-4, 3e-4);
 const STEEPEST_SLOPE: f32 = 0.5;
 /// Where probes sit along a half-axis: the two-point Gauss rule.
 const PROBE_REACH: f32 = 0.577;
+/// Metres beyond a body's side at which it notices a bank.
+const BANK_MARGIN: f32 = 0.4;
 
 /// The box that has a body's inertia: its stand-in for drag, whatever its colliders are.
 pub struct Bulk {
@@ -39,8 +41,22 @@ impl Bulk {
             + c.cross(a).dot(velocity).abs())
     }
 
+    /// Up to length 1: away from whatever is too shallow, a little way off, for something of `draught`.
+    pub fn toward_open_water(&self, field: &FlowField, draught: f32) -> Vec2 {
+        let reach = self.footprint().map(Vec2::length).into_iter().fold(0.0, f32::max) + BANK_MARGIN;
+        let mut away = Vec2::ZERO;
+        for direction in (0..8).map(|eighth| Vec2::from_angle(eighth as f32 * std::f32::consts::FRAC_PI_4)) {
+            let point = self.centre.xz() + direction * reach;
+            // The level's edge is a way out, not a bank.
+            if field.grid().contains(point) {
+                away -= direction * (1.0 - field.sample(point).depth / (1.5 * draught + 0.15)).max(0.0);
+            }
+        }
+        away.clamp_length_max(1.0)
+    }
+
     /// The two half-axes that span most of the plan.
-    fn footprint(&self) -> [Vec2; 2] {
+    pub fn footprint(&self) -> [Vec2; 2] {
         let [a, b, c] = self.half_axes.map(Vec3Swizzles::xz);
         let (ab, bc, ca) = (a.perp_dot(b).abs(), b.perp_dot(c).abs(), c.perp_dot(a).abs());
         if ab >= bc.max(ca) {
@@ -65,9 +81,10 @@ pub struct LocalWater {
 
 impl LocalWater {
     /// Probes four points under the body. None if they are all dry.
-    pub fn round(bulk: &Bulk, field: &FlowField) -> Option<Self> {
+    #[inline]
+    pub fn round(bulk: &Bulk, water_at: impl Fn(Vec2) -> WaterSample) -> Option<Self> {
         let [a, b] = bulk.footprint().map(|axis| axis * PROBE_REACH);
-        let probes = [a, -a, b, -b].map(|offset| field.sample(bulk.centre.xz() + offset));
+        let probes = [a, -a, b, -b].map(|offset| water_at(bulk.centre.xz() + offset));
         let (mut count, mut velocity, mut height, mut bed) = (0.0, Vec2::ZERO, 0.0, f32::INFINITY);
         for probe in probes.iter().filter(|probe| probe.is_wet()) {
             count += 1.0;

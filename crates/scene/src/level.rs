@@ -2,7 +2,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::Vec2;
-use thalweg_flow::{Encoding, FlowField, Grid, Invalid, Map, Progress, ShallowWater, Solution};
+use thalweg_flow::check::{self, Checked};
+use thalweg_flow::{
+    Encoding, FlowField, Grid, Hydraulic, Inflow, Invalid, Map, Progress, ShallowWater, Solution, Steered,
+};
 
 use crate::ground::Ground;
 use crate::model::Models;
@@ -62,23 +65,26 @@ impl Level {
         let still = || Flow::Uniform(Uniform::new(ground.heights.range().0 + USUAL_DEPTH, Vec2::ZERO));
         let flow = scene.water.flow.clone().unwrap_or_else(still);
 
-        let mut place = |list: &str, index: usize, prop: &Prop| {
+        let mut place = |setting: &str, prop: &Prop| {
             Solid::new(prop, &mut models)
-                .map_err(|problem| source.blame(&format!("{list}[{index}].shape.file"), problem))
+                .map_err(|problem| source.blame(&format!("{setting}.shape.file"), problem))
         };
         let mut props = Vec::from_iter(ground.mesh.clone());
         for (index, prop) in scene.props.iter().enumerate() {
-            props.push(place("props", index, prop)?);
+            props.push(place(&format!("props[{index}]"), prop)?);
         }
         for (index, debris) in scene.debris.iter().enumerate() {
-            place("debris", index, &debris.as_prop())?;
+            place(&format!("debris[{index}]"), &debris.as_prop())?;
+        }
+        for (index, spawner) in scene.spawners.iter().enumerate() {
+            place(&format!("spawners[{index}].debris"), &spawner.debris.as_prop())?;
         }
         let mut notes = Vec::new();
         let mut bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
         if !scene.scatter.is_empty() {
             let open_ground = if ground.mesh.is_some() { &bed } else { &ground.heights };
             for (index, prop) in scatter::place_all(&scene, &flow, open_ground, &bed, &source, &mut notes) {
-                props.push(place("scatter", index, &prop)?);
+                props.push(place(&format!("scatter[{index}]"), &prop)?);
             }
             bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
         }
@@ -167,10 +173,47 @@ impl Level {
 
     /// Checks a piece of debris and makes its mesh. It need not be one of the scene's.
     pub fn make_debris(&self, debris: &Debris) -> Result<Solid, Problem> {
-        debris.check().map_err(|fault| {
+        self.make_solid(debris.check(), &debris.as_prop())
+    }
+
+    /// Checks a prop and makes its mesh. It need not be one of the scene's.
+    pub fn make_prop(&self, prop: &Prop) -> Result<Solid, Problem> {
+        self.make_solid(prop.check(), prop)
+    }
+
+    fn make_solid(&self, checked: Checked, prop: &Prop) -> Result<Solid, Problem> {
+        checked.map_err(|fault| {
             Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
         })?;
-        Solid::new(&debris.as_prop(), &mut self.models.lock().unwrap_or_else(PoisonError::into_inner))
+        Solid::new(prop, &mut self.models.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Replaces the fixed solids, and works the bed out again.
+    pub fn set_props(&mut self, props: Vec<Solid>) {
+        self.bed = bed::make(self.ground.on(self.grid()), &self.flow, props.iter().map(Solid::triangles));
+        self.props = props;
+    }
+
+    #[doc(hidden)]
+    pub fn restore_props(&mut self, props: Vec<Solid>, bed: Map<f32>) {
+        (self.props, self.bed) = (props, bed);
+    }
+
+    /// Sets the discharge of an inflow, counted from 0, in m³/s.
+    pub fn set_discharge(&mut self, inflow: usize, discharge: f32) -> Checked {
+        check::range("discharge", discharge, 0.0..=Inflow::MAX_DISCHARGE)?;
+        let inflows = match &mut self.flow {
+            Flow::Hydraulic(Hydraulic { inflows, .. }) | Flow::Steered(Steered { inflows, .. }) => {
+                &mut inflows[..]
+            }
+            _ => &mut [],
+        };
+        let cure = format!("the flow has {} inflows, counted from 0", inflows.len());
+        inflows
+            .get_mut(inflow)
+            .ok_or_else(|| Invalid::new("inflow", format!("is {inflow}"), cure))?
+            .discharge = discharge;
+        Ok(())
     }
 
     /// Solves the flow. A live river is settled too; [`live_water`](Self::live_water) steps it instead.

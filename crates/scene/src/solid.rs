@@ -36,6 +36,19 @@ impl Solid {
         })
     }
 
+    #[doc(hidden)]
+    pub fn of_form(shape: Shape, form: Form) -> Self {
+        Self {
+            name: String::new(),
+            shape,
+            form,
+            position: Vec3::ZERO,
+            rotation: Quat::IDENTITY,
+            material: None,
+            colour: None,
+        }
+    }
+
     /// The triangles that stop water and bodies, in world space.
     pub fn triangles(&self) -> impl Iterator<Item = [Vec3; 3]> {
         let world_from_model =

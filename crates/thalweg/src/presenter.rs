@@ -4,7 +4,7 @@ use thalweg_ecs::hecs::Entity;
 use thalweg_ecs::{Appearance, Departed, Pose, PreviousPose, Simulation};
 use thalweg_gpu::{Frame, GpuError, Object, Quality, Renderer, Show, View, wgpu};
 
-/// Over a long run, particles get a fresh copy of live water this often, in seconds.
+/// Over a long run, particles get a fresh copy of changing water this often, in seconds.
 const LIVE_REFRESH: f64 = 0.1;
 
 /// Draws a [`Simulation`], and keeps the GPU's copy of its water up to date.
@@ -13,6 +13,7 @@ pub struct Presenter {
     field_revision: u64,
     /// When the field was last copied.
     field_time: f64,
+    had_wakes: bool,
 }
 
 impl Presenter {
@@ -23,11 +24,12 @@ impl Presenter {
         simulation: &Simulation,
         quality: Quality,
     ) -> Result<Self, GpuError> {
-        let renderer = Renderer::new(device, queue, simulation.level(), simulation.field(), quality)?;
+        let renderer = Renderer::new(device, queue, simulation.level(), simulation.base_field(), quality)?;
         Ok(Self {
             renderer,
             field_revision: simulation.field_revision(),
             field_time: simulation.clock().time(),
+            had_wakes: false,
         })
     }
 
@@ -40,9 +42,9 @@ impl Presenter {
     pub fn advance_to(&mut self, simulation: &mut Simulation, time: f64) -> Result<(), GpuError> {
         let longest_life =
             simulation.level().scene().emitters.iter().map(|emitter| emitter.life).reduce(f32::max);
-        if let Some(life) = longest_life.filter(|_| simulation.is_live() && time.is_finite()) {
+        if let Some(life) = longest_life.filter(|_| simulation.is_changing() && time.is_finite()) {
             simulation.advance_to(time - f64::from(life));
-            while simulation.clock().time() + LIVE_REFRESH < time {
+            while simulation.clock().time() + LIVE_REFRESH < time && simulation.is_changing() {
                 simulation.advance(LIVE_REFRESH);
                 self.follow(simulation)?;
             }
@@ -54,9 +56,15 @@ impl Presenter {
     fn follow(&mut self, simulation: &Simulation) -> Result<(), GpuError> {
         if self.field_revision != simulation.field_revision() {
             let now = simulation.clock().time();
-            self.renderer
-                .set_field(simulation.field(), (now - std::mem::replace(&mut self.field_time, now)) as f32)?;
+            self.renderer.set_field(
+                simulation.base_field(),
+                (now - std::mem::replace(&mut self.field_time, now)) as f32,
+            )?;
             self.field_revision = simulation.field_revision();
+        }
+        let has_wakes = !std::ptr::eq(simulation.field(), simulation.base_field());
+        if std::mem::replace(&mut self.had_wakes, has_wakes) || has_wakes {
+            self.renderer.set_wakes(simulation.field())?;
         }
         self.renderer.advance_particles(simulation.clock().time());
         Ok(())
@@ -75,6 +83,19 @@ impl Presenter {
         frame.show = show;
         frame.objects = objects(simulation);
         self.renderer.draw(&frame, target);
+        Ok(())
+    }
+
+    /// Blends only the water and its particles over your own scene. See [`Renderer::draw_water_over`].
+    pub fn draw_water_over(
+        &mut self,
+        simulation: &Simulation,
+        view: View,
+        target: &wgpu::TextureView,
+        depth: &wgpu::TextureView,
+    ) -> Result<(), GpuError> {
+        self.follow(simulation)?;
+        self.renderer.draw_water_over(&Frame::new(view, simulation.clock().time()), target, depth);
         Ok(())
     }
 }

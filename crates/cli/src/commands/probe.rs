@@ -15,7 +15,7 @@ pub struct Options {
     /// A text file with one `x,z` on each line
     #[arg(long, value_name = "FILE")]
     points: PathBuf,
-    /// Seconds to simulate first, if the water is live
+    /// Seconds to simulate first
     #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = values::seconds)]
     time: f64,
 }
@@ -32,7 +32,7 @@ struct Reading {
 pub fn run(options: &Options) -> Result<Report, Failure> {
     let points = read_points(&options.points)?;
     let mut simulation = console::start(&options.scene)?;
-    if simulation.is_live() {
+    if simulation.is_changing() {
         console::run_until(&mut simulation, options.time);
     }
     let readings = Vec::from_iter(points.into_iter().map(|point| {

@@ -83,7 +83,7 @@ pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Fa
         presenter.advance_to(simulation, options.time + f64::from(frame) / options.fps)?;
         presenter.draw(simulation, view, options.show, capture.target())?;
         let mut picture = capture.read()?;
-        if let Some(legend) = Legend::of(options.show, simulation.field()) {
+        if let Some(legend) = Legend::of(options.show, simulation.base_field()) {
             crate::legend::draw(&mut picture, legend);
         }
         Ok(picture)

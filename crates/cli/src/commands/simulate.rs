@@ -51,6 +51,17 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let mut simulation = console::start(&options.scene)?;
     let emitters = options.effects.then(|| run_with_effects(&mut simulation, options.seconds)).transpose()?;
     console::run_until(&mut simulation, options.seconds);
+    for event in
+        simulation.drain_events().into_iter().filter(|event| event.kind == thalweg::ecs::EventKind::Isolated)
+    {
+        console::say(
+            "warning",
+            format!(
+                "at {:.2} s a body near {:.1} stopped being finite, and was taken out of play",
+                event.time, event.position
+            ),
+        );
+    }
     let bodies = Vec::from_iter(simulation.bodies().into_iter().map(|body| {
         let thalweg::ecs::BodyReport { name, position, rotation, velocity, submerged, departed, .. } = body;
         Body { name, position, rotation, velocity, submerged, departed }

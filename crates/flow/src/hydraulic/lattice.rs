@@ -88,6 +88,15 @@ impl State {
         self.depth[from] - (self.bed[to] - self.bed[from]).max(0.0)
     }
 
+    /// Sets a face moving, if there is water to move through it.
+    pub fn set_velocity(&mut self, axis: usize, face: usize, velocity: f32) {
+        let depth = self.upwind_depth(axis, face, velocity);
+        if depth > FILM {
+            self.faces.velocity[axis][face] = velocity;
+            self.faces.flux[axis][face] = velocity * depth;
+        }
+    }
+
     /// Depth times velocity at a cell's centre, in m²/s.
     #[inline]
     pub fn discharge(&self, cell: usize) -> Vec2 {

@@ -10,12 +10,14 @@
 
 mod active;
 mod boundary;
+mod changes;
 mod lattice;
 mod scalar;
 mod settle;
 mod solver;
 mod vector;
 
+pub use changes::SavedWater;
 use serde::{Deserialize, Serialize};
 pub use solver::{Kernel, ShallowWater};
 

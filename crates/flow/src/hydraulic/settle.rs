@@ -6,7 +6,6 @@
 
 use glam::Vec2;
 
-use super::lattice::FILM;
 use super::{Hydraulic, ShallowWater};
 use crate::{Discharge, FlowField, GRAVITY, Invalid, Map, Progress, Solution, WaterSample};
 
@@ -118,27 +117,7 @@ impl Hydraulic {
         let inflows = self.inflows.iter().flat_map(|inflow| inflow.area.texels(grid));
         let river = grid.flood(inflows.filter(|&texel| guess[texel].is_wet()), |_, to| guess[to].is_wet());
         self.start_from_outflows(bed, water);
-        let state = &mut water.state;
-        let river_texels = || (0..guess.len()).filter(|&texel| river[texel]);
-        for texel in river_texels() {
-            state.depth[state.lattice.cell(texel)] = guess[texel].depth;
-        }
-        for texel in river_texels() {
-            let cell = state.lattice.cell(texel);
-            for (axis, offset) in state.lattice.offsets().into_iter().enumerate() {
-                let half = Vec2::AXES[axis] * grid.texel_size() / 2.0;
-                for (face, side) in [(cell, -half), (cell + offset, half)] {
-                    let velocity = coarse
-                        .sample((grid.centre(texel) + side).clamp(Vec2::ZERO, grid.size()))
-                        .velocity[axis];
-                    let depth = state.upwind_depth(axis, face, velocity);
-                    if depth > FILM {
-                        state.faces.velocity[axis][face] = velocity;
-                        state.faces.flux[axis][face] = velocity * depth;
-                    }
-                }
-            }
-        }
+        water.take_over(coarse, guess, |texel| river[texel]);
     }
 
     /// Dries hollows that only a coarser grid's overflow filled.

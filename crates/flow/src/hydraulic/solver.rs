@@ -37,11 +37,11 @@ pub struct ShallowWater {
     pub(super) calming: f32,
     next_depth: Vec<f32>,
     next_faces: Faces,
-    kernel: Kernel,
+    pub(super) kernel: Kernel,
     roughness: f32,
     /// The step that the last one's speeds allow, in seconds.
-    stable_step: f32,
-    time: f64,
+    pub(super) stable_step: f32,
+    pub(super) time: f64,
     discharge: Discharge,
 }
 
@@ -179,6 +179,32 @@ impl ShallowWater {
             vector::accelerate(state, step, 1, start, v, q);
             0.0
         });
+    }
+
+    /// Takes the depths of `texels` that are `chosen`, and the velocities of `field` round them.
+    pub(super) fn take_over(
+        &mut self,
+        field: &FlowField,
+        texels: &[WaterSample],
+        chosen: impl Fn(usize) -> bool,
+    ) {
+        let (grid, state) = (self.state.lattice.grid, &mut self.state);
+        let chosen = || (0..texels.len()).filter(|&texel| chosen(texel));
+        chosen().for_each(|texel| state.depth[state.lattice.cell(texel)] = texels[texel].depth);
+        for texel in chosen() {
+            let cell = state.lattice.cell(texel);
+            for (axis, offset) in state.lattice.offsets().into_iter().enumerate() {
+                let half = Vec2::AXES[axis] * grid.texel_size() / 2.0;
+                for (face, side) in [(cell, -half), (cell + offset, half)] {
+                    state.set_velocity(
+                        axis,
+                        face,
+                        field.sample((grid.centre(texel) + side).clamp(Vec2::ZERO, grid.size())).velocity
+                            [axis],
+                    );
+                }
+            }
+        }
     }
 
     /// The water as it is now.

@@ -2,9 +2,13 @@
 
 mod drape;
 
-use glam::{Vec2, Vec4};
+use std::ops::Range;
+
+use glam::{Vec2, Vec3, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
+use rayon::prelude::*;
+use thalweg_flow::noise::smoothstep;
 use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample};
 
 use crate::GpuError;
@@ -12,6 +16,9 @@ use crate::kit::{Binding, Group, Kit, shared_struct};
 
 /// Metres beyond which the distance to water makes no difference.
 const FAR: f32 = 1e4;
+/// The most foam that a wake makes, and the shear that it is taken to have, per second for each m/s.
+const WAKE_FOAM: f32 = 0.35;
+const WAKE_CHURN: f32 = 2.5;
 
 shared_struct!(FieldUniform as "Field" {
     size: Vec2,
@@ -50,6 +57,10 @@ pub struct GpuField {
     surface: wgpu::TextureView,
     churn: wgpu::TextureView,
     foam: Foam,
+    /// For each texel: the surface carried on over dry ground, the distance to water, and the churn.
+    derived: Map<Vec3>,
+    /// The rows that hold wakes.
+    disturbed_rows: Range<usize>,
     pub(crate) group: Group,
     /// What was last uploaded.
     pub(crate) source: FlowField,
@@ -79,7 +90,7 @@ impl GpuField {
         let flow = kit.map("flow", size, 1, wgpu::TextureFormat::Rgba16Float);
         let surface = kit.map("surface", size, 1, wgpu::TextureFormat::Rg32Float);
         let clamping = kit.clamping_sampler(None);
-        let churn = kit.map("churn", size, 1, wgpu::TextureFormat::R16Float);
+        let churn = kit.map("churn", size, 1, wgpu::TextureFormat::Rgba16Float);
         let group = kit.group(
             "field",
             &[
@@ -101,6 +112,8 @@ impl GpuField {
             heights: (0.0, 0.0),
             levels: (0.0, 0.0),
             churn,
+            derived: Map::filled(grid, Vec3::ZERO),
+            disturbed_rows: 0..0,
             foam: Foam::settled(field),
         };
         copy.update(field, 0.0)?;
@@ -109,11 +122,7 @@ impl GpuField {
 
     /// Uploads the field again, `seconds` later. Its grid must not have changed.
     pub fn update(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
-        if field.grid() != self.grid {
-            return Err(GpuError::Failed(
-                "the flow field's grid has changed; make a new renderer for it".to_owned(),
-            ));
-        }
+        self.check_grid(field)?;
         self.source.clone_from(field);
         self.foam.advance(field, seconds);
         let (grid, texels) = (self.grid, field.texels());
@@ -125,23 +134,73 @@ impl GpuField {
             texels[index].is_wet()
                 || (distances[index] < beside_water && texels[index].bed() > levels.values()[index])
         });
-        let flow = Map::from_index_fn(grid, |index| {
-            let WaterSample { velocity, depth, .. } = texels[index];
-            velocity.extend(depth.min(f16::MAX.into())).extend(if self.covered.values()[index] {
-                self.foam.map().values()[index]
-            } else {
-                -1.0
-            })
+        let churn = churn(field);
+        self.derived = Map::from_index_fn(grid, |index| {
+            Vec3::new(levels.values()[index], distances[index].min(FAR), churn.values()[index])
         });
-        let surface = Map::from_index_fn(grid, |index| {
-            Vec2::new(levels.values()[index], texels[index].depth - distances[index].min(FAR))
-        });
-        self.kit.upload(&self.flow, 0, &to_halves(flow.values()));
-        self.kit.upload(&self.surface, 0, surface.values());
-        self.kit.upload(&self.churn, 0, &to_halves(churn(field).values()));
+        self.send(field, 0..grid.rows());
+        self.disturbed_rows = 0..0;
         self.levels = levels.range();
         self.heights = (texels.iter().map(WaterSample::bed).fold(f32::INFINITY, f32::min), self.levels.1);
         Ok(())
+    }
+
+    fn check_grid(&self, field: &FlowField) -> Result<(), GpuError> {
+        if field.grid() != self.grid {
+            return Err(GpuError::Failed(
+                "the flow field's grid has changed; make a new renderer for it".to_owned(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Shows `field`, which is the last one uploaded with wakes on it. Only the rows that differ are sent.
+    pub fn disturb(&mut self, field: &FlowField) -> Result<(), GpuError> {
+        self.check_grid(field)?;
+        let columns = self.grid.columns();
+        let mut differing = (0..self.grid.rows()).filter(|row| {
+            field.texels()[row * columns..][..columns] != self.source.texels()[row * columns..][..columns]
+        });
+        // One more row each way, for the slopes.
+        let rows = differing.next().map_or(0..0, |first| {
+            first.saturating_sub(1)..(differing.next_back().unwrap_or(first) + 2).min(self.grid.rows())
+        });
+        let stale = [std::mem::replace(&mut self.disturbed_rows, rows.clone()), rows]
+            .into_iter()
+            .filter(|rows| !rows.is_empty());
+        if let Some(rows) = stale.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
+            self.send(field, rows);
+        }
+        Ok(())
+    }
+
+    /// Uploads some rows of `field`, which is the source or the source with wakes.
+    fn send(&self, field: &FlowField, rows: Range<usize>) {
+        let (now, base, columns) = (field.texels(), self.source.texels(), self.grid.columns());
+        let rise = |index: usize| now.get(index).map_or(0.0, |water| water.surface - base[index].surface);
+        let texel = |index: usize| {
+            let (WaterSample { velocity, depth, .. }, derived) = (now[index], self.derived.values()[index]);
+            let stirred = velocity.distance(base[index].velocity);
+            let foam = if self.covered.values()[index] {
+                self.foam.map().values()[index].max(WAKE_FOAM * smoothstep(0.12, 1.1, stirred))
+            } else {
+                -1.0
+            };
+            let across = |step: usize| {
+                if stirred > 0.0 { rise(index + step) - rise(index.wrapping_sub(step)) } else { 0.0 }
+            };
+            let slope = Vec2::new(across(1), across(columns)) / (2.0 * self.grid.texel_size());
+            let flow = velocity.extend(depth.min(f16::MAX.into())).extend(foam);
+            (
+                (flow, Vec4::new(derived.z + WAKE_CHURN * stirred, slope.x, slope.y, 0.0)),
+                Vec2::new(derived.x + rise(index), depth - derived.y),
+            )
+        };
+        let texels = (rows.start * columns..rows.end * columns).into_par_iter().with_min_len(4096).map(texel);
+        let ((flow, churn), surface): ((Vec<Vec4>, Vec<Vec4>), Vec<Vec2>) = texels.unzip();
+        self.kit.upload_rows(&self.flow, rows.clone(), &to_halves(&flow));
+        self.kit.upload_rows(&self.churn, rows.clone(), &to_halves(&churn));
+        self.kit.upload_rows(&self.surface, rows, &surface);
     }
 
     /// The bind group, for your own shaders.

@@ -192,7 +192,7 @@ impl Objects {
         list.instances.bind(pass, 1);
         for batch in &list.batches {
             let mesh = &self.meshes[&batch.mesh];
-            let (name, feature, is_two_sided) = match (batch.style, stage.format) {
+            let (name, feature, is_two_sided) = match (batch.style, stage.output.colour) {
                 (Style::Solid { feature, is_two_sided }, Some(_)) => ("objects", feature, is_two_sided),
                 (Style::Solid { .. }, None) => ("shadow", "SOLID", true),
                 (Style::Foliage, format) => {

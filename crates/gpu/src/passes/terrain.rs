@@ -87,7 +87,7 @@ impl Terrain {
     }
 
     pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, sheet: &Sheet) {
-        let pipeline = match stage.format {
+        let pipeline = match stage.output.colour {
             Some(_) => Pipeline {
                 cull: Some(wgpu::Face::Back),
                 ..Pipeline::new(if stage.is_low { "terrain_low" } else { "terrain" }, &[])

@@ -2,6 +2,7 @@
 
 mod camera;
 mod emitter;
+mod gameplay;
 mod look;
 mod object;
 mod scatter;
@@ -12,8 +13,9 @@ mod water;
 
 pub use camera::Camera;
 pub use emitter::{Emitter, Motion};
+pub use gameplay::{Action, Cue, NamedArea, Spawner};
 pub use look::{Look, LookSettings, Preset, ScumPattern};
-pub use object::{Colour, Debris, Material, Prop};
+pub use object::{BodyKind, Colour, Debris, Material, Prop, Tether};
 pub use scatter::Scatter;
 use serde::{Deserialize, Serialize};
 pub use setting::{Land, Sky};
@@ -47,6 +49,15 @@ pub struct Scene {
     /// Loose bodies.
     #[serde(default)]
     pub debris: Vec<Debris>,
+    /// Sources of debris.
+    #[serde(default)]
+    pub spawners: Vec<Spawner>,
+    /// Places that raise an event when a body enters them.
+    #[serde(default)]
+    pub areas: Vec<NamedArea>,
+    /// Changes at set times.
+    #[serde(default)]
+    pub timeline: Vec<Cue>,
     /// Sources of particles.
     #[serde(default)]
     pub emitters: Vec<Emitter>,
@@ -77,6 +88,9 @@ impl Scene {
             scatter: Vec::new(),
             water: Water::default(),
             debris: Vec::new(),
+            spawners: Vec::new(),
+            areas: Vec::new(),
+            timeline: Vec::new(),
             emitters: Vec::new(),
             cameras: Vec::new(),
             sky: Sky::default(),
@@ -102,6 +116,7 @@ impl Scene {
         Scatter::check_all(&self.scatter, grid)?;
         check::nested("water", self.water.check(grid))?;
         check::each("debris", &self.debris, Debris::check)?;
+        self.check_gameplay(grid)?;
         Emitter::check_all(&self.emitters, grid)?;
         check::nested("sky", self.sky.check())?;
         check::nested("land", self.land.check())?;

@@ -102,6 +102,7 @@ pub struct Debris {
     #[serde(default = "density")]
     pub density: f32,
     /// Where its origin starts.
+    #[serde(default)]
     pub at: Vec3,
     /// Degrees about x, y and z, applied in the order z, x, y.
     #[serde(default)]
@@ -109,12 +110,42 @@ pub struct Debris {
     /// Its velocity at the start, in m/s.
     #[serde(default)]
     pub velocity: Vec3,
+    /// How it moves.
+    #[serde(default)]
+    pub body: BodyKind,
+    /// A rope that holds it.
+    #[serde(default)]
+    pub tether: Option<Tether>,
     /// Its surface. Left out, one is chosen to suit the shape and the density.
     #[serde(default)]
     pub material: Option<Material>,
     /// Replaces the material's own colour.
     #[serde(default)]
     pub colour: Option<Colour>,
+}
+
+/// How a piece of debris moves.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum BodyKind {
+    /// It floats, drifts and collides.
+    #[default]
+    Dynamic,
+    /// It stays put. It is no part of the bed, so the current runs into it and it leaves a wake.
+    Pinned,
+    /// It rides the surface with no rigid body, which costs almost nothing.
+    Drifter,
+}
+
+/// A rope from a piece of debris's origin to a fixed point.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Tether {
+    /// The point.
+    pub to: Vec3,
+    /// In metres.
+    pub length: f32,
 }
 
 super::defaults! { density: f32 = 500.0; }
@@ -130,6 +161,8 @@ impl Debris {
             at,
             rotation,
             velocity,
+            body: BodyKind::Dynamic,
+            tether: None,
             material: None,
             colour: None,
         }
@@ -170,6 +203,17 @@ impl Debris {
             ));
         }
         self.as_prop().check()?;
+        if let Some(tether) = self.tether {
+            if self.body == BodyKind::Drifter {
+                return Err(Invalid::new(
+                    "tether",
+                    "is on a drifter, which has no body to tie",
+                    "remove it, or `body: Drifter`",
+                ));
+            }
+            check::point("tether.to", tether.to.to_array())?;
+            check::length("tether.length", tether.length)?;
+        }
         check::range("density", self.density, 0.1..=1e5)?;
         check::ranges("velocity", &self.velocity.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)
     }

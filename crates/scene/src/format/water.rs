@@ -1,7 +1,7 @@
 use glam::Vec2;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::check::{self, Checked};
-use thalweg_flow::{Convention, Grid, Hydraulic, Invalid, Steered};
+use thalweg_flow::{Convention, Grid, Hydraulic, Inflow, Invalid, Outflow, Steered};
 
 /// Texels a metre unless the scene says otherwise: what Portal 2 used.
 const USUAL_TEXELS_PER_METRE: f32 = 4.0;
@@ -19,13 +19,24 @@ pub struct Water {
     pub flow: Option<Flow>,
     /// In kg/m³.
     pub density: f32,
+    /// Whether bodies that move through it leave wakes.
+    pub wakes: bool,
+    /// The speed, in m/s, at which floaters are steered off banks and shallows.
+    pub bank_push: f32,
     /// How it looks.
     pub look: super::LookSettings,
 }
 
 impl Default for Water {
     fn default() -> Self {
-        Self { texels_per_metre: None, flow: None, density: 1000.0, look: super::LookSettings::default() }
+        Self {
+            texels_per_metre: None,
+            flow: None,
+            density: 1000.0,
+            wakes: true,
+            bank_push: 0.0,
+            look: super::LookSettings::default(),
+        }
     }
 }
 
@@ -37,6 +48,7 @@ impl Water {
 
     pub(crate) fn check(&self, grid: Grid) -> Checked {
         check::range("density", self.density, 1.0..=1e5)?;
+        check::range("bank_push", self.bank_push, 0.0..=100.0)?;
         check::nested("look", self.look.check())?;
         check::nested("flow", self.flow.as_ref().map_or(Ok(()), |flow| flow.check(grid)))
     }
@@ -64,6 +76,15 @@ impl Flow {
             Self::Steered(steered) => Some(steered.level),
             Self::Image(image) => Some(image.level),
             Self::Hydraulic(_) => None,
+        }
+    }
+
+    /// Its inflows and its outflows.
+    pub fn ports(&self) -> (&[Inflow], &[Outflow]) {
+        match self {
+            Self::Hydraulic(Hydraulic { inflows, outflows, .. })
+            | Self::Steered(Steered { inflows, outflows, .. }) => (inflows, outflows),
+            Self::Uniform(_) | Self::Image(_) => (&[], &[]),
         }
     }
 

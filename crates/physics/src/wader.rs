@@ -1,0 +1,126 @@
+use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
+use rapier3d::control::{CharacterAutostep, CharacterLength, KinematicCharacterController};
+use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, QueryFilter, RigidBodyBuilder, RigidBodyHandle};
+use serde::{Deserialize, Serialize};
+use thalweg_flow::FlowField;
+
+/// Seconds in which a wader takes on a new pace, and in which a swimmer bobs back to the surface.
+const RESPONSE: f32 = 0.15;
+const BOB: f32 = 0.4;
+/// The share of its height at which a wader loses its footing and floats.
+const FLOATING_DEPTH: f32 = 0.8;
+/// Metres that it steps up without a jump.
+const STEP_HEIGHT: f32 = 0.35;
+
+/// An upright character that depth slows and the current pushes. It swims when it is out of its depth.
+///
+/// Its body is kinematic, so it shoves debris aside and, with [`Buoyancy::apply_with_wakes`](crate::Buoyancy::apply_with_wakes),
+/// leaves a wake.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Wader {
+    /// Where it is trying to go, as (x, z) up to length 1. Set this from your input.
+    pub wish: Vec2,
+    /// Its speed on dry land, in m/s.
+    pub speed: f32,
+    /// The share of that speed which is left when it is out of its depth.
+    pub swimming_share: f32,
+    /// Scales the current's push. At 1, a swimmer drifts at the water's own speed; at 0 nothing pushes.
+    pub push: f32,
+    /// The steepest slope that it climbs, in degrees.
+    pub max_slope: f32,
+    /// In metres. These two are read when its body is made.
+    pub height: f32,
+    /// In metres.
+    pub radius: f32,
+    velocity: Vec3,
+    depth: f32,
+}
+
+impl Default for Wader {
+    fn default() -> Self {
+        Self {
+            wish: Vec2::ZERO,
+            speed: 3.0,
+            swimming_share: 0.3,
+            push: 1.0,
+            max_slope: 40.0,
+            height: 1.75,
+            radius: 0.25,
+            velocity: Vec3::ZERO,
+            depth: 0.0,
+        }
+    }
+}
+
+impl Wader {
+    /// Adds a body for it, standing at `feet`. The body's own position is its middle.
+    pub fn insert(&self, feet: Vec3, world: &mut PhysicsWorld) -> RigidBodyHandle {
+        let radius = self.radius.max(0.01);
+        let body = RigidBodyBuilder::kinematic_position_based()
+            .translation(feet + Vec3::Y * (self.height / 2.0 + 0.02));
+        world.insert(body, ColliderBuilder::capsule_y((self.height / 2.0 - radius).max(0.0), radius)).0
+    }
+
+    /// Metres of water over its feet.
+    pub fn depth(&self) -> f32 {
+        self.depth
+    }
+
+    /// Whether it is out of its depth.
+    pub fn is_swimming(&self) -> bool {
+        self.depth >= 0.97 * FLOATING_DEPTH * self.height
+    }
+
+    /// Moves it for one step. Call it before `world.step()`, with a field that does not hold its own wake.
+    pub fn step(&mut self, body: RigidBodyHandle, field: &FlowField, world: &mut PhysicsWorld) {
+        let Some((pose, shape)) = world.bodies.get(body).and_then(|rigid| {
+            Some((*rigid.position(), world.colliders.get(*rigid.colliders().first()?)?.shape()))
+        }) else {
+            return;
+        };
+        let seconds = world.integration_parameters.dt;
+        let (water, feet) = (field.sample(pose.translation.xz()), pose.translation.y - self.height / 2.0);
+        self.depth = if water.is_wet() { (water.surface - feet).max(0.0) } else { 0.0 };
+        let immersed = (self.depth / (FLOATING_DEPTH * self.height)).min(1.0);
+
+        // The push grows faster than the depth, since water takes the weight off the feet as it rises.
+        let wish = if self.wish.is_finite() { self.wish.clamp_length_max(1.0) } else { Vec2::ZERO };
+        let pace = wish * self.speed / (1.0 + immersed * (1.0 / self.swimming_share.max(0.01) - 1.0))
+            + water.velocity * (self.push * immersed * immersed);
+        let level = self.velocity.xz().lerp(pace, seconds / (seconds + RESPONSE));
+        let excess = self.depth - FLOATING_DEPTH * self.height;
+        let fall = self.velocity.y + world.gravity.y * seconds;
+        let rise = if self.is_swimming() { fall.max(excess / BOB).min(1.5) } else { fall };
+        self.velocity = vec3(level.x, rise, level.y);
+
+        let controller = KinematicCharacterController {
+            offset: CharacterLength::Absolute(0.01),
+            autostep: Some(CharacterAutostep {
+                max_height: CharacterLength::Absolute(STEP_HEIGHT),
+                min_width: CharacterLength::Absolute(0.1),
+                include_dynamic_bodies: false,
+            }),
+            max_slope_climb_angle: self.max_slope.to_radians(),
+            min_slope_slide_angle: self.max_slope.to_radians(),
+            snap_to_ground: (!self.is_swimming()).then_some(CharacterLength::Absolute(0.2)),
+            ..Default::default()
+        };
+        let obstacles = world.query_pipeline_with_filter(
+            QueryFilter::exclude_dynamic().exclude_sensors().exclude_rigid_body(body),
+        );
+        // Along and then down: pressing into the ground while walking makes the controller drop whole steps.
+        let mut goal = pose;
+        for part in [self.velocity.with_y(0.0), Vec3::Y * self.velocity.y] {
+            let moved = controller.move_shape(seconds, &obstacles, shape, &goal, part * seconds, |_| {});
+            goal.translation += moved.translation;
+            if moved.grounded && part.y < 0.0 {
+                self.velocity.y = 0.0;
+            }
+        }
+        if goal.translation.is_finite() {
+            world.bodies[body].set_next_kinematic_translation(goal.translation);
+        }
+    }
+}

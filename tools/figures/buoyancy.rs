@@ -1,0 +1,60 @@
+use thalweg::flow::{Grid, Map};
+use thalweg::glam::{Quat, Vec2, vec2, vec3};
+use thalweg::rapier3d::prelude::*;
+use thalweg::{Buoyancy, FlowField};
+
+use crate::memory;
+use crate::stopwatch::Stopwatch;
+
+const SIZE: f32 = 400.0;
+
+/// The water turns as one, so boxes circle for ever without meeting.
+fn current(point: Vec2) -> Vec2 {
+    (point - SIZE / 2.0).perp() * 0.005
+}
+
+/// Boxes afloat, moving with the water.
+fn boxes(count: usize) -> PhysicsWorld {
+    let (mut world, across) = (PhysicsWorld::new(), count.isqrt() + 1);
+    for index in 0..count {
+        let at =
+            SIZE / 2.0 + (vec2((index % across) as f32, (index / across) as f32) - across as f32 / 2.0) * 2.5;
+        let pose = Pose::from_parts(vec3(at.x, 2.0, at.y), Quat::from_rotation_y(index as f32));
+        let body = RigidBodyBuilder::dynamic()
+            .pose(pose)
+            .linvel(vec3(current(at).x, 0.0, current(at).y))
+            .can_sleep(false);
+        world.insert(body, ColliderBuilder::cuboid(0.5, 0.2, 0.4).density(500.0));
+    }
+    world
+}
+
+pub fn measure(stopwatch: &mut Stopwatch) {
+    let field = || {
+        FlowField::level(
+            &Map::filled(Grid::covering(Vec2::splat(SIZE), 2.0).expect("it is small"), 0.0),
+            2.0,
+            current,
+        )
+    };
+    for count in [1000, 10_000] {
+        // Bare, the same boxes coast with no gravity.
+        let bare = stopwatch.time(&format!("buoyancy/bare {count}"), 1, || {
+            let mut world = PhysicsWorld { gravity: Default::default(), ..boxes(count) };
+            move || world.step()
+        });
+        let floating = stopwatch.time(&format!("buoyancy/floating {count}"), 1, || {
+            let (field, mut world, mut buoyancy) = (field(), boxes(count), Buoyancy::default());
+            buoyancy.apply(&field, &mut world);
+            world.step();
+            assert_eq!(memory::peak_bytes(|| buoyancy.apply(&field, &mut world)), 0.0, "a step allocates");
+            move || {
+                buoyancy.apply(&field, &mut world);
+                world.step();
+            }
+        });
+        stopwatch
+            .note(&format!("buoyancy: ms for a bare step, {count} boxes"), bare.map(|seconds| 1e3 * seconds));
+        stopwatch.note_ratio(&format!("buoyancy: floating over bare, {count} boxes"), floating, bare);
+    }
+}
