@@ -185,3 +185,26 @@ fn a_wader_climbs_a_step_and_is_stopped_by_a_wall() {
         position(&simulation, entity)
     );
 }
+
+#[test]
+fn a_wader_crosses_a_river_bed_and_comes_out_on_the_far_bank() {
+    let mut simulation = Simulation::new(thalweg::load("starter").unwrap()).unwrap();
+    let ground = simulation.level().base().clone();
+    let entity = simulation
+        .spawn_wader(Wader::default(), vec3(30.0, ground.sample(vec2(30.0, 4.5)) + 0.2, 4.5))
+        .unwrap();
+    simulation.world.get::<&mut Wader>(entity).unwrap().wish = Vec2::Y;
+    simulation.advance(5.0);
+    let at = position(&simulation, entity);
+    let events = Vec::from_iter(
+        simulation.drain_events().into_iter().filter(|event| event.entity == entity).map(|event| event.kind),
+    );
+    assert!(
+        matches!(events[..], [EventKind::EnteredWater { .. }, EventKind::LeftWater]),
+        "{events:?} at {at}"
+    );
+    assert!(
+        at.z > 13.0 && at.x > 30.05 && (at.y - 0.875 - ground.sample(vec2(at.x, at.z))).abs() < 0.25,
+        "{at}"
+    );
+}

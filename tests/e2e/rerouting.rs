@@ -41,8 +41,12 @@ fn a_prop_that_comes_moves_and_goes_re_routes_steered_and_settled_water() {
         let mut simulation = simulation(&format!("terrain: Flat(size: (30, 8)), water: (flow: {flow})"));
         let fluxes_later = |simulation: &mut Simulation| {
             simulation.advance(150.0);
-            let flux = |z: f32| simulation.field().sample(vec2(15.0, z)).velocity.x * simulation.field().sample(vec2(15.0, z)).depth;
-            [0.125, 4.125].map(|first| (0..16).map(|texel| flux(first + 0.25 * texel as f32) / 16.0).sum::<f32>())
+            let flux = |z: f32| {
+                simulation.field().sample(vec2(15.0, z)).velocity.x
+                    * simulation.field().sample(vec2(15.0, z)).depth
+            };
+            [0.125, 4.125]
+                .map(|first| (0..16).map(|texel| flux(first + 0.25 * texel as f32) / 16.0).sum::<f32>())
         };
         let near = |found: [f32; 2], expected: [f32; 2]| {
             assert!((0..2).all(|side| (found[side] - expected[side]).abs() < 0.1), "{found:?} in {flow}")

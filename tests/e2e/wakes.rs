@@ -27,7 +27,7 @@ fn a_pinned_body_parts_every_kind_of_flow_and_the_field_comes_back_exactly() {
         assert!(
             water(9.4, 5.3).velocity.y < -0.05
                 && water(9.4, 6.7).velocity.y > 0.05
-                && water(10.0, 5.0).velocity.x > 1.0,
+                && water(10.0, 5.0).velocity.x > baked.sample(vec2(10.0, 5.0)).velocity.x,
             "it parts and hurries by: {flow}"
         );
         assert!(water(9.3, 6.0).surface > baked.sample(vec2(9.3, 6.0)).surface + 0.02, "a bow wave: {flow}");

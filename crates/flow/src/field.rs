@@ -1,10 +1,11 @@
-use glam::Vec2;
+use glam::{Mat4, Vec2, Vec4};
 use rayon::prelude::*;
 
 use crate::{Area, Discharge, Grid, Map};
 
 /// The water at one place.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[repr(C)]
 #[non_exhaustive]
 pub struct WaterSample {
     /// Depth-averaged velocity along x and z, in m/s. Zero where dry.
@@ -93,30 +94,28 @@ impl FlowField {
     ///
     /// Velocity and depth are bilinear, so both fade to zero at a bank. The surface is blended from
     /// wet texels alone, so it stays level there and does not climb the bank.
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, point: Vec2) -> WaterSample {
         let grid = self.grid();
         if !grid.contains(point) {
             return WaterSample::default();
         }
-        let corners = grid.bilinear(point).map(|(index, weight)| (self.texels()[index], weight));
+        let [a, b, c, d] = grid.bilinear(point);
+        let texels = self.texels();
+        let (base, weights) = (texels[a.0].surface, Vec4::new(a.1, b.1, c.1, d.1));
         // Heights are blended as offsets, which keeps a level surface exact at any altitude.
-        let base = corners[0].0.surface;
-        let (mut velocity, mut depth) = (Vec2::ZERO, 0.0);
-        let (mut rise, mut wet_rise, mut wet_weight) = (0.0, 0.0, 0.0);
-        for (texel, weight) in corners {
-            let wet = if texel.is_wet() { weight } else { 0.0 };
-            velocity += texel.velocity * weight;
-            depth += texel.depth * weight;
-            rise += (texel.surface - base) * weight;
-            wet_rise += (texel.surface - base) * wet;
-            wet_weight += wet;
+        let load = |index: usize| {
+            let WaterSample { velocity, depth, surface } = texels[index];
+            Vec4::new(velocity.x, velocity.y, depth, surface) - Vec4::W * base
+        };
+        let corners = Mat4::from_cols(load(a.0), load(b.0), load(c.0), load(d.0));
+        let mut blend = corners * weights;
+        let is_wet = corners.row(2).cmpgt(Vec4::ZERO);
+        if !is_wet.all() && blend.z > 0.0 {
+            let wet_weights = Vec4::select(is_wet, weights, Vec4::ZERO);
+            blend.w = corners.row(3).dot(wet_weights) / wet_weights.element_sum();
         }
-        WaterSample {
-            velocity,
-            depth,
-            surface: base + if wet_weight > 0.0 { wet_rise / wet_weight } else { rise },
-        }
+        WaterSample { velocity: Vec2::new(blend.x, blend.y), depth: blend.z, surface: base + blend.w }
     }
 
     /// The water at each of many points, in their order, on all threads. `into` is cleared first.

@@ -71,7 +71,9 @@ fn roughness(field: &FlowField) -> Map<f32> {
         let (point, (heading, speed)) = (grid.centre(index), water.velocity.normalize_and_length());
         let froude = speed / (GRAVITY * water.depth.max(0.03)).sqrt();
         // Water is roughest near the critical speed, where it jumps; well past that it runs smooth again.
-        let rapids = smoothstep(0.55, 1.2, froude) * (1.0 - 0.8 * smoothstep(1.2, 1.8, froude)) * smoothstep(0.4, 1.2, speed);
+        let rapids = smoothstep(0.55, 1.2, froude)
+            * (1.0 - 0.8 * smoothstep(1.2, 1.8, froude))
+            * smoothstep(0.4, 1.2, speed);
         let racing = 0.3 * smoothstep(2.2, 5.0, speed);
 
         // Water breaks on what rises abruptly ahead of it; a gentle bank only turns it.

@@ -140,12 +140,17 @@ impl Grid {
     }
 
     /// The four texels round `point` and their bilinear weights, clamped at the edges.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bilinear(&self, point: Vec2) -> [(usize, f32); 4] {
-        let last = vec2((self.columns - 1) as f32, (self.rows - 1) as f32);
-        let texel = (point * self.texels_per_metre - 0.5).max(Vec2::ZERO).min(last);
-        let (column, row) = (texel.x as u32 as usize, texel.y as u32 as usize);
-        let far = texel - vec2(column as u32 as f32, row as u32 as f32);
+        let split = |place: f32, count: usize| {
+            let whole = (place as i32).min(count as i32 - 1).max(0);
+            let share = place - whole as f32;
+            (whole as usize, if share > 0.0 && (whole as usize) + 1 < count { share } else { 0.0 })
+        };
+        let texel = point * self.texels_per_metre - 0.5;
+        let ((column, east_share), (row, south_share)) =
+            (split(texel.x, self.columns), split(texel.y, self.rows));
+        let far = vec2(east_share, south_share);
         let near = 1.0 - far;
         let first = self.index(column, row);
         let east = usize::from(column + 1 < self.columns);

@@ -72,8 +72,8 @@ impl<T: Copy + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
     /// Bilinear interpolation between texel centres; beyond the outer ones, the edge's value.
     #[inline]
     pub fn sample(&self, point: Vec2) -> T {
-        let [a, b, c, d] = self.grid.bilinear(point).map(|(index, weight)| self.values[index] * weight);
-        (a + b) + (c + d)
+        let [a, b, c, d] = self.grid.bilinear(point);
+        (self.values[a.0] * a.1 + self.values[b.0] * b.1) + (self.values[c.0] * c.1 + self.values[d.0] * d.1)
     }
 
     /// The map stretched over another grid. Where that is coarser, each texel averages what it covers.

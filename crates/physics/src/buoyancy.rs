@@ -1,5 +1,6 @@
-use glam::{Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec3, Vec3Swizzles};
 use rapier3d::prelude::{ColliderSet, PhysicsWorld, RigidBody, RigidBodyHandle, RigidBodySet};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::{FlowField, Stir, Wakes, WaterSample};
 
@@ -18,6 +19,8 @@ const WAKE_SPEEDS: [f32; 2] = [0.1, 0.25];
 const WAKE_DRAUGHT: f32 = 0.35;
 /// Seconds for which a body that has made a wake stays blind to wakes.
 const WAKE_MEMORY: f32 = 2.5;
+/// Fewest bodies that repay handing work to another thread.
+const BODIES_PER_THREAD: usize = 200;
 
 /// Floats, drags and carries the dynamic bodies of one rapier world. Y is up.
 ///
@@ -38,6 +41,8 @@ pub struct Buoyancy {
     pub bank_push: f32,
     /// By the index in each body's handle.
     records: Vec<Record>,
+    #[serde(skip)]
+    plans: Vec<Plan>,
 }
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -62,7 +67,14 @@ impl Default for Buoyancy {
 impl Buoyancy {
     /// For water of `density` kg/m³.
     pub fn new(density: f32) -> Self {
-        Self { density, form_drag: 1.0, linear_drag: 0.5, bank_push: 0.0, records: Vec::new() }
+        Self {
+            density,
+            form_drag: 1.0,
+            linear_drag: 0.5,
+            bank_push: 0.0,
+            records: Vec::new(),
+            plans: Vec::new(),
+        }
     }
 
     /// Applies the water for one step. Call it once before each `world.step()`.
@@ -103,38 +115,38 @@ impl Buoyancy {
         let Self { density, form_drag, linear_drag, bank_push, .. } = *self;
         let conditions =
             Conditions { seconds, gravity: (-gravity.y).max(0.0), density, form_drag, linear_drag };
-        for (handle, body) in bodies.iter_mut().filter(|(_, body)| !body.is_fixed() && body.is_enabled()) {
-            let record = self.record_mut(handle);
-            let disturbed = wakes.as_deref().map_or(field, |wakes| wakes.over(field));
-            let bulk = Bulk::of(body);
-            let water = match record.stirring {
-                0.0 => LocalWater::round(&bulk, |point| disturbed.sample(point)),
-                share => LocalWater::round(&bulk, |point| {
-                    blend(disturbed.sample(point), field.sample(point), share)
-                }),
-            };
-            let mut immersion = water.and_then(|water| immerse(body, &bulk, water, colliders));
-            if let Some(wakes) = wakes.as_deref_mut() {
-                record.stirring = (record.stirring - seconds / WAKE_MEMORY).max(0.0);
-                if let Some((stir, share)) =
-                    immersion.as_ref().and_then(|(water, cut)| wake_of(body, &bulk, water, cut))
-                {
-                    record.stirring = record.stirring.max(share);
-                    wakes.stir(field, stir, seconds);
-                }
+        bodies.iter().for_each(|(handle, _)| self.keep_record_of(handle));
+        let disturbed = wakes.as_deref().map(|wakes| wakes.over(field));
+        let scene = Surroundings { field, disturbed, colliders, bank_push, conditions };
+        self.plans.resize_with(self.records.len(), Plan::default);
+        // Each body is worked out from the state before the step, so the number of threads changes nothing.
+        let plan = |(index, (record, plan)): (usize, (&mut Record, &mut Plan))| {
+            let body = bodies
+                .get_unknown_gen(index as u32)
+                .filter(|(body, _)| !body.is_fixed() && body.is_enabled());
+            *plan = body.map_or_else(Plan::default, |(body, _)| record.plan(body, &scene));
+        };
+        self.records
+            .par_iter_mut()
+            .zip(&mut self.plans)
+            .enumerate()
+            .with_min_len(BODIES_PER_THREAD)
+            .for_each(plan);
+
+        for (index, (record, plan)) in (0..).zip(self.records.iter().zip(&self.plans)) {
+            if let Some((stir, wakes)) = plan.stir.zip(wakes.as_deref_mut()) {
+                wakes.stir(field, stir, seconds);
             }
-            let push = immersion
-                .as_mut()
-                .filter(|_| bank_push > 0.0)
-                .map_or(Vec2::ZERO, |(_, cut)| bank_push * bulk.toward_open_water(field, cut.draught));
-            record.float(body, bulk, immersion, push, conditions);
+            if let Some((body, _)) = plan.changes_body.then(|| bodies.get_unknown_gen_mut(index)).flatten() {
+                plan.carry_out(body, record.set_scale);
+            }
         }
         if let Some(wakes) = wakes {
             wakes.step(field, seconds);
         }
     }
 
-    fn record_mut(&mut self, body: RigidBodyHandle) -> &mut Record {
+    fn keep_record_of(&mut self, body: RigidBodyHandle) {
         let (index, generation) = body.into_raw_parts();
         if index as usize >= self.records.len() {
             self.records.resize(index as usize + 1, Record::default());
@@ -143,7 +155,6 @@ impl Buoyancy {
         if record.generation != generation {
             *record = Record { generation, ..Record::default() };
         }
-        record
     }
 
     /// The share of a body's volume that was under water at the last [`apply`](Self::apply), from 0 to 1.
@@ -200,15 +211,59 @@ fn wake_of(body: &RigidBody, bulk: &Bulk, water: &LocalWater, cut: &Cut) -> Opti
     })
 }
 
+/// What every body meets in one step.
+#[derive(Clone, Copy)]
+struct Surroundings<'a> {
+    field: &'a FlowField,
+    /// The field with its wakes, if bodies make any.
+    disturbed: Option<&'a FlowField>,
+    colliders: &'a ColliderSet,
+    bank_push: f32,
+    conditions: Conditions,
+}
+
+/// What is to be done to one body, and by it to the water.
+#[derive(Debug, Clone, Default)]
+struct Plan {
+    changes_body: bool,
+    wakes_body: bool,
+    /// The impulse, the new spin, and the angular impulse.
+    motion: Option<[Vec3; 3]>,
+    stir: Option<Stir>,
+}
+
+impl Plan {
+    fn carry_out(&self, body: &mut RigidBody, gravity_scale: f32) {
+        if self.wakes_body {
+            body.wake_up(true);
+        }
+        if let Some([impulse, spin, angular_impulse]) = self.motion {
+            body.set_angvel(spin, false);
+            body.apply_impulse(impulse, false);
+            body.apply_torque_impulse(angular_impulse, false);
+        }
+        body.set_gravity_scale(gravity_scale, false);
+    }
+}
+
 impl Record {
-    fn float(
-        &mut self,
-        body: &mut RigidBody,
-        bulk: Bulk,
-        immersion: Option<(LocalWater, Cut)>,
-        push: Vec2,
-        conditions: Conditions,
-    ) {
+    fn plan(&mut self, body: &RigidBody, scene: &Surroundings<'_>) -> Plan {
+        let (Surroundings { field, conditions, .. }, mut plan) = (*scene, Plan::default());
+        let (bulk, disturbed) = (Bulk::of(body), scene.disturbed.unwrap_or(field));
+        let water = match self.stirring {
+            0.0 => LocalWater::round(&bulk, |point| disturbed.sample(point)),
+            share => {
+                LocalWater::round(&bulk, |point| blend(disturbed.sample(point), field.sample(point), share))
+            }
+        };
+        let immersion = water.and_then(|water| immerse(body, &bulk, water, scene.colliders));
+        if scene.disturbed.is_some() {
+            let (stir, share) =
+                immersion.as_ref().and_then(|(water, cut)| wake_of(body, &bulk, water, cut)).unzip();
+            self.stirring = (self.stirring - conditions.seconds / WAKE_MEMORY).max(share.unwrap_or(0.0));
+            plan.stir = stir;
+        }
+
         let (submerged, current) = immersion
             .as_ref()
             .map_or((0.0, Vec3::ZERO), |(water, cut)| ((cut.volume / cut.whole).min(1.0), water.velocity));
@@ -216,17 +271,21 @@ impl Record {
             if (submerged - self.submerged).abs() < WAKING_SHARE
                 && current.distance(self.current) < WAKING_SPEED
             {
-                return;
+                return plan;
             }
-            body.wake_up(true);
+            plan.wakes_body = true;
         }
         if body.gravity_scale() != self.set_scale || self.submerged == 0.0 {
             self.own_scale = body.gravity_scale();
         }
         self.set_scale = self.own_scale;
+        plan.changes_body = body.is_dynamic() && submerged.max(self.submerged) > 0.0;
 
         if let Some((mut water, cut)) = immersion.filter(|_| body.is_dynamic()) {
-            water.velocity += push.extend(0.0).xzy();
+            if scene.bank_push > 0.0 {
+                water.velocity +=
+                    (scene.bank_push * bulk.toward_open_water(field, cut.draught)).extend(0.0).xzy();
+            }
             let floater = Floater {
                 bulk,
                 mass: body.mass(),
@@ -237,18 +296,17 @@ impl Record {
             };
             let response = respond(&floater, &water, &cut, conditions);
             if (response.velocity_change + response.torque + response.spin + response.lift).is_finite() {
-                if conditions.gravity > 0.0 {
-                    self.set_scale -= response.lift / conditions.gravity;
-                }
-                body.set_angvel(response.spin, false);
-                body.apply_impulse(response.velocity_change * floater.mass, false);
-                body.apply_torque_impulse(response.torque * conditions.seconds, false);
-                if response.lift >= AFLOAT * floater.gravity {
-                    body.wake_up(true);
-                }
+                self.set_scale -=
+                    if conditions.gravity > 0.0 { response.lift / conditions.gravity } else { 0.0 };
+                plan.motion = Some([
+                    response.velocity_change * floater.mass,
+                    response.spin,
+                    response.torque * conditions.seconds,
+                ]);
+                plan.wakes_body |= response.lift >= AFLOAT * floater.gravity;
             }
         }
-        body.set_gravity_scale(self.set_scale, false);
         (self.submerged, self.current) = (submerged, current);
+        plan
     }
 }

@@ -1,6 +1,6 @@
 //! The water round one body, reduced to a plane, a velocity and a spin.
 
-use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
+use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, vec2, vec3};
 use rapier3d::prelude::RigidBody;
 use thalweg_flow::{FlowField, WaterSample};
 
@@ -16,29 +16,32 @@ const BANK_MARGIN: f32 = 0.4;
 /// The box that has a body's inertia: its stand-in for drag, whatever its colliders are.
 pub struct Bulk {
     pub centre: Vec3,
-    /// From the centre to the middle of three faces, in world space.
-    pub half_axes: [Vec3; 3],
+    /// Its own axes in world space, and half its extent along each.
+    axes: Mat3A,
+    half: Vec3A,
 }
 
 impl Bulk {
+    #[inline]
     pub fn of(body: &RigidBody) -> Self {
         let local = &body.mass_properties().local_mprops;
-        let inverse = local.inv_principal_inertia;
-        let gyration = Vec3::select(inverse.cmpgt(Vec3::ZERO), local.inv_mass / inverse, Vec3::ZERO);
-        let half = (1.5 * (gyration.element_sum() - 2.0 * gyration)).max(Vec3::splat(1e-8)).map(f32::sqrt);
-        let axes = Mat3::from_quat(*body.rotation() * local.principal_inertia_local_frame);
+        let inverse = Vec3A::from(local.inv_principal_inertia);
+        let gyration = Vec3A::select(inverse.cmpgt(Vec3A::ZERO), local.inv_mass / inverse, Vec3A::ZERO);
+        let half = (1.5 * (gyration.element_sum() - 2.0 * gyration)).max(Vec3A::splat(1e-8)).sqrt();
         Self {
             centre: body.center_of_mass(),
-            half_axes: [axes.x_axis * half.x, axes.y_axis * half.y, axes.z_axis * half.z],
+            axes: Mat3A::from_quat(*body.rotation() * local.principal_inertia_local_frame),
+            half,
         }
     }
 
-    /// The area that it presents to `velocity`, times that velocity's size.
-    pub fn swept_rate(&self, velocity: Vec3) -> f32 {
-        let [a, b, c] = self.half_axes;
-        4.0 * (a.cross(b).dot(velocity).abs()
-            + b.cross(c).dot(velocity).abs()
-            + c.cross(a).dot(velocity).abs())
+    /// The volume that it sweeps in a second at `velocity`, and about what it sweeps by turning at `spin`.
+    #[inline]
+    pub fn swept_rates(&self, velocity: Vec3, spin: Vec3) -> (f32, f32) {
+        let (into_own, half, square) = (self.axes.transpose(), self.half, self.half * self.half);
+        let moving = (into_own * Vec3A::from(velocity)).abs().dot(half.yzx() * half.zxy());
+        let turning = (into_own * Vec3A::from(spin)).abs().dot(half * (square.yzx() + square.zxy()));
+        (4.0 * moving, 4.0 / 3.0 * turning)
     }
 
     /// Up to length 1: away from whatever is too shallow, a little way off, for something of `draught`.
@@ -56,8 +59,13 @@ impl Bulk {
     }
 
     /// The two half-axes that span most of the plan.
+    #[inline]
     pub fn footprint(&self) -> [Vec2; 2] {
-        let [a, b, c] = self.half_axes.map(Vec3Swizzles::xz);
+        let (a, b, c) = (
+            self.axes.x_axis.xz() * self.half.x,
+            self.axes.y_axis.xz() * self.half.y,
+            self.axes.z_axis.xz() * self.half.z,
+        );
         let (ab, bc, ca) = (a.perp_dot(b).abs(), b.perp_dot(c).abs(), c.perp_dot(a).abs());
         if ab >= bc.max(ca) {
             [a, b]
@@ -83,8 +91,12 @@ impl LocalWater {
     /// Probes four points under the body. None if they are all dry.
     #[inline]
     pub fn round(bulk: &Bulk, water_at: impl Fn(Vec2) -> WaterSample) -> Option<Self> {
-        let [a, b] = bulk.footprint().map(|axis| axis * PROBE_REACH);
-        let probes = [a, -a, b, -b].map(|offset| water_at(bulk.centre.xz() + offset));
+        let [a, b] = bulk.footprint();
+        let (a, b) = (a * PROBE_REACH, b * PROBE_REACH);
+        let mut probes = [WaterSample::default(); 4];
+        for (probe, offset) in probes.iter_mut().zip([a, -a, b, -b]) {
+            *probe = water_at(bulk.centre.xz() + offset);
+        }
         let (mut count, mut velocity, mut height, mut bed) = (0.0, Vec2::ZERO, 0.0, f32::INFINITY);
         for probe in probes.iter().filter(|probe| probe.is_wet()) {
             count += 1.0;

@@ -48,6 +48,7 @@ pub struct Response {
 }
 
 /// `cut` is measured from the body's centre of mass.
+#[inline]
 pub fn respond(body: &Floater, water: &LocalWater, cut: &Cut, conditions: Conditions) -> Response {
     let Conditions { seconds, gravity, density, form_drag, linear_drag } = conditions;
     let displaced = density * cut.volume / body.mass;
@@ -60,7 +61,9 @@ pub fn respond(body: &Floater, water: &LocalWater, cut: &Cut, conditions: Condit
     let carried = body.velocity + body.current_change * displaced.min(1.0);
     let relative = carried - water.velocity;
     let form = 0.5 * form_drag * displaced / cut.whole;
-    let drag = linear_drag * displaced + form * body.bulk.swept_rate(relative);
+    let turning = body.spin - Vec3::Y * water.spin;
+    let (swept, churned) = body.bulk.swept_rates(relative, turning);
+    let drag = linear_drag * displaced + form * swept;
     let slip = relative / (1.0 + seconds * (drag + Vec3::Y * (2.0 * HEAVE_DAMPING * frequency)));
 
     // Lift may not raise a body faster than would carry it clear of the water.
@@ -69,9 +72,7 @@ pub fn respond(body: &Floater, water: &LocalWater, cut: &Cut, conditions: Condit
         ((gravity * displaced - body.gravity) * eased(stiffness)).min((fastest_rise - slip.y) / seconds);
     let lift = (net + body.gravity).max(0.0);
 
-    let turning = body.spin - Vec3::Y * water.spin;
-    let [a, b, c] = body.bulk.half_axes.map(|axis| body.bulk.swept_rate(turning.cross(axis)));
-    let spin_drag = 2.0 * linear_drag * displaced + form * (a + b + c) / 3.0;
+    let spin_drag = 2.0 * linear_drag * displaced + form * churned;
     let rocking = Vec3::new(1.0, 0.0, 1.0) * (2.0 * ROCK_DAMPING * frequency);
     Response {
         lift,

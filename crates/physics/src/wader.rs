@@ -1,6 +1,8 @@
 use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
 use rapier3d::control::{CharacterAutostep, CharacterLength, KinematicCharacterController};
-use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, QueryFilter, RigidBodyBuilder, RigidBodyHandle};
+use rapier3d::prelude::{
+    ColliderBuilder, Cylinder, PhysicsWorld, QueryFilter, RigidBodyBuilder, RigidBodyHandle,
+};
 use serde::{Deserialize, Serialize};
 use thalweg_flow::FlowField;
 
@@ -75,11 +77,9 @@ impl Wader {
 
     /// Moves it for one step. Call it before `world.step()`, with a field that does not hold its own wake.
     pub fn step(&mut self, body: RigidBodyHandle, field: &FlowField, world: &mut PhysicsWorld) {
-        let Some((pose, shape)) = world.bodies.get(body).and_then(|rigid| {
-            Some((*rigid.position(), world.colliders.get(*rigid.colliders().first()?)?.shape()))
-        }) else {
-            return;
-        };
+        let Some(pose) = world.bodies.get(body).map(|rigid| *rigid.position()) else { return };
+        // A round foot would slide back off the edge of every step.
+        let shape = &Cylinder::new(self.height / 2.0, self.radius);
         let seconds = world.integration_parameters.dt;
         let (water, feet) = (field.sample(pose.translation.xz()), pose.translation.y - self.height / 2.0);
         self.depth = if water.is_wet() { (water.surface - feet).max(0.0) } else { 0.0 };
@@ -99,7 +99,7 @@ impl Wader {
             offset: CharacterLength::Absolute(0.01),
             autostep: Some(CharacterAutostep {
                 max_height: CharacterLength::Absolute(STEP_HEIGHT),
-                min_width: CharacterLength::Absolute(0.1),
+                min_width: CharacterLength::Absolute(0.05),
                 include_dynamic_bodies: false,
             }),
             max_slope_climb_angle: self.max_slope.to_radians(),

@@ -54,6 +54,7 @@ impl Cut {
 }
 
 /// Cuts a shape that stands at `pose`. The plane and the result are in the space that holds the pose.
+#[inline]
 pub fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
     let local = cut_in_own_space(shape, plane.seen_from(pose));
     Cut { moment: pose.rotation * local.moment + pose.translation * local.volume, ..local }

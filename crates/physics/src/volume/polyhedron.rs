@@ -7,6 +7,7 @@ use super::{Cut, Plane};
 
 /// A box is an alternating sum of the eight octants that open from its corners, and a plane cuts a
 /// tetrahedron off each. That needs no clipping and no branches.
+#[inline]
 pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
     let (whole, reach) = (8.0 * half.element_product(), half.dot(plane.normal.abs()));
     let dry = Cut {
@@ -25,13 +26,14 @@ pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
     // given a trace of slope.
     let rise = (2.0 * half * plane.normal.abs()).max(Vec3::splat(4e-4 * reach)).as_dvec3();
     let lowest = f64::from(plane.depth) + rise.element_sum() / 2.0;
-    let depths = [0.0, rise.x, rise.y, rise.x + rise.y].map(|above| lowest - above);
+
     let powers = |depth: f64| {
         let (near, far) = (depth.max(0.0), (depth - rise.z).max(0.0));
         let (near_cubed, far_cubed) = (near * near * near, far * far * far);
         (near_cubed - far_cubed, near_cubed * near - far_cubed * far, far_cubed)
     };
-    let [a, b, c, d] = depths.map(powers);
+    let (a, b, c, d) =
+        (powers(lowest), powers(lowest - rise.x), powers(lowest - rise.y), powers(lowest - rise.x - rise.y));
     let cubes = a.0 - b.0 - c.0 + d.0;
     let fourths = a.1 - b.1 - c.1 + d.1;
     let from_far_corners = glam::dvec3(d.0 - b.0, d.0 - c.0, b.2 + c.2 - a.2 - d.2);
