@@ -118,6 +118,36 @@ impl FlowField {
         WaterSample { velocity: Vec2::new(blend.x, blend.y), depth: blend.z, surface: base + blend.w }
     }
 
+    /// The water at four points, with vector code where they all lie in open water.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn sample_four(&self, x: Vec4, z: Vec4) -> [WaterSample; 4] {
+        self.sample_open_water(x, z).unwrap_or_else(|| self.sample_each(x, z))
+    }
+
+    #[inline(never)]
+    fn sample_each(&self, x: Vec4, z: Vec4) -> [WaterSample; 4] {
+        std::array::from_fn(|lane| self.sample(Vec2::new(x[lane], z[lane])))
+    }
+
+    #[inline(always)]
+    fn sample_open_water(&self, x: Vec4, z: Vec4) -> Option<[WaterSample; 4]> {
+        let columns = self.grid().columns();
+        let (corners, east, south) = self.grid().inner_corners(x, z)?;
+        let (mut samples, mut least) = ([WaterSample::default(); 4], Vec4::INFINITY);
+        for lane in 0..4 {
+            let block = &self.texels()[corners[lane]..][..columns + 2];
+            let load = |at: usize| block[at].velocity.extend(block[at].depth).extend(block[at].surface);
+            let (a, b, c, d) = (load(0), load(1), load(columns), load(columns + 1));
+            least = least.min(a.min(b)).min(c.min(d));
+            let (upper, lower) = (a + (b - a) * east[lane], c + (d - c) * east[lane]);
+            let blend = upper + (lower - upper) * south[lane];
+            samples[lane] =
+                WaterSample { velocity: Vec2::new(blend.x, blend.y), depth: blend.z, surface: blend.w };
+        }
+        (least.z > 0.0).then_some(samples)
+    }
+
     /// The water at each of many points, in their order, on all threads. `into` is cleared first.
     pub fn sample_many(&self, points: &[Vec2], into: &mut Vec<WaterSample>) {
         points.par_iter().with_min_len(2048).map(|&point| self.sample(point)).collect_into_vec(into);

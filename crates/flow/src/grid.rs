@@ -1,4 +1,4 @@
-use glam::{Vec2, vec2};
+use glam::{Vec2, Vec4, vec2};
 
 use crate::check::{self, Invalid};
 
@@ -137,6 +137,26 @@ impl Grid {
     /// Indices of the up to nine texels in the square round the one at `index`.
     pub(crate) fn surrounding(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
         self.touching(self.centre(index) - self.texel_size(), self.centre(index) + self.texel_size())
+    }
+
+    /// For four points that all lie between texel centres: the texel North-West of each, and how far East
+    /// and South of it they are.
+    #[inline(always)]
+    pub(crate) fn inner_corners(&self, x: Vec4, z: Vec4) -> Option<([usize; 4], Vec4, Vec4)> {
+        // Adding this rounds to a whole number and leaves it in the low bits, four at a time.
+        const ROUNDER: f32 = 12_582_912.0;
+        const REACH: usize = 1 << 22;
+        let (x, z) = (x * self.texels_per_metre.x - 0.5, z * self.texels_per_metre.y - 0.5);
+        let is_inside = |place: Vec4, count: usize| {
+            place.cmpgt(Vec4::splat(1e-3)) & place.cmplt(Vec4::splat((count.min(REACH) as i32 - 1) as f32))
+        };
+        if !(is_inside(x, self.columns) & is_inside(z, self.rows)).all() {
+            return None;
+        }
+        let (column, row) = (x - 0.5 + ROUNDER, z - 0.5 + ROUNDER);
+        let whole = |value: f32| value.to_bits() as usize % REACH;
+        let corner = |lane: usize| self.index(whole(column[lane]), whole(row[lane]));
+        Some(([corner(0), corner(1), corner(2), corner(3)], x - (column - ROUNDER), z - (row - ROUNDER)))
     }
 
     /// The four texels round `point` and their bilinear weights, clamped at the edges.

@@ -1,4 +1,4 @@
-use glam::{Vec3, Vec3Swizzles};
+use glam::{Vec3, Vec3Swizzles, Vec4};
 use rapier3d::prelude::{ColliderSet, PhysicsWorld, RigidBody, RigidBodyHandle, RigidBodySet};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -167,16 +167,22 @@ impl Buoyancy {
     }
 }
 
-fn blend(from: WaterSample, to: WaterSample, share: f32) -> WaterSample {
+/// Takes `probes`, which were read at `x` and `z`, a `share` of the way to what `field` has there.
+#[inline(never)]
+fn blend(mut probes: [WaterSample; 4], field: &FlowField, x: Vec4, z: Vec4, share: f32) -> [WaterSample; 4] {
     let mix = |from: f32, to: f32| from + (to - from) * share;
-    WaterSample::new(
-        from.velocity.lerp(to.velocity, share),
-        mix(from.depth, to.depth),
-        mix(from.surface, to.surface),
-    )
+    for (from, to) in probes.iter_mut().zip(field.sample_four(x, z)) {
+        *from = WaterSample::new(
+            from.velocity.lerp(to.velocity, share),
+            mix(from.depth, to.depth),
+            mix(from.surface, to.surface),
+        );
+    }
+    probes
 }
 
 /// Adds what lies under the water, measured from the centre of mass. None if nothing does.
+#[inline]
 fn immerse(
     body: &RigidBody,
     bulk: &Bulk,
@@ -250,12 +256,10 @@ impl Record {
     fn plan(&mut self, body: &RigidBody, scene: &Surroundings<'_>) -> Plan {
         let (Surroundings { field, conditions, .. }, mut plan) = (*scene, Plan::default());
         let (bulk, disturbed) = (Bulk::of(body), scene.disturbed.unwrap_or(field));
-        let water = match self.stirring {
-            0.0 => LocalWater::round(&bulk, |point| disturbed.sample(point)),
-            share => {
-                LocalWater::round(&bulk, |point| blend(disturbed.sample(point), field.sample(point), share))
-            }
-        };
+        let water = LocalWater::round(&bulk, |x, z| {
+            let probes = disturbed.sample_four(x, z);
+            if self.stirring > 0.0 { blend(probes, field, x, z, self.stirring) } else { probes }
+        });
         let immersion = water.and_then(|water| immerse(body, &bulk, water, scene.colliders));
         if scene.disturbed.is_some() {
             let (stir, share) =

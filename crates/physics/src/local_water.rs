@@ -1,6 +1,6 @@
 //! The water round one body, reduced to a plane, a velocity and a spin.
 
-use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, vec2, vec3};
+use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, vec2, vec3, vec4};
 use rapier3d::prelude::RigidBody;
 use thalweg_flow::{FlowField, WaterSample};
 
@@ -90,24 +90,25 @@ pub struct LocalWater {
 impl LocalWater {
     /// Probes four points under the body. None if they are all dry.
     #[inline]
-    pub fn round(bulk: &Bulk, water_at: impl Fn(Vec2) -> WaterSample) -> Option<Self> {
+    pub fn round(bulk: &Bulk, water_at: impl FnOnce(Vec4, Vec4) -> [WaterSample; 4]) -> Option<Self> {
         let [a, b] = bulk.footprint();
         let (a, b) = (a * PROBE_REACH, b * PROBE_REACH);
-        let mut probes = [WaterSample::default(); 4];
-        for (probe, offset) in probes.iter_mut().zip([a, -a, b, -b]) {
-            *probe = water_at(bulk.centre.xz() + offset);
-        }
-        let (mut count, mut velocity, mut height, mut bed) = (0.0, Vec2::ZERO, 0.0, f32::INFINITY);
-        for probe in probes.iter().filter(|probe| probe.is_wet()) {
-            count += 1.0;
-            velocity += probe.velocity;
-            height += probe.surface - bulk.centre.y;
-            bed = bed.min(probe.bed());
-        }
+        let probes =
+            water_at(vec4(a.x, -a.x, b.x, -b.x) + bulk.centre.x, vec4(a.y, -a.y, b.y, -b.y) + bulk.centre.z);
+        let gather = |part: fn(&WaterSample) -> f32| {
+            vec4(part(&probes[0]), part(&probes[1]), part(&probes[2]), part(&probes[3]))
+        };
+        let (depths, surfaces) = (gather(|probe| probe.depth), gather(|probe| probe.surface));
+        let is_wet = depths.cmpgt(Vec4::ZERO);
+        let count = is_wet.bitmask().count_ones() as f32;
         if count == 0.0 {
             return None;
         }
-        velocity /= count;
+        // Dry probes have no velocity, so they add nothing.
+        let velocity =
+            (probes[0].velocity + probes[1].velocity + probes[2].velocity + probes[3].velocity) / count;
+        let height = Vec4::select(is_wet, surfaces - bulk.centre.y, Vec4::ZERO).element_sum();
+        let bed = Vec4::select(is_wet, surfaces - depths, Vec4::INFINITY).min_element();
 
         let (mut slope, mut spin) = (Vec2::ZERO, 0.0);
         if count == 4.0 {

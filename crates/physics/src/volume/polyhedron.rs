@@ -1,6 +1,6 @@
 //! Cuts through shapes with flat faces.
 
-use glam::Vec3;
+use glam::{Vec3, Vec3Swizzles};
 use rapier3d::parry::shape::ConvexPolyhedron;
 
 use super::{Cut, Plane};
@@ -37,8 +37,10 @@ pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
     let cubes = a.0 - b.0 - c.0 + d.0;
     let fourths = a.1 - b.1 - c.1 + d.1;
     let from_far_corners = glam::dvec3(d.0 - b.0, d.0 - c.0, b.2 + c.2 - a.2 - d.2);
-    let scale = f64::from(whole) / (6.0 * rise.element_product());
-    let moment = (from_far_corners + fourths / (4.0 * rise) - cubes / 2.0) * scale;
+    let per_product = rise.element_product().recip();
+    let scale = f64::from(whole * (1.0 / 6.0)) * per_product;
+    let moment =
+        (from_far_corners + rise.yzx() * rise.zxy() * (0.25 * fourths * per_product) - cubes / 2.0) * scale;
     Cut {
         volume: ((cubes * scale) as f32).clamp(0.0, whole),
         moment: moment.as_vec3() * 2.0 * half.copysign(plane.normal),
