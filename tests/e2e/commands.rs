@@ -47,6 +47,14 @@ fn probe_reads_the_field() {
         &folder.write("bad.csv", "1,2\n3,four\n").expect(1, "probe s.ron --points bad.csv").1,
         &["bad.csv:2:3"],
     );
+    assert_mentions(
+        &folder.write("bad.csv", "1,2\n#N/A,3\n").expect(1, "probe s.ron --points bad.csv").1,
+        &["bad.csv:2:1"],
+    );
+    let named = folder
+        .write("named.csv", "Name,Z,X\n\"old, low ford\",1.5,2\n")
+        .json("probe s.ron --points named.csv");
+    assert_eq!(named[0], readings[0]);
 }
 
 #[test]

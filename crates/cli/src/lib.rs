@@ -4,6 +4,7 @@ mod commands;
 mod console;
 mod legend;
 mod pictures;
+mod points;
 mod values;
 
 use std::process::ExitCode;

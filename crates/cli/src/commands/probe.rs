@@ -1,9 +1,7 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Serialize;
-use thalweg::Problem;
-use thalweg::glam::{Vec2, vec2};
-use thalweg::scene::files;
+use thalweg::glam::Vec2;
 
 use crate::console::{self, Report};
 use crate::{Failure, values};
@@ -30,7 +28,7 @@ struct Reading {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let points = read_points(&options.points)?;
+    let points = crate::points::read(&options.points)?;
     let mut simulation = console::start(&options.scene)?;
     if simulation.is_changing() {
         console::run_until(&mut simulation, options.time);
@@ -50,37 +48,4 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         format!("{x},{z},{depth:.4},{surface:.4},{:.4},{:.4}", velocity.x, velocity.y)
     }));
     Report::new(lines.join("\n"), &readings)
-}
-
-/// Reads pairs split by a comma, a semicolon or space. Comments, empty rows and an `x,z` heading are passed over.
-fn read_points(path: &Path) -> Result<Vec<Vec2>, Problem> {
-    let text = files::read_text(path)?;
-    let mut points = Vec::new();
-    for line in text.lines() {
-        let row = line.split('#').next().unwrap_or_default().trim();
-        // Where a semicolon or a tab parts the fields, a comma can only be a decimal one.
-        let inner = row.trim_matches([',', ';']);
-        let comma_is_decimal =
-            inner.contains(';') || (inner.contains('\t') && !inner.contains(",\t") && !inner.contains("\t,"));
-        let parts = |character: char| {
-            character.is_whitespace()
-                || "\";()".contains(character)
-                || (character == ',' && !comma_is_decimal)
-        };
-        let fields: Vec<&str> = row.split(parts).filter(|field| !field.is_empty()).collect();
-        let refuse = |message: &str, part: &str| {
-            Problem::new(path, message, "write one point on each line as x,z, such as 12.5,4").at(&text, part)
-        };
-        let number = |field: &str| {
-            let value = field.replace(',', ".").parse::<f32>().ok().filter(|value| value.is_finite());
-            value.ok_or_else(|| refuse("expected a finite number", field))
-        };
-        match fields[..] {
-            [] => {}
-            [x, z] if x.eq_ignore_ascii_case("x") && z.eq_ignore_ascii_case("z") => {}
-            [x, z] => points.push(vec2(number(x)?, number(z)?)),
-            _ => return Err(refuse(&format!("expected 2 numbers, found {}", fields.len()), row)),
-        }
-    }
-    Ok(points)
 }
