@@ -109,6 +109,21 @@ fn every_format_gives_the_same_vectors_whatever_its_alpha_or_profile() {
 }
 
 #[test]
+fn a_jpeg_that_is_cut_short_is_refused() {
+    let folder = Folder::new();
+    RgbImage::from_fn(64, 64, |x, y| Rgb([(x * y) as u8, (x * 4) as u8, 0]))
+        .save(folder.path("a.jpg"))
+        .unwrap();
+    let whole = std::fs::read(folder.path("a.jpg")).unwrap();
+    folder.write("cut.jpg", &whole[..whole.len() - 100]);
+    folder.write(
+        "a.ron",
+        scene("terrain: Flat(size: (8, 8)), water: (flow: Image(file: \"cut.jpg\", level: 1))"),
+    );
+    assert_mentions(&folder.expect(1, "check a.ron").1, &["cut.jpg", "ends before", "is whole"]);
+}
+
+#[test]
 fn a_baked_in_gamma_is_noticed_and_the_named_setting_undoes_it() {
     let folder = Folder::new();
     let with_gamma = |share: f32| (255.0 * (0.5 + 0.5 * share).powf(1.0 / 2.2)).round() as u8;

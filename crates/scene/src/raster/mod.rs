@@ -110,10 +110,30 @@ fn format_of(path: &Path, bytes: &[u8]) -> Result<ImageFormat, Problem> {
     })
 }
 
+/// Whether a JPEG's image data lacks its end marker. The decoder would fill the rest with grey: still water.
+fn jpeg_is_cut_short(bytes: &[u8]) -> bool {
+    const START_OF_SCAN: u8 = 0xDA;
+    const END_OF_IMAGE: [u8; 2] = [0xFF, 0xD9];
+    // Headers are stepped over, since a thumbnail in one has an end marker of its own.
+    let mut rest = bytes.get(2..).unwrap_or_default();
+    while let &[0xFF, marker, high, low, ..] = rest {
+        let length = match marker {
+            START_OF_SCAN => break,
+            0xFF => 1,
+            _ => 2 + usize::from(u16::from_be_bytes([high, low])),
+        };
+        rest = rest.get(length..).unwrap_or_default();
+    }
+    !rest.windows(2).any(|pair| pair == END_OF_IMAGE)
+}
+
 fn decode(path: &Path, bytes: &[u8]) -> Result<DynamicImage, Problem> {
     let format = format_of(path, bytes)?;
     if format == ImageFormat::Dds {
         return dds::read(path, bytes);
+    }
+    if format == ImageFormat::Jpeg && jpeg_is_cut_short(bytes) {
+        return Err(undecodable(path, "it ends before its picture does"));
     }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
