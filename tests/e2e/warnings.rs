@@ -47,3 +47,16 @@ fn a_scene_that_works_gets_no_warning() {
     );
     assert_eq!(warnings("Steered(level: 1, guides: [(points: [(14, 1), (14, 7)])])"), "");
 }
+
+#[test]
+fn a_dry_start_is_no_fault_if_the_timeline_brings_the_water() {
+    let folder = Folder::new();
+    for (discharge, is_warned) in [(1, false), (0, true)] {
+        let fields = format!(
+            "terrain: Flat(size: (10, 4)), water: (flow: Hydraulic(live: true, inflows: [(area: West, discharge: 0)])),
+            timeline: [(time: 10, action: Discharge(inflow: 0, to: {discharge}))]"
+        );
+        let (output, errors) = folder.write("a.ron", scene(&fields)).expect(0, "check a.ron");
+        assert_eq!((output + &errors).contains("has no water"), is_warned);
+    }
+}

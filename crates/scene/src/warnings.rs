@@ -4,7 +4,7 @@ use glam::Vec3Swizzles;
 use thalweg_flow::{Area, Discharge, FlowField, Grid, Hydraulic, Inflow, Outflow, Solution};
 
 use crate::source::Source;
-use crate::{Flow, Level, Problem};
+use crate::{Action, Flow, Level, Problem};
 
 pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> Vec<Problem> {
     let mut audit = Audit { level, source, grid: level.grid(), found: Vec::new() };
@@ -150,6 +150,10 @@ impl Audit<'_> {
                 .iter()
                 .any(|outflow| outflow.level.is_some_and(|level| stands_above(outflow.area, level)));
         if !has_water || solution.is_some_and(|solution| !solution.field.has_water()) {
+            let mut actions = self.level.scene().timeline.iter().map(|cue| &cue.action);
+            if actions.any(|action| matches!(action, Action::Discharge { to, .. } if *to > 0.0)) {
+                return;
+            }
             return self.no_water(
                 "water.flow",
                 "add an inflow, or a pool with a level above that and no way to drain",

@@ -208,7 +208,7 @@ impl Debris {
                 return Err(Invalid::new(
                     "tether",
                     "is on a drifter, which has no body to tie",
-                    "remove it, or `body: Drifter`",
+                    "remove the tether, or set `body: Dynamic`",
                 ));
             }
             check::point("tether.to", tether.to.to_array())?;
