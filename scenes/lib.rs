@@ -4,7 +4,8 @@ macro_rules! scenes {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!($name, ".ron")))),*] };
 }
 
-static SCENES: &[(&str, &str)] = scenes!("lava", "river", "sewer", "sluice", "starter", "swamp");
+static SCENES: &[(&str, &str)] =
+    scenes!("lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp");
 
 /// The names of the built-in scenes.
 pub fn names() -> impl Iterator<Item = &'static str> {

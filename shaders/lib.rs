@@ -23,18 +23,27 @@ macro_rules! sources {
     };
 }
 
-static SHARED: &[(&str, &str)] = sources!("shared": "flow", "flowing", "frame", "ground", "lighting", "liquid", "materials", "object", "random", "sheet", "surface");
+static SHARED: &[(&str, &str)] = sources!("shared": "behind", "flipbook", "motion", "particle", "sprites", "swarm", "flow", "flowing", "frame", "ground", "lighting", "liquid", "materials", "object", "random", "sheet", "surface");
 
 /// The name and source of each pass.
 #[doc(hidden)]
-pub static PASSES: &[(&str, &str)] = sources!("passes": "chart", "finish", "foliage", "layer", "objects", "particles_draw", "particles_update", "probe", "shadow", "sky", "terrain", "terrain_low", "water", "water_low");
+pub static PASSES: &[(&str, &str)] = sources!("passes": "chart", "finish", "flipbook_play", "foliage", "layer", "objects", "distances", "particles_birth", "particles_cull", "particles_draw", "particles_sort", "particles_update", "probe", "shadow", "sky", "terrain", "terrain_low", "water", "water_low");
+
+/// The source of a pass, or of a shared file.
+#[doc(hidden)]
+pub fn text(folder: &str, name: &str, built_in: &str) -> String {
+    let own = std::env::var("THALWEG_SHADERS")
+        .ok()
+        .and_then(|root| std::fs::read_to_string(format!("{root}/{folder}/{name}.wgsl")).ok());
+    own.unwrap_or_else(|| built_in.to_owned())
+}
 
 /// Resolves the imports of `source` and its `@if` conditions, giving plain WGSL or the reason why not.
 pub fn compile(source: &str, features: &[&str]) -> Result<String, String> {
     let path = |name: &str| ModulePath::new(wesl::syntax::PathOrigin::Absolute, vec![name.to_owned()]);
     let mut modules = VirtualResolver::new();
     for &(name, text) in SHARED.iter().chain(&[("root", source)]) {
-        modules.add_module(path(name), text.into());
+        modules.add_module(path(name), self::text("shared", name, text).into());
     }
     let mut compiler = Wesl::new("").set_custom_resolver(modules);
     // Names are unique across the files, and left as they are so that errors and captures show them.

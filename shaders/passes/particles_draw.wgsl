@@ -1,47 +1,132 @@
-// Particles as flecks lying on the water.
+// Particles as sprites, in the order of the list.
+//
+// They are drawn after the water and hidden only by solids. Whatever part of a sprite lies beyond the surface
+// is then dimmed as the water would dim it, so one that crosses the surface is right on both sides.
 
+import package::behind::distance_map;
+import package::flow::{floor_at, flow_sample, flow_texel};
 import package::frame::{frame, pixel_at, towards_eye};
-import package::lighting::{UP, ambient, fogged, openness, sunlit, written};
+import package::lighting::{UP, ambient, clearness, fog_colour, openness, sunlit, written};
+import package::particle::{Particle, TICKS_PER_SECOND, is_afloat, position_of, slot_after};
+import package::random::{hash, unit};
+import package::sprites::{SpriteSpot, sprite_light};
+import package::swarm::{ORDER, list_start, swarm};
 
-struct Sprite {
-    colour: vec3f,
-    size: f32,
-    life: f32,
-}
+@group(2) @binding(1) var<storage, read> particles: array<Particle>;
+@group(2) @binding(2) var<storage, read> list: array<u32>;
 
-@group(2) @binding(0) var<uniform> sprite: Sprite;
-
-struct ParticleInput {
-    @builtin(vertex_index) corner: u32,
-    @location(0) position_and_age: vec4f,
-    @location(1) velocity_and_variety: vec4f,
-}
+// A stretched sprite covers this many seconds of its path.
+const EXPOSURE = 0.04;
 
 struct SpritePoint {
     @builtin(position) clip: vec4f,
-    @location(0) offset: vec2f,
-    @location(1) @interpolate(flat) colour: vec4f,
+    @location(0) position_and_width: vec4f,
+    @location(1) uv_age_variety: vec4f,
+    @location(2) colour: vec4f,
+    // The share of the sky's light and of the sun's; metres under the water, and above the floor.
+    @location(3) open_sun_sunk_clear: vec4f,
+    @location(4) @interpolate(flat) right: vec3f,
+    @location(5) @interpolate(flat) up: vec3f,
+}
+
+// A dot fits in one triangle.
+fn corner_of(index: u32) -> vec2f {
+    @if(DOT) { return vec2f(1.7320508 * (f32(index) - 1.0), select(-1.0, 2.0, index == 1u)); }
+    @if(!DOT) { return vec2f(f32((0x32u >> index) & 1u), f32((0x2cu >> index) & 1u)) * 2.0 - 1.0; }
 }
 
 @vertex
-fn vertex(input: ParticleInput) -> SpritePoint {
-    let age = input.position_and_age.w;
-    let centre = input.position_and_age.xyz - input.velocity_and_variety.xyz * frame.lag;
-    let radius = 0.5 * sprite.size * (0.5 + input.velocity_and_variety.w);
-    // A fleck smaller than a pixel would twinkle, so it grows and fades instead.
-    let shown = max(radius, 0.8 * pixel_at(centre)) * f32(age >= 0.0);
-    let fade = saturate(min(age, sprite.life - age) / min(0.1 * sprite.life, 0.5)) * radius / max(shown, 1e-9);
+fn vertex(@builtin(vertex_index) index: u32) -> SpritePoint {
+    let rank = list[list_start(ORDER) + index / swarm.corners];
+    let particle = particles[slot_after(swarm.first, rank, swarm.capacity)];
+    let velocity = vec3f(particle.plan.z, particle.rise, particle.plan.w);
+    let centre = position_of(particle) - velocity * frame.lag;
+    let age = clamp(f32(swarm.now - particle.born) / TICKS_PER_SECOND - frame.lag, 0.0, swarm.life);
+    let variety = vec3f(unit(particle.identity), unit(hash(particle.identity)), unit(hash(~particle.identity)));
+
+    let key = min(24.0 * age / swarm.life, 23.999);
+    var colour = mix(swarm.colours[u32(key)], swarm.colours[u32(key) + 1u], fract(key));
+    let width = mix(swarm.ramp_and_sizes[u32(key)].w, swarm.ramp_and_sizes[u32(key) + 1u].w, fract(key)) * (0.7 + 0.6 * variety.x);
+    // A sprite smaller than a pixel would twinkle, so it grows and fades instead.
+    var half = vec2f(max(0.5 * width, 0.8 * pixel_at(centre)));
+    colour.a *= saturate(min(age, swarm.life - age) / swarm.fade) * 0.5 * width / half.x;
 
     let view = towards_eye(centre);
-    let right = normalize(frame.right);
-    let ahead = normalize(mix(cross(vec3f(0.0, 1.0, 0.0), right), normalize(frame.up), 0.3));
-    let offset = vec2f(f32(input.corner & 1u), f32(input.corner >> 1u)) * 2.0 - 1.0;
-    let position = centre + (right * offset.x + ahead * offset.y + 2.0 * view) * shown + 0.2 * view * frame.perspective * f32(age >= 0.0);
-    let light = sprite.colour * 0.7 * (ambient(UP) * openness(centre, UP) + frame.sun_colour * frame.sun_direction.y * sunlit(centre, UP));
-    return SpritePoint(frame.clip_from_world * vec4f(position, 1.0), offset, vec4f(written(fogged(light, centre)), 1.0) * fade);
+    var right = normalize(frame.right - view * dot(frame.right, view));
+    var up = cross(view, right);
+    if swarm.facing == 1u {
+        // A dot leans toward the eye, or it would vanish at a slant.
+        @if(DOT) { up = normalize(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.3)); }
+        @if(!DOT) { right = vec3f(1.0, 0.0, 0.0); up = vec3f(0.0, 0.0, -1.0); }
+    }
+    let angle = select(0.0, 6.2831853 * variety.y + swarm.spin * age * (2.0 * variety.z - 1.0), swarm.spin > 0.0);
+    var turn = vec2f(cos(angle), sin(angle));
+    let streak = vec2f(dot(velocity, up), -dot(velocity, right)) * (0.5 * EXPOSURE);
+    if swarm.facing == 2u && !is_afloat(particle) && length(streak) > 1e-6 {
+        turn = normalize(streak);
+        colour.a *= sqrt(half.y / (half.y + length(streak)));
+        half.y += length(streak);
+    }
+    let across = right * turn.x + up * turn.y;
+    let along = up * turn.x - right * turn.y;
+    let corner = corner_of(index % swarm.corners);
+    let position = centre + across * (corner.x * half.x) + along * (corner.y * half.y);
+
+    let water = flow_sample(centre.xz);
+    var sunk = select(-1e3, water.surface - position.y, water.depth > 0.0);
+    var clear = position.y - (floor_at(position.xz) - flow_texel(position.xz).z);
+    if is_afloat(particle) {
+        colour.a *= smoothstep(0.005, 0.04, water.depth);
+        if particle.height == 0.0 {
+            // On the surface it is on the eye's side, whichever that is.
+            sunk = select(-1e3, 1e3, frame.submerged > 0.0);
+            clear = 1e3;
+        } else if frame.submerged == 0.0 {
+            colour.a *= 1.0 - saturate(flow_texel(centre.xz).w);
+        }
+    }
+    let lit = mix(centre, position, 0.5);
+    return SpritePoint(
+        frame.clip_from_world * vec4f(position, 1.0),
+        vec4f(position, width),
+        vec4f(0.5 + 0.5 * corner.x, 0.5 - 0.5 * corner.y, age, variety.z),
+        colour,
+        vec4f(openness(lit, UP), sunlit(lit, UP), sunk, clear),
+        across,
+        along,
+    );
 }
 
 @fragment
 fn fragment(point: SpritePoint) -> @location(0) vec4f {
-    return point.colour * smoothstep(1.0, 0.4, length(point.offset));
+    let position = point.position_and_width.xyz;
+    let view = towards_eye(position);
+    let width = point.position_and_width.w;
+    let sunk = point.open_sun_sunk_clear.z;
+    let spot = SpriteSpot(
+        point.uv_age_variety.xy, point.uv_age_variety.z, point.uv_age_variety.w, position, point.clip.xy, width,
+        mat3x3f(point.right, point.up, view), point.colour.rgb,
+        ambient(UP) * point.open_sun_sunk_clear.x, frame.sun_colour * point.open_sun_sunk_clear.y,
+    );
+    var shown = sprite_light(spot);
+
+    let softness = max(select(swarm.softness, width / 3.0, swarm.softness < 0.0), 1e-4);
+    @if(LOW) { shown.a *= saturate(point.open_sun_sunk_clear.w / softness); }
+    @if(!LOW) {
+        let gap = textureLoad(distance_map, vec2i(point.clip.xy), 0).x - dot(position - frame.eye, frame.forward);
+        shown.a *= saturate(gap / softness);
+    }
+    // What the eye is about to pass through thins out.
+    shown.a *= point.colour.a * saturate(distance(position, frame.eye) / width);
+
+    // Beyond the surface: less what reflects off it and, from above, what the water absorbs.
+    let beyond = saturate(select(sunk, -sunk, frame.submerged > 0.0) / softness + 1.0);
+    let grazing = 1.0 - abs(view.y);
+    let path = (max(sunk, 0.0) + softness) * (0.5 + 0.5 * inverseSqrt(0.44 + 0.56 * view.y * view.y)) * (1.0 - frame.submerged);
+    let passed = mix(vec3f(1.0), exp(-swarm.absorption * path) * (1.0 - pow(grazing, 5.0)), beyond);
+    let share = max(max(passed.r, passed.g), max(passed.b, 1e-6));
+
+    let covers = f32(swarm.is_additive == 0u);
+    let light = mix(fog_colour(-view) * covers, shown.rgb * passed / share, clearness(position));
+    return vec4f(written(light), covers) * (shown.a * share);
 }

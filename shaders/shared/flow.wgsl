@@ -12,7 +12,8 @@ struct Field {
 // The surface, carried on smoothly over dry ground; and depth, or minus the distance to water.
 @group(0) @binding(2) var surface_map: texture_2d<f32>;
 @group(0) @binding(3) var clamping: sampler;
-// How fast the flow stretches what it carries, per second; and the slope of wakes along x and z.
+// How fast the flow stretches what it carries, per second; the slope of wakes along x and z; and how far
+// dry ground stands above the surface in `surface_map`.
 @group(0) @binding(4) var churn_map: texture_2d<f32>;
 
 struct WaterSample {
@@ -53,4 +54,11 @@ fn nearby_water(point: vec2f) -> vec2f {
     let texel = clamp(point / field.size * field.texels, vec2f(0.0), field.texels - 1.0);
     let water = textureLoad(surface_map, vec2i(texel), 0).xy;
     return vec2f(water.x, max(-water.y, 0.0));
+}
+
+// The top of the water or, where there is none, of the ground. Off the grid it is far below.
+fn floor_at(point: vec2f) -> f32 {
+    let bank = textureSampleLevel(churn_map, clamping, point / field.size, 0.0).w;
+    let is_on_grid = all(point >= vec2f(0.0)) && all(point <= field.size);
+    return select(-1e6, nearby_water(point).x + bank, is_on_grid);
 }

@@ -35,7 +35,8 @@ struct Frame {
     // A shadow texel, in metres and in texture space.
     shadow_metres: f32,
     shadow_texel: f32,
-    padding: f32,
+    // 1 if the eye is under water.
+    submerged: f32,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;

@@ -5,7 +5,7 @@ use thalweg::gpu::testing::{shared_structs, variants};
 
 pub fn parse(pass: &str, features: &[&str]) -> naga::Module {
     let (_, source) = thalweg_shaders::PASSES.iter().find(|(name, _)| *name == pass).unwrap();
-    let wgsl = thalweg_shaders::compile(source, features)
+    let wgsl = thalweg_shaders::compile(&thalweg_shaders::text("passes", pass, source), features)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {error}"));
     let module = naga::front::wgsl::parse_str(&wgsl)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl)));

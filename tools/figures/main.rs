@@ -4,6 +4,7 @@ mod buoyancy;
 mod drawing;
 mod hydraulic;
 mod memory;
+mod particles;
 mod steered;
 mod stopwatch;
 
@@ -14,6 +15,7 @@ fn main() {
     buoyancy::measure(&mut stopwatch);
     let gpu = thalweg::gpu::Gpu::headless().unwrap_or_else(|error| panic!("{error}"));
     drawing::measure(&mut stopwatch, &gpu);
+    particles::measure(&mut stopwatch, &gpu);
     println!(
         "\nAdapter: {}{}",
         gpu.adapter.get_info().name,

@@ -1,4 +1,4 @@
-//! Draws every picture in docs/pictures. Run it from the repository's root.
+//! Draws every picture in docs/pictures. Run it from the repository's root; name scenes to draw only theirs.
 
 use std::error::Error;
 
@@ -12,6 +12,8 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 /// The page whose table says which values each strip shows.
 const LOOK_PAGE: &str = "docs/look.md";
 const SWATCH: [u32; 2] = [280, 160];
+/// Long enough for smoke to rise and blood to run.
+const SECONDS: f64 = 10.8;
 const JPEG_QUALITY: u8 = 86;
 
 /// A brook that runs past a boulder, with `LOOK` for the fields of its look.
@@ -33,7 +35,7 @@ fn shoot(
     let view = view.unwrap_or(View::opening(simulation.level(), simulation.field()));
     let (mut presenter, capture) =
         (Presenter::new(&gpu.device, &gpu.queue, &simulation, quality)?, Capture::new(gpu, width, height)?);
-    presenter.advance_to(&mut simulation, 2.0)?;
+    presenter.advance_to(&mut simulation, SECONDS)?;
     presenter.draw(&simulation, view, show, capture.target())?;
     Ok(capture.read()?)
 }
@@ -54,9 +56,17 @@ fn save(name: &str, pictures: Vec<RgbaImage>) -> Outcome<()> {
 }
 
 fn main() -> Outcome<()> {
-    let gpu = &Gpu::headless()?;
-    for name in ["river", "swamp", "sewer", "lava", "sluice"] {
-        save(name, vec![shoot(gpu, thalweg::load(name)?, None, Show::Final, Quality::High, [1120, 630])?])?;
+    let (gpu, only) = (&Gpu::headless()?, Vec::from_iter(std::env::args().skip(1)));
+    for name in ["river", "swamp", "sewer", "lava", "sluice", "rapids", "smoke"] {
+        if only.is_empty() || only.iter().any(|wanted| wanted == name) {
+            save(
+                name,
+                vec![shoot(gpu, thalweg::load(name)?, None, Show::Final, Quality::High, [1120, 630])?],
+            )?;
+        }
+    }
+    if !only.is_empty() {
+        return Ok(());
     }
     let chart = |show| shoot(gpu, thalweg::load("swamp")?, Some(View::Top), show, Quality::Low, [560, 420]);
     save("charts", vec![chart(Show::Streaks)?, chart(Show::Depth)?])?;

@@ -57,6 +57,25 @@ pub fn warn(problems: &[Problem]) {
     problems.iter().for_each(|problem| say("warning", problem));
 }
 
+pub fn warn_of_overflows(simulation: &Simulation, presenter: &mut thalweg::Presenter) {
+    let level = simulation.level();
+    for (index, lost) in
+        presenter.renderer().overflows().into_iter().enumerate().filter(|(_, lost)| *lost > 0)
+    {
+        let emitter = &level.scene().emitters[index];
+        let message =
+            format!("`emitters[{index}]` {:?} overflowed, and {lost} particles ended early", emitter.name);
+        say(
+            "warning",
+            Problem::new(
+                level.path(),
+                message,
+                format!("raise its `capacity`, which is {}", emitter.room_in(level.scene())),
+            ),
+        );
+    }
+}
+
 /// A bar of `length` steps, shown only on a terminal and cleared when dropped.
 pub fn progress_bar(doing: &'static str, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{prefix} {bar:30} {percent:>3}% {msg}")

@@ -10,7 +10,7 @@ mod values;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{animate, bake, check, new, probe, render, simulate, view};
+use commands::{animate, bake, check, flipbook, new, probe, render, simulate, view};
 
 /// Why a command failed. Its text names the file, the place and the cure.
 type Failure = Box<dyn std::error::Error>;
@@ -50,6 +50,9 @@ enum Command {
     Simulate(simulate::Options),
     /// Make a seamless loop of any picture flowing
     Animate(animate::Options),
+    /// Make and play motion-vector flipbooks
+    #[command(subcommand)]
+    Flipbook(flipbook::Command),
 }
 
 fn examples() -> String {
@@ -72,6 +75,7 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
         Some(Command::Probe(options)) => probe::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
         Some(Command::Animate(options)) => animate::run(&options),
+        Some(Command::Flipbook(command)) => flipbook::run(&command),
     }?;
     report.print(arguments.json)
 }

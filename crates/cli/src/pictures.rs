@@ -38,7 +38,7 @@ impl Reel {
             "png" => {
                 (0..frames).map(|frame| output.with_file_name(format!("{stem}_{frame:04}.png"))).collect()
             }
-            "" if frames > 1 => (0..frames).map(|frame| output.join(format!("{frame:04}.png"))).collect(),
+            "" if frames > 1 => return Self::in_folder(output, frames, inputs),
             _ => {
                 return Err(Problem::new(
                     output,
@@ -49,6 +49,13 @@ impl Reel {
         };
         paths.iter().try_for_each(|path| files::refuse_overwriting(path, inputs))?;
         Ok(Self { paths, frames, fps, is_gif: extension == "gif" })
+    }
+
+    /// `0000.png` on, in `folder`.
+    pub fn in_folder(folder: &Path, frames: u32, inputs: &[PathBuf]) -> Result<Self, Problem> {
+        let paths = Vec::from_iter((0..frames).map(|frame| folder.join(format!("{frame:04}.png"))));
+        paths.iter().try_for_each(|path| files::refuse_overwriting(path, inputs))?;
+        Ok(Self { paths, frames, fps: 1.0, is_gif: false })
     }
 
     /// Writes each frame that `draw` gives, and returns the files.

@@ -23,7 +23,7 @@ pub fn positive(text: &str) -> Result<f64, String> {
 pub fn size(text: &str) -> Result<[u32; 2], String> {
     let side = |side: &str| side.trim().parse().ok().filter(|&pixels| pixels > 0);
     let sides = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
-    sides.ok_or_else(|| "give a width and a height in pixels, such as 1280x720".to_owned())
+    sides.ok_or_else(|| "give two whole numbers above zero, such as 1280x720 or 8x8".to_owned())
 }
 
 /// Accepts the names in `table`.

@@ -143,6 +143,11 @@ impl Simulation {
             }
         }
         raised.sort_by_key(|(serial, _)| *serial);
+        for (_, event) in &raised {
+            if let EventKind::EnteredWater { speed } = event.kind {
+                self.splash(event.entity, speed);
+            }
+        }
         self.events.0.extend(raised.into_iter().map(|(_, event)| event));
         self.events.0.drain(..self.events.0.len().saturating_sub(MOST_EVENTS));
         finished.sort_unstable();

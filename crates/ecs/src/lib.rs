@@ -18,6 +18,8 @@
 mod clock;
 mod colliders;
 mod components;
+mod effects;
+mod emitting;
 mod events;
 mod links;
 mod report;
@@ -30,6 +32,8 @@ mod water;
 
 pub use clock::Clock;
 pub use components::{Appearance, Body, Departed, Drifter, Name, Pose, PreviousPose, Submerged};
+#[doc(hidden)]
+pub use effects::{Effect, Effects};
 pub use events::{Event, EventKind};
 pub use hecs;
 pub use links::{Anchor, Link};

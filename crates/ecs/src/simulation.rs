@@ -11,7 +11,7 @@ use crate::events::Events;
 use crate::rerouting::Rerouting;
 use crate::spawning::SpawnerCounts;
 use crate::water::Water;
-use crate::{Clock, Departed, Drifter, Name, colliders, systems};
+use crate::{Clock, Departed, Drifter, Effects, Name, colliders, systems};
 
 /// Metres under the lowest ground at which debris has stopped being worth watching fall.
 const FALL_LIMIT: f32 = 20.0;
@@ -30,6 +30,7 @@ pub struct Simulation {
     pub(crate) water: Water,
     pub(crate) clock: Clock,
     pub(crate) events: Events,
+    pub(crate) effects: Effects,
     pub(crate) rerouting: Rerouting,
     pub(crate) spawned: Vec<SpawnerCounts>,
     /// The serial number of the latest entity.
@@ -69,6 +70,7 @@ impl Simulation {
             water,
             clock: Clock::default(),
             events: Events::default(),
+            effects: Effects::default(),
             rerouting: Rerouting { props: level.props().len(), ..Rerouting::default() },
             spawned: vec![SpawnerCounts::default(); level.scene().spawners.len()],
             serial: 0,
@@ -116,6 +118,7 @@ impl Simulation {
             self.retire(entity);
         }
 
+        self.run_riding_emitters();
         let mut systems = std::mem::take(&mut self.systems);
         systems.iter_mut().for_each(|system| system(self));
         systems.append(&mut self.systems);
@@ -151,6 +154,7 @@ impl Simulation {
         let is_busy = !self.systems.is_empty()
             || self.water.wakes.is_active()
             || self.has_work_for_spawners()
+            || self.has_riding_emitters()
             || self.physics.bodies.iter().any(|(_, body)| !body.is_fixed() && body.is_enabled())
             || self.world.query::<&Drifter>().without::<&Departed>().iter().len() > 0
             || self.needs_rerouting();
@@ -204,6 +208,12 @@ impl Simulation {
     /// Whether the field may change by itself: it is live, or has wakes or a timeline to come.
     pub fn is_changing(&self) -> bool {
         self.water.live.is_some() || self.idle_steps() < u64::MAX
+    }
+
+    /// What has been asked of the GPU.
+    #[doc(hidden)]
+    pub fn effects(&self) -> &Effects {
+        &self.effects
     }
 
     /// The clock.

@@ -213,6 +213,7 @@ impl Simulation {
         self.water.wakes.rebase(&self.water.base);
         self.water.revision += 1;
         self.drain_events();
+        self.effects.forget();
         Ok(())
     }
 

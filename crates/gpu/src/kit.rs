@@ -31,7 +31,11 @@ pub(crate) use shared_struct;
 pub enum Binding<'a> {
     Uniform(&'a wgpu::Buffer),
     Storage(&'a wgpu::Buffer),
+    /// Storage that any stage may read.
+    ReadOnly(&'a wgpu::Buffer),
     Texture(&'a wgpu::TextureView),
+    /// A depth buffer as plain numbers, which is the only way that GL can load from one.
+    Unfiltered(&'a wgpu::TextureView),
     Sampler(&'a wgpu::Sampler),
     Comparison(&'a wgpu::Sampler),
 }
@@ -279,12 +283,27 @@ impl Kit {
                         storage.as_entire_binding(),
                     )
                 }
-                Binding::Texture(view) => {
-                    let sample_type =
-                        view.texture().format().sample_type(None, None).expect("our formats have one aspect");
+                Binding::ReadOnly(storage) => (
+                    buffer(wgpu::BufferBindingType::Storage { read_only: true }),
+                    storage.as_entire_binding(),
+                ),
+                Binding::Texture(view) | Binding::Unfiltered(view) => {
+                    let sample_type = match item {
+                        Binding::Unfiltered(_) => wgpu::TextureSampleType::Float { filterable: false },
+                        _ => view
+                            .texture()
+                            .format()
+                            .sample_type(None, None)
+                            .expect("our formats have one aspect"),
+                    };
+                    let is_array = view.texture().depth_or_array_layers() > 1;
                     let ty = wgpu::BindingType::Texture {
                         sample_type,
-                        view_dimension: wgpu::TextureViewDimension::D2,
+                        view_dimension: if is_array {
+                            wgpu::TextureViewDimension::D2Array
+                        } else {
+                            wgpu::TextureViewDimension::D2
+                        },
                         multisampled: false,
                     };
                     (ty, wgpu::BindingResource::TextureView(view))
@@ -320,7 +339,7 @@ impl Kit {
     ) -> (wgpu::ShaderModule, wgpu::PipelineLayout) {
         let (_, source) =
             thalweg_shaders::PASSES.iter().find(|(name, _)| *name == pass).expect("every pass has a file");
-        let wgsl = thalweg_shaders::compile(source, features)
+        let wgsl = thalweg_shaders::compile(&thalweg_shaders::text("passes", pass, source), features)
             .unwrap_or_else(|error| panic!("a test compiles every shader: {error}"));
         let label = Some(pass);
         let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
@@ -378,8 +397,13 @@ impl Kit {
         })
     }
 
-    pub fn compute_pipeline(&self, pass: &'static str, groups: &[&Group]) -> wgpu::ComputePipeline {
-        let (module, layout) = &self.program(pass, &[], groups);
+    pub fn compute_pipeline(
+        &self,
+        pass: &'static str,
+        features: &[&str],
+        groups: &[&Group],
+    ) -> wgpu::ComputePipeline {
+        let (module, layout) = &self.program(pass, features, groups);
         self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(pass),
             layout: Some(layout),

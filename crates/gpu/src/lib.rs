@@ -3,6 +3,7 @@
 //! A [`Renderer`] holds one level's textures and meshes, and draws a [`Frame`] into any colour target.
 //! [`Gpu`] and [`Capture`] help those who have no device or window of their own.
 
+mod book;
 mod capture;
 mod device;
 mod field;
@@ -25,6 +26,7 @@ pub use device::{Gpu, GpuError};
 pub use field::GpuField;
 pub use frame::{Frame, Object, Show};
 pub use passes::chart::Legend;
+pub use passes::flipbook_play::FlipbookPlayer;
 pub use passes::particles::EmitterReport;
 pub use quality::Quality;
 pub use renderer::Renderer;

@@ -28,11 +28,17 @@ pub fn fitted<T>(kept: &mut Option<([u32; 2], T)>, size: [u32; 2], make: impl Fn
 /// What the tiers above low draw into.
 pub struct LightTargets {
     pub light: wgpu::TextureView,
-    /// A copy of `light` from before the water.
+    pub depth: wgpu::TextureView,
+    /// Metres ahead of the eye to the solids.
+    pub distances: wgpu::TextureView,
+    /// A copy of `light`, for what refracts it.
     pub solid: wgpu::TextureView,
     pub mirror: wgpu::TextureView,
     pub mirror_depth: wgpu::TextureView,
+    pub for_distances: Group,
     pub for_water: Group,
+    /// As `shared/behind.wgsl` expects.
+    pub behind: Group,
     pub for_finish: Group,
 }
 
@@ -47,7 +53,13 @@ impl LightTargets {
             attachment(kit, "mirror", halved, DEPTH_FORMAT),
         );
         let for_water = kit.group("behind water", &[&solid, &mirror].map(Binding::Texture));
+        let depth = attachment(kit, "depth", size, DEPTH_FORMAT);
+        let distances = attachment(kit, "distances", size, wgpu::TextureFormat::R32Float);
         Self {
+            for_distances: kit.group("depth", &[Binding::Unfiltered(&depth)]),
+            behind: kit.group("behind", &[&solid, &distances].map(Binding::Texture)),
+            depth,
+            distances,
             for_finish: kit.group("light", &[Binding::Texture(&light)]),
             light,
             solid,
@@ -75,12 +87,6 @@ impl Recorder<'_> {
         depth: Option<&wgpu::TextureView>,
         continues: bool,
     ) -> wgpu::RenderPass<'_> {
-        fn operations<V>(continues: bool, cleared: V) -> wgpu::Operations<V> {
-            wgpu::Operations {
-                load: if continues { wgpu::LoadOp::Load } else { wgpu::LoadOp::Clear(cleared) },
-                store: wgpu::StoreOp::Store,
-            }
-        }
         let colour = colour.map(|view| {
             let blank = if view.texture().format() == LIGHT_FORMAT {
                 wgpu::Color::TRANSPARENT
@@ -108,5 +114,30 @@ impl Recorder<'_> {
         pass.set_bind_group(0, &self.field.group, &[]);
         pass.set_bind_group(1, &frame.group, &[]);
         pass
+    }
+}
+
+/// Starts a pass on one target, with nothing bound. Unless it `continues` an earlier one, it clears that.
+pub fn begin_plain<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    view: &wgpu::TextureView,
+    continues: bool,
+) -> wgpu::RenderPass<'a> {
+    let target = wgpu::RenderPassColorAttachment {
+        view,
+        depth_slice: None,
+        resolve_target: None,
+        ops: operations(continues, wgpu::Color::TRANSPARENT),
+    };
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: &[Some(target)],
+        ..Default::default()
+    })
+}
+
+fn operations<V>(continues: bool, cleared: V) -> wgpu::Operations<V> {
+    wgpu::Operations {
+        load: if continues { wgpu::LoadOp::Load } else { wgpu::LoadOp::Clear(cleared) },
+        store: wgpu::StoreOp::Store,
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::kit::Kit;
 
-const MOST_PASSES: u32 = 8;
+const MOST_PASSES: u32 = 12;
 
 /// The time that one pass took on the adapter.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -42,7 +42,7 @@ shared_struct!(FrameUniform as "Frame" {
     mirror: f32,
     shadow_metres: f32,
     shadow_texel: f32,
-    padding: f32,
+    submerged: f32,
 });
 
 impl FrameUniform {
@@ -75,7 +75,7 @@ impl FrameUniform {
         if self.perspective > 0.0 && water.is_wet() && (water.bed()..water.surface).contains(&self.eye.y) {
             let daylight = self.horizon + self.sun_colour * self.sun_direction.y;
             self.horizon = look.colour.linear() * daylight + self.glow;
-            self.fog = 0.2 / look.clarity;
+            (self.fog, self.submerged) = (0.2 / look.clarity, 1.0);
         }
     }
 

@@ -10,6 +10,7 @@ use thalweg_flow::{
 use crate::ground::Ground;
 use crate::model::Models;
 use crate::source::Source;
+use crate::sprite_art::{self, SpriteArt};
 use crate::{
     Debris, Flow, FlowMap, Image, LookMaps, Problem, Prop, Scene, Solid, Terrain, Uniform, bed, files,
     scatter, warnings,
@@ -31,6 +32,7 @@ pub struct Level {
     props: Vec<Solid>,
     models: Arc<Mutex<Models>>,
     look_maps: LookMaps,
+    sprite_art: Vec<Option<SpriteArt>>,
     files: Vec<PathBuf>,
     /// Warnings that came up while loading.
     notes: Vec<Problem>,
@@ -99,6 +101,7 @@ impl Level {
             painted = Some(read_flow_map(image, &source, &mut notes)?.averaged_onto(grid));
         }
         let look_maps = LookMaps::load(&scene.water.look, &source, &mut files)?;
+        let sprite_art = sprite_art::load_all(&scene.emitters, &source, &mut files)?;
         files.append(&mut models.record.files);
         notes.append(&mut models.record.warnings);
         Ok(Self {
@@ -111,6 +114,7 @@ impl Level {
             props,
             models: Arc::new(Mutex::new(models)),
             look_maps,
+            sprite_art,
             files,
             notes,
         })
@@ -169,6 +173,12 @@ impl Level {
     /// The scene's own textures for its water.
     pub fn look_maps(&self) -> &LookMaps {
         &self.look_maps
+    }
+
+    /// The pictures of the emitter of that index; none for dots.
+    #[doc(hidden)]
+    pub fn sprite_art(&self, emitter: usize) -> Option<&SpriteArt> {
+        self.sprite_art.get(emitter)?.as_ref()
     }
 
     /// Checks a piece of debris and makes its mesh. It need not be one of the scene's.

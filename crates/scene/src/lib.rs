@@ -15,6 +15,7 @@
 mod bed;
 #[doc(hidden)]
 pub mod files;
+mod flipbook_file;
 mod flow_map;
 mod format;
 mod ground;
@@ -26,8 +27,10 @@ mod raster;
 mod scatter;
 mod solid;
 mod source;
+mod sprite_art;
 mod warnings;
 
+pub use flipbook_file::FlipbookFile;
 pub use flow_map::FlowMap;
 pub use format::*;
 pub use level::Level;

@@ -4,7 +4,7 @@ use glam::Vec3Swizzles;
 use thalweg_flow::{Area, Discharge, FlowField, Grid, Hydraulic, Inflow, Outflow, Solution};
 
 use crate::source::Source;
-use crate::{Action, Flow, Level, Problem};
+use crate::{Action, Birthplace, Flow, Level, Problem};
 
 pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> Vec<Problem> {
     let mut audit = Audit { level, source, grid: level.grid(), found: Vec::new() };
@@ -236,9 +236,31 @@ impl Audit<'_> {
 
     fn emitters(&mut self, field: &FlowField) {
         for (index, emitter) in self.level.scene().emitters.iter().enumerate() {
-            if self.wet_texels(field, emitter.area).is_empty() {
+            let (scene, area) = (self.level.scene(), emitter.area_on(field.grid()));
+            let setting = |name: &str| format!("emitters[{index}].{name}");
+            if let Birthplace::On { name, .. } = &emitter.source
+                && scene.most_named(name) == 0
+            {
+                let message = format!(
+                    "nothing in the scene is called `{name}`, so this emitter waits for code to make it"
+                );
+                self.warn(&setting("source.name"), message, "give a prop or a piece of debris that name");
+            }
+            let is_steady = matches!(emitter.source, Birthplace::Area | Birthplace::Foam)
+                && (emitter.births_per_second() > 0.0 || emitter.burst > 0);
+            if is_steady
+                && emitter.capacity.is_some_and(|capacity| f64::from(capacity) < emitter.demand(scene))
+            {
+                let message = format!(
+                    "this emitter keeps {} particles alive, so some will end early",
+                    emitter.demand(scene)
+                );
+                self.warn(&setting("capacity"), message, "raise `capacity`, or leave it out");
+            }
+            let needs_water = emitter.motion.is_waterborne() || emitter.source == Birthplace::Foam;
+            if needs_water && self.wet_texels(field, area).is_empty() {
                 self.warn(
-                    &format!("emitters[{index}].area"),
+                    &setting("area"),
                     "this emitter is on dry ground, so it makes no particles",
                     "move it onto the water",
                 );

@@ -1,7 +1,7 @@
 //! From the world to a frame.
 
 use thalweg_ecs::hecs::Entity;
-use thalweg_ecs::{Appearance, Departed, Pose, PreviousPose, Simulation};
+use thalweg_ecs::{Appearance, Departed, Effect, Pose, PreviousPose, Simulation};
 use thalweg_gpu::{Frame, GpuError, Object, Quality, Renderer, Show, View, wgpu};
 
 /// Over a long run, particles get a fresh copy of changing water this often, in seconds.
@@ -14,6 +14,7 @@ pub struct Presenter {
     /// When the field was last copied.
     field_time: f64,
     had_wakes: bool,
+    effects_read: u64,
 }
 
 impl Presenter {
@@ -30,6 +31,7 @@ impl Presenter {
             field_revision: simulation.field_revision(),
             field_time: simulation.clock().time(),
             had_wakes: false,
+            effects_read: 0,
         })
     }
 
@@ -65,6 +67,11 @@ impl Presenter {
         let has_wakes = !std::ptr::eq(simulation.field(), simulation.base_field());
         if std::mem::replace(&mut self.had_wakes, has_wakes) || has_wakes {
             self.renderer.set_wakes(simulation.field())?;
+        }
+        for (time, effect) in simulation.effects().since(&mut self.effects_read) {
+            match *effect {
+                Effect::Burst(emitter, burst) => self.renderer.emit(emitter, *time, burst),
+            }
         }
         self.renderer.advance_particles(simulation.clock().time());
         Ok(())

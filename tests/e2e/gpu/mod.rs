@@ -2,6 +2,7 @@
 
 mod cycle;
 mod field;
+mod flipbooks;
 mod look;
 mod motion;
 mod particles;

@@ -3,6 +3,7 @@
 pub mod animate;
 pub mod bake;
 pub mod check;
+pub mod flipbook;
 pub mod new;
 pub mod probe;
 pub mod render;

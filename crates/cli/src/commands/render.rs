@@ -79,7 +79,7 @@ pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Fa
     let gpu = Gpu::headless()?;
     let capture = Capture::new(&gpu, width, height)?;
     let mut presenter = Presenter::new(&gpu.device, &gpu.queue, simulation, options.quality)?;
-    Report::wrote(&reel.write(|frame| {
+    let written = reel.write(|frame| {
         presenter.advance_to(simulation, options.time + f64::from(frame) / options.fps)?;
         presenter.draw(simulation, view, options.show, capture.target())?;
         let mut picture = capture.read()?;
@@ -87,5 +87,7 @@ pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Fa
             crate::legend::draw(&mut picture, legend);
         }
         Ok(picture)
-    })?)
+    })?;
+    console::warn_of_overflows(simulation, &mut presenter);
+    Report::wrote(&written)
 }

@@ -45,6 +45,7 @@ struct Emitter {
     alive: usize,
     centroid: Vec3,
     mean_velocity: Vec3,
+    overflowed: u64,
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
@@ -84,7 +85,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         },
     ));
     lines.extend(outcome.emitters.iter().flatten().map(
-        |Emitter { name, alive, centroid, mean_velocity }| {
+        |Emitter { name, alive, centroid, mean_velocity, .. }| {
             format!("emitter {name:?}: {alive} alive round {centroid:.2}, moving {mean_velocity:.2} m/s")
         },
     ));
@@ -97,11 +98,13 @@ fn run_with_effects(simulation: &mut Simulation, seconds: f64) -> Result<Vec<Emi
     presenter.advance_to(simulation, seconds)?;
     let reports = presenter.renderer().emitters()?;
     gpu.check()?;
-    let for_json = |EmitterReport { name, alive, centroid, mean_velocity, .. }| Emitter {
+    console::warn_of_overflows(simulation, &mut presenter);
+    let for_json = |EmitterReport { name, alive, centroid, mean_velocity, overflowed, .. }| Emitter {
         name,
         alive,
         centroid,
         mean_velocity,
+        overflowed,
     };
     Ok(reports.into_iter().map(for_json).collect())
 }

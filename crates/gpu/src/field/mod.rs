@@ -190,9 +190,10 @@ impl GpuField {
                 if stirred > 0.0 { rise(index + step) - rise(index.wrapping_sub(step)) } else { 0.0 }
             };
             let slope = Vec2::new(across(1), across(columns)) / (2.0 * self.grid.texel_size());
+            let bank = (base[index].surface - derived.x).clamp(-FAR, FAR);
             let flow = velocity.extend(depth.min(f16::MAX.into())).extend(foam);
             (
-                (flow, Vec4::new(derived.z + WAKE_CHURN * stirred, slope.x, slope.y, 0.0)),
+                (flow, Vec4::new(derived.z + WAKE_CHURN * stirred, slope.x, slope.y, bank)),
                 Vec2::new(derived.x + rise(index), depth - derived.y),
             )
         };
@@ -201,6 +202,10 @@ impl GpuField {
         self.kit.upload_rows(&self.flow, rows.clone(), &to_halves(&flow));
         self.kit.upload_rows(&self.churn, rows.clone(), &to_halves(&churn));
         self.kit.upload_rows(&self.surface, rows, &surface);
+    }
+
+    pub(crate) fn foam(&self) -> &Map<f32> {
+        self.foam.map()
     }
 
     /// The bind group, for your own shaders.
@@ -220,7 +225,7 @@ impl GpuField {
         let buffer =
             self.kit.buffer_of("probe", &padded, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC);
         let group = self.kit.group("probe", &[Binding::Storage(&buffer)]);
-        let pipeline = self.kit.compute_pipeline("probe", &[&self.group, &group]);
+        let pipeline = self.kit.compute_pipeline("probe", &[], &[&self.group, &group]);
         self.kit.submit(|encoder| {
             let mut pass = encoder.begin_compute_pass(&Default::default());
             pass.set_pipeline(&pipeline);

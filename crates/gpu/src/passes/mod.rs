@@ -1,6 +1,7 @@
 //! One module for each pass that has state of its own, named like its shader.
 
 pub mod chart;
+pub mod flipbook_play;
 pub mod objects;
 pub mod particles;
 pub mod terrain;
@@ -10,14 +11,22 @@ use crate::kit::StructLayout;
 
 /// Each pass with each set of features that it is built with.
 pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
-    let mut tiered = Vec::from_iter(["foliage", "particles_draw", "sky"].map(|pass| (pass, vec![])));
+    let mut tiered = Vec::from_iter(["foliage", "sky"].map(|pass| (pass, vec![])));
     tiered.extend(objects::features().map(|feature| ("objects", vec![feature])));
     let mut all = vec![
-        ("particles_update", vec![]),
+        ("particles_update", vec!["AFLOAT", "ONCE"]),
+        ("particles_cull", vec![]),
+        ("distances", vec![]),
         ("probe", vec![]),
+        ("flipbook_play", vec![]),
         ("finish", vec![]),
         ("finish", vec!["SUPERSAMPLED"]),
     ];
+    tiered.extend(particles::SPRITE_FEATURES.map(|feature| ("particles_draw", vec![feature])));
+    all.extend(["COUNT", "SCAN", "SCATTER"].map(|part| ("particles_sort", vec![part])));
+    for motion in ["AFLOAT", "SPRAY", "AIR"] {
+        all.extend(["particles_birth", "particles_update"].map(|pass| (pass, vec![motion])));
+    }
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
     for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));
@@ -31,14 +40,13 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
 
 /// The structs that both Rust and WGSL define.
 pub fn shared_structs() -> Vec<StructLayout> {
-    vec![
+    let own = [
         crate::field::FieldUniform::layout(),
         crate::viewpoint::FrameUniform::layout(),
         chart::ChartUniform::layout(),
+        crate::book::Playback::layout(),
         terrain::LandUniform::layout(),
         water::LookUniform::layout(),
-        particles::Emission::layout(),
-        particles::Particle::layout(),
-        particles::Sprite::layout(),
-    ]
+    ];
+    [&own[..], &particles::shared_structs()].concat()
 }

@@ -55,6 +55,11 @@ shared_struct!(LookUniform as "Look" {
     padding: f32,
 });
 
+/// Of each colour, per metre.
+pub fn absorption(look: &Look) -> Vec3 {
+    -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity
+}
+
 pub struct Water {
     pub look: Look,
     scum_mean: Vec4,
@@ -128,7 +133,7 @@ impl Water {
             scum_displacement, scum_below, scum_above, scum_clearing, phase_noise, jumps, keep_contrast, adaptive_period;
             scum_mean: self.scum_mean,
             colour: look.colour.linear(),
-            absorption: -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity,
+            absorption: absorption(look),
             glow: look.glow_colour.linear() * look.glow,
             scum_colour: look.scum_colour.linear(),
             foam_colour: look.foam_colour.linear(),

@@ -8,11 +8,12 @@ mod object;
 mod scatter;
 mod setting;
 mod shape;
+mod sprite;
 mod terrain;
 mod water;
 
 pub use camera::Camera;
-pub use emitter::{Emitter, Motion};
+pub use emitter::{Birthplace, Burst, Emitter, Motion};
 pub use gameplay::{Action, Cue, NamedArea, Spawner};
 pub use look::{Look, LookSettings, Preset, ScumPattern};
 pub use object::{BodyKind, Colour, Debris, Material, Prop, Tether};
@@ -20,6 +21,7 @@ pub use scatter::Scatter;
 use serde::{Deserialize, Serialize};
 pub use setting::{Land, Sky};
 pub use shape::{PlantSpecies, Shape, TreeSpecies};
+pub use sprite::{Blend, Facing, OverLife, Sprite};
 pub use terrain::{Channel, Flat, Heightmap, Hills, LevelMesh, Terrain};
 use thalweg_flow::check::{self, Checked};
 use thalweg_flow::{Grid, Invalid};
@@ -117,7 +119,7 @@ impl Scene {
         check::nested("water", self.water.check(grid))?;
         check::each("debris", &self.debris, Debris::check)?;
         self.check_gameplay(grid)?;
-        Emitter::check_all(&self.emitters, grid)?;
+        self.check_emitters(grid)?;
         check::nested("sky", self.sky.check())?;
         check::nested("land", self.land.check())?;
         Camera::check_all(&self.cameras)

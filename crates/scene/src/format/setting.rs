@@ -28,6 +28,8 @@ pub struct Sky {
     pub visibility: Option<f32>,
     /// Scales all light before tone mapping.
     pub exposure: f32,
+    /// Along x and z, in m/s. It carries smoke, mist and spray.
+    pub wind: glam::Vec2,
 }
 
 impl Default for Sky {
@@ -42,6 +44,7 @@ impl Default for Sky {
             clouds: 0.45,
             visibility: None,
             exposure: 1.0,
+            wind: glam::Vec2::ZERO,
         }
     }
 }
@@ -56,6 +59,7 @@ impl Sky {
         self.horizon.check("horizon")?;
         check::range("clouds", self.clouds, 0.0..=1.0)?;
         self.visibility.map_or(Ok(()), |metres| check::range("visibility", metres, 0.1..=1e8))?;
+        check::ranges("wind", &self.wind.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)?;
         check::range("exposure", self.exposure, 0.01..=100.0)
     }
 }

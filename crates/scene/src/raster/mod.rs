@@ -147,7 +147,12 @@ pub fn decode_picture(path: &Path, bytes: &[u8]) -> Result<RgbaImage, Problem> {
     Ok(decode(path, bytes)?.into_rgba8())
 }
 
+/// Reads a picture at its own depth.
+pub fn read_image(path: &Path) -> Result<DynamicImage, Problem> {
+    decode(path, &files::read(path)?)
+}
+
 /// Reads a picture as 8-bit RGBA, with its values as they are stored.
 pub fn read_picture(path: &Path) -> Result<RgbaImage, Problem> {
-    decode_picture(path, &files::read(path)?)
+    Ok(read_image(path)?.into_rgba8())
 }

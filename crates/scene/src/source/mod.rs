@@ -30,7 +30,7 @@ impl Source {
             return Err(Problem::new(
                 &self.path,
                 "is empty",
-                "`thalweg new FILE` writes a scene to start from",
+                "`thalweg new` writes a scene, and `thalweg flipbook make` a flipbook",
             ));
         }
         // Before anything else, since a newer file may hold names that this release does not know.

@@ -1,9 +1,13 @@
+mod recording;
+
 use glam::{Mat4, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::{FlowField, Map};
-use thalweg_scene::{Level, Sky};
+use thalweg_scene::{Burst, Level, Sky};
+
+use self::recording::Plan;
 
 use crate::field::{texture_size, to_halves};
-use crate::kit::{DEPTH_FORMAT, Kit, Output, Pipeline};
+use crate::kit::{DEPTH_FORMAT, Kit, Output};
 use crate::passes::chart::Chart;
 use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
@@ -11,7 +15,7 @@ use crate::passes::terrain::Terrain;
 use crate::passes::water::Water;
 use crate::pipelines::{Pipelines, Stage};
 use crate::sheet::Detail;
-use crate::targets::{self, LIGHT_FORMAT, LightTargets, Recorder};
+use crate::targets::{self, LightTargets, Recorder};
 use crate::timer::Timer;
 use crate::view::Lens;
 use crate::viewpoint::{FrameUniform, Surroundings, Viewpoint};
@@ -63,11 +67,6 @@ impl Scenery {
     }
 }
 
-fn draw_sky(stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>) {
-    stage.bind(pass, Pipeline { depth: Some(false), ..Pipeline::new("sky", &[]) }, &[]);
-    pass.draw(0..3, 0..1);
-}
-
 impl Renderer {
     /// Prepares to draw `level` and its `field`.
     pub fn new(
@@ -112,7 +111,7 @@ impl Renderer {
             bounds,
             scenery: Scenery { terrain, objects: Objects::new(quality) },
             water: Water::new(&kit, level, &field, water_quads),
-            particles: Particles::new(&kit, &field.group, level)?,
+            particles: Particles::new(&kit, &field, level)?,
             chart: None,
             eye: Viewpoint::new(&kit, &surroundings, &shadows),
             mirror: Viewpoint::new(&kit, &surroundings, &shadows),
@@ -139,6 +138,7 @@ impl Renderer {
     pub fn set_field(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         self.field.update(field, seconds)?;
         self.water.follow(&self.field);
+        self.particles.follow(&self.field);
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
         Ok(())
     }
@@ -150,12 +150,34 @@ impl Renderer {
 
     /// Moves the particles up to `time` on the field as it is now. [`draw`](Self::draw) does this too.
     pub fn advance_particles(&mut self, time: f64) {
-        self.particles.advance_to(&self.kit, &self.field.group, time);
+        self.particles.advance_to(&self.field.group, time);
+    }
+
+    /// Has the scene's emitter of that index give birth to `burst` at `time`. Give bursts in order of time.
+    pub fn emit(&mut self, emitter: usize, time: f64, burst: Burst) {
+        if time.is_finite() && burst.check().is_ok() {
+            self.particles.emit(emitter, time, burst);
+        }
+    }
+
+    /// For each emitter, how many particles have been ended early for want of `capacity`. This does not wait.
+    pub fn overflows(&self) -> Vec<u64> {
+        self.particles.overflows()
+    }
+
+    /// The position and velocity of each of an emitter's particles, oldest first. This waits for the GPU.
+    pub fn read_particles(&self, emitter: usize) -> Result<Vec<(Vec3, Vec3)>, GpuError> {
+        self.particles.read(emitter, &self.field)
+    }
+
+    #[doc(hidden)]
+    pub fn particle_bytes(&self) -> u64 {
+        self.particles.bytes()
     }
 
     /// Reads every emitter's particles back. This waits for the GPU, so it is not for use in a frame.
     pub fn emitters(&self) -> Result<Vec<EmitterReport>, GpuError> {
-        self.particles.report(&self.kit)
+        self.particles.report(&self.field)
     }
 
     /// What each pass of a recent frame took. Empty if none has finished yet, or the device has no timestamps.
@@ -172,26 +194,30 @@ impl Renderer {
         if is_layered {
             size = self.quality.drawn_size(size, self.kit.device.limits().max_texture_dimension_2d);
         }
-        let has_water = self.prepare(
+        let plan = &self.prepare(
             frame,
             Lens::new(frame.view, size, self.bounds),
             is_layered,
             target.texture().format(),
         );
-        let depth = targets::fitted(&mut self.depth, size, || {
-            targets::attachment(&self.kit, "depth", size, DEPTH_FORMAT)
-        })
-        .clone();
         if is_layered {
             targets::fitted(&mut self.light, size, || LightTargets::new(&self.kit, size));
+        } else {
+            targets::fitted(&mut self.depth, size, || {
+                targets::attachment(&self.kit, "depth", size, DEPTH_FORMAT)
+            });
         }
 
         let mut timer = self.timer.take();
         self.kit.submit(|encoder| {
+            if plan.show == Show::Final {
+                self.particles.list(encoder, [&self.field.group, &self.eye.group]);
+            }
             let mut recorder = Recorder { encoder, timer: timer.as_mut(), field: &self.field.group };
-            match self.light.as_ref().filter(|_| is_layered) {
-                Some((_, light)) => self.record_layers(&mut recorder, light, &depth, target, has_water),
-                None => self.record_one_pass(&mut recorder, frame.show, &depth, target),
+            match (&self.light, &self.depth) {
+                (Some((_, light)), _) if is_layered => self.record_layers(&mut recorder, plan, light, target),
+                (_, Some((_, depth))) => self.record_one_pass(&mut recorder, plan, depth, target),
+                _ => unreachable!("one of them has just been made"),
             }
             timer.iter_mut().for_each(|timer| timer.send(encoder));
         });
@@ -206,7 +232,7 @@ impl Renderer {
         self.advance_particles(frame.time);
         let (texture, is_reversed) = (target.texture(), frame.view.is_depth_reversed());
         let lens = Lens::new(frame.view, [texture.width(), texture.height()], self.bounds);
-        self.prepare(
+        let plan = &self.prepare(
             &Frame::new(frame.view, frame.time),
             if is_reversed { lens } else { lens.with_depth_flipped() },
             false,
@@ -222,15 +248,15 @@ impl Renderer {
         };
         let stage = &Stage { output, is_low: true, ..self.stage(None) };
         self.kit.submit(|encoder| {
+            self.particles.list(encoder, stage.shared);
             let mut recorder = Recorder { encoder, timer: None, field: &self.field.group };
             let pass = &mut recorder.begin("water", &self.eye.group, Some(target), Some(depth), true);
-            self.water.draw(stage, pass, Show::Final, None);
-            self.particles.draw(stage, pass);
+            self.draw_over_solids(stage, pass, plan);
         });
     }
 
-    /// Chooses what each viewpoint draws. Returns whether any water is in view.
-    fn prepare(&mut self, frame: &Frame, lens: Lens, is_layered: bool, format: wgpu::TextureFormat) -> bool {
+    /// Chooses what each viewpoint draws.
+    fn prepare(&mut self, frame: &Frame, lens: Lens, is_layered: bool, format: wgpu::TextureFormat) -> Plan {
         let kit = &self.kit;
         let eye_height = lens.eye.y - self.base.sample(lens.eye.xz());
         let detail = Detail::new(
@@ -271,85 +297,7 @@ impl Renderer {
             let in_mirror = Lens { mirrored_about: Some(self.field.levels), pixel: 2.0 * lens.pixel, ..lens };
             self.scenery.choose(kit, &mut self.mirror, frame, &in_mirror, detail);
         }
-        self.water.prepare(kit, frame.time, &lens, detail)
-    }
-
-    fn stage(&self, format: Option<wgpu::TextureFormat>) -> Stage<'_> {
-        let shared = [&self.field.group, &self.eye.group];
-        Stage {
-            kit: &self.kit,
-            pipelines: &self.pipelines,
-            shared,
-            output: Output::new(format),
-            is_low: self.quality == Quality::Low,
-        }
-    }
-
-    fn record_one_pass(
-        &self,
-        recorder: &mut Recorder<'_>,
-        show: Show,
-        depth: &wgpu::TextureView,
-        target: &wgpu::TextureView,
-    ) {
-        let stage = &self.stage(Some(target.texture().format()));
-        let pass = &mut recorder.begin("scene", &self.eye.group, Some(target), Some(depth), false);
-        match &self.chart {
-            Some(chart) if show.is_chart() => chart.draw(stage, pass, show),
-            _ if show == Show::Final => {
-                self.scenery.draw(stage, pass, &self.eye);
-                draw_sky(stage, pass);
-                self.water.draw(stage, pass, show, None);
-                self.particles.draw(stage, pass);
-            }
-            _ => self.water.draw(stage, pass, show, None),
-        }
-    }
-
-    fn record_layers(
-        &self,
-        recorder: &mut Recorder<'_>,
-        targets: &LightTargets,
-        depth: &wgpu::TextureView,
-        target: &wgpu::TextureView,
-        has_water: bool,
-    ) {
-        let (stage, eye) = (&self.stage(Some(LIGHT_FORMAT)), &self.eye.group);
-        self.scenery.draw(
-            &self.stage(None),
-            &mut recorder.begin("shadows", &self.sun.group, None, Some(&self.shadows), false),
-            &self.sun,
-        );
-        {
-            let pass = &mut recorder.begin("solids", eye, Some(&targets.light), Some(depth), false);
-            self.scenery.draw(stage, pass, &self.eye);
-            draw_sky(stage, pass);
-        }
-        if has_water {
-            let (mirror, mirror_depth) = (Some(&targets.mirror), Some(&targets.mirror_depth));
-            self.scenery.draw(
-                stage,
-                &mut recorder.begin("reflection", &self.mirror.group, mirror, mirror_depth, false),
-                &self.mirror,
-            );
-            let light = targets.light.texture();
-            recorder.encoder.copy_texture_to_texture(
-                light.as_image_copy(),
-                targets.solid.texture().as_image_copy(),
-                light.size(),
-            );
-            let pass = &mut recorder.begin("water", eye, Some(&targets.light), Some(depth), true);
-            self.water.draw(stage, pass, Show::Final, Some(&targets.for_water));
-            self.particles.draw(stage, pass);
-        }
-        let pass = &mut recorder.begin("finish", eye, Some(target), None, false);
-        let features: &[&str] =
-            if targets.light.texture().size() == target.texture().size() { &[] } else { &["SUPERSAMPLED"] };
-        self.stage(Some(target.texture().format())).bind(
-            pass,
-            Pipeline { depth: None, ..Pipeline::new("finish", features) },
-            &[&targets.for_finish],
-        );
-        pass.draw(0..3, 0..1);
+        let has_water = self.water.prepare(kit, frame.time, &lens, detail);
+        Plan { lens, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
     }
 }

@@ -1,0 +1,20 @@
+mod make;
+mod play;
+
+use crate::Failure;
+use crate::console::Report;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Keep some of an animation's frames, and find the motion that rebuilds the rest
+    Make(make::Options),
+    /// Play a flipbook to PNGs, or to a GIF beside a plain cross-fade
+    Play(play::Options),
+}
+
+pub fn run(command: &Command) -> Result<Report, Failure> {
+    match command {
+        Command::Make(options) => make::run(options),
+        Command::Play(options) => play::run(options),
+    }
+}

@@ -1,0 +1,28 @@
+//! Places where a particle can surely be born. Trying at random would miss a thin stream or sparse foam.
+
+use glam::Vec4;
+use thalweg_flow::Area;
+
+use crate::GpuField;
+
+pub const COUNT: usize = 1024;
+
+/// Texel centres in `area`, each as often as it has water, or foam: x, z and 1. All zero if there is none.
+pub fn find(field: &GpuField, area: Area, wants_foam: bool) -> Vec<Vec4> {
+    let grid = field.source.grid();
+    let weight = |index: usize| match field.source.texels()[index].depth > 0.01 {
+        true if wants_foam => f64::from((field.foam().values()[index] - 0.02).max(0.0).powi(2)),
+        is_wet => is_wet.into(),
+    };
+    let texels = area.texels(grid);
+    let spacing = texels.iter().map(|&index| weight(index)).sum::<f64>() / COUNT as f64;
+    let (mut nests, mut passed) = (Vec::with_capacity(COUNT), 0.0);
+    for index in texels {
+        passed += weight(index);
+        while (nests.len() as f64 + 0.5) * spacing < passed && nests.len() < COUNT {
+            nests.push(grid.centre(index).extend(1.0).extend(0.0));
+        }
+    }
+    nests.resize(COUNT, Vec4::ZERO);
+    nests
+}

@@ -1,0 +1,18 @@
+// Metres ahead of the eye to what is solid, kept from before the water writes its own depth.
+
+import package::frame::frame;
+
+@group(2) @binding(0) var depth_map: texture_2d<f32>;
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
+    return vec4f(vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
+}
+
+@fragment
+fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    let depth = textureLoad(depth_map, vec2i(pixel.xy), 0).x;
+    let at_eye = (frame.clip_from_world * vec4f(frame.eye, 1.0)).zw;
+    let per_metre = (frame.clip_from_world * vec4f(frame.forward, 0.0)).zw;
+    return vec4f(select((at_eye.x - depth * at_eye.y) / (depth * per_metre.y - per_metre.x), 1e9, depth <= 0.0));
+}
