@@ -1,8 +1,9 @@
 // Props and debris, one draw for all that share a mesh and a material.
 
+import package::coat::{coat_at, coat_reflection, coated};
 import package::flow::nearby_water;
 import package::frame::{noise_at, pixel_at, projected, repeating, towards_eye};
-import package::lighting::{Paint, fogged, shade, solid_output, wetted};
+import package::lighting::{Paint, fogged, openness, shade, solid_output, wetted};
 import package::materials::{Spot, bark, brick, concrete, crate_boards, metal, planks, stone};
 import package::object::{ObjectInput, colour_map, placed, rotated};
 
@@ -14,20 +15,22 @@ struct ObjectPoint {
     @location(3) colour: vec3f,
     @location(4) @interpolate(flat) rotation: vec4f,
     @location(5) @interpolate(flat) half_and_variety: vec4f,
+    @if(MASKED) @location(6) paint_uv: vec2f,
 }
 
 @vertex
 fn vertex(input: ObjectInput) -> ObjectPoint {
     let position = placed(input);
-    return ObjectPoint(
-        projected(position, position.y - nearby_water(position.xz).x),
-        vec4f(position, input.uv.x),
-        vec4f(input.position * input.scale, input.uv.y),
-        normalize(input.normal / input.scale),
-        input.colour * input.tint,
-        input.rotation,
-        vec4f(input.scale, input.variety),
-    );
+    var point: ObjectPoint;
+    point.clip = projected(position, position.y - nearby_water(position.xz).x);
+    point.position_and_u = vec4f(position, input.uv.x);
+    point.own_position_and_v = vec4f(input.position * input.scale, input.uv.y);
+    point.own_normal = normalize(input.normal / input.scale);
+    point.colour = input.colour * input.tint;
+    point.rotation = input.rotation;
+    point.half_and_variety = vec4f(input.scale, input.variety);
+    @if(MASKED) { point.paint_uv = input.paint_uv; }
+    return point;
 }
 
 @fragment
@@ -56,6 +59,13 @@ fn fragment(point: ObjectPoint, @builtin(front_facing) is_front: bool) -> @locat
         paint.albedo *= mix(vec3f(1.0), vec3f(0.46, 0.52, 0.36), tide);
     }
     paint = wetted(paint, select(above, 1.0, water.y > 1.5));
-    let light = shade(paint, position, rotated(point.rotation, normal), towards_eye(position), length(vec2f(above, water.y)));
+    let facing = rotated(point.rotation, normal);
+    var light = vec3f(0.0);
+    @if(MASKED) {
+        let state = coat_at(point.paint_uv);
+        paint = coated(paint, state, position, facing);
+        light = coat_reflection(state, paint.normal, towards_eye(position)) * openness(position, facing);
+    }
+    light += shade(paint, position, facing, towards_eye(position), length(vec2f(above, water.y)));
     return solid_output(fogged(light, position), above);
 }

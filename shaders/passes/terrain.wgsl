@@ -1,9 +1,10 @@
 // The ground, lit for each pixel.
 
+import package::coat::{coat_at, coat_reflection, coated};
 import package::flow::field;
 import package::frame::{noise_at, projected, repeating, towards_eye};
 import package::ground::{BROAD, CUT_EARTH, GRAVEL, dryness_of, gravel_map, ground_shape, ground_vertex, land, mud, rockiness, shore_share, stones, turf};
-import package::lighting::{Paint, fogged, shade, solid_output, wetted};
+import package::lighting::{Paint, fogged, openness, shade, solid_output, wetted};
 import package::materials::rock_relief;
 import package::sheet::SheetInput;
 
@@ -40,12 +41,18 @@ fn fragment(point: GroundPoint) -> @location(0) vec4f {
     let normal = normalize(mix(facing - vec3f(bump.x, 0.0, bump.y), rock.normal, steep));
     var paint = wetted(Paint(mix(albedo, rock.albedo, steep), normal, 0.9), dryness);
 
+    var light = vec3f(0.0);
+    @if(MASKED) {
+        let state = coat_at(plan / field.size);
+        paint = coated(paint, state, point.position, facing);
+        light = coat_reflection(state, paint.normal, towards_eye(point.position)) * openness(point.position, facing);
+    }
     if point.above_away_side.z > 0.0 {
         let from_middle = plan / field.size - 0.5;
         let outward = sign(from_middle) * step(abs(from_middle.yx), abs(from_middle));
         facing = vec3f(outward.x, 0.0, outward.y);
         paint = Paint(CUT_EARTH, facing, 1.0);
     }
-    let light = shade(paint, point.position, facing, towards_eye(point.position), length(point.above_away_side.xy));
+    light += shade(paint, point.position, facing, towards_eye(point.position), length(point.above_away_side.xy));
     return solid_output(fogged(light, point.position), point.above_away_side.x);
 }

@@ -1,5 +1,7 @@
 // The ground, lit and tone-mapped for each vertex, with one fetch for each pixel.
 
+import package::coat::{coat_at, coat_colour, coat_cover};
+import package::flow::field;
 import package::frame::{frame, noise_map, repeating, towards_eye};
 import package::ground::{BROAD, CUT_EARTH, GRAVEL, dryness_of, gravel_map, ground_shape, ground_vertex, land, mud, rockiness, shore_share, stones, turf};
 import package::lighting::{Paint, clearness, fogged, shade, written};
@@ -11,6 +13,8 @@ struct LowGroundPoint {
     // Each with how far the texture varies it.
     @location(1) upland: vec4f,
     @location(2) shore: vec4f,
+    // For a mask: the light that falls here.
+    @location(3) light: vec3f,
 }
 
 @vertex
@@ -32,6 +36,7 @@ fn vertex(input: SheetInput) -> LowGroundPoint {
         vec4f(position.xz / GRAVEL, dryness + 0.8 * (broad.x - 0.5), ground.above_away_side.z),
         vec4f(written(fogged(upland * light, position)), clear * mix(0.3, 0.7, steep)),
         vec4f(written(fogged(shore * light, position)), clear * mix(0.25, 1.0, land.stones)),
+        light,
     );
 }
 
@@ -39,6 +44,10 @@ fn vertex(input: SheetInput) -> LowGroundPoint {
 fn fragment(point: LowGroundPoint) -> @location(0) vec4f {
     let gravel = textureSample(gravel_map, repeating, point.uv_inland_side.xy);
     let colour = mix(point.upland, point.shore, shore_share(point.uv_inland_side.z, gravel));
-    let textured = colour.rgb * (1.0 + colour.a * (0.8 * gravel.z + 0.35 * gravel.w - 0.55));
+    var textured = colour.rgb * (1.0 + colour.a * (0.8 * gravel.z + 0.35 * gravel.w - 0.55));
+    @if(MASKED) {
+        let state = coat_at(point.uv_inland_side.xy * GRAVEL / field.size);
+        textured = mix(textured, written(coat_colour(state) * point.light), coat_cover(state));
+    }
     return vec4f(select(textured, mix(CUT_EARTH * 0.5, sqrt(CUT_EARTH * 0.5), frame.encodes), point.uv_inland_side.w > 0.0), 1.0);
 }

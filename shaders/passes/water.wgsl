@@ -5,7 +5,7 @@ import package::frame::{frame, pixel_at, towards_eye};
 import package::lighting::{UP, ambient, clearness, fog_colour, openness, sky, sunlit, written};
 import package::liquid::{LiquidSpot, liquid, reflected_ray, ripple_normal};
 import package::sheet::SheetInput;
-import package::surface::{Current, SurfacePoint, blend_layers, current_at, look, ripple_layers, ripples_at, scum_at, surface_point, wave_map};
+import package::surface::{Current, SurfacePoint, blend_layers, current_at, look, ripple_layers, ripples_at, scum_at, stain_at, surface_point, wave_map};
 
 // Light, and metres above the water.
 @group(3) @binding(0) var solid_map: texture_2d<f32>;
@@ -68,7 +68,7 @@ fn fragment(surface: SurfacePoint) -> @location(0) vec4f {
     let sun = sunlit(position, UP);
     let reflected = select(reflection(surface, ripples.slope, reflected_ray(normal, view)), frame.horizon, view.y < 0.0);
     let spot = LiquidSpot(position, normal, view, depth, ambient(UP) * openness(position, UP), sun, reflected, is_top);
-    let veil = liquid(spot, ripples, scum);
+    let veil = liquid(spot, ripples, scum, stain_at(current, ripples.slope));
 
     // What is seen through the water has had its fog already.
     let fog = fog_colour(-view) * (1.0 - clearness(position));

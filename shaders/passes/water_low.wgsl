@@ -4,7 +4,7 @@ import package::frame::towards_eye;
 import package::lighting::{UP, ambient, fogged, openness, sky_glow, written};
 import package::liquid::{LiquidSpot, liquid, reflected_ray, ripple_normal};
 import package::sheet::SheetInput;
-import package::surface::{SurfacePoint, current_at, ripples_at, scum_at, surface_point};
+import package::surface::{SurfacePoint, current_at, ripples_at, scum_at, stain_at, surface_point};
 
 struct LowPoint {
     @builtin(position) clip: vec4f,
@@ -30,7 +30,7 @@ fn fragment(point: LowPoint) -> @location(0) vec4f {
     let reflected = sky_glow(ray) * mix(vec3f(0.14, 0.2, 0.11), vec3f(1.15), smoothstep(0.14, 0.34, ray.y)) * (open * open);
     let is_top = f32(point.side_depth_openness.x <= 0.0);
     let spot = LiquidSpot(point.position, normal, view, current.depth, ambient(UP) * open, smoothstep(0.2, 0.8, open), reflected, is_top);
-    let veil = liquid(spot, ripples, scum_at(current, ripples.slope));
+    let veil = liquid(spot, ripples, scum_at(current, ripples.slope), stain_at(current, ripples.slope));
 
     let opacity = 1.0 - dot(veil.clear, vec3f(0.3, 0.4, 0.3));
     let light = fogged(veil.light / max(opacity, 1e-4), point.position);

@@ -39,7 +39,7 @@ fn reflected_ray(normal: vec3f, view: vec3f) -> vec3f {
     return vec3f(ray.x, abs(ray.y), ray.z);
 }
 
-fn liquid(spot: LiquidSpot, ripples: Ripples, scum: vec4f) -> Veil {
+fn liquid(spot: LiquidSpot, ripples: Ripples, scum: vec4f, stain: vec4f) -> Veil {
     let facing = saturate(dot(spot.normal, spot.view));
     let daylight = spot.skylight + frame.sun_colour * (spot.sun * saturate(dot(vec3f(spot.normal.x, abs(spot.normal.y), spot.normal.z), frame.sun_direction)));
     let scum_light = scum.rgb * scum.rgb * look.scum_colour * daylight;
@@ -51,6 +51,7 @@ fn liquid(spot: LiquidSpot, ripples: Ripples, scum: vec4f) -> Veil {
     let glow = look.glow * heat * vec3f(1.0, heat, heat * heat);
     var veil = Veil((look.colour * daylight + glow) * (1.0 - clear), clear);
     veil = covered(veil, 0.45 * scum_light, look.scum_below * saturate(2.0 * scum.a) * spot.is_top);
+    veil = covered(veil, 0.26 * stain.rgb * daylight, stain.a);
     // Bubbles under the surface pale the water round foam.
     veil = covered(veil, mix(look.colour, look.foam_colour, 0.25) * daylight, 0.6 * ripples.foam * spot.is_top);
 

@@ -10,6 +10,7 @@ struct ObjectInput {
     @location(6) rotation: vec4f,
     @location(7) scale: vec3f,
     @location(8) colour: vec3f,
+    @if(MASKED) @location(10) paint_uv: vec2f,
 }
 
 // A file's base colour, or the foliage sheet.

@@ -1,6 +1,6 @@
 // The water's surface: its mesh, and the ripples and colour that flow over it.
 //
-// Features: LOW has one frequency and one period; SCROLL ignores the field; DENSITY reads a mask.
+// Features: LOW has one frequency and one period; SCROLL ignores the field; DENSITY reads a mask; STAINED has a stain.
 
 import package::flow::{churn_map, clamping, field, flow_texel, surface_map};
 import package::flowing::{Layers, balanced, bracket, flow_layers};
@@ -49,7 +49,8 @@ struct Look {
     jumps: f32,
     keep_contrast: f32,
     adaptive_period: f32,
-    padding: f32,
+    // Seconds since the stain last moved.
+    stain_lag: f32,
 }
 
 @group(2) @binding(0) var<uniform> look: Look;
@@ -61,6 +62,8 @@ struct Look {
 @group(2) @binding(4) var scum_map: texture_2d<f32>;
 @group(2) @binding(5) var phase_map: texture_2d<f32>;
 @group(2) @binding(6) var density_map: texture_2d<f32>;
+// Colour times concentration, and concentration.
+@group(2) @binding(7) var stain_map: texture_2d<f32>;
 
 // A layer may be stretched by this share before a shorter period takes over.
 const TOLERATED_STRETCH = 0.7;
@@ -209,6 +212,15 @@ fn scum_at(current: Current, slope: vec2f) -> vec4f {
     }
     scum.a = (scum.a + amount - 0.5) * saturate(6.0 * amount);
     return saturate(scum);
+}
+
+// The stain's colour, and the share of the water that it hides. The ripples fray it.
+fn stain_at(current: Current, slope: vec2f) -> vec4f {
+    @if(!STAINED) { return vec4f(0.0); }
+    @if(STAINED) {
+        let stain = textureSampleLevel(stain_map, clamping, (current.point - current.velocity * look.stain_lag + 0.9 * slope) / field.size, 0.0);
+        return vec4f(stain.rgb / max(stain.a, 1e-4), 1.0 - exp(-4.0 * stain.a));
+    }
 }
 
 // The height of the main ripples. It depends on place alone, so patches that meet cannot crack.

@@ -3,6 +3,7 @@
 mod buoyancy;
 mod drawing;
 mod hydraulic;
+mod masks;
 mod memory;
 mod particles;
 mod steered;
@@ -16,6 +17,7 @@ fn main() {
     let gpu = thalweg::gpu::Gpu::headless().unwrap_or_else(|error| panic!("{error}"));
     drawing::measure(&mut stopwatch, &gpu);
     particles::measure(&mut stopwatch, &gpu);
+    masks::measure(&mut stopwatch, &gpu);
     println!(
         "\nAdapter: {}{}",
         gpu.adapter.get_info().name,

@@ -95,7 +95,7 @@ pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
             let (mut renderer, mut steps) = (renderer(gpu, count), 60 * LIFE);
             let mut step = move || {
                 steps += 1;
-                renderer.advance_particles(f64::from(steps) / 60.0);
+                renderer.advance_effects(f64::from(steps) / 60.0);
                 wait(gpu);
             };
             step();

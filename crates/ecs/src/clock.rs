@@ -32,6 +32,11 @@ impl Clock {
         (1.0 - (self.simulated_time() - self.time) / Self::STEP).clamp(0.0, 1.0) as f32
     }
 
+    /// The step that is nearest to a time in a scene.
+    pub(crate) fn step_at(seconds: f32) -> u64 {
+        (f64::from(seconds) / Self::STEP).round() as u64
+    }
+
     /// The steps still to take before `time` can be shown.
     pub(crate) fn steps_until(&self, time: f64) -> u64 {
         // The allowance keeps a sum of frame times that is a hair over a step from costing another.

@@ -1,7 +1,9 @@
+use std::sync::Arc;
+
 use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodyHandle;
 use serde::{Deserialize, Serialize};
-use thalweg_scene::{Colour, Form, Material, Shape};
+use thalweg_scene::{Colour, Form, Mask, MaskSettings, Material, Shape};
 
 /// What the scene calls an entity; may be empty.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,6 +19,18 @@ pub struct Pose {
 }
 
 impl Pose {
+    /// At the origin, and not turned.
+    pub const IDENTITY: Self = Self { position: Vec3::ZERO, rotation: Quat::IDENTITY };
+
+    /// A point in the entity's own space, in the world's.
+    pub fn to_world(&self, own: Vec3) -> Vec3 {
+        self.position + self.rotation * own
+    }
+
+    /// A point in the world, in the entity's own space.
+    pub fn to_own(&self, point: Vec3) -> Vec3 {
+        self.rotation.inverse() * (point - self.position)
+    }
     /// The pose `share` of the way from this one to `next`.
     pub fn blended(self, next: Self, share: f32) -> Self {
         Self {
@@ -60,6 +74,8 @@ pub struct Appearance {
     pub material: Option<Material>,
     /// Replaces the surface's own colour.
     pub colour: Option<Colour>,
+    /// Its mask, if it can be painted.
+    pub mask: Option<Arc<Mask>>,
 }
 
 /// On every entity that the simulation made.
@@ -71,6 +87,8 @@ pub(crate) struct Origin {
     pub is_prop: bool,
     /// The index of the spawner that made it.
     pub spawner: Option<usize>,
+    #[serde(default)]
+    pub mask: Option<MaskSettings>,
 }
 
 /// What is remembered of a moving entity, to tell when something has happened to it.

@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
-use thalweg_scene::Burst;
+use glam::Vec2;
+use thalweg_scene::{Brush, Burst, Colour};
+
+use crate::Canvas;
 
 /// Effects kept for a reader who has fallen behind; older ones are dropped.
 const MOST_KEPT: usize = 65_536;
@@ -12,6 +15,10 @@ const MOST_KEPT: usize = 65_536;
 pub enum Effect {
     /// Particles for the emitter of that index.
     Burst(usize, Burst),
+    /// A brush, in the canvas's own space.
+    Paint(Canvas, Brush),
+    /// Into the water at a point, as much as would cover that many m² of a mask.
+    Stain(Vec2, f32, Colour),
 }
 
 /// The latest effects, each with its time.

@@ -63,7 +63,7 @@ impl Simulation {
     /// The first step of each cue, and its last.
     pub(crate) fn cue_steps(&self) -> impl Iterator<Item = (u64, u64)> {
         self.level.scene().timeline.iter().map(|cue| {
-            let step_at = |time: f32| ((f64::from(time) / Clock::STEP).round() as u64).max(1);
+            let step_at = |time: f32| Clock::step_at(time).max(1);
             let seconds = if let Action::Move { seconds, .. } = cue.action { seconds } else { 0.0 };
             (step_at(cue.time), step_at(cue.time + seconds))
         })
@@ -94,9 +94,14 @@ impl Simulation {
         }
     }
 
+    fn prop_count(&self) -> usize {
+        self.world.query::<&Origin>().without::<&crate::Submerged>().iter().len()
+    }
+
     pub(crate) fn needs_rerouting(&self) -> bool {
-        let props = self.world.query::<&Origin>().without::<&crate::Submerged>().iter().len();
-        self.rerouting.is_bed_stale || self.rerouting.is_flow_stale || props != self.rerouting.props
+        self.rerouting.is_bed_stale
+            || self.rerouting.is_flow_stale
+            || self.prop_count() != self.rerouting.props
     }
 
     pub(crate) fn reroute(&mut self) {
@@ -104,10 +109,13 @@ impl Simulation {
             return;
         }
         self.water.wake_up(&self.level, self.clock.simulated_time() - Clock::STEP);
-        let (props, bed) = (self.prop_solids(), self.level.bed().clone());
-        let count = props.len();
-        self.level.set_props(props);
-        if self.rerouting.is_flow_stale || *self.level.bed() != bed {
+        let (count, mut has_changed) = (self.prop_count(), self.rerouting.is_flow_stale);
+        if self.rerouting.is_bed_stale || count != self.rerouting.props {
+            let bed = self.level.bed().clone();
+            self.level.set_props(self.prop_solids());
+            has_changed |= *self.level.bed() != bed;
+        }
+        if has_changed {
             self.water.reroute(&self.level);
         }
         self.rerouting =
@@ -122,7 +130,8 @@ impl Simulation {
         let solid = |(origin, name, pose, appearance): (&Origin, &Name, &Pose, &Appearance)| {
             let mut solid = Solid::of_form(origin.shape.clone(), appearance.form.clone());
             (solid.name, solid.position, solid.rotation) = (name.0.clone(), pose.position, pose.rotation);
-            (solid.material, solid.colour) = (appearance.material, appearance.colour);
+            (solid.material, solid.colour, solid.mask) =
+                (appearance.material, appearance.colour, appearance.mask.clone());
             solid
         };
         props.into_iter().map(solid).collect()

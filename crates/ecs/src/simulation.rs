@@ -37,6 +37,8 @@ pub struct Simulation {
     pub(crate) serial: u64,
     /// Each body that was made here and its entity, by that entity's serial number.
     pub(crate) owners: BTreeMap<u64, (Entity, RigidBodyHandle)>,
+    /// The bodies that wounds and the like had in the last step.
+    pub(crate) fixture_bodies: Vec<RigidBodyHandle>,
     /// A fixed body at the origin, to tie things to.
     pub(crate) bedrock: RigidBodyHandle,
     /// The height below which debris is taken out of play.
@@ -75,6 +77,7 @@ impl Simulation {
             spawned: vec![SpawnerCounts::default(); level.scene().spawners.len()],
             serial: 0,
             owners: BTreeMap::new(),
+            fixture_bodies: Vec::new(),
             floor: level.base().range().0 - FALL_LIMIT,
             warnings,
             systems: Vec::new(),
@@ -86,6 +89,7 @@ impl Simulation {
         for debris in simulation.level.scene().debris.clone() {
             simulation.spawn(&debris)?;
         }
+        simulation.run_painters();
         Ok(simulation)
     }
 
@@ -111,14 +115,26 @@ impl Simulation {
         } else {
             self.buoyancy.apply(base, &mut self.physics);
         }
+        let woundable = self.woundable();
+        let velocities = if woundable.is_empty() { Default::default() } else { self.velocities() };
         self.physics.step();
         systems::follow_bodies(&mut self.world, &self.physics, &self.buoyancy);
         systems::move_drifters(&mut self.world, self.water.field());
+        for (entity, least_speed) in woundable {
+            let impacts = self.impacts_on(entity, &velocities);
+            impacts
+                .iter()
+                .filter(|impact| impact.velocity.length() >= least_speed)
+                .for_each(|impact| self.wound_by(impact));
+        }
         for entity in self.watch() {
             self.retire(entity);
         }
 
         self.run_riding_emitters();
+        self.run_painters();
+        self.run_wounds();
+        self.free_fixture_bodies();
         let mut systems = std::mem::take(&mut self.systems);
         systems.iter_mut().for_each(|system| system(self));
         systems.append(&mut self.systems);
@@ -155,12 +171,16 @@ impl Simulation {
             || self.water.wakes.is_active()
             || self.has_work_for_spawners()
             || self.has_riding_emitters()
+            || self.has_fixtures()
+            || !self.fixture_bodies.is_empty()
             || self.physics.bodies.iter().any(|(_, body)| !body.is_fixed() && body.is_enabled())
             || self.world.query::<&Drifter>().without::<&Departed>().iter().len() > 0
             || self.needs_rerouting();
         let now = self.clock.steps();
         let next_cue = || {
             self.cue_steps()
+                .chain(self.painter_steps())
+                .chain(self.wound_steps().map(|step| (step, step)))
                 .filter(|(_, last)| *last > now)
                 .map(|(first, _)| first.saturating_sub(now + 1))
                 .min()
@@ -208,6 +228,13 @@ impl Simulation {
     /// Whether the field may change by itself: it is live, or has wakes or a timeline to come.
     pub fn is_changing(&self) -> bool {
         self.water.live.is_some() || self.idle_steps() < u64::MAX
+    }
+
+    /// The time up to which nothing at all will change.
+    #[doc(hidden)]
+    pub fn idle_until(&self) -> f64 {
+        let idle = if self.water.live.is_some() { 0 } else { self.idle_steps() };
+        self.clock.steps().saturating_add(idle) as f64 * Clock::STEP
     }
 
     /// What has been asked of the GPU.

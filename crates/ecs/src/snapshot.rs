@@ -12,9 +12,10 @@ use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
 use serde::{Deserialize, Serialize};
 use thalweg_flow::{FlowField, Map, SavedWater, ShallowWater, Wakes, WaterSample};
 use thalweg_physics::{Buoyancy, Wader};
-use thalweg_scene::{Colour, Flow, Material, Prop};
+use thalweg_scene::{Colour, Flow, Material, Prop, Solid};
 
 use crate::components::{Origin, Tracking};
+use crate::fixtures::Fixture;
 use crate::report::digest;
 use crate::rerouting::Rerouting;
 use crate::spawning::SpawnerCounts;
@@ -59,6 +60,9 @@ struct Snapshot<Physics> {
     wakes: Wakes,
     buoyancy: Buoyancy,
     entities: Vec<SavedEntity>,
+    /// Each with its name.
+    fixtures: Vec<(Entity, String, Fixture)>,
+    fixture_bodies: Vec<RigidBodyHandle>,
     free_entities: Vec<Entity>,
     rapier_version: String,
     physics: Physics,
@@ -89,6 +93,14 @@ struct SavedBody {
     spin: Vec3,
 }
 
+fn name_of(entity: hecs::EntityRef<'_>) -> String {
+    entity.get::<&Name>().map(|name| name.0.clone()).unwrap_or_default()
+}
+
+fn is_ours(entity: hecs::EntityRef<'_>) -> bool {
+    entity.has::<Origin>() || Fixture::of(entity).is_some()
+}
+
 fn checksum(bytes: &[u8]) -> u64 {
     digest(bytes.iter().map(|&byte| byte.into()))
 }
@@ -109,6 +121,12 @@ impl Simulation {
     pub fn snapshot(&self) -> Vec<u8> {
         let mut entities = Vec::from_iter(self.world.iter().filter_map(|entity| self.save_entity(entity)));
         entities.sort_by_key(|saved| saved.origin.serial);
+        let mut fixtures = Vec::from_iter(
+            self.world
+                .iter()
+                .filter_map(|entity| Some((entity.entity(), name_of(entity), Fixture::of(entity)?))),
+        );
+        fixtures.sort_by_key(|(entity, ..)| entity.id());
         let snapshot = Snapshot {
             terrain: self.terrain_digest(),
             clock: self.clock,
@@ -128,6 +146,8 @@ impl Simulation {
             wakes: self.water.wakes.clone(),
             buoyancy: self.buoyancy.clone(),
             entities,
+            fixtures,
+            fixture_bodies: self.fixture_bodies.clone(),
             free_entities: self.world.freelist().collect(),
             rapier_version: rapier3d::VERSION.to_owned(),
             physics: &self.physics,
@@ -142,7 +162,7 @@ impl Simulation {
         Some(SavedEntity {
             entity: entity.entity(),
             origin: (*entity.get::<&Origin>()?).clone(),
-            name: entity.get::<&Name>().map(|name| name.0.clone()).unwrap_or_default(),
+            name: name_of(entity),
             pose: *entity.get::<&Pose>()?,
             previous: entity.get::<&PreviousPose>().map(|previous| previous.0),
             surface: entity.get::<&Appearance>().map(|appearance| (appearance.material, appearance.colour)),
@@ -197,14 +217,20 @@ impl Simulation {
         };
         let mut entities = Vec::new();
         for saved in snapshot.entities {
-            let form = level
-                .make_prop(&Prop::new(saved.origin.shape.clone(), Vec3::ZERO))
-                .map_err(|problem| other(&problem.message()))?
-                .form;
-            entities.push((saved.entity, saved.into_components(form)));
+            let mut prop = Prop::new(saved.origin.shape.clone(), Vec3::ZERO);
+            prop.mask.clone_from(&saved.origin.mask);
+            let solid = level.make_prop(&prop).map_err(|problem| other(&problem.message()))?;
+            entities.push((saved.entity, saved.into_components(solid)));
         }
+        entities.extend(
+            snapshot
+                .fixtures
+                .into_iter()
+                .map(|(entity, name, fixture)| (entity, fixture.into_components(name))),
+        );
 
         self.replace_entities(entities, &snapshot.free_entities);
+        self.fixture_bodies = snapshot.fixture_bodies;
         level.restore_props(self.prop_solids(), bed);
         (self.level, self.clock, self.serial, self.owners) = (level, snapshot.clock, snapshot.serial, owners);
         (self.rerouting, self.spawned, self.buoyancy, self.physics) =
@@ -219,7 +245,8 @@ impl Simulation {
 
     fn replace_entities(&mut self, entities: Vec<(Entity, EntityBuilder)>, free: &[Entity]) {
         let kept: HashSet<Entity> = entities.iter().map(|(entity, _)| *entity).collect();
-        let ours = Vec::from_iter(self.world.query_mut::<Entity>().with::<&Origin>());
+        let ours =
+            Vec::from_iter(self.world.iter().filter(|entity| is_ours(*entity)).map(|entity| entity.entity()));
         for entity in ours {
             if kept.contains(&entity) {
                 self.world.remove_one::<Departed>(entity).ok();
@@ -229,7 +256,7 @@ impl Simulation {
             }
         }
         for (entity, mut components) in entities {
-            if self.world.satisfies::<&Origin>(entity) {
+            if self.world.entity(entity).is_ok_and(is_ours) {
                 self.world.insert(entity, components.build()).expect("it has just been found");
             } else {
                 self.world.spawn_at(entity, components.build());
@@ -247,7 +274,7 @@ impl Simulation {
 }
 
 impl SavedEntity {
-    fn into_components(self, form: thalweg_scene::Form) -> EntityBuilder {
+    fn into_components(self, Solid { form, mask, .. }: Solid) -> EntityBuilder {
         fn add(components: &mut EntityBuilder, component: Option<impl hecs::Component>) {
             if let Some(component) = component {
                 components.add(component);
@@ -256,7 +283,10 @@ impl SavedEntity {
         let mut components = EntityBuilder::new();
         components.add(self.origin).add(Name(self.name)).add(self.pose);
         add(&mut components, self.previous.map(PreviousPose));
-        add(&mut components, self.surface.map(|(material, colour)| Appearance { form, material, colour }));
+        add(
+            &mut components,
+            self.surface.map(|(material, colour)| Appearance { form, material, colour, mask }),
+        );
         add(&mut components, self.body.map(|body| Body(body.handle)));
         add(&mut components, self.motion.as_ref().map(|motion| Submerged(motion.1)));
         add(&mut components, self.motion.map(|motion| motion.0));

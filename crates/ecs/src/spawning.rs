@@ -98,13 +98,19 @@ impl Simulation {
         extras: &mut EntityBuilder,
     ) -> Entity {
         let (pose, is_prop) = (pose_of(&solid), !extras.has::<Tracking>());
-        let Solid { name, shape, form, material, colour, .. } = solid;
+        let Solid { name, shape, form, material, colour, mask, .. } = solid;
         self.serial += 1;
         extras
-            .add(Origin { serial: self.serial, shape, is_prop, spawner })
+            .add(Origin {
+                serial: self.serial,
+                shape,
+                is_prop,
+                spawner,
+                mask: mask.as_ref().map(|mask| mask.settings().clone()),
+            })
             .add(Name(name))
             .add(pose)
-            .add(Appearance { form, material, colour });
+            .add(Appearance { form, material, colour, mask });
         if !is_prop {
             extras.add(PreviousPose(pose));
         }

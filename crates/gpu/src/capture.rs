@@ -39,23 +39,9 @@ impl Capture {
 
     /// Waits for drawing to finish, and returns the picture.
     pub fn read(&self) -> Result<RgbaImage, GpuError> {
-        let texture = self.target.texture();
-        let (width, height) = (texture.width(), texture.height());
-        let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let kit = Kit::new(&self.gpu.device, &self.gpu.queue);
-        let padded = kit.read_back::<u8>(u64::from(stride) * u64::from(height), |encoder, buffer| {
-            let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
-            encoder.copy_texture_to_buffer(
-                texture.as_image_copy(),
-                wgpu::TexelCopyBufferInfo { buffer, layout },
-                texture.size(),
-            );
-        });
+        let pixels = Kit::new(&self.gpu.device, &self.gpu.queue).read_texture::<[u8; 4]>(&self.target);
         self.gpu.check()?;
-        let mut picture = RgbaImage::new(width, height);
-        for (row, padded) in picture.chunks_mut(4 * width as usize).zip(padded?.chunks(stride as usize)) {
-            row.copy_from_slice(&padded[..row.len()]);
-        }
-        Ok(picture)
+        let (width, height) = (self.target.texture().width(), self.target.texture().height());
+        Ok(RgbaImage::from_raw(width, height, pixels?.into_flattened()).expect("there is one for each pixel"))
     }
 }

@@ -63,8 +63,8 @@ pub struct Object {
     pub material: Option<Material>,
     /// Replaces the surface's own colour.
     pub colour: Option<Colour>,
-    /// Any number that stays the same for this object; it varies the surface's pattern.
-    pub identity: u32,
+    /// Any number that stays the same for this object. It varies the surface's pattern, and finds its mask.
+    pub identity: u64,
 }
 
 impl Object {

@@ -27,6 +27,9 @@ pub use field::GpuField;
 pub use frame::{Frame, Object, Show};
 pub use passes::chart::Legend;
 pub use passes::flipbook_play::FlipbookPlayer;
+#[doc(hidden)]
+pub use passes::masks::Masks;
+pub use passes::masks::Reading;
 pub use passes::particles::EmitterReport;
 pub use quality::Quality;
 pub use renderer::Renderer;

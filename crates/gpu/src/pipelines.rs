@@ -16,6 +16,45 @@ pub struct Pipelines {
 }
 
 impl Pipelines {
+    /// Runs a pass of its own on `target`, with no depth and with `groups` bound from 0 on.
+    pub fn draw(
+        &self,
+        kit: &Kit,
+        encoder: &mut wgpu::CommandEncoder,
+        pipeline: Pipeline<'_>,
+        groups: &[&Group],
+        target: &wgpu::TextureView,
+        vertices: u32,
+    ) {
+        let pass = &mut crate::targets::begin_plain(encoder, target, pipeline.blend.is_some());
+        self.set(
+            kit,
+            pass,
+            Pipeline { depth: None, ..pipeline },
+            groups,
+            Output::new(Some(target.texture().format())),
+        );
+        (0..).zip(groups).for_each(|(index, group)| pass.set_bind_group(index, &group.group, &[]));
+        pass.draw(0..vertices, 0..1);
+    }
+
+    fn set(
+        &self,
+        kit: &Kit,
+        pass: &mut wgpu::RenderPass<'_>,
+        pipeline: Pipeline<'_>,
+        groups: &[&Group],
+        output: Output,
+    ) {
+        let key = ((pipeline.pass, pipeline.features.to_vec()), output, pipeline.cull);
+        pass.set_pipeline(
+            self.drawing
+                .borrow_mut()
+                .entry(key)
+                .or_insert_with(|| kit.render_pipeline(pipeline, groups, output)),
+        );
+    }
+
     /// Runs a compute shader, with `groups` bound from 0 on.
     pub fn dispatch(
         &self,
@@ -51,17 +90,12 @@ impl Stage<'_> {
     /// Sets a pipeline, and its own groups from 2 on.
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, pipeline: Pipeline<'_>, groups: &[&Group]) {
         let features = [pipeline.features, if self.is_low { &["LOW"] } else { &[] }].concat();
-        let mut built = self.pipelines.drawing.borrow_mut();
-        pass.set_pipeline(
-            built.entry(((pipeline.pass, features.clone()), self.output, pipeline.cull)).or_insert_with(
-                || {
-                    self.kit.render_pipeline(
-                        Pipeline { features: &features, ..pipeline },
-                        &[&self.shared, groups].concat(),
-                        self.output,
-                    )
-                },
-            ),
+        self.pipelines.set(
+            self.kit,
+            pass,
+            Pipeline { features: &features, ..pipeline },
+            &[&self.shared, groups].concat(),
+            self.output,
         );
         (2..).zip(groups).for_each(|(index, group)| pass.set_bind_group(index, &group.group, &[]));
     }

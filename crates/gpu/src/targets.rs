@@ -8,8 +8,11 @@ pub const LIGHT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
 /// A texture to draw into and then read.
 pub fn attachment(kit: &Kit, label: &str, size: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
-    let copied =
-        if format == DEPTH_FORMAT { wgpu::TextureUsages::empty() } else { wgpu::TextureUsages::COPY_SRC };
+    let copied = if format == DEPTH_FORMAT {
+        wgpu::TextureUsages::empty()
+    } else {
+        wgpu::TextureUsages::COPY_SRC | wgpu::TextureUsages::COPY_DST
+    };
     kit.texture(
         label,
         size,

@@ -12,7 +12,7 @@ use crate::model::Models;
 use crate::source::Source;
 use crate::sprite_art::{self, SpriteArt};
 use crate::{
-    Debris, Flow, FlowMap, Image, LookMaps, Problem, Prop, Scene, Solid, Terrain, Uniform, bed, files,
+    Debris, Flow, FlowMap, Image, LookMaps, Mask, Problem, Prop, Scene, Solid, Terrain, Uniform, bed, files,
     scatter, warnings,
 };
 
@@ -32,6 +32,7 @@ pub struct Level {
     props: Vec<Solid>,
     models: Arc<Mutex<Models>>,
     look_maps: LookMaps,
+    ground_mask: Option<Arc<Mask>>,
     sprite_art: Vec<Option<SpriteArt>>,
     files: Vec<PathBuf>,
     /// Warnings that came up while loading.
@@ -69,7 +70,10 @@ impl Level {
 
         let mut place = |setting: &str, prop: &Prop| {
             Solid::new(prop, &mut models)
-                .map_err(|problem| source.blame(&format!("{setting}.shape.file"), problem))
+                .map_err(|problem| {
+    let is_mesh = matches!(&prop.shape, crate::Shape::Mesh { file, .. } if files::resolve(&source.path, file) == problem.file());
+    source.blame(&format!("{setting}.{}", if is_mesh || prop.mask.is_none() { "shape.file" } else { "mask" }), problem)
+})
         };
         let mut props = Vec::from_iter(ground.mesh.clone());
         for (index, prop) in scene.props.iter().enumerate() {
@@ -102,6 +106,12 @@ impl Level {
         }
         let look_maps = LookMaps::load(&scene.water.look, &source, &mut files)?;
         let sprite_art = sprite_art::load_all(&scene.emitters, &source, &mut files)?;
+        let on_ground = |settings| {
+            Mask::on_ground(settings, &ground.heights, &source.path, &mut models.record).map(Arc::new)
+        };
+        let ground_mask =
+            scene.land.mask.as_ref().filter(|_| ground.mesh.is_none()).map(on_ground).transpose();
+        let ground_mask = ground_mask.map_err(|problem| source.blame("land.mask", problem))?;
         files.append(&mut models.record.files);
         notes.append(&mut models.record.warnings);
         Ok(Self {
@@ -114,6 +124,7 @@ impl Level {
             props,
             models: Arc::new(Mutex::new(models)),
             look_maps,
+            ground_mask,
             sprite_art,
             files,
             notes,
@@ -173,6 +184,11 @@ impl Level {
     /// The scene's own textures for its water.
     pub fn look_maps(&self) -> &LookMaps {
         &self.look_maps
+    }
+
+    /// The mask of the [`ground`](Self::ground), if it has one.
+    pub fn ground_mask(&self) -> Option<&Arc<Mask>> {
+        self.ground_mask.as_ref()
     }
 
     /// The pictures of the emitter of that index; none for dots.

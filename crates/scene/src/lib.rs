@@ -21,6 +21,7 @@ mod format;
 mod ground;
 mod level;
 mod look_maps;
+mod mask;
 mod model;
 mod problem;
 mod raster;
@@ -35,6 +36,9 @@ pub use flow_map::FlowMap;
 pub use format::*;
 pub use level::Level;
 pub use look_maps::LookMaps;
+#[doc(hidden)]
+pub use mask::PaintMap;
+pub use mask::{Mask, MaskPicture};
 pub use model::{Finish, Form, Mesh, Model, Part, Vertex};
 pub use problem::Problem;
 pub use solid::Solid;

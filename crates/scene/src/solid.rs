@@ -1,7 +1,9 @@
+use std::sync::Arc;
+
 use glam::{Affine3A, Quat, Vec3};
 
 use crate::model::Models;
-use crate::{Colour, Form, Material, Problem, Prop, Shape};
+use crate::{Colour, Form, Mask, Material, Problem, Prop, Shape};
 
 /// An object with its mesh made, standing somewhere in the world.
 #[derive(Debug, Clone)]
@@ -21,14 +23,20 @@ pub struct Solid {
     pub material: Option<Material>,
     /// Replaces the surface's own colour.
     pub colour: Option<Colour>,
+    /// Its mask, if it can be painted.
+    pub mask: Option<Arc<Mask>>,
 }
 
 impl Solid {
     pub(crate) fn new(prop: &Prop, models: &mut Models) -> Result<Self, Problem> {
+        let plain = models.form(&prop.shape)?;
+        let mask =
+            prop.mask.as_ref().map(|settings| models.mask(settings, &prop.shape, &plain)).transpose()?;
         Ok(Self {
             name: prop.name.clone(),
             shape: prop.shape.clone(),
-            form: models.form(&prop.shape)?,
+            form: mask.as_ref().and_then(|mask| mask.form().cloned()).unwrap_or(plain),
+            mask,
             position: prop.at,
             rotation: prop.orientation(),
             material: prop.material,
@@ -46,6 +54,7 @@ impl Solid {
             rotation: Quat::IDENTITY,
             material: None,
             colour: None,
+            mask: None,
         }
     }
 

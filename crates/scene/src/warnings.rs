@@ -14,6 +14,7 @@ pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> V
         (_, None) => {}
     }
     audit.debris();
+    audit.painters();
     if let Some(solution) = solution {
         audit.emitters(&solution.field);
     }
@@ -229,6 +230,19 @@ impl Audit<'_> {
                     &setting,
                     "this debris starts under the ground",
                     format!("the ground there is at y = {ground:.2}; it will be lifted onto it"),
+                );
+            }
+        }
+    }
+
+    fn painters(&mut self) {
+        let scene = self.level.scene();
+        for (setting, count) in [("painters", scene.painters.len()), ("wounds", scene.wounds.len())] {
+            if count > 0 && scene.masks().next().is_none() {
+                self.warn(
+                    setting,
+                    "nothing in this scene has a mask, so no paint will show",
+                    "add `mask: (size: 512)` to a prop, or to `land`",
                 );
             }
         }

@@ -1,10 +1,11 @@
 //! From the world to a frame.
 
+use glam::{Affine3A, Vec3};
 use thalweg_ecs::hecs::Entity;
-use thalweg_ecs::{Appearance, Departed, Effect, Pose, PreviousPose, Simulation};
-use thalweg_gpu::{Frame, GpuError, Object, Quality, Renderer, Show, View, wgpu};
+use thalweg_ecs::{Appearance, Canvas, Departed, Effect, Pose, PreviousPose, Simulation};
+use thalweg_gpu::{Frame, GpuError, Masks, Object, Quality, Reading, Renderer, Show, View, wgpu};
 
-/// Over a long run, particles get a fresh copy of changing water this often, in seconds.
+/// Over a long run, particles and masks get a fresh copy of changing water this often, in seconds.
 const LIVE_REFRESH: f64 = 0.1;
 
 /// Draws a [`Simulation`], and keeps the GPU's copy of its water up to date.
@@ -26,13 +27,15 @@ impl Presenter {
         quality: Quality,
     ) -> Result<Self, GpuError> {
         let renderer = Renderer::new(device, queue, simulation.level(), simulation.base_field(), quality)?;
-        Ok(Self {
+        let mut presenter = Self {
             renderer,
             field_revision: simulation.field_revision(),
             field_time: simulation.clock().time(),
             had_wakes: false,
             effects_read: 0,
-        })
+        };
+        presenter.take_changes(simulation)?;
+        Ok(presenter)
     }
 
     /// The renderer.
@@ -40,22 +43,31 @@ impl Presenter {
         &mut self.renderer
     }
 
-    /// Runs the simulation and the particles together up to `time`, drawing nothing.
+    /// Runs the simulation, the particles and the masks together up to `time`, drawing nothing.
     pub fn advance_to(&mut self, simulation: &mut Simulation, time: f64) -> Result<(), GpuError> {
-        let longest_life =
-            simulation.level().scene().emitters.iter().map(|emitter| emitter.life).reduce(f32::max);
-        if let Some(life) = longest_life.filter(|_| simulation.is_changing() && time.is_finite()) {
-            simulation.advance_to(time - f64::from(life));
-            while simulation.clock().time() + LIVE_REFRESH < time && simulation.is_changing() {
-                simulation.advance(LIVE_REFRESH);
-                self.follow(simulation)?;
-            }
+        // Particles forget all that came before their life; masks forget nothing.
+        let lives = simulation.level().scene().emitters.iter().map(|emitter| f64::from(emitter.life));
+        let memory = if masks(simulation).is_empty() { lives.fold(0.0, f64::max) } else { time };
+        simulation.advance_to(time - memory);
+        while time.is_finite() && simulation.idle_until().max(simulation.clock().time()) + LIVE_REFRESH < time
+        {
+            simulation.advance_to(simulation.idle_until());
+            self.take_changes(simulation)?;
+            self.renderer.pass_through(simulation.clock().time());
+            simulation.advance(LIVE_REFRESH);
         }
         simulation.advance_to(time);
         self.follow(simulation)
     }
 
-    fn follow(&mut self, simulation: &Simulation) -> Result<(), GpuError> {
+    /// Brings the particles and the masks up to the simulation's time. Drawing does this too.
+    pub fn follow(&mut self, simulation: &Simulation) -> Result<(), GpuError> {
+        self.take_changes(simulation)?;
+        self.renderer.advance_effects(simulation.clock().time());
+        Ok(())
+    }
+
+    fn take_changes(&mut self, simulation: &Simulation) -> Result<(), GpuError> {
         if self.field_revision != simulation.field_revision() {
             let now = simulation.clock().time();
             self.renderer.set_field(
@@ -68,13 +80,34 @@ impl Presenter {
         if std::mem::replace(&mut self.had_wakes, has_wakes) || has_wakes {
             self.renderer.set_wakes(simulation.field())?;
         }
+
+        self.renderer.masks().keep(masks(simulation))?;
         for (time, effect) in simulation.effects().since(&mut self.effects_read) {
             match *effect {
                 Effect::Burst(emitter, burst) => self.renderer.emit(emitter, *time, burst),
+                Effect::Paint(canvas, brush) => self.renderer.masks().paint(identity(canvas), *time, brush),
+                Effect::Stain(at, area, colour) => self.renderer.masks().drip(*time, at, area, colour),
             }
         }
-        self.renderer.advance_particles(simulation.clock().time());
         Ok(())
+    }
+
+    /// Asks for the m² of a mask that are at least 0.1 thick. None if there is no such mask.
+    pub fn covered_area(&mut self, canvas: impl Into<Canvas>) -> Option<Reading> {
+        self.renderer.masks().covered_area(identity(canvas.into()))
+    }
+
+    /// Asks for a mask's thickness, from 0 to 1, at its nearest place to `point`. None if there is no such mask.
+    pub fn mask_value(&mut self, canvas: impl Into<Canvas>, point: Vec3) -> Option<Reading> {
+        self.renderer.masks().value_at(identity(canvas.into()), point)
+    }
+
+    /// A whole mask, to save. This waits for the GPU. None if there is no such mask.
+    pub fn read_mask(
+        &mut self,
+        canvas: impl Into<Canvas>,
+    ) -> Option<Result<thalweg_scene::MaskPicture, GpuError>> {
+        self.renderer.masks().read(identity(canvas.into()))
     }
 
     /// Draws the simulation over the whole of `target`, blended between its last two steps.
@@ -107,6 +140,24 @@ impl Presenter {
     }
 }
 
+fn identity(canvas: Canvas) -> u64 {
+    if let Canvas::Entity(entity) = canvas { entity.to_bits().get() } else { Masks::GROUND }
+}
+
+fn masks(simulation: &Simulation) -> Vec<(u64, std::sync::Arc<thalweg_scene::Mask>, Affine3A)> {
+    let mut query = simulation.world.query::<(Entity, &Appearance, &Pose)>();
+    let carried = query.iter().filter_map(|(entity, appearance, pose)| {
+        Some((
+            identity(entity.into()),
+            appearance.mask.clone()?,
+            Affine3A::from_rotation_translation(pose.rotation, pose.position),
+        ))
+    });
+    carried
+        .chain(simulation.level().ground_mask().map(|mask| (Masks::GROUND, mask.clone(), Affine3A::IDENTITY)))
+        .collect()
+}
+
 fn objects(simulation: &Simulation) -> Vec<Object> {
     let blend = simulation.clock().blend();
     let mut query = simulation
@@ -118,7 +169,7 @@ fn objects(simulation: &Simulation) -> Vec<Object> {
         let pose = previous.map_or(pose, |previous| previous.0.blended(pose, blend));
         let mut object = Object::new(appearance.form.clone(), pose.position, pose.rotation);
         (object.material, object.colour, object.identity) =
-            (appearance.material, appearance.colour, entity.id());
+            (appearance.material, appearance.colour, identity(entity.into()));
         objects.push(object);
     }
     objects

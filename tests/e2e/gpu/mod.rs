@@ -4,6 +4,7 @@ mod cycle;
 mod field;
 mod flipbooks;
 mod look;
+mod masks;
 mod motion;
 mod particles;
 mod pictures;

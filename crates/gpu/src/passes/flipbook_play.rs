@@ -3,8 +3,8 @@ use image::RgbaImage;
 use thalweg_scene::FlipbookFile;
 
 use crate::book::{Book, Playback};
-use crate::kit::{Binding, Group, Kit, Output, Pipeline};
-use crate::targets::begin_plain;
+use crate::kit::{Binding, Group, Kit, Pipeline};
+use crate::pipelines::Pipelines;
 use crate::{Capture, Gpu, GpuError};
 
 /// Plays a flipbook into pictures the size of its cells, through the shader that blends it for particles.
@@ -13,7 +13,7 @@ pub struct FlipbookPlayer {
     book: Book,
     position: wgpu::Buffer,
     group: Group,
-    pipeline: wgpu::RenderPipeline,
+    pipelines: Pipelines,
     capture: Capture,
 }
 
@@ -23,13 +23,15 @@ impl FlipbookPlayer {
         let kit = Kit::new(&gpu.device, &gpu.queue);
         let (book, position) = (Book::new(&kit, file, false)?, kit.uniform("position", &Vec4::ZERO));
         let group = kit.group("flipbook", &[&book.bindings()[..], &[Binding::Uniform(&position)]].concat());
-        let pipeline = kit.render_pipeline(
-            Pipeline { depth: None, ..Pipeline::new("flipbook_play", &[]) },
-            &[&group],
-            Output::new(Some(Capture::FORMAT)),
-        );
         let (width, height) = file.book.frames()[0].dimensions();
-        Ok(Self { kit, book, position, group, pipeline, capture: Capture::new(gpu, width, height)? })
+        Ok(Self {
+            kit,
+            book,
+            position,
+            group,
+            pipelines: Pipelines::default(),
+            capture: Capture::new(gpu, width, height)?,
+        })
     }
 
     /// The picture at `position`, which counts kept frames from 0, with straight alpha.
@@ -45,11 +47,9 @@ impl FlipbookPlayer {
     fn draw(&self, playback: Playback, position: f32) -> Result<RgbaImage, GpuError> {
         self.kit.set(&self.book.uniform, &playback);
         self.kit.set(&self.position, &Vec4::splat(position));
+        let pipeline = Pipeline::new("flipbook_play", &[]);
         self.kit.submit(|encoder| {
-            let mut pass = begin_plain(encoder, self.capture.target(), false);
-            pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(0, &self.group.group, &[]);
-            pass.draw(0..3, 0..1);
+            self.pipelines.draw(&self.kit, encoder, pipeline, &[&self.group], self.capture.target(), 3)
         });
         self.capture.read()
     }

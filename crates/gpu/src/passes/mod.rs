@@ -2,6 +2,7 @@
 
 pub mod chart;
 pub mod flipbook_play;
+pub mod masks;
 pub mod objects;
 pub mod particles;
 pub mod terrain;
@@ -27,8 +28,15 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     for motion in ["AFLOAT", "SPRAY", "AIR"] {
         all.extend(["particles_birth", "particles_update"].map(|pass| (pass, vec![motion])));
     }
+    all.extend(["mask_area", "mask_paint", "mask_wash", "stain"].map(|pass| (pass, vec![])));
+    all.extend([
+        ("mask_paint", vec!["CHANGING"]),
+        ("terrain", vec!["MASKED"]),
+        ("terrain_low", vec!["MASKED", "LOW"]),
+    ]);
+    tiered.push(("objects", vec!["TEXTURED", "MASKED"]));
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
-    for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY"]] {
+    for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY", "STAINED"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));
         all.extend([("water_low", [&surface[..], &["LOW"]].concat()), ("water", surface)]);
     }
@@ -48,5 +56,5 @@ pub fn shared_structs() -> Vec<StructLayout> {
         terrain::LandUniform::layout(),
         water::LookUniform::layout(),
     ];
-    [&own[..], &particles::shared_structs()].concat()
+    [&own[..], &particles::shared_structs(), &masks::shared_structs()].concat()
 }

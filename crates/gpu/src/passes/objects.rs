@@ -10,6 +10,7 @@ use thalweg_flow::noise::Random;
 use thalweg_scene::{Colour, Finish, Material, Mesh, Model, Part, Vertex};
 
 use crate::kit::{Binding, Group, Kit, Pipeline, Stream};
+use crate::passes::masks::Masks;
 use crate::pipelines::Stage;
 use crate::view::Lens;
 use crate::{Object, Quality, textures};
@@ -74,7 +75,7 @@ struct Instance {
     colour: Vec3,
 }
 
-const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
+const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
@@ -85,6 +86,11 @@ const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
         step_mode: wgpu::VertexStepMode::Instance,
         attributes: &wgpu::vertex_attr_array![4 => Float32x3, 5 => Float32, 6 => Float32x4, 7 => Float32x3, 8 => Float32x3],
     }),
+    Some(wgpu::VertexBufferLayout {
+        array_stride: 8,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![10 => Float32x2],
+    }),
 ];
 
 struct GpuMesh {
@@ -92,6 +98,7 @@ struct GpuMesh {
     model: Weak<Model>,
     vertices: wgpu::Buffer,
     indices: wgpu::Buffer,
+    paint_uvs: Option<wgpu::Buffer>,
     index_count: u32,
     texture: Group,
 }
@@ -101,6 +108,8 @@ struct Batch {
     /// The mesh's address inside its model.
     mesh: usize,
     instances: Range<u32>,
+    /// What has a mask is drawn alone: its identity.
+    masked: Option<u64>,
 }
 
 /// The objects chosen for one picture.
@@ -131,6 +140,8 @@ impl Objects {
             model: Arc::downgrade(model),
             vertices: kit.buffer_of("vertices", &mesh.vertices, wgpu::BufferUsages::VERTEX),
             indices: kit.buffer_of("indices", &mesh.triangles, wgpu::BufferUsages::INDEX),
+            paint_uvs: (!mesh.paint_uvs.is_empty())
+                .then(|| kit.buffer_of("paint", &mesh.paint_uvs, wgpu::BufferUsages::VERTEX)),
             index_count: 3 * mesh.triangles.len() as u32,
             texture: match &part.finish {
                 Finish::Painted(_, Some(picture)) => texture_group(kit, picture),
@@ -164,7 +175,7 @@ impl Objects {
                 let mesh = part.far_mesh.as_ref().filter(|_| pixels < near_pixels).unwrap_or(&part.mesh);
                 let key = self.upload(kit, &object.form.model, part, mesh);
                 let (style, colour) = Style::of(object, part);
-                let variety = Random::new(object.identity, 0).unit();
+                let variety = Random::new(object.identity as u32, 0).unit();
                 let instance = Instance {
                     origin: object.position,
                     variety,
@@ -173,7 +184,15 @@ impl Objects {
                     colour,
                 };
                 let next = order.len();
-                drawn.push(((style, *order.entry(key).or_insert(next), key), instance));
+                drawn.push((
+                    (
+                        style,
+                        *order.entry(key).or_insert(next),
+                        key,
+                        (!mesh.paint_uvs.is_empty()).then_some(object.identity),
+                    ),
+                    instance,
+                ));
             }
         }
         let nearness = |instance: &Instance| instance.origin.distance_squared(lens.eye);
@@ -182,13 +201,13 @@ impl Objects {
 
         list.batches.clear();
         for run in drawn.chunk_by(|a, b| a.0 == b.0) {
-            let (style, _, mesh) = run[0].0;
+            let (style, _, mesh, masked) = run[0].0;
             let first = list.batches.last().map_or(0, |batch| batch.instances.end);
-            list.batches.push(Batch { style, mesh, instances: first..first + run.len() as u32 });
+            list.batches.push(Batch { style, mesh, masked, instances: first..first + run.len() as u32 });
         }
     }
 
-    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, list: &ObjectList) {
+    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, list: &ObjectList, masks: &Masks) {
         list.instances.bind(pass, 1);
         for batch in &list.batches {
             let mesh = &self.meshes[&batch.mesh];
@@ -200,11 +219,15 @@ impl Objects {
                 }
             };
             let cull = (!is_two_sided).then_some(wgpu::Face::Back);
+            let coat = batch.masked.and_then(|identity| masks.coat(identity)).filter(|_| name == "objects");
+            let features = Vec::from_iter([feature].into_iter().chain(coat.map(|_| "MASKED")));
+            let buffers = &BUFFERS[..2 + usize::from(coat.is_some())];
             stage.bind(
                 pass,
-                Pipeline { buffers: &BUFFERS, cull, ..Pipeline::new(name, &[feature]) },
-                &[&mesh.texture],
+                Pipeline { buffers, cull, ..Pipeline::new(name, &features) },
+                &Vec::from_iter([&mesh.texture].into_iter().chain(coat)),
             );
+            mesh.paint_uvs.iter().for_each(|uvs| pass.set_vertex_buffer(2, uvs.slice(..)));
             pass.set_vertex_buffer(0, mesh.vertices.slice(..));
             pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..mesh.index_count, 0, batch.instances.clone());

@@ -86,15 +86,29 @@ impl Terrain {
         Ok(Self { group, extents: Extents::of_heights(&heights, plinth) })
     }
 
-    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, sheet: &Sheet) {
+    pub fn draw(
+        &self,
+        stage: &Stage<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        sheet: &Sheet,
+        coat: Option<&Group>,
+    ) {
+        let coat = coat.filter(|_| stage.output.colour.is_some());
         let pipeline = match stage.output.colour {
             Some(_) => Pipeline {
                 cull: Some(wgpu::Face::Back),
-                ..Pipeline::new(if stage.is_low { "terrain_low" } else { "terrain" }, &[])
+                ..Pipeline::new(
+                    if stage.is_low { "terrain_low" } else { "terrain" },
+                    if coat.is_some() { &["MASKED"] } else { &[] },
+                )
             },
             None => Pipeline::new("shadow", &["TERRAIN"]),
         };
-        stage.bind(pass, Pipeline { buffers: &sheet::BUFFERS, ..pipeline }, &[&self.group]);
+        stage.bind(
+            pass,
+            Pipeline { buffers: &sheet::BUFFERS, ..pipeline },
+            &Vec::from_iter([&self.group].into_iter().chain(coat)),
+        );
         sheet.draw(pass);
     }
 }

@@ -52,7 +52,7 @@ shared_struct!(LookUniform as "Look" {
     jumps: f32,
     keep_contrast: f32,
     adaptive_period: f32,
-    padding: f32,
+    stain_lag: f32,
 });
 
 /// Of each colour, per metre.
@@ -65,6 +65,8 @@ pub struct Water {
     scum_mean: Vec4,
     origin: Vec2,
     has_density_map: bool,
+    /// The time that the stain has reached; none if there is none.
+    pub stain_time: Option<f64>,
     uniform: wgpu::Buffer,
     group: Group,
     extents: Extents,
@@ -72,7 +74,7 @@ pub struct Water {
 }
 
 impl Water {
-    pub fn new(kit: &Kit, level: &Level, field: &GpuField, quads: u32) -> Self {
+    pub fn new(kit: &Kit, level: &Level, field: &GpuField, stain: &wgpu::TextureView, quads: u32) -> Self {
         let (look, maps) = (level.scene().water.look.resolve(), level.look_maps());
         let built_in = textures::ripples();
         let from_normals = |normals: &Arc<RgbaImage>| {
@@ -96,12 +98,13 @@ impl Water {
 
         let uniform = kit.uniform("look", &LookUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform)];
-        bindings.extend([&ripples, &fine].into_iter().chain(&rest).map(Binding::Texture));
+        bindings.extend([&ripples, &fine].into_iter().chain(&rest).chain([stain]).map(Binding::Texture));
         let mut random = Random::new(level.scene().short_seed(), u32::MAX);
         Self {
             scum_mean: textures::mean(&scum),
             origin: vec2(random.unit(), random.unit()),
             has_density_map: maps.density.is_some(),
+            stain_time: None,
             group: kit.group("water", &bindings),
             extents: Self::extents(field),
             sheet: Sheet::new(kit, quads),
@@ -142,7 +145,7 @@ impl Water {
             ripple_clock: cycles(look.ripple_period),
             scum_clock: cycles(look.scum_period),
             scum_rest: if look.centred_colour { 0.5 } else { 0.0 },
-            padding: 0.0,
+            stain_lag: self.stain_time.map_or(0.0, |then| (time - then) as f32),
         )
     }
 
@@ -167,9 +170,13 @@ impl Water {
             (_, None) => ("water_low", None),
         };
         let features = Vec::from_iter(
-            [(!self.look.flow).then_some("SCROLL"), self.has_density_map.then_some("DENSITY"), layer]
-                .into_iter()
-                .flatten(),
+            [
+                (!self.look.flow).then_some("SCROLL"),
+                self.has_density_map.then_some("DENSITY"),
+                layer.or(self.stain_time.map(|_| "STAINED")),
+            ]
+            .into_iter()
+            .flatten(),
         );
         let opaque = Pipeline { buffers: &sheet::BUFFERS, ..Pipeline::new(name, &features) };
         stage.bind(

@@ -9,6 +9,7 @@ use self::recording::Plan;
 use crate::field::{texture_size, to_halves};
 use crate::kit::{DEPTH_FORMAT, Kit, Output};
 use crate::passes::chart::Chart;
+use crate::passes::masks::Masks;
 use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
 use crate::passes::terrain::Terrain;
@@ -51,6 +52,7 @@ pub struct Renderer {
 struct Scenery {
     terrain: Option<Terrain>,
     objects: Objects,
+    masks: Masks,
 }
 
 impl Scenery {
@@ -62,8 +64,10 @@ impl Scenery {
     }
 
     fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
-        self.objects.draw(stage, pass, &viewpoint.objects);
-        self.terrain.iter().for_each(|terrain| terrain.draw(stage, pass, &viewpoint.ground));
+        self.objects.draw(stage, pass, &viewpoint.objects, &self.masks);
+        self.terrain
+            .iter()
+            .for_each(|terrain| terrain.draw(stage, pass, &viewpoint.ground, self.masks.coat(Masks::GROUND)));
     }
 }
 
@@ -102,6 +106,7 @@ impl Renderer {
             .ground()
             .map(|ground| Terrain::new(&kit, ground, &level.scene().land, level.grid(), bounds.0.y))
             .transpose()?;
+        let masks = Masks::new(&kit, &field);
         Ok(Self {
             quality,
             pipelines: Pipelines::default(),
@@ -109,8 +114,8 @@ impl Renderer {
             sky: level.scene().sky.clone(),
             base: level.base().clone(),
             bounds,
-            scenery: Scenery { terrain, objects: Objects::new(quality) },
-            water: Water::new(&kit, level, &field, water_quads),
+            water: Water::new(&kit, level, &field, &masks.stain.map, water_quads),
+            scenery: Scenery { terrain, objects: Objects::new(quality), masks },
             particles: Particles::new(&kit, &field, level)?,
             chart: None,
             eye: Viewpoint::new(&kit, &surroundings, &shadows),
@@ -139,6 +144,7 @@ impl Renderer {
         self.field.update(field, seconds)?;
         self.water.follow(&self.field);
         self.particles.follow(&self.field);
+        self.scenery.masks.follow_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
         Ok(())
     }
@@ -148,9 +154,28 @@ impl Renderer {
         self.field.disturb(field)
     }
 
-    /// Moves the particles up to `time` on the field as it is now. [`draw`](Self::draw) does this too.
-    pub fn advance_particles(&mut self, time: f64) {
-        self.particles.advance_to(&self.field.group, time);
+    #[doc(hidden)]
+    pub fn masks(&mut self) -> &mut Masks {
+        &mut self.scenery.masks
+    }
+
+    /// Moves the particles, the masks and the stain up to `time` on the field as it is now. [`draw`](Self::draw) does this too.
+    pub fn advance_effects(&mut self, time: f64) {
+        self.advance(time, true);
+    }
+
+    /// The same, for a time that will not be drawn.
+    #[doc(hidden)]
+    pub fn pass_through(&mut self, time: f64) {
+        self.advance(time, false);
+    }
+
+    fn advance(&mut self, time: f64, is_shown: bool) {
+        if time.is_finite() {
+            self.particles.advance_to(&self.field.group, time);
+            self.scenery.masks.advance_to(&self.field, time, is_shown);
+            self.water.stain_time = self.scenery.masks.stain.time();
+        }
     }
 
     /// Has the scene's emitter of that index give birth to `burst` at `time`. Give bursts in order of time.
@@ -188,7 +213,7 @@ impl Renderer {
     /// Draws `frame` over the whole of `target`, and submits the work.
     pub fn draw(&mut self, frame: &Frame, target: &wgpu::TextureView) {
         self.pass_times();
-        self.advance_particles(frame.time);
+        self.advance_effects(frame.time);
         let is_layered = frame.show == Show::Final && self.quality != Quality::Low;
         let mut size = [target.texture().width(), target.texture().height()];
         if is_layered {
@@ -229,7 +254,7 @@ impl Renderer {
     /// This is the low tier's water, whatever the quality. `depth` is tested and not written, in the
     /// direction of the frame's view. The two may be multisampled.
     pub fn draw_water_over(&mut self, frame: &Frame, target: &wgpu::TextureView, depth: &wgpu::TextureView) {
-        self.advance_particles(frame.time);
+        self.advance_effects(frame.time);
         let (texture, is_reversed) = (target.texture(), frame.view.is_depth_reversed());
         let lens = Lens::new(frame.view, [texture.width(), texture.height()], self.bounds);
         let plan = &self.prepare(

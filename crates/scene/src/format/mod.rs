@@ -4,6 +4,7 @@ mod camera;
 mod emitter;
 mod gameplay;
 mod look;
+mod mask;
 mod object;
 mod scatter;
 mod setting;
@@ -16,6 +17,7 @@ pub use camera::Camera;
 pub use emitter::{Birthplace, Burst, Emitter, Motion};
 pub use gameplay::{Action, Cue, NamedArea, Spawner};
 pub use look::{Look, LookSettings, Preset, ScumPattern};
+pub use mask::{Behaviour, Brush, BrushMode, MaskSettings, Painter, Substance, Wound};
 pub use object::{BodyKind, Colour, Debris, Material, Prop, Tether};
 pub use scatter::Scatter;
 use serde::{Deserialize, Serialize};
@@ -63,6 +65,12 @@ pub struct Scene {
     /// Sources of particles.
     #[serde(default)]
     pub emitters: Vec<Emitter>,
+    /// Dabs and strokes on masks.
+    #[serde(default)]
+    pub painters: Vec<Painter>,
+    /// Places that bleed.
+    #[serde(default)]
+    pub wounds: Vec<Wound>,
     /// Named views. The first is the default.
     #[serde(default)]
     pub cameras: Vec<Camera>,
@@ -94,6 +102,8 @@ impl Scene {
             areas: Vec::new(),
             timeline: Vec::new(),
             emitters: Vec::new(),
+            painters: Vec::new(),
+            wounds: Vec::new(),
             cameras: Vec::new(),
             sky: Sky::default(),
             land: Land::default(),
@@ -122,6 +132,7 @@ impl Scene {
         self.check_emitters(grid)?;
         check::nested("sky", self.sky.check())?;
         check::nested("land", self.land.check())?;
+        self.check_painting()?;
         Camera::check_all(&self.cameras)
     }
 }

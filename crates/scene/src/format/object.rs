@@ -3,13 +3,15 @@ use serde::{Deserialize, Serialize};
 use thalweg_flow::Invalid;
 use thalweg_flow::check::{self, Checked};
 
-use super::Shape;
+use super::{MaskSettings, Shape};
 
 /// Red, green and blue from 0 to 1, in sRGB as a colour picker shows them.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Colour(pub f32, pub f32, pub f32);
 
 impl Colour {
+    /// Fresh blood.
+    pub const BLOOD: Self = Self(0.56, 0.02, 0.03);
     /// The colour in linear light.
     pub fn linear(self) -> Vec3 {
         let decode =
@@ -17,7 +19,8 @@ impl Colour {
         Vec3::new(self.0, self.1, self.2).map(decode)
     }
 
-    pub(crate) fn check(self, setting: &str) -> Checked {
+    #[doc(hidden)]
+    pub fn check(self, setting: &str) -> Checked {
         check::ranges(setting, &[self.0, self.1, self.2], 0.0..=1.0)
     }
 }
@@ -66,12 +69,23 @@ pub struct Prop {
     /// Replaces the material's own colour.
     #[serde(default)]
     pub colour: Option<Colour>,
+    /// Lets it be painted.
+    #[serde(default)]
+    pub mask: Option<MaskSettings>,
 }
 
 impl Prop {
     /// An unnamed, unturned prop.
     pub fn new(shape: Shape, at: Vec3) -> Self {
-        Self { name: String::new(), shape, at, rotation: Vec3::ZERO, material: None, colour: None }
+        Self {
+            name: String::new(),
+            shape,
+            at,
+            rotation: Vec3::ZERO,
+            material: None,
+            colour: None,
+            mask: None,
+        }
     }
 
     /// Its rotation.
@@ -83,6 +97,7 @@ impl Prop {
     pub(crate) fn check(&self) -> Checked {
         check::nested("shape", self.shape.check())?;
         check::point("at", self.at.to_array())?;
+        MaskSettings::check(&self.mask)?;
         check::point("rotation", self.rotation.to_array())?;
         self.colour.map_or(Ok(()), |colour| colour.check("colour"))
     }
@@ -122,6 +137,9 @@ pub struct Debris {
     /// Replaces the material's own colour.
     #[serde(default)]
     pub colour: Option<Colour>,
+    /// Lets it be painted.
+    #[serde(default)]
+    pub mask: Option<MaskSettings>,
 }
 
 /// How a piece of debris moves.
@@ -163,6 +181,7 @@ impl Debris {
             velocity,
             body: BodyKind::Dynamic,
             tether: None,
+            mask: None,
             material: None,
             colour: None,
         }
@@ -190,6 +209,7 @@ impl Debris {
             at,
             rotation,
             material: self.material.or(suitable),
+            mask: self.mask.clone(),
             colour,
         }
     }

@@ -79,6 +79,8 @@ pub struct Land {
     pub rock: Colour,
     /// From 0, a shore of mud, to 1, one of stones.
     pub stones: f32,
+    /// Lets the ground be painted.
+    pub mask: Option<super::MaskSettings>,
 }
 
 impl Default for Land {
@@ -89,6 +91,7 @@ impl Default for Land {
             shore: Colour(0.5, 0.47, 0.41),
             rock: Colour(0.47, 0.45, 0.42),
             stones: 1.0,
+            mask: None,
         }
     }
 }
@@ -98,6 +101,7 @@ impl Land {
         let colours =
             [("grass", self.grass), ("soil", self.soil), ("shore", self.shore), ("rock", self.rock)];
         colours.into_iter().try_for_each(|(setting, colour)| colour.check(setting))?;
+        super::MaskSettings::check(&self.mask)?;
         check::range("stones", self.stones, 0.0..=1.0)
     }
 }

@@ -10,7 +10,7 @@ use thalweg_flow::{Grid, Invalid, Map};
 
 use crate::model::Models;
 use crate::source::Source;
-use crate::{Flow, LevelMesh, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
+use crate::{Flow, LevelMesh, MaskSettings, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
 
 /// Cells with no data stand this many metres above the highest ground and the highest water.
 const UNKNOWN_RISE: f32 = 2.0;
@@ -48,7 +48,9 @@ impl Ground {
     ) -> Result<Self, Problem> {
         let mut prop =
             Prop::new(Shape::Mesh { file: settings.file.clone(), scale: settings.scale }, Vec3::ZERO);
-        prop.rotation = settings.rotation;
+        MaskSettings::check(&scene.land.mask).map_err(|fault| source.refuse(fault.within("land")))?;
+        (prop.name, prop.rotation, prop.mask) =
+            (Scene::TERRAIN.to_owned(), settings.rotation, scene.land.mask.clone());
         let mut solid = Solid::new(&prop, models).map_err(|problem| source.blame("terrain.file", problem))?;
         let corners = solid.triangles().flatten();
         let (min, max) = corners.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), corner| {

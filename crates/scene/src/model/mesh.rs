@@ -36,6 +36,8 @@ pub struct Mesh {
     pub vertices: Vec<Vertex>,
     /// Three indices of vertices for each triangle.
     pub triangles: Vec<[u32; 3]>,
+    /// Where each vertex is on the mask; empty if there is no mask.
+    pub paint_uvs: Vec<Vec2>,
 }
 
 impl Mesh {

@@ -15,7 +15,7 @@ use glam::{Vec3, vec3};
 use image::RgbaImage;
 pub use mesh::{Mesh, Vertex};
 
-use crate::{Material, PlantSpecies, Problem, Shape, TreeSpecies, files, raster};
+use crate::{Mask, MaskSettings, Material, PlantSpecies, Problem, Shape, TreeSpecies, files, raster};
 
 /// Most triangles in one mesh file, with its instances counted.
 pub const MAX_TRIANGLES: usize = 10_000_000;
@@ -166,12 +166,18 @@ impl Record {
 pub struct Models {
     scene_path: PathBuf,
     made: HashMap<Key, Arc<Model>>,
+    masks: Vec<(Shape, Arc<Mask>)>,
     pub record: Record,
 }
 
 impl Models {
     pub fn beside(scene_path: &Path) -> Self {
-        Self { scene_path: scene_path.to_owned(), made: HashMap::new(), record: Record::default() }
+        Self {
+            scene_path: scene_path.to_owned(),
+            made: HashMap::new(),
+            masks: Vec::new(),
+            record: Record::default(),
+        }
     }
 
     pub fn form(&mut self, shape: &Shape) -> Result<Form, Problem> {
@@ -204,6 +210,29 @@ impl Models {
             self.made.insert(key.clone(), Arc::new(model));
         }
         Ok(Form { model: Arc::clone(&self.made[&key]), scale })
+    }
+
+    /// The mask for `shape`, whose form is `plain`. Like things share one, and are painted apart all the same.
+    pub fn mask(
+        &mut self,
+        settings: &MaskSettings,
+        shape: &Shape,
+        plain: &Form,
+    ) -> Result<Arc<Mask>, Problem> {
+        if let Some((_, mask)) =
+            self.masks.iter().find(|(own, mask)| own == shape && mask.settings() == settings)
+        {
+            return Ok(Arc::clone(mask));
+        }
+        let file = if let Shape::Mesh { file, .. } = shape {
+            Some(files::resolve(&self.scene_path, file))
+        } else {
+            None
+        };
+        let mask =
+            Arc::new(Mask::on_form(settings, plain, file.as_deref(), &self.scene_path, &mut self.record)?);
+        self.masks.push((shape.clone(), Arc::clone(&mask)));
+        Ok(mask)
     }
 
     fn make(&mut self, key: &Key) -> Result<Model, Problem> {

@@ -1,3 +1,4 @@
+mod mask;
 mod sidecar;
 
 use std::io::Write;
@@ -44,6 +45,12 @@ pub struct Options {
     /// Texels that each tile repeats of its neighbours, so that filtering shows no seam
     #[arg(long, value_name = "N", default_value_t = 0, requires = "tile", value_parser = clap::value_parser!(u32).range(..=256))]
     overlap: u32,
+    /// Write the mask of the prop of this name, or of `terrain`, as a grey PNG instead
+    #[arg(long, value_name = "PROP", conflicts_with_all = ["convention", "max_speed", "padding", "maps", "tile"])]
+    mask: Option<String>,
+    /// Seconds to simulate before the mask is written
+    #[arg(long, value_name = "T", default_value_t = 0.0, requires = "mask", value_parser = values::seconds)]
+    time: f64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -91,6 +98,15 @@ impl Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
+    if let Some(name) = &options.mask {
+        return mask::run(
+            &options.scene,
+            name,
+            options.time,
+            &options.output,
+            options.bits == Some(Precision::Sixteen),
+        );
+    }
     let (format, precision) = options.format()?;
     let level = thalweg::load(&options.scene)?;
     let tiles = Tile::cut(level.grid(), options.tile, options.overlap);

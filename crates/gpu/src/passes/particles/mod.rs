@@ -13,7 +13,8 @@ use thalweg_scene::{Burst, Level};
 
 pub use self::appearance::SPRITE_FEATURES;
 use self::appearance::{Appearance, Round};
-use self::source::{STEP, Source};
+pub use self::source::STEP;
+use self::source::Source;
 use crate::kit::{Binding, Group, Kit, StructLayout};
 use crate::pipelines::{Pipelines, Stage};
 use crate::view::Lens;

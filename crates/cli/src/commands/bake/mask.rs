@@ -1,0 +1,62 @@
+//! `bake --mask`.
+
+use std::path::Path;
+
+use image::{DynamicImage, ImageBuffer, ImageFormat, Luma};
+use thalweg::gpu::{Gpu, Quality};
+use thalweg::scene::files;
+use thalweg::{Presenter, Problem};
+
+use crate::console::{self, Report};
+use crate::{Failure, pictures};
+
+pub fn run(scene: &Path, name: &str, time: f64, output: &Path, is_deep: bool) -> Result<Report, Failure> {
+    if files::extension(output) != "png" {
+        return Err(Problem::new(
+            output,
+            "is not a kind of mask that can be written",
+            "end the name in .png",
+        )
+        .into());
+    }
+    let mut simulation = console::start(scene)?;
+    files::refuse_overwriting(output, simulation.level().files())?;
+    let names = Vec::from_iter(
+        simulation.level().scene().masks().map(|(name, ..)| name.to_owned()).filter(|name| !name.is_empty()),
+    );
+    if !names.iter().any(|own| own == name) {
+        let cure = if names.is_empty() {
+            "give a prop a `name` and `mask: (size: 512)`".to_owned()
+        } else {
+            files::suggest(name, names.iter().map(String::as_str))
+        };
+        return Err(Problem::new(scene, format!("has nothing called `{name}` with a mask"), cure).into());
+    }
+    let gpu = Gpu::headless()?;
+    let mut presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, Quality::Low)?;
+    presenter.advance_to(&mut simulation, time)?;
+    let gone = || {
+        Problem::new(
+            scene,
+            format!("has no `{name}` at {time} s"),
+            "choose a `--time` at which it is in the level",
+        )
+    };
+    let canvas = simulation.canvas(name).ok_or_else(gone)?;
+    let mask = presenter.read_mask(canvas).ok_or_else(gone)??;
+    let covered = presenter.covered_area(canvas).and_then(|reading| reading.wait()).unwrap_or_default();
+    gpu.check()?;
+    let (width, height) = mask.dimensions();
+    let picture: DynamicImage = match is_deep {
+        true => {
+            ImageBuffer::from_fn(width, height, |x, y| Luma([(65535.0 * mask[(x, y)][0]).round() as u16]))
+                .into()
+        }
+        false => {
+            ImageBuffer::from_fn(width, height, |x, y| Luma([(255.0 * mask[(x, y)][0]).round() as u8])).into()
+        }
+    };
+    pictures::save(output, &picture, ImageFormat::Png)?;
+    let json = serde_json::json!({ "size": [width, height], "covered_area": covered, "files": [output.display().to_string()] });
+    Report::new(format!("wrote {}: {width} x {height}, covering {covered:.3} m²", output.display()), &json)
+}

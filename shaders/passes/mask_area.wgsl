@@ -1,0 +1,21 @@
+// The m² that a mask covers, row by row.
+
+import package::mask::{place_map, state_map};
+
+@group(2) @binding(0) var<storage, read_write> row_areas: array<f32>;
+
+// The thickness from which a mask shows, and counts.
+const COVERED = 0.1;
+
+@compute @workgroup_size(64)
+fn compute(@builtin(global_invocation_id) id: vec3u) {
+    let size = textureDimensions(state_map);
+    if id.x >= size.y {
+        return;
+    }
+    var area = 0.0;
+    for (var column = 0u; column < size.x; column++) {
+        area += textureLoad(place_map, vec2u(column, id.x), 0).w * step(COVERED, textureLoad(state_map, vec2u(column, id.x), 0).x);
+    }
+    row_areas[id.x] = area;
+}
