@@ -5,7 +5,7 @@ macro_rules! scenes {
 }
 
 static SCENES: &[(&str, &str)] =
-    scenes!("blood", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp");
+    scenes!("blood", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp", "tissue");
 
 /// The names of the built-in scenes.
 pub fn names() -> impl Iterator<Item = &'static str> {

@@ -23,11 +23,11 @@ macro_rules! sources {
     };
 }
 
-static SHARED: &[(&str, &str)] = sources!("shared": "behind", "coat", "mask", "flipbook", "motion", "particle", "sprites", "swarm", "flow", "flowing", "frame", "ground", "lighting", "liquid", "materials", "object", "random", "sheet", "surface");
+static SHARED: &[(&str, &str)] = sources!("shared": "behind", "blob", "deform", "coat", "mask", "flipbook", "motion", "particle", "sprites", "swarm", "flow", "flowing", "frame", "ground", "lighting", "liquid", "materials", "object", "random", "sheet", "surface");
 
 /// The name and source of each pass.
 #[doc(hidden)]
-pub static PASSES: &[(&str, &str)] = sources!("passes": "chart", "finish", "flipbook_play", "foliage", "layer", "objects", "distances", "mask_area", "mask_paint", "mask_wash", "stain", "particles_birth", "particles_cull", "particles_draw", "particles_sort", "particles_update", "probe", "shadow", "sky", "terrain", "terrain_low", "water", "water_low");
+pub static PASSES: &[(&str, &str)] = sources!("passes": "chart", "finish", "flipbook_play", "foliage", "layer", "objects", "blobs_draw", "blobs_trace", "deform_probe", "distances", "mask_area", "mask_paint", "mask_wash", "stain", "particles_birth", "particles_cull", "particles_draw", "particles_sort", "particles_update", "probe", "shadow", "sky", "terrain", "terrain_low", "water", "water_low");
 
 /// The source of a pass, or of a shared file.
 #[doc(hidden)]

@@ -1,11 +1,12 @@
 // Props and debris, one draw for all that share a mesh and a material.
 
 import package::coat::{coat_at, coat_reflection, coated};
+import package::deform::bent;
 import package::flow::nearby_water;
 import package::frame::{noise_at, pixel_at, projected, repeating, towards_eye};
 import package::lighting::{Paint, fogged, openness, shade, solid_output, wetted};
-import package::materials::{Spot, bark, brick, concrete, crate_boards, metal, planks, stone};
-import package::object::{ObjectInput, colour_map, placed, rotated};
+import package::materials::{Spot, bark, brick, concrete, crate_boards, flesh, metal, planks, stone};
+import package::object::{ObjectInput, at_rest, colour_map, rotated};
 
 struct ObjectPoint {
     @builtin(position) clip: vec4f,
@@ -16,12 +17,18 @@ struct ObjectPoint {
     @location(4) @interpolate(flat) rotation: vec4f,
     @location(5) @interpolate(flat) half_and_variety: vec4f,
     @if(MASKED) @location(6) paint_uv: vec2f,
+    @if(BENT) @location(7) bent_normal: vec3f,
 }
 
 @vertex
 fn vertex(input: ObjectInput) -> ObjectPoint {
-    let position = placed(input);
+    var position = at_rest(input);
     var point: ObjectPoint;
+    @if(BENT) {
+        let moved = bent(position, rotated(input.rotation, normalize(input.normal / input.scale)), input.bent_by);
+        position = moved.position;
+        point.bent_normal = moved.normal;
+    }
     point.clip = projected(position, position.y - nearby_water(position.xz).x);
     point.position_and_u = vec4f(position, input.uv.x);
     point.own_position_and_v = vec4f(input.position * input.scale, input.uv.y);
@@ -46,11 +53,14 @@ fn fragment(point: ObjectPoint, @builtin(front_facing) is_front: bool) -> @locat
     @if(CRATE) { paint = crate_boards(spot); }
     @if(BARK) { paint = bark(spot); }
     @if(METAL) { paint = metal(spot); }
+    @if(FLESH) { paint = flesh(spot); }
     @if(TEXTURED) {
         let stored = textureSample(colour_map, repeating, vec2f(point.position_and_u.w, point.own_position_and_v.w));
         paint = Paint(spot.colour * pow(stored.rgb, vec3f(2.2)), spot.normal, 0.7);
     }
-    paint.normal = rotated(point.rotation, paint.normal);
+    var facing = rotated(point.rotation, normal);
+    @if(BENT) { facing = normalize(point.bent_normal) * select(-1.0, 1.0, is_front); }
+    paint.normal = normalize(facing + rotated(point.rotation, paint.normal - normal));
     let water = nearby_water(position.xz);
     let above = position.y - water.x;
     @if(!LOW && (STONE || CONCRETE || BRICK)) {
@@ -59,7 +69,6 @@ fn fragment(point: ObjectPoint, @builtin(front_facing) is_front: bool) -> @locat
         paint.albedo *= mix(vec3f(1.0), vec3f(0.46, 0.52, 0.36), tide);
     }
     paint = wetted(paint, select(above, 1.0, water.y > 1.5));
-    let facing = rotated(point.rotation, normal);
     var light = vec3f(0.0);
     @if(MASKED) {
         let state = coat_at(point.paint_uv);

@@ -129,3 +129,13 @@ fn metal(spot: Spot) -> Paint {
     let albedo = mix(spot.colour, vec3f(0.16, 0.06, 0.025) * (0.5 + grain.y), rust) * (1.0 - 0.45 * rib);
     return Paint(albedo, spot.normal, mix(0.4, 0.85, rust));
 }
+
+fn flesh(spot: Spot) -> Paint {
+    // Two slanted views of the noise, so that no side of a round shape stretches it or shows a seam.
+    let broad = noise_at((spot.position.xy + 0.7 * spot.position.zz) / 2.1 + spot.variety);
+    let fine = noise_at((spot.position.zy + vec2f(0.8, -0.6) * spot.position.x) / 1.1 + 0.15 * broad.x);
+    let vein = max(smoothstep(0.86, 1.0, broad.z), 0.55 * smoothstep(0.85, 1.0, fine.z));
+    let mottled = spot.colour * mix(vec3f(0.75, 0.45, 0.5), vec3f(1.1, 1.35, 1.15), 0.6 * broad.x + 0.4 * fine.x);
+    let bump = vec3f(fine.y, broad.y, fine.x) - 0.5;
+    return Paint(mix(mottled, spot.colour * vec3f(0.42, 0.2, 0.42), 0.8 * vein), normalize(spot.normal + 0.3 * bump), 0.3);
+}

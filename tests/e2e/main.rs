@@ -14,6 +14,7 @@ mod repeatability;
 mod rerouting;
 mod scene_files;
 mod shaders;
+mod soft;
 mod support;
 mod terrain;
 mod wakes;

@@ -1,5 +1,6 @@
 //! Every speed figure in docs/performance.md. A name after `--` runs only the benchmarks that match.
 
+mod blobs;
 mod buoyancy;
 mod drawing;
 mod hydraulic;
@@ -18,6 +19,7 @@ fn main() {
     drawing::measure(&mut stopwatch, &gpu);
     particles::measure(&mut stopwatch, &gpu);
     masks::measure(&mut stopwatch, &gpu);
+    blobs::measure(&mut stopwatch, &gpu);
     println!(
         "\nAdapter: {}{}",
         gpu.adapter.get_info().name,

@@ -49,6 +49,12 @@ impl Stopwatch {
         samples.get(samples.len() / 2).copied()
     }
 
+    /// Whether a figure that is not timed here has been asked for.
+    pub fn is_wanted(&self, name: &str) -> bool {
+        let mut filters = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).peekable();
+        filters.peek().is_none() || filters.any(|filter| filter.split('|').any(|part| name.contains(part)))
+    }
+
     pub fn note(&mut self, label: &str, value: Option<f64>) {
         self.figures.extend(value.map(|value| format!("{label}: {value:.3}")));
     }

@@ -15,6 +15,7 @@
 //! # Ok::<(), thalweg_scene::Problem>(())
 //! ```
 
+mod blobs;
 mod clock;
 mod colliders;
 mod components;
@@ -23,6 +24,7 @@ mod emitting;
 mod events;
 mod fixtures;
 mod links;
+mod manipulators;
 mod painting;
 mod queries;
 mod report;
@@ -34,6 +36,7 @@ mod systems;
 mod water;
 mod wounds;
 
+pub use blobs::{Blob, BlobNode};
 pub use clock::Clock;
 pub use components::{Appearance, Body, Departed, Drifter, Name, Pose, PreviousPose, Submerged};
 #[doc(hidden)]
@@ -41,6 +44,7 @@ pub use effects::{Effect, Effects};
 pub use events::{Event, EventKind};
 pub use hecs;
 pub use links::{Anchor, Link};
+pub use manipulators::Manipulator;
 pub use painting::Canvas;
 pub use queries::Hit;
 pub use report::BodyReport;

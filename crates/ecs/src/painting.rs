@@ -149,6 +149,7 @@ impl Simulation {
         check::length("radius", radius)?;
         check::range("seconds", seconds, 0.0..=1e6)?;
         self.wipe(nozzle, radius, SUCTION_RATE * seconds);
+        self.suck_slime(nozzle, radius, seconds);
         Ok(())
     }
 

@@ -89,6 +89,12 @@ impl Simulation {
         for debris in simulation.level.scene().debris.clone() {
             simulation.spawn(&debris)?;
         }
+        for blob in simulation.level.scene().blobs.clone() {
+            simulation.spawn_blob(&blob)?;
+        }
+        for manipulator in simulation.level.scene().manipulators.clone() {
+            simulation.add_manipulator(&manipulator).map_err(|fault| simulation.level.refuse(fault))?;
+        }
         simulation.run_painters();
         Ok(simulation)
     }
@@ -115,26 +121,15 @@ impl Simulation {
         } else {
             self.buoyancy.apply(base, &mut self.physics);
         }
-        let woundable = self.woundable();
-        let velocities = if woundable.is_empty() { Default::default() } else { self.velocities() };
-        self.physics.step();
-        systems::follow_bodies(&mut self.world, &self.physics, &self.buoyancy);
+        self.step_bodies();
         systems::move_drifters(&mut self.world, self.water.field());
-        for (entity, least_speed) in woundable {
-            let impacts = self.impacts_on(entity, &velocities);
-            impacts
-                .iter()
-                .filter(|impact| impact.velocity.length() >= least_speed)
-                .for_each(|impact| self.wound_by(impact));
-        }
         for entity in self.watch() {
             self.retire(entity);
         }
 
         self.run_riding_emitters();
         self.run_painters();
-        self.run_wounds();
-        self.free_fixture_bodies();
+        self.run_fixtures();
         let mut systems = std::mem::take(&mut self.systems);
         systems.iter_mut().for_each(|system| system(self));
         systems.append(&mut self.systems);
@@ -171,8 +166,7 @@ impl Simulation {
             || self.water.wakes.is_active()
             || self.has_work_for_spawners()
             || self.has_riding_emitters()
-            || self.has_fixtures()
-            || !self.fixture_bodies.is_empty()
+            || self.has_busy_fixtures()
             || self.physics.bodies.iter().any(|(_, body)| !body.is_fixed() && body.is_enabled())
             || self.world.query::<&Drifter>().without::<&Departed>().iter().len() > 0
             || self.needs_rerouting();

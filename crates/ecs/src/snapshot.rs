@@ -80,6 +80,7 @@ struct SavedEntity {
     body: Option<SavedBody>,
     motion: Option<(Tracking, f32)>,
     wader: Option<Wader>,
+    node: Option<crate::BlobNode>,
     is_drifter: bool,
     has_departed: bool,
 }
@@ -178,6 +179,7 @@ impl Simulation {
                 .zip(entity.get::<&Submerged>())
                 .map(|(tracking, submerged)| ((*tracking).clone(), submerged.0)),
             wader: entity.get::<&Wader>().map(|wader| (*wader).clone()),
+            node: entity.get::<&crate::BlobNode>().map(|node| *node),
             is_drifter: entity.has::<Drifter>(),
             has_departed: entity.has::<Departed>(),
         })
@@ -291,6 +293,7 @@ impl SavedEntity {
         add(&mut components, self.motion.as_ref().map(|motion| Submerged(motion.1)));
         add(&mut components, self.motion.map(|motion| motion.0));
         add(&mut components, self.wader);
+        add(&mut components, self.node);
         add(&mut components, self.is_drifter.then_some(Drifter));
         add(&mut components, self.has_departed.then_some(Departed));
         components

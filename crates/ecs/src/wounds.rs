@@ -12,7 +12,7 @@ use thalweg_flow::noise::{Random, fractal};
 use thalweg_scene::{Brush, BrushMode, Colour, Wound};
 
 use crate::queries::{DROPLETS, Impact};
-use crate::{Appearance, Body, Clock, Effect, Hit, Name, Simulation};
+use crate::{Appearance, Clock, Effect, Hit, Name, Simulation};
 
 /// A droplet rides this many metres off a surface. Its body is smaller, or it would catch on every edge.
 const DROPLET_RADIUS: f32 = 0.015;
@@ -116,17 +116,25 @@ impl Simulation {
         self.level.scene().wounds.iter().map(|wound| Clock::step_at(wound.time).max(1))
     }
 
-    /// What a hard hit would wound, and the speed that it takes.
-    pub(crate) fn woundable(&self) -> Vec<(Entity, f32)> {
-        let mut query = self.world.query::<(Entity, &Appearance)>().with::<&Body>();
-        let mut found = Vec::from_iter(query.iter().filter_map(|(entity, appearance)| {
-            Some((entity, appearance.mask.as_ref()?.settings().wounded_by?))
-        }));
-        found.sort_by_key(|(entity, _)| entity.id());
-        found
+    /// What a hard hit would wound.
+    pub(crate) fn woundable(&self) -> Vec<Entity> {
+        let mut query = self.world.query::<(Entity, &Appearance)>();
+        query
+            .iter()
+            .filter(|(_, appearance)| wounding_speed(appearance).is_some())
+            .map(|(entity, _)| entity)
+            .collect()
     }
 
     pub(crate) fn wound_by(&mut self, impact: &Impact) {
+        let least_speed = self
+            .world
+            .get::<&Appearance>(impact.entity)
+            .ok()
+            .and_then(|appearance| wounding_speed(&appearance));
+        if least_speed.is_none_or(|least| impact.velocity.length() < least) {
+            return;
+        }
         let is_near = |bleeding: &Bleeding| {
             bleeding.mouth.on == Some(impact.entity)
                 && self.place_of(bleeding.mouth).is_some_and(|mouth| mouth.distance(impact.position) < LEASH)
@@ -308,6 +316,10 @@ impl Simulation {
             _ => {}
         }
     }
+}
+
+fn wounding_speed(appearance: &Appearance) -> Option<f32> {
+    appearance.mask.as_ref()?.settings().wounded_by
 }
 
 /// Soft, so that pooling has an edge to thicken.

@@ -1,7 +1,7 @@
 use glam::{Quat, Vec3};
-use thalweg_scene::{Colour, Form, Material};
+use thalweg_scene::{Colour, Deformation, Form, Material};
 
-use crate::View;
+use crate::{BlobPart, View};
 
 /// Everything that changes from one picture to the next.
 #[derive(Debug, Clone)]
@@ -15,12 +15,23 @@ pub struct Frame {
     pub show: Show,
     /// The props and the debris.
     pub objects: Vec<Object>,
+    /// What bends them. Only the first 32 count.
+    pub deformations: Vec<Deformation>,
+    /// The spheres and links of all blobs.
+    pub blobs: Vec<BlobPart>,
 }
 
 impl Frame {
     /// The finished picture at `time`, with no objects yet.
     pub fn new(view: View, time: f64) -> Self {
-        Self { view, time, show: Show::Final, objects: Vec::new() }
+        Self {
+            view,
+            time,
+            show: Show::Final,
+            objects: Vec::new(),
+            deformations: Vec::new(),
+            blobs: Vec::new(),
+        }
     }
 }
 
@@ -65,11 +76,24 @@ pub struct Object {
     pub colour: Option<Colour>,
     /// Any number that stays the same for this object. It varies the surface's pattern, and finds its mask.
     pub identity: u64,
+    /// A bit for each of the frame's deformations that may bend it, from the lowest. It starts with all set.
+    pub bent_by: u32,
+    /// Whether it is seen only in shadows and reflections.
+    pub is_stand_in: bool,
 }
 
 impl Object {
     /// An object with its model's own surface.
     pub fn new(form: Form, position: Vec3, rotation: Quat) -> Self {
-        Self { form, position, rotation, material: None, colour: None, identity: 0 }
+        Self {
+            form,
+            position,
+            rotation,
+            material: None,
+            colour: None,
+            identity: 0,
+            bent_by: u32::MAX,
+            is_stand_in: false,
+        }
     }
 }

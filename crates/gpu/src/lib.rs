@@ -3,6 +3,7 @@
 //! A [`Renderer`] holds one level's textures and meshes, and draws a [`Frame`] into any colour target.
 //! [`Gpu`] and [`Capture`] help those who have no device or window of their own.
 
+mod bends;
 mod book;
 mod capture;
 mod device;
@@ -25,6 +26,7 @@ pub use capture::Capture;
 pub use device::{Gpu, GpuError};
 pub use field::GpuField;
 pub use frame::{Frame, Object, Show};
+pub use passes::blobs::BlobPart;
 pub use passes::chart::Legend;
 pub use passes::flipbook_play::FlipbookPlayer;
 #[doc(hidden)]
@@ -40,6 +42,7 @@ pub use wgpu;
 /// For tests: each pass with each set of features that it is built with, and the structs it shares.
 #[doc(hidden)]
 pub mod testing {
+    pub use crate::bends::probe as deform;
     pub use crate::kit::StructLayout;
     pub use crate::passes::{shared_structs, variants};
 }

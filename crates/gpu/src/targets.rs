@@ -91,7 +91,8 @@ impl Recorder<'_> {
         continues: bool,
     ) -> wgpu::RenderPass<'_> {
         let colour = colour.map(|view| {
-            let blank = if view.texture().format() == LIGHT_FORMAT {
+            let blank = if [LIGHT_FORMAT, wgpu::TextureFormat::Rgba32Uint].contains(&view.texture().format())
+            {
                 wgpu::Color::TRANSPARENT
             } else {
                 wgpu::Color::BLACK

@@ -77,6 +77,8 @@ impl View {
 /// A view worked out for one picture.
 #[derive(Debug, Clone, Copy)]
 pub struct Lens {
+    /// The picture's pixels.
+    pub size: [u32; 2],
     pub clip_from_world: Mat4,
     pub eye: Vec3,
     pub forward: Vec3,
@@ -92,8 +94,8 @@ pub struct Lens {
 
 impl Lens {
     /// `bounds` is the box round everything in the level.
-    pub fn new(view: View, pixels: [u32; 2], (min, max): (Vec3, Vec3)) -> Self {
-        let pixels = vec2(pixels[0] as f32, pixels[1] as f32);
+    pub fn new(view: View, size: [u32; 2], (min, max): (Vec3, Vec3)) -> Self {
+        let pixels = vec2(size[0] as f32, size[1] as f32);
         match view {
             View::Perspective { eye, target, fov } => {
                 let forward = (target - eye).normalize_or(Vec3::NEG_Z);
@@ -113,6 +115,7 @@ impl Lens {
                     up: up * spread,
                     is_perspective: true,
                     mirrored_about: None,
+                    size,
                     pixel: 2.0 * spread / pixels.y,
                 }
             }
@@ -129,6 +132,7 @@ impl Lens {
                     is_perspective,
                     pixel: 2.0 * spread.y.abs() / pixels.y,
                     mirrored_about: None,
+                    size,
                 };
                 if view.is_depth_reversed() { lens } else { lens.with_depth_flipped() }
             }
@@ -145,6 +149,7 @@ impl Lens {
                     up: Vec3::NEG_Z,
                     is_perspective: false,
                     mirrored_about: None,
+                    size,
                     pixel: (max.xz() / pixels).min_element(),
                 }
             }

@@ -109,6 +109,7 @@ pub struct Surroundings {
     pub noise: wgpu::TextureView,
     pub rock: wgpu::TextureView,
     pub shelter: wgpu::TextureView,
+    pub bends: wgpu::Buffer,
     pub ground_quads: u32,
 }
 
@@ -122,11 +123,11 @@ pub struct Viewpoint {
 
 impl Viewpoint {
     pub fn new(kit: &Kit, surroundings: &Surroundings, shadows: &wgpu::TextureView) -> Self {
-        let Surroundings { repeating, comparing, noise, rock, shelter, ground_quads } = surroundings;
+        let Surroundings { repeating, comparing, noise, rock, shelter, bends, ground_quads } = surroundings;
         let uniform = kit.uniform("frame", &FrameUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform), Binding::Sampler(repeating)];
         bindings.extend([noise, rock, shelter, shadows].map(Binding::Texture));
-        bindings.push(Binding::Comparison(comparing));
+        bindings.extend([Binding::Comparison(comparing), Binding::Uniform(bends)]);
         Self {
             group: kit.group("frame", &bindings),
             uniform,

@@ -208,10 +208,14 @@ impl Level {
     }
 
     fn make_solid(&self, checked: Checked, prop: &Prop) -> Result<Solid, Problem> {
-        checked.map_err(|fault| {
-            Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
-        })?;
+        checked.map_err(|fault| self.refuse(fault))?;
         Solid::new(prop, &mut self.models.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// A fault in something that code gave, rather than the scene.
+    #[doc(hidden)]
+    pub fn refuse(&self, fault: Invalid) -> Problem {
+        Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
     }
 
     /// Replaces the fixed solids, and works the bed out again.

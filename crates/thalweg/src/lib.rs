@@ -14,6 +14,8 @@
 //! ```
 
 #[cfg(feature = "gpu")]
+mod extract;
+#[cfg(feature = "gpu")]
 mod presenter;
 
 use std::path::Path;

@@ -1,9 +1,10 @@
-//! From the world to a frame.
+//! Drawing a simulation.
 
-use glam::{Affine3A, Vec3};
-use thalweg_ecs::hecs::Entity;
-use thalweg_ecs::{Appearance, Canvas, Departed, Effect, Pose, PreviousPose, Simulation};
-use thalweg_gpu::{Frame, GpuError, Masks, Object, Quality, Reading, Renderer, Show, View, wgpu};
+use glam::Vec3;
+use thalweg_ecs::{Canvas, Effect, Simulation};
+use thalweg_gpu::{Frame, GpuError, Quality, Reading, Renderer, Show, View, wgpu};
+
+use crate::extract::{self, identity, masks};
 
 /// Over a long run, particles and masks get a fresh copy of changing water this often, in seconds.
 const LIVE_REFRESH: f64 = 0.1;
@@ -121,7 +122,7 @@ impl Presenter {
         self.follow(simulation)?;
         let mut frame = Frame::new(view, simulation.clock().time());
         frame.show = show;
-        frame.objects = objects(simulation);
+        extract::fill(&mut frame, simulation);
         self.renderer.draw(&frame, target);
         Ok(())
     }
@@ -138,39 +139,4 @@ impl Presenter {
         self.renderer.draw_water_over(&Frame::new(view, simulation.clock().time()), target, depth);
         Ok(())
     }
-}
-
-fn identity(canvas: Canvas) -> u64 {
-    if let Canvas::Entity(entity) = canvas { entity.to_bits().get() } else { Masks::GROUND }
-}
-
-fn masks(simulation: &Simulation) -> Vec<(u64, std::sync::Arc<thalweg_scene::Mask>, Affine3A)> {
-    let mut query = simulation.world.query::<(Entity, &Appearance, &Pose)>();
-    let carried = query.iter().filter_map(|(entity, appearance, pose)| {
-        Some((
-            identity(entity.into()),
-            appearance.mask.clone()?,
-            Affine3A::from_rotation_translation(pose.rotation, pose.position),
-        ))
-    });
-    carried
-        .chain(simulation.level().ground_mask().map(|mask| (Masks::GROUND, mask.clone(), Affine3A::IDENTITY)))
-        .collect()
-}
-
-fn objects(simulation: &Simulation) -> Vec<Object> {
-    let blend = simulation.clock().blend();
-    let mut query = simulation
-        .world
-        .query::<(Entity, &Appearance, &Pose, Option<&PreviousPose>)>()
-        .without::<&Departed>();
-    let mut objects = Vec::new();
-    for (entity, appearance, &pose, previous) in query.iter() {
-        let pose = previous.map_or(pose, |previous| previous.0.blended(pose, blend));
-        let mut object = Object::new(appearance.form.clone(), pose.position, pose.rotation);
-        (object.material, object.colour, object.identity) =
-            (appearance.material, appearance.colour, identity(entity.into()));
-        objects.push(object);
-    }
-    objects
 }

@@ -8,6 +8,7 @@ mod masks;
 mod motion;
 mod particles;
 mod pictures;
+mod soft;
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 

@@ -1,5 +1,6 @@
 //! One module for each pass that has state of its own, named like its shader.
 
+pub mod blobs;
 pub mod chart;
 pub mod flipbook_play;
 pub mod masks;
@@ -34,7 +35,9 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
         ("terrain", vec!["MASKED"]),
         ("terrain_low", vec!["MASKED", "LOW"]),
     ]);
-    tiered.push(("objects", vec!["TEXTURED", "MASKED"]));
+    tiered.push(("objects", vec!["TEXTURED", "MASKED", "BENT"]));
+    tiered.extend([("blobs_trace", vec![]), ("blobs_draw", vec![]), ("foliage", vec!["BENT"])]);
+    all.extend([("deform_probe", vec!["PROBE"]), ("shadow", vec!["SOLID", "BENT"])]);
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
     for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY", "STAINED"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));
@@ -53,6 +56,9 @@ pub fn shared_structs() -> Vec<StructLayout> {
         crate::viewpoint::FrameUniform::layout(),
         chart::ChartUniform::layout(),
         crate::book::Playback::layout(),
+        crate::bends::Bend::layout(),
+        blobs::BlobShape::layout(),
+        blobs::BlobView::layout(),
         terrain::LandUniform::layout(),
         water::LookUniform::layout(),
     ];

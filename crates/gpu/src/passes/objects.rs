@@ -7,19 +7,20 @@ use std::sync::{Arc, Weak};
 use glam::Vec3;
 use image::RgbaImage;
 use thalweg_flow::noise::Random;
-use thalweg_scene::{Colour, Finish, Material, Mesh, Model, Part, Vertex};
+use thalweg_scene::{Colour, Deformation, Finish, Form, Material, Mesh, Model, Part, Vertex};
 
 use crate::kit::{Binding, Group, Kit, Pipeline, Stream};
 use crate::passes::masks::Masks;
 use crate::pipelines::Stage;
 use crate::view::Lens;
-use crate::{Object, Quality, textures};
+use crate::{Frame, Object, Quality, textures};
 
 /// Undergrowth is left out at this many times the size at which other things are.
 const UNDERGROWTH_FACTOR: f32 = 6.0;
+const EDGES_IN_A_BEND: f32 = 8.0;
 
 /// Each material's shader feature and its own colour.
-const MATERIALS: [(Material, &str, Colour); 8] = [
+const MATERIALS: [(Material, &str, Colour); 9] = [
     (Material::Plain, "PLAIN", Colour(0.8, 0.3, 0.12)),
     (Material::Stone, "STONE", Colour(0.5, 0.485, 0.46)),
     (Material::Concrete, "CONCRETE", Colour(0.55, 0.54, 0.51)),
@@ -28,6 +29,7 @@ const MATERIALS: [(Material, &str, Colour); 8] = [
     (Material::Crate, "CRATE", Colour(0.62, 0.47, 0.29)),
     (Material::Bark, "BARK", Colour(0.36, 0.28, 0.21)),
     (Material::Metal, "METAL", Colour(0.2, 0.33, 0.45)),
+    (Material::Flesh, "FLESH", Colour(0.78, 0.44, 0.4)),
 ];
 
 /// Every feature of the `objects` pass.
@@ -73,6 +75,7 @@ struct Instance {
     rotation: [f32; 4],
     scale: Vec3,
     colour: Vec3,
+    bent_by: u32,
 }
 
 const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 3] = [
@@ -84,7 +87,7 @@ const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Instance>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![4 => Float32x3, 5 => Float32, 6 => Float32x4, 7 => Float32x3, 8 => Float32x3],
+        attributes: &wgpu::vertex_attr_array![4 => Float32x3, 5 => Float32, 6 => Float32x4, 7 => Float32x3, 8 => Float32x3, 9 => Uint32],
     }),
     Some(wgpu::VertexBufferLayout {
         array_stride: 8,
@@ -92,6 +95,23 @@ const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 3] = [
         attributes: &wgpu::vertex_attr_array![10 => Float32x2],
     }),
 ];
+
+/// A mesh's address inside its model; and if it has been divided to bend, the edge that it was divided to, as a
+/// power of two along each of its own axes.
+type MeshKey = (usize, Option<[i32; 3]>);
+
+/// The deformations that reach an object's box, and the longest edge that follows them smoothly.
+fn bending(object: &Object, deformations: &[Deformation], centre: Vec3, half: Vec3) -> (u32, Option<f32>) {
+    let reaches = |(bit, own): &(u32, &Deformation)| {
+        object.bent_by >> bit & 1 == 1
+            && ((own.anchor - centre).abs() - half).max(Vec3::ZERO).length() < own.radius
+    };
+    let near = || (0..u32::BITS).zip(deformations).filter(reaches);
+    (
+        near().map(|(bit, _)| 1 << bit).sum(),
+        near().map(|(_, own)| own.radius / EDGES_IN_A_BEND).reduce(f32::min),
+    )
+}
 
 struct GpuMesh {
     /// Tells when the model is gone, and with it the address that serves as this mesh's key.
@@ -105,11 +125,11 @@ struct GpuMesh {
 
 struct Batch {
     style: Style,
-    /// The mesh's address inside its model.
-    mesh: usize,
+    mesh: MeshKey,
     instances: Range<u32>,
     /// What has a mask is drawn alone: its identity.
     masked: Option<u64>,
+    is_bent: bool,
 }
 
 /// The objects chosen for one picture.
@@ -122,7 +142,7 @@ pub struct ObjectList {
 /// The meshes and textures that have been needed so far.
 pub struct Objects {
     quality: Quality,
-    meshes: HashMap<usize, GpuMesh>,
+    meshes: HashMap<MeshKey, GpuMesh>,
     foliage_sheet: Option<Group>,
 }
 
@@ -134,8 +154,18 @@ impl Objects {
     pub fn new(quality: Quality) -> Self {
         Self { quality, meshes: HashMap::new(), foliage_sheet: None }
     }
-    fn upload(&mut self, kit: &Kit, model: &Arc<Model>, part: &Part, mesh: &Mesh) -> usize {
-        let key = std::ptr::from_ref(mesh).addr();
+    fn upload(&mut self, kit: &Kit, form: &Form, part: &Part, mesh: &Mesh, edge: Option<f32>) -> MeshKey {
+        let fineness = edge
+            .filter(|_| !matches!(part.finish, Finish::Foliage(_)))
+            .map(|edge| (form.scale / edge).log2().ceil());
+        let (key, model) = (
+            (std::ptr::from_ref(mesh).addr(), fineness.map(|powers| powers.as_ivec3().to_array())),
+            &form.model,
+        );
+        let refined = fineness
+            .filter(|_| !self.meshes.contains_key(&key))
+            .map(|powers| mesh.refined(powers.exp2(), 1.0));
+        let mesh = refined.as_ref().unwrap_or(mesh);
         self.meshes.entry(key).or_insert_with(|| GpuMesh {
             model: Arc::downgrade(model),
             vertices: kit.buffer_of("vertices", &mesh.vertices, wgpu::BufferUsages::VERTEX),
@@ -154,26 +184,31 @@ impl Objects {
         key
     }
 
-    /// Fills `list` with what `lens` can see.
-    pub fn choose(&mut self, kit: &Kit, list: &mut ObjectList, objects: &[Object], lens: &Lens) {
+    /// Fills `list` with what `lens` can see. Unless it `is_direct`, it is the sun's or the mirror's.
+    pub fn choose(&mut self, kit: &Kit, list: &mut ObjectList, frame: &Frame, lens: &Lens, is_direct: bool) {
         let [visible_pixels, near_pixels] = self.quality.object_pixels();
         self.meshes.retain(|_, mesh| mesh.model.strong_count() > 0);
         // Batches go in the order that their meshes first appear, so that a picture repeats exactly.
         let (mut order, mut drawn) = (HashMap::new(), Vec::new());
-        for object in objects {
+        for object in frame.objects.iter().filter(|object| !(is_direct && object.is_stand_in)) {
             let (offset, half) = object.form.bounds(object.rotation);
             let centre = object.position + offset;
+            let (bent_by, edge) = bending(object, &frame.deformations, centre, half);
             let pixels = half.max_element() / lens.pixel_at(centre);
             let is_undergrowth =
                 matches!(object.form.model.parts[..], [Part { finish: Finish::Foliage(_), .. }]);
             if pixels < visible_pixels * if is_undergrowth { UNDERGROWTH_FACTOR } else { 1.0 }
-                || !lens.sees(centre, half)
+                || !(bent_by != 0 || lens.sees(centre, half))
             {
                 continue;
             }
             for part in &object.form.model.parts {
-                let mesh = part.far_mesh.as_ref().filter(|_| pixels < near_pixels).unwrap_or(&part.mesh);
-                let key = self.upload(kit, &object.form.model, part, mesh);
+                let mesh = part
+                    .far_mesh
+                    .as_ref()
+                    .filter(|_| pixels < near_pixels && bent_by == 0)
+                    .unwrap_or(&part.mesh);
+                let key = self.upload(kit, &object.form, part, mesh, edge);
                 let (style, colour) = Style::of(object, part);
                 let variety = Random::new(object.identity as u32, 0).unit();
                 let instance = Instance {
@@ -181,6 +216,7 @@ impl Objects {
                     variety,
                     rotation: object.rotation.to_array(),
                     scale: object.form.scale,
+                    bent_by,
                     colour,
                 };
                 let next = order.len();
@@ -190,6 +226,7 @@ impl Objects {
                         *order.entry(key).or_insert(next),
                         key,
                         (!mesh.paint_uvs.is_empty()).then_some(object.identity),
+                        bent_by != 0,
                     ),
                     instance,
                 ));
@@ -201,9 +238,15 @@ impl Objects {
 
         list.batches.clear();
         for run in drawn.chunk_by(|a, b| a.0 == b.0) {
-            let (style, _, mesh, masked) = run[0].0;
+            let (style, _, mesh, masked, is_bent) = run[0].0;
             let first = list.batches.last().map_or(0, |batch| batch.instances.end);
-            list.batches.push(Batch { style, mesh, masked, instances: first..first + run.len() as u32 });
+            list.batches.push(Batch {
+                style,
+                mesh,
+                masked,
+                is_bent,
+                instances: first..first + run.len() as u32,
+            });
         }
     }
 
@@ -220,7 +263,9 @@ impl Objects {
             };
             let cull = (!is_two_sided).then_some(wgpu::Face::Back);
             let coat = batch.masked.and_then(|identity| masks.coat(identity)).filter(|_| name == "objects");
-            let features = Vec::from_iter([feature].into_iter().chain(coat.map(|_| "MASKED")));
+            let features = Vec::from_iter(
+                [feature].into_iter().chain(coat.map(|_| "MASKED")).chain(batch.is_bent.then_some("BENT")),
+            );
             let buffers = &BUFFERS[..2 + usize::from(coat.is_some())];
             stage.bind(
                 pass,

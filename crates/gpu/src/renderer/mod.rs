@@ -8,6 +8,7 @@ use self::recording::Plan;
 
 use crate::field::{texture_size, to_halves};
 use crate::kit::{DEPTH_FORMAT, Kit, Output};
+use crate::passes::blobs::Blobs;
 use crate::passes::chart::Chart;
 use crate::passes::masks::Masks;
 use crate::passes::objects::Objects;
@@ -39,6 +40,8 @@ pub struct Renderer {
     scenery: Scenery,
     water: Water,
     particles: Particles,
+    blobs: Blobs,
+    bends: wgpu::Buffer,
     chart: Option<Chart>,
     eye: Viewpoint,
     mirror: Viewpoint,
@@ -56,11 +59,19 @@ struct Scenery {
 }
 
 impl Scenery {
-    fn choose(&mut self, kit: &Kit, viewpoint: &mut Viewpoint, frame: &Frame, lens: &Lens, detail: Detail) {
+    fn choose(
+        &mut self,
+        kit: &Kit,
+        viewpoint: &mut Viewpoint,
+        frame: &Frame,
+        lens: &Lens,
+        detail: Detail,
+        is_direct: bool,
+    ) {
         if let Some(terrain) = &self.terrain {
             viewpoint.ground.choose(kit, &terrain.extents, detail, |centre, half| lens.sees(centre, half));
         }
-        self.objects.choose(kit, &mut viewpoint.objects, &frame.objects, lens);
+        self.objects.choose(kit, &mut viewpoint.objects, frame, lens, is_direct);
     }
 
     fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
@@ -93,6 +104,7 @@ impl Renderer {
         let sheltered = shelter::map(level, bounds.0.y);
         let [ground_quads, water_quads] = quality.patch_quads();
         let surroundings = Surroundings {
+            bends: kit.uniform("bends", &crate::bends::uniform(&[])),
             ground_quads,
             repeating: kit.repeating_sampler(quality == Quality::Low),
             comparing: kit.clamping_sampler(Some(wgpu::CompareFunction::GreaterEqual)),
@@ -117,6 +129,8 @@ impl Renderer {
             water: Water::new(&kit, level, &field, &masks.stain.map, water_quads),
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
             particles: Particles::new(&kit, &field, level)?,
+            blobs: Blobs::new(),
+            bends: surroundings.bends.clone(),
             chart: None,
             eye: Viewpoint::new(&kit, &surroundings, &shadows),
             mirror: Viewpoint::new(&kit, &surroundings, &shadows),
@@ -203,6 +217,11 @@ impl Renderer {
     /// Reads every emitter's particles back. This waits for the GPU, so it is not for use in a frame.
     pub fn emitters(&self) -> Result<Vec<EmitterReport>, GpuError> {
         self.particles.report(&self.field)
+    }
+
+    /// Sets how many times smaller than the picture blobs are traced, from 1 to 4. It starts as 2.
+    pub fn set_blob_divisor(&mut self, divisor: u32) {
+        self.blobs.divisor = divisor.clamp(1, 4);
     }
 
     /// What each pass of a recent frame took. Empty if none has finished yet, or the device has no timestamps.
@@ -307,20 +326,22 @@ impl Renderer {
                 detail,
             );
         } else if frame.show == Show::Final {
-            self.scenery.choose(kit, &mut self.eye, frame, &lens, detail);
+            self.scenery.choose(kit, &mut self.eye, frame, &lens, detail, true);
+            kit.set(&self.bends, &crate::bends::uniform(&frame.deformations));
+            self.blobs.prepare(kit, &frame.blobs, &lens);
         }
         if is_layered {
             let from_sun =
                 Lens { clip_from_world: uniform.shadow_from_world, pixel: 2.0 * lens.pixel, ..lens };
             self.sun.set(kit, &FrameUniform { clip_from_world: from_sun.clip_from_world, ..uniform });
-            self.scenery.choose(kit, &mut self.sun, frame, &from_sun, detail);
+            self.scenery.choose(kit, &mut self.sun, frame, &from_sun, detail, false);
 
             // Flipping the picture too turns mirrored triangles right way out again.
             let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * lens.clip_from_world;
             let depth_scale = if lens.is_perspective { 0.05 } else { 1.0 / (lens.eye.y - self.bounds.0.y) };
             self.mirror.set(kit, &FrameUniform { clip_from_world: flipped, mirror: depth_scale, ..uniform });
             let in_mirror = Lens { mirrored_about: Some(self.field.levels), pixel: 2.0 * lens.pixel, ..lens };
-            self.scenery.choose(kit, &mut self.mirror, frame, &in_mirror, detail);
+            self.scenery.choose(kit, &mut self.mirror, frame, &in_mirror, detail, false);
         }
         let has_water = self.water.prepare(kit, frame.time, &lens, detail);
         Plan { lens, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }

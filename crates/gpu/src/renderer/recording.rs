@@ -56,15 +56,26 @@ impl Renderer {
         target: &wgpu::TextureView,
     ) {
         let stage = &self.stage(Some(target.texture().format()));
+        if plan.show == Show::Final {
+            self.trace_blobs(recorder, None);
+        }
         let pass = &mut recorder.begin("scene", &self.eye.group, Some(target), Some(depth), false);
         match &self.chart {
             Some(chart) if plan.show.is_chart() => chart.draw(stage, pass, plan.show),
             _ if plan.show == Show::Final => {
                 self.scenery.draw(stage, pass, &self.eye);
                 draw_sky(stage, pass);
+                self.blobs.draw(stage, pass, None);
                 self.draw_over_solids(stage, pass, plan);
             }
             _ => self.water.draw(stage, pass, plan.show, None),
+        }
+    }
+
+    fn trace_blobs(&self, recorder: &mut Recorder<'_>, behind: Option<&crate::kit::Group>) {
+        if let Some(tiles) = &self.blobs.tiles {
+            let pass = &mut recorder.begin("blob tracing", &self.eye.group, Some(&tiles.target), None, false);
+            self.blobs.trace(&self.stage(Some(tiles.target.texture().format())), pass, behind);
         }
     }
 
@@ -104,6 +115,16 @@ impl Renderer {
             let pass = &mut recorder.begin("solids", eye, light, depth, false);
             self.scenery.draw(stage, pass, &self.eye);
             draw_sky(stage, pass);
+        }
+        if self.blobs.tiles.is_some() {
+            self.record_filter(recorder, "distances", &[], &targets.for_distances, &targets.distances);
+            copy_light(recorder, targets);
+            self.trace_blobs(recorder, Some(&targets.behind));
+            self.blobs.draw(
+                stage,
+                &mut recorder.begin("blobs", eye, light, depth, true),
+                Some(&targets.behind),
+            );
         }
         if !self.particles.is_empty() {
             self.record_filter(recorder, "distances", &[], &targets.for_distances, &targets.distances);

@@ -9,6 +9,7 @@ mod object;
 mod scatter;
 mod setting;
 mod shape;
+mod soft;
 mod sprite;
 mod terrain;
 mod water;
@@ -23,6 +24,7 @@ pub use scatter::Scatter;
 use serde::{Deserialize, Serialize};
 pub use setting::{Land, Sky};
 pub use shape::{PlantSpecies, Shape, TreeSpecies};
+pub use soft::{BlobLook, BlobSettings, Deformation, Drive, Handle, Key, ManipulatorSettings, Node};
 pub use sprite::{Blend, Facing, OverLife, Sprite};
 pub use terrain::{Channel, Flat, Heightmap, Hills, LevelMesh, Terrain};
 use thalweg_flow::check::{self, Checked};
@@ -71,6 +73,12 @@ pub struct Scene {
     /// Places that bleed.
     #[serde(default)]
     pub wounds: Vec<Wound>,
+    /// What bends props and debris.
+    #[serde(default)]
+    pub manipulators: Vec<ManipulatorSettings>,
+    /// Slime.
+    #[serde(default)]
+    pub blobs: Vec<BlobSettings>,
     /// Named views. The first is the default.
     #[serde(default)]
     pub cameras: Vec<Camera>,
@@ -104,6 +112,8 @@ impl Scene {
             emitters: Vec::new(),
             painters: Vec::new(),
             wounds: Vec::new(),
+            manipulators: Vec::new(),
+            blobs: Vec::new(),
             cameras: Vec::new(),
             sky: Sky::default(),
             land: Land::default(),
@@ -133,6 +143,7 @@ impl Scene {
         check::nested("sky", self.sky.check())?;
         check::nested("land", self.land.check())?;
         self.check_painting()?;
+        self.check_soft_things()?;
         Camera::check_all(&self.cameras)
     }
 }

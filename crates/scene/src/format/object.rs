@@ -45,6 +45,8 @@ pub enum Material {
     Bark,
     /// Painted, rusting steel.
     Metal,
+    /// Wet, veined tissue.
+    Flesh,
 }
 
 /// A fixed solid, which water goes round and debris hits.

@@ -5,6 +5,7 @@ mod mesh;
 mod obj;
 mod plants;
 mod primitives;
+mod refine;
 mod rock;
 
 use std::collections::HashMap;
