@@ -56,6 +56,32 @@ impl Simulation {
     /// [`new`](Self::new), telling `report` how the solve is going.
     pub fn with_progress(level: Level, report: impl FnMut(Progress) + Send) -> Result<Self, Problem> {
         let (water, warnings) = Water::new(&level, report)?;
+        Self::with_water(level, water, warnings)
+    }
+
+    /// Places the level's props and debris on a field of your own, which is held as it is until something re-routes it.
+    pub fn on_field(level: Level, field: FlowField) -> Result<Self, Problem> {
+        if field.grid() != level.grid() {
+            return Err(Problem::new(
+                level.path(),
+                "has another grid than this field",
+                "make the field on `level.grid()`",
+            ));
+        }
+        Self::with_water(level, Water::held(field), Vec::new())
+    }
+
+    /// Runs on in a level that differs only in its look and, if there is a `field`, in that.
+    #[doc(hidden)]
+    pub fn adopt(&mut self, level: Level, field: Option<FlowField>) {
+        self.level = level;
+        if let Some(field) = field {
+            self.water.base = field;
+            self.water.publish();
+        }
+    }
+
+    fn with_water(level: Level, water: Water, warnings: Vec<Problem>) -> Result<Self, Problem> {
         let mut physics = PhysicsWorld::new();
         physics.gravity = Vec3::NEG_Y * GRAVITY;
         physics.integration_parameters.dt = Clock::STEP as f32;

@@ -24,7 +24,11 @@ impl Water {
                 (solution.field, warnings)
             }
         };
-        Ok((Self { base, wakes: Wakes::default(), live, revision: 0 }, warnings))
+        Ok((Self { live, ..Self::held(base) }, warnings))
+    }
+
+    pub fn held(base: FlowField) -> Self {
+        Self { base, wakes: Wakes::default(), live: None, revision: 0 }
     }
 
     pub fn field(&self) -> &FlowField {

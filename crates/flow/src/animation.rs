@@ -108,6 +108,11 @@ impl Animation {
         Self { picture, flow, phase_noise, travel: 0.05 * longer }
     }
 
+    /// Replaces the flow, with one as [`new`](Self::new) takes.
+    pub fn set_flow(&mut self, flow: &Map<Vec2>) {
+        self.flow = flow.averaged_onto(self.picture.grid());
+    }
+
     /// Sets the pixels that full-strength flow covers in one loop. It starts as 5% of the longer side.
     pub fn with_travel(self, pixels: f32) -> Self {
         Self { travel: pixels, ..self }

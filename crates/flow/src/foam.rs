@@ -1,6 +1,7 @@
 //! Foam: made where the water is rough, carried by the field, and fading.
 
 use glam::Vec2;
+use rayon::prelude::*;
 
 use crate::noise::smoothstep;
 use crate::{FlowField, GRAVITY, Map};
@@ -23,10 +24,8 @@ pub struct Foam(Map<f32>);
 impl Foam {
     /// The foam on a field that has been as it is for a long time.
     pub fn settled(field: &FlowField) -> Self {
-        let (mut foam, roughness) = (Self(Map::filled(field.grid(), 0.0)), roughness(field));
-        if roughness.values().iter().any(|&rough| rough > 0.0) {
-            (0..SETTLING_STEPS).for_each(|_| foam.carry(field, &roughness, SETTLING_STEP));
-        }
+        let mut foam = Self(Map::filled(field.grid(), 0.0));
+        foam.carry(field, SETTLING_STEPS, SETTLING_STEP);
         foam
     }
 
@@ -36,8 +35,7 @@ impl Foam {
         if steps >= SETTLING_STEPS as f32 {
             *self = Self::settled(field);
         } else if steps > 0.0 {
-            let roughness = roughness(field);
-            (0..steps as usize).for_each(|_| self.carry(field, &roughness, seconds / steps));
+            self.carry(field, steps as usize, seconds / steps);
         }
     }
 
@@ -46,17 +44,32 @@ impl Foam {
         &self.0
     }
 
-    /// Each texel takes the foam from where its water was `seconds` ago.
-    fn carry(&mut self, field: &FlowField, roughness: &Map<f32>, seconds: f32) {
-        let (grid, fading) = (field.grid(), (-seconds / LIFE).exp());
-        self.0 = Map::from_index_fn(grid, |index| {
-            let water = field.texels()[index];
-            if !water.is_wet() {
-                return 0.0;
+    /// In each step, each texel takes the foam from where its water was `seconds` before.
+    fn carry(&mut self, field: &FlowField, steps: usize, seconds: f32) {
+        let (grid, fading, roughness) = (field.grid(), (-seconds / LIFE).exp(), roughness(field));
+        if roughness.values().iter().chain(self.0.values()).all(|&share| share == 0.0) {
+            return;
+        }
+        // Most of a level is dry, and where the water comes from is the same in every step.
+        let wet = Vec::from_iter((0..grid.texel_count()).filter(|&index| field.texels()[index].is_wet()));
+        let sources = Vec::from_iter(wet.iter().map(|&index| {
+            grid.bilinear(grid.centre(index) - field.texels()[index].velocity * seconds)
+                .map(|(texel, weight)| (texel as u32, weight))
+        }));
+        let mut next = Vec::new();
+        for step in 0..steps {
+            let foam = self.0.values();
+            let renewed = |(&index, sources): (&usize, &[(u32, f32); 4])| {
+                let carried = fading
+                    * sources.iter().map(|&(texel, weight)| foam[texel as usize] * weight).sum::<f32>();
+                1.0 - (1.0 - carried) / (1.0 + FROTHING * seconds * roughness.values()[index])
+            };
+            wet.par_iter().zip(&sources).with_min_len(16_384).map(renewed).collect_into_vec(&mut next);
+            if step == 0 {
+                self.0.values_mut().fill(0.0);
             }
-            let carried = self.0.sample(grid.centre(index) - water.velocity * seconds) * fading;
-            1.0 - (1.0 - carried) / (1.0 + FROTHING * seconds * roughness.values()[index])
-        });
+            wet.iter().zip(&next).for_each(|(&index, &share)| self.0.values_mut()[index] = share);
+        }
     }
 }
 

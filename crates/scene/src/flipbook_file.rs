@@ -69,7 +69,7 @@ impl FlipbookFile {
 
     /// Reads a flipbook. A motion sheet's strength and convention are found by fitting if they are left out.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problem> {
-        let source = Source { path: path.as_ref().to_owned(), text: files::read_text(path.as_ref())? };
+        let source = Source { path: path.as_ref().to_owned(), text: files::read_ron(path.as_ref())? };
         let mut read = vec![source.path.clone()];
         let file = Self::parse(&source, |name| {
             read.push(files::resolve(&source.path, name));

@@ -26,6 +26,7 @@ mod model;
 mod problem;
 mod raster;
 mod scatter;
+mod sidecar;
 mod solid;
 mod source;
 mod sprite_art;
@@ -41,4 +42,9 @@ pub use mask::PaintMap;
 pub use mask::{Mask, MaskPicture};
 pub use model::{Finish, Form, Mesh, Model, Part, Vertex};
 pub use problem::Problem;
+#[doc(hidden)]
+pub use sidecar::SIDECAR_VERSION;
+pub use sidecar::baked_encoding;
 pub use solid::Solid;
+#[doc(hidden)]
+pub use source::document::{Document, Written};

@@ -29,6 +29,7 @@ pub use thalweg_flow::{self as flow, FlowField, WaterSample};
 #[cfg(feature = "gpu")]
 pub use thalweg_gpu::{self as gpu, wgpu};
 pub use thalweg_physics::{self as physics, Buoyancy, rapier3d};
+pub use thalweg_playtest as playtest;
 pub use thalweg_scene::{self as scene, Level, Problem, Scene};
 
 /// Loads a scene file or, if there is no such file, the built-in scene of that name.

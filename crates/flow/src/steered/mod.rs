@@ -21,6 +21,9 @@ use crate::{Area, FlowField, Grid, Inflow, Map, Outflow, Solution};
 
 /// Slowed water keeps at least this share of its freedom, so that a calm across a whole channel is no dam.
 const LEAST_MOBILITY: f32 = 0.02;
+/// Most points in all guides, and most eddies or calms.
+const MOST_GUIDE_POINTS: usize = 32_768;
+const MOST_SHAPES: usize = 4096;
 
 /// Flat water, as in a swamp or a sewer. Edges that are no port are walls.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -140,7 +143,11 @@ impl Calm {
             _ => point.distance(point.max(min).min(max)),
         };
         let margin = (0.2 * (max - min).min_element()).clamp(0.5, 4.0);
-        (1.0 - self.strength * (1.0 - LEAST_MOBILITY)).powf(smoothstep(margin, 0.0, outside))
+        if outside < margin {
+            (1.0 - self.strength * (1.0 - LEAST_MOBILITY)).powf(smoothstep(margin, 0.0, outside))
+        } else {
+            1.0
+        }
     }
 }
 
@@ -164,6 +171,20 @@ impl Steered {
         let check_speed = |speed| check::range("speed", speed, -check::MAX_SPEED..=check::MAX_SPEED);
         check::coordinate("level", self.level)?;
         check_ports(grid, &self.inflows, &self.outflows)?;
+        let points = self.guides.iter().map(|guide| guide.points.len()).sum();
+        for (setting, count, limit) in [
+            ("guides", points, MOST_GUIDE_POINTS),
+            ("vortices", self.vortices.len(), MOST_SHAPES),
+            ("calms", self.calms.len(), MOST_SHAPES),
+        ] {
+            if count > limit {
+                return Err(Invalid::new(
+                    setting,
+                    format!("has {count} points"),
+                    format!("the limit is {limit}"),
+                ));
+            }
+        }
         check::each("guides", &self.guides, |guide| {
             Curve::check(&guide.points)?;
             check::length("width", guide.width)?;

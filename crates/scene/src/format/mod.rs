@@ -6,6 +6,7 @@ mod gameplay;
 mod look;
 mod mask;
 mod object;
+mod playtest;
 mod scatter;
 mod setting;
 mod shape;
@@ -20,6 +21,7 @@ pub use gameplay::{Action, Cue, NamedArea, Spawner};
 pub use look::{Look, LookSettings, Preset, ScumPattern};
 pub use mask::{Behaviour, Brush, BrushMode, MaskSettings, Painter, Substance, Wound};
 pub use object::{BodyKind, Colour, Debris, Material, Prop, Tether};
+pub use playtest::Playtest;
 pub use scatter::Scatter;
 use serde::{Deserialize, Serialize};
 pub use setting::{Land, Sky};
@@ -79,6 +81,9 @@ pub struct Scene {
     /// Slime.
     #[serde(default)]
     pub blobs: Vec<BlobSettings>,
+    /// Where players go.
+    #[serde(default)]
+    pub playtest: Option<Playtest>,
     /// Named views. The first is the default.
     #[serde(default)]
     pub cameras: Vec<Camera>,
@@ -114,6 +119,7 @@ impl Scene {
             wounds: Vec::new(),
             manipulators: Vec::new(),
             blobs: Vec::new(),
+            playtest: None,
             cameras: Vec::new(),
             sky: Sky::default(),
             land: Land::default(),
@@ -143,6 +149,7 @@ impl Scene {
         check::nested("sky", self.sky.check())?;
         check::nested("land", self.land.check())?;
         self.check_painting()?;
+        check::nested("playtest", self.playtest.as_ref().map_or(Ok(()), |playtest| playtest.check(grid)))?;
         self.check_soft_things()?;
         Camera::check_all(&self.cameras)
     }

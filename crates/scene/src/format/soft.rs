@@ -234,13 +234,7 @@ pub struct BlobLook {
 
 impl Default for BlobLook {
     fn default() -> Self {
-        Self {
-            colour: Colour(0.33, 0.56, 0.1),
-            opacity: 0.75,
-            smoothness: 0.15,
-            refraction: 0.3,
-            noise: 0.3,
-        }
+        Self { colour: Colour(0.33, 0.56, 0.1), opacity: 0.75, smoothness: 0.15, refraction: 0.3, noise: 0.3 }
     }
 }
 

@@ -167,6 +167,10 @@ impl Record {
 pub struct Models {
     scene_path: PathBuf,
     made: HashMap<Key, Arc<Model>>,
+    /// What making each model touched and noticed.
+    records: HashMap<Key, Record>,
+    /// The models of an earlier level, which need not be made again.
+    spare: HashMap<Key, (Arc<Model>, Record)>,
     masks: Vec<(Shape, Arc<Mask>)>,
     pub record: Record,
 }
@@ -176,9 +180,23 @@ impl Models {
         Self {
             scene_path: scene_path.to_owned(),
             made: HashMap::new(),
+            records: HashMap::new(),
+            spare: HashMap::new(),
             masks: Vec::new(),
             record: Record::default(),
         }
+    }
+
+    pub fn reuse(&mut self, earlier: &Self) {
+        self.spare = earlier
+            .made
+            .iter()
+            .map(|(key, model)| (key.clone(), (Arc::clone(model), earlier.records[key].clone())))
+            .collect();
+    }
+
+    pub fn drop_spares(&mut self) {
+        self.spare.clear();
     }
 
     pub fn form(&mut self, shape: &Shape) -> Result<Form, Problem> {
@@ -207,8 +225,19 @@ impl Models {
             }
         };
         if !self.made.contains_key(&key) {
-            let model = self.make(&key)?;
-            self.made.insert(key.clone(), Arc::new(model));
+            let (model, record) = match self.spare.remove(&key) {
+                Some(spare) => spare,
+                None => {
+                    let before = std::mem::take(&mut self.record);
+                    let model = self.make(&key);
+                    let own = std::mem::replace(&mut self.record, before);
+                    (Arc::new(model?), own)
+                }
+            };
+            self.record.files.extend_from_slice(&record.files);
+            self.record.warnings.extend_from_slice(&record.warnings);
+            self.made.insert(key.clone(), model);
+            self.records.insert(key.clone(), record);
         }
         Ok(Form { model: Arc::clone(&self.made[&key]), scale })
     }

@@ -1,5 +1,6 @@
 //! A RON file's text, and turning faults in it into problems with a place.
 
+pub mod document;
 mod outline;
 
 use std::fmt::Display;
@@ -24,6 +25,10 @@ pub struct Source {
 }
 
 impl Source {
+    pub fn new(path: &std::path::Path, text: &str) -> Self {
+        Self { path: path.to_owned(), text: text.trim_start_matches('\u{feff}').to_owned() }
+    }
+
     /// Reads a file whose format is at `version`.
     pub fn parse<T: DeserializeOwned>(&self, version: u32) -> Result<T, Problem> {
         if outline::is_blank(&self.text) {
@@ -46,6 +51,15 @@ impl Source {
             .with_recursion_limit(MAX_NESTING)
             .from_str(&self.text)
             .map_err(|error| self.explain(&error))
+    }
+
+    /// Only the tokens that say anything.
+    pub fn without_comments(&self) -> String {
+        outline::Tokens::of(&self.text)
+            .map(|token| &self.text[token])
+            .filter(|token| *token != ",")
+            .flat_map(|token| [token, " "])
+            .collect()
     }
 
     /// A problem with the value at `setting`, a path such as `props[2].at`.

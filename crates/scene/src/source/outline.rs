@@ -4,9 +4,15 @@
 use std::ops::Range;
 
 /// The tokens of some text, as byte ranges, without space or comments.
-struct Tokens<'a> {
+pub struct Tokens<'a> {
     text: &'a str,
     at: usize,
+}
+
+impl<'a> Tokens<'a> {
+    pub fn of(text: &'a str) -> Self {
+        Self { text, at: 0 }
+    }
 }
 
 impl Iterator for Tokens<'_> {
@@ -77,7 +83,7 @@ pub fn first_token(text: &str) -> &str {
 }
 
 /// The items between the first brackets of `value`, each with its name if it has one.
-fn items(value: &str) -> Vec<(Option<&str>, &str)> {
+pub fn items(value: &str) -> Vec<(Option<&str>, &str)> {
     let mut found = Vec::new();
     let (mut depth, mut name, mut item) = (0, None, None::<Range<usize>>);
     for token in (Tokens { text: value, at: 0 }) {
@@ -93,21 +99,30 @@ fn items(value: &str) -> Vec<(Option<&str>, &str)> {
     found
 }
 
-/// The value at a path such as `props[2].at`, or the closest value round it that is written out.
-pub fn find<'a>(text: &'a str, setting: &str) -> &'a str {
-    let mut value = &text[Tokens { text, at: 0 }.next().map_or(0, |first| first.start)..];
-    for step in setting.split(['.', '[', ']']).filter(|step| !step.is_empty()) {
-        let mut items = items(value).into_iter();
+/// Follows a path such as `props[2].at` as far as it is written out. Returns that value, and the steps that are left.
+pub fn descend<'a, 'b>(text: &'a str, setting: &'b str) -> (&'a str, Vec<&'b str>) {
+    let mut value = &text[Tokens::of(text).next().map_or(0, |first| first.start)..];
+    let mut steps = setting.split(['.', '[', ']']).filter(|step| !step.is_empty()).peekable();
+    while let Some(step) = steps.peek() {
+        let mut inside = items(value).into_iter();
         let item = match step.parse() {
-            Ok(index) => items.nth(index),
-            Err(_) => items.find(|(name, _)| *name == Some(step)),
+            Ok(index) => inside.nth(index),
+            Err(_) => inside.find(|(name, _)| *name == Some(step)),
         };
-        match item {
-            Some((_, inner)) => value = inner,
-            None => break,
-        }
+        let Some((_, inner)) = item else { break };
+        value = if first_token(inner) == "Some" {
+            items(inner).first().map_or(inner, |item| item.1)
+        } else {
+            inner
+        };
+        steps.next();
     }
-    value
+    (value, steps.collect())
+}
+
+/// The value at a path, or the closest value round it that is written out.
+pub fn find<'a>(text: &'a str, setting: &str) -> &'a str {
+    descend(text, setting).0
 }
 
 #[cfg(test)]

@@ -1,23 +1,19 @@
+mod build;
+
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::Vec2;
 use thalweg_flow::check::{self, Checked};
 use thalweg_flow::{
-    Encoding, FlowField, Grid, Hydraulic, Inflow, Invalid, Map, Progress, ShallowWater, Solution, Steered,
+    FlowField, Grid, Hydraulic, Inflow, Invalid, Map, Progress, ShallowWater, Solution, Steered,
 };
 
 use crate::ground::Ground;
 use crate::model::Models;
 use crate::source::Source;
-use crate::sprite_art::{self, SpriteArt};
-use crate::{
-    Debris, Flow, FlowMap, Image, LookMaps, Mask, Problem, Prop, Scene, Solid, Terrain, Uniform, bed, files,
-    scatter, warnings,
-};
-
-/// A scene that names no flow gets still water this many metres deep over its lowest ground.
-const USUAL_DEPTH: f32 = 0.5;
+use crate::sprite_art::SpriteArt;
+use crate::{Debris, Flow, LookMaps, Mask, Problem, Prop, Scene, Solid, bed, files, warnings};
 
 /// A scene made real: checked, with its files loaded and its bed worked out.
 #[derive(Debug, Clone)]
@@ -30,6 +26,7 @@ pub struct Level {
     ground: Ground,
     bed: Map<f32>,
     props: Vec<Solid>,
+    scattered: build::Scattered,
     models: Arc<Mutex<Models>>,
     look_maps: LookMaps,
     ground_mask: Option<Arc<Mask>>,
@@ -42,93 +39,25 @@ pub struct Level {
 impl Level {
     /// Loads a scene file and the files that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problem> {
-        Self::parse(&files::read_text(path.as_ref())?, path)
+        Self::parse(&files::read_ron(path.as_ref())?, path)
     }
 
     /// Loads a scene from RON text. `path` names it in messages, and its files are sought beside that.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Problem> {
-        let source =
-            Source { path: path.as_ref().to_owned(), text: text.trim_start_matches('\u{feff}').to_owned() };
-        Self::build(source.parse(Scene::VERSION)?, source)
+        let source = Source::new(path.as_ref(), text);
+        Self::build(source.parse(Scene::VERSION)?, source, None)
     }
 
     /// Loads a scene that was built in code. `path` serves as in [`parse`](Self::parse).
     pub fn new(scene: Scene, path: impl AsRef<Path>) -> Result<Self, Problem> {
-        Self::build(scene, Source { path: path.as_ref().to_owned(), text: String::new() })
+        Self::build(scene, Source::new(path.as_ref(), ""), None)
     }
 
-    fn build(scene: Scene, source: Source) -> Result<Self, Problem> {
-        let mut models = Models::beside(&source.path);
-        let ground = Ground::load(&scene, &source, &mut models)?;
-        let grid = scene
-            .water
-            .grid(ground.heights.grid().size())
-            .map_err(|fault| source.refuse(fault.within("water")))?;
-        scene.check(grid).map_err(|fault| source.refuse(fault))?;
-        let still = || Flow::Uniform(Uniform::new(ground.heights.range().0 + USUAL_DEPTH, Vec2::ZERO));
-        let flow = scene.water.flow.clone().unwrap_or_else(still);
-
-        let mut place = |setting: &str, prop: &Prop| {
-            Solid::new(prop, &mut models)
-                .map_err(|problem| {
-    let is_mesh = matches!(&prop.shape, crate::Shape::Mesh { file, .. } if files::resolve(&source.path, file) == problem.file());
-    source.blame(&format!("{setting}.{}", if is_mesh || prop.mask.is_none() { "shape.file" } else { "mask" }), problem)
-})
-        };
-        let mut props = Vec::from_iter(ground.mesh.clone());
-        for (index, prop) in scene.props.iter().enumerate() {
-            props.push(place(&format!("props[{index}]"), prop)?);
-        }
-        for (index, debris) in scene.debris.iter().enumerate() {
-            place(&format!("debris[{index}]"), &debris.as_prop())?;
-        }
-        for (index, spawner) in scene.spawners.iter().enumerate() {
-            place(&format!("spawners[{index}].debris"), &spawner.debris.as_prop())?;
-        }
-        let mut notes = Vec::new();
-        let mut bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
-        if !scene.scatter.is_empty() {
-            let open_ground = if ground.mesh.is_some() { &bed } else { &ground.heights };
-            for (index, prop) in scatter::place_all(&scene, &flow, open_ground, &bed, &source, &mut notes) {
-                props.push(place(&format!("scatter[{index}]"), &prop)?);
-            }
-            bed = bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
-        }
-
-        let mut files = vec![source.path.clone()];
-        if let Terrain::Heightmap(map) = &scene.terrain {
-            files.push(files::resolve(&source.path, &map.file));
-        }
-        let mut painted = None;
-        if let Flow::Image(image) = &flow {
-            files.push(files::resolve(&source.path, &image.file));
-            painted = Some(read_flow_map(image, &source, &mut notes)?.averaged_onto(grid));
-        }
-        let look_maps = LookMaps::load(&scene.water.look, &source, &mut files)?;
-        let sprite_art = sprite_art::load_all(&scene.emitters, &source, &mut files)?;
-        let on_ground = |settings| {
-            Mask::on_ground(settings, &ground.heights, &source.path, &mut models.record).map(Arc::new)
-        };
-        let ground_mask =
-            scene.land.mask.as_ref().filter(|_| ground.mesh.is_none()).map(on_ground).transpose();
-        let ground_mask = ground_mask.map_err(|problem| source.blame("land.mask", problem))?;
-        files.append(&mut models.record.files);
-        notes.append(&mut models.record.warnings);
-        Ok(Self {
-            scene,
-            source,
-            flow,
-            painted,
-            ground,
-            bed,
-            props,
-            models: Arc::new(Mutex::new(models)),
-            look_maps,
-            ground_mask,
-            sprite_art,
-            files,
-            notes,
-        })
+    /// Loads a changed text of this level. What the change leaves alone, the files that it names included, is reused.
+    #[doc(hidden)]
+    pub fn revised(&self, text: &str, path: impl AsRef<Path>) -> Result<Self, Problem> {
+        let source = Source::new(path.as_ref(), text);
+        Self::build(source.parse(Scene::VERSION)?, source, Some(self))
     }
 
     /// What the scene file says.
@@ -212,6 +141,38 @@ impl Level {
         Solid::new(prop, &mut self.models.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
+    /// A problem with the setting at a path such as `props[2].at`.
+    #[doc(hidden)]
+    pub fn problem(
+        &self,
+        setting: &str,
+        message: impl std::fmt::Display,
+        cure: impl std::fmt::Display,
+    ) -> Problem {
+        self.source.problem(setting, message, cure)
+    }
+
+    /// The scene file's text; empty for a scene that was built in code.
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// Sixteen hex digits that change with what the scene says and with the files that it names, but not with its comments.
+    pub fn fingerprint(&self) -> String {
+        let said = if self.text().is_empty() {
+            ron::to_string(&self.scene).unwrap_or_default()
+        } else {
+            self.source.without_comments()
+        };
+        let bytes = self.files[1..].iter().flat_map(|file| files::read(file).unwrap_or_default());
+        // FNV-1a. The standard library's hasher may change between releases of Rust.
+        format!(
+            "{:016x}",
+            said.bytes().chain(bytes).fold(0xCBF2_9CE4_8422_2325, |hash: u64, byte| (hash ^ u64::from(byte))
+                .wrapping_mul(0x0100_0000_01B3))
+        )
+    }
+
     /// A fault in something that code gave, rather than the scene.
     #[doc(hidden)]
     pub fn refuse(&self, fault: Invalid) -> Problem {
@@ -286,16 +247,4 @@ impl Level {
     pub fn warnings(&self, solution: Option<&Solution>) -> Vec<Problem> {
         [self.notes.clone(), warnings::collect(self, &self.source, solution)].concat()
     }
-}
-
-fn read_flow_map(image: &Image, source: &Source, notes: &mut Vec<Problem>) -> Result<Map<Vec2>, Problem> {
-    const SETTING: &str = "water.flow.file";
-    let encoding = Encoding::new(image.convention, image.max_speed);
-    let map = FlowMap::read(files::resolve(&source.path, &image.file), encoding, image.neutral)
-        .map_err(|problem| source.blame(SETTING, problem))?;
-    notes.extend(map.suspect_neutral.map(|grey| {
-        let message = format!("this map's still value seems to be {grey}, not 128, so its still water will drift");
-        source.problem(SETTING, message, format!("add `neutral: {grey}`, which undoes a baked-in gamma; or `neutral: 128` if the drift is meant"))
-    }));
-    Ok(map.velocities)
 }
