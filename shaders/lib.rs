@@ -1,7 +1,7 @@
 //! Thalweg's WGSL: one pass a file in `passes/`, and the functions that they import in `shared/`.
 //!
 //! Imports are written in [WESL](https://wesl-lang.dev) and resolved by [`compile`]. Your own shaders
-//! can import the same functions:
+//! can import `package::flow` and `package::flowing`; the rest may change.
 //!
 //! ```
 //! let wgsl = thalweg_shaders::compile(
@@ -15,38 +15,82 @@
 //! # Ok::<(), String>(())
 //! ```
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::{LazyLock, PoisonError, RwLock};
+
 use wesl::{ManglerKind, ModulePath, VirtualResolver, Wesl};
 
 macro_rules! sources {
     ($folder:literal: $($name:literal),* $(,)?) => {
-        &[$(($name, include_str!(concat!($folder, "/", $name, ".wgsl")))),*]
+        BTreeMap::from([$(($name, Cow::Borrowed(include_str!(concat!($folder, "/", $name, ".wgsl"))))),*])
     };
 }
 
-static SHARED: &[(&str, &str)] = sources!("shared": "behind", "blob", "deform", "coat", "mask", "flipbook", "motion", "particle", "sprites", "swarm", "flow", "flowing", "frame", "ground", "lighting", "liquid", "materials", "object", "random", "sheet", "surface");
-
-/// The name and source of each pass.
+/// The text of every file, by name. It starts as what was built in.
 #[doc(hidden)]
-pub static PASSES: &[(&str, &str)] = sources!("passes": "chart", "finish", "flipbook_play", "foliage", "layer", "objects", "blobs_draw", "blobs_trace", "deform_probe", "distances", "mask_area", "mask_paint", "mask_wash", "stain", "particles_birth", "particles_cull", "particles_draw", "particles_sort", "particles_update", "probe", "shadow", "sky", "terrain", "terrain_low", "water", "water_low");
+pub struct Sources {
+    pub passes: BTreeMap<&'static str, Cow<'static, str>>,
+    shared: BTreeMap<&'static str, Cow<'static, str>>,
+}
 
-/// The source of a pass, or of a shared file.
-#[doc(hidden)]
-pub fn text(folder: &str, name: &str, built_in: &str) -> String {
-    let own = std::env::var("THALWEG_SHADERS")
-        .ok()
-        .and_then(|root| std::fs::read_to_string(format!("{root}/{folder}/{name}.wgsl")).ok());
-    own.unwrap_or_else(|| built_in.to_owned())
+static INSTALLED: LazyLock<RwLock<Sources>> = LazyLock::new(RwLock::default);
+
+impl Default for Sources {
+    fn default() -> Self {
+        Self {
+            passes: sources!("passes":
+                "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "finish", "flipbook_play", "foliage", "layer",
+                "mask_area", "mask_paint", "mask_wash", "objects", "particles_birth", "particles_cull", "particles_draw",
+                "particles_sort", "particles_update", "probe", "shadow", "sky", "stain", "terrain", "terrain_low", "water",
+                "water_low",
+            ),
+            shared: sources!("shared":
+                "behind", "blob", "coat", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid", "mask",
+                "materials", "motion", "object", "particle", "random", "sheet", "sprites", "surface", "swarm",
+            ),
+        }
+    }
+}
+
+impl Sources {
+    /// Replaces the text of a pass or a shared file, if there is one of that name.
+    pub fn set(&mut self, is_pass: bool, name: &str, text: String) {
+        if let Some(own) = if is_pass { &mut self.passes } else { &mut self.shared }.get_mut(name) {
+            *own = text.into();
+        }
+    }
+
+    /// Has all that is compiled from now on use these. Returns those that were in use.
+    pub fn install(self) -> Self {
+        std::mem::replace(&mut INSTALLED.write().unwrap_or_else(PoisonError::into_inner), self)
+    }
+
+    pub fn compile_pass(&self, pass: &str, features: &[&str]) -> Result<String, String> {
+        self.compile(self.passes.get(pass).ok_or_else(|| format!("there is no pass {pass}"))?, features)
+    }
+
+    fn compile(&self, source: &str, features: &[&str]) -> Result<String, String> {
+        let path = |name: &str| ModulePath::new(wesl::syntax::PathOrigin::Absolute, vec![name.to_owned()]);
+        let mut modules = VirtualResolver::new();
+        for (name, text) in
+            self.shared.iter().map(|(name, text)| (*name, text.as_ref())).chain([("root", source)])
+        {
+            modules.add_module(path(name), text.into());
+        }
+        let mut compiler = Wesl::new("").set_custom_resolver(modules);
+        // Names are unique across the files, and left as they are so that errors and captures show them.
+        compiler.set_mangler(ManglerKind::None).set_features(features.iter().map(|feature| (feature, true)));
+        compiler.compile(&path("root")).map(|result| result.to_string()).map_err(|error| error.to_string())
+    }
 }
 
 /// Resolves the imports of `source` and its `@if` conditions, giving plain WGSL or the reason why not.
 pub fn compile(source: &str, features: &[&str]) -> Result<String, String> {
-    let path = |name: &str| ModulePath::new(wesl::syntax::PathOrigin::Absolute, vec![name.to_owned()]);
-    let mut modules = VirtualResolver::new();
-    for &(name, text) in SHARED.iter().chain(&[("root", source)]) {
-        modules.add_module(path(name), self::text("shared", name, text).into());
-    }
-    let mut compiler = Wesl::new("").set_custom_resolver(modules);
-    // Names are unique across the files, and left as they are so that errors and captures show them.
-    compiler.set_mangler(ManglerKind::None).set_features(features.iter().map(|feature| (feature, true)));
-    compiler.compile(&path("root")).map(|result| result.to_string()).map_err(|error| error.to_string())
+    INSTALLED.read().unwrap_or_else(PoisonError::into_inner).compile(source, features)
+}
+
+#[doc(hidden)]
+pub fn compile_pass(pass: &str, features: &[&str]) -> Result<String, String> {
+    INSTALLED.read().unwrap_or_else(PoisonError::into_inner).compile_pass(pass, features)
 }

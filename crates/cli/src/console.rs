@@ -15,11 +15,13 @@ use crate::Failure;
 pub struct Report {
     text: String,
     json: String,
+    /// Why the command fails all the same, once its result is printed.
+    pub failure: Option<Failure>,
 }
 
 impl Report {
     pub fn new(text: impl Into<String>, json: &impl Serialize) -> Result<Self, Failure> {
-        Ok(Self { text: text.into(), json: serde_json::to_string(json)? })
+        Ok(Self { text: text.into(), json: serde_json::to_string(json)?, failure: None })
     }
 
     pub fn wrote(files: &[PathBuf]) -> Result<Self, Failure> {

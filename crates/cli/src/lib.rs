@@ -5,12 +5,18 @@ mod console;
 mod legend;
 mod pictures;
 mod points;
+mod sketch;
 mod values;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{animate, bake, check, flipbook, new, probe, render, simulate, view};
+use commands::{
+    animate, bake, check, completions, flipbook, new, paint, playtest, probe, render, simulate, view,
+};
+
+/// The status that shells give a command which Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
 
 /// Why a command failed. Its text names the file, the place and the cure.
 type Failure = Box<dyn std::error::Error>;
@@ -33,26 +39,48 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Show a scene in a window
-    #[command(after_help = thalweg_viewer::CONTROLS)]
+    /// Show and edit a scene in a window, which follows the file as you save it
+    #[command(after_help = format!("{}\n\nExample:\n  thalweg view swamp --camera top", thalweg_viewer::CONTROLS))]
     View(view::Options),
     /// Write a commented scene to start from
+    #[command(after_help = "Example:\n  thalweg new creek.ron --from river")]
     New(new::Options),
     /// Validate a scene, and warn of what will not work
+    #[command(after_help = "Example:\n  thalweg check creek.ron")]
     Check(check::Options),
     /// Draw a PNG, numbered PNGs or a GIF
+    #[command(
+        after_help = "Example:\n  thalweg render river -o river.gif --time 5 --frames 40 --size 640x360"
+    )]
     Render(render::Options),
     /// Write the flow map, a texel a pixel
+    #[command(
+        after_help = "Example:\n  thalweg bake creek.ron -o flow.png --convention right-up\n  thalweg bake blood --mask beast --time 5 -o beast.png"
+    )]
     Bake(bake::Options),
     /// Print the water at a list of points
+    #[command(after_help = "Example:\n  thalweg probe river --points gauges.csv")]
     Probe(probe::Options),
     /// Run a scene without drawing, and print where its debris ends up
+    #[command(after_help = "Example:\n  thalweg simulate sewer --seconds 30 --json")]
     Simulate(simulate::Options),
     /// Make a seamless loop of any picture flowing
+    #[command(after_help = "Example:\n  thalweg animate clouds.jpg -o clouds.gif")]
     Animate(animate::Options),
+    /// Paint a flow map over a picture, in a window
+    #[command(after_help = "Example:\n  thalweg paint lava.png -o lava_flow.png")]
+    Paint(paint::Options),
     /// Make and play motion-vector flipbooks
     #[command(subcommand)]
     Flipbook(flipbook::Command),
+    /// See whether the flow guides players, and mend it
+    #[command(subcommand)]
+    Playtest(playtest::Command),
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  thalweg completions bash > ~/.local/share/bash-completion/completions/thalweg"
+    )]
+    Completions(completions::Options),
 }
 
 fn examples() -> String {
@@ -75,9 +103,13 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
         Some(Command::Probe(options)) => probe::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
         Some(Command::Animate(options)) => animate::run(&options),
+        Some(Command::Paint(options)) => paint::run(&options),
+        Some(Command::Completions(options)) => completions::run(&options),
         Some(Command::Flipbook(command)) => flipbook::run(&command),
+        Some(Command::Playtest(command)) => playtest::run(&command),
     }?;
-    report.print(arguments.json)
+    report.print(arguments.json)?;
+    report.failure.map_or(Ok(()), Err)
 }
 
 /// Without a desktop session, Mesa's device-select layer prints an "error" that is none. Unless it has
@@ -96,6 +128,8 @@ fn quieten_mesa() {
 #[doc(hidden)]
 pub fn main() -> ExitCode {
     quieten_mesa();
+    // Without the handler, Ctrl-C still ends it, but may leave a temporary file.
+    ctrlc::set_handler(|| thalweg::scene::files::abandon_and_exit(INTERRUPTED)).ok();
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

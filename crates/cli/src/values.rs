@@ -20,6 +20,10 @@ pub fn positive(text: &str) -> Result<f64, String> {
     number_within(text, 1e-4, 1e4)
 }
 
+pub fn share(text: &str) -> Result<f64, String> {
+    number_within(text, 0.0, 1.0)
+}
+
 pub fn size(text: &str) -> Result<[u32; 2], String> {
     let side = |side: &str| side.trim().parse().ok().filter(|&pixels| pixels > 0);
     let sides = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));

@@ -337,9 +337,7 @@ impl Kit {
         features: &[&str],
         groups: &[&Group],
     ) -> (wgpu::ShaderModule, wgpu::PipelineLayout) {
-        let (_, source) =
-            thalweg_shaders::PASSES.iter().find(|(name, _)| *name == pass).expect("every pass has a file");
-        let wgsl = thalweg_shaders::compile(&thalweg_shaders::text("passes", pass, source), features)
+        let wgsl = thalweg_shaders::compile_pass(pass, features)
             .unwrap_or_else(|error| panic!("a test compiles every shader: {error}"));
         let label = Some(pass);
         let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor {

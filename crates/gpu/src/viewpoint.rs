@@ -15,6 +15,8 @@ use crate::view::Lens;
 const SUNLIGHT: f32 = 2.3;
 /// Unless the scene gives a visibility, haze hides this share of the level's far corner.
 const HAZE: f32 = 0.12;
+/// Fog lies up to this many metres over the highest thing in the level.
+const FOG_LAYER: f32 = 12.0;
 /// Shadows reach at least this many metres; more when the eye is high.
 const SHADOW_REACH: f32 = 64.0;
 
@@ -48,6 +50,8 @@ shared_struct!(FrameUniform as "Frame" {
 impl FrameUniform {
     /// The parts that the scene's settings and the lens decide.
     pub fn new(sky: &Sky, look: &Look, lens: &Lens, (min, max): (Vec3, Vec3)) -> Self {
+        // From high above, most of the way down is clear.
+        let fog_share = (max.y - min.y + FOG_LAYER) / (lens.eye.y - min.y).max(max.y - min.y + FOG_LAYER);
         let (bearing, height) = (sky.sun_bearing.to_radians(), sky.sun_height.to_radians());
         Self {
             clip_from_world: lens.clip_from_world,
@@ -60,7 +64,8 @@ impl FrameUniform {
             plinth: min.y,
             sun_direction: vec3(bearing.sin() * height.cos(), height.sin(), -bearing.cos() * height.cos()),
             sun_colour: sky.sun_colour.linear() * sky.sun_strength * SUNLIGHT,
-            fog: sky.visibility.map_or(HAZE / max.xz().length().max(100.0), |metres| 3.0 / metres),
+            fog: sky.visibility.map_or(HAZE / max.xz().length().max(100.0), |metres| 3.0 / metres)
+                * fog_share,
             zenith: sky.zenith.linear(),
             horizon: sky.horizon.linear(),
             clouds: sky.clouds,

@@ -1,22 +1,36 @@
-//! Thalweg's window: a running scene with orbit and fly cameras.
+//! Thalweg's windows: the level editor, a playtest, and a flow painter. They serve the `thalweg` command, and
+//! have no stable API.
 
-mod app;
 mod camera;
+mod dialogs;
+mod easel;
+mod editor;
+mod input;
+mod play;
 mod screen;
+mod shell;
 
 use std::panic;
 
-use thalweg::Simulation;
-use thalweg::gpu::{GpuError, Quality, View};
+pub use easel::Easel;
+#[doc(hidden)]
+pub use editor::rebuild::{Change, Rebuilder};
+pub use play::Trial;
+use thalweg::gpu::{Gpu, GpuError, Quality, View};
+use thalweg::{Problem, Simulation};
 use winit::event_loop::EventLoop;
 
-/// The controls, as shown to the user.
+/// The editor's controls, as shown to the user.
 pub const CONTROLS: &str = "\
-drag: orbit or look    right drag: pan    wheel: zoom    F: orbit or fly
-W A S D: move    Q E: down, up    Shift: faster    C: next camera    Space: pause    Esc: quit
-1 2 3: low, medium or high quality    V: next chart    T: frame and pass times, in the title";
+drag: use the tool     Alt or middle drag: orbit     right drag: pan     wheel: zoom
+W A S D: move     Q E: down, up     Shift: faster     F: orbit or fly     C: next camera
+L: look     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor
+K: walk in first person     [ ]: brush size     I: print the water under the cursor
+Ctrl+Z: undo     Ctrl+Y: redo     Ctrl+S: save     Space: pause     Period: step     R: reset
+1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF
+H or F1: these controls     Esc: quit";
 
-/// Why the window could not be shown.
+/// Why a window could not be shown.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ViewerError {
@@ -33,6 +47,14 @@ pub enum ViewerError {
     /// The graphics adapter failed.
     #[error(transparent)]
     Gpu(#[from] GpuError),
+    /// A file could not be used.
+    #[error(transparent)]
+    File(#[from] Problem),
+}
+
+/// With none given, it is medium, or low under a software adapter.
+fn quality_for(gpu: &Gpu, wanted: Option<Quality>) -> Quality {
+    wanted.unwrap_or(if gpu.is_software() { Quality::Low } else { Quality::Medium })
 }
 
 /// A connection to the display. A program can make only one, on its main thread.
@@ -53,17 +75,25 @@ impl Viewer {
         }
     }
 
-    /// Shows `simulation`, starting from `view`, until the window is closed.
-    ///
-    /// With no `quality` given, it is medium, or low under a software adapter.
-    pub fn run(
+    /// Shows and edits `simulation`, which is at time zero, until the window is closed.
+    pub fn edit(
         self,
         simulation: Simulation,
         view: View,
         quality: Option<Quality>,
     ) -> Result<(), ViewerError> {
-        let mut app = app::App::new(simulation, view, quality);
-        self.0.run_app(&mut app).map_err(|error| ViewerError::Window(error.to_string()))?;
-        app.outcome
+        shell::run(self.0, |gpu| editor::Editor::new(gpu, simulation, view, quality_for(gpu, quality)))
+    }
+
+    /// Has someone wade through a level. Returns whether they reached the goal.
+    pub fn play(self, trial: Trial, quality: Option<Quality>) -> Result<bool, ViewerError> {
+        let completed = std::cell::Cell::new(false);
+        shell::run(self.0, |gpu| play::Play::new(gpu, trial, quality_for(gpu, quality), &completed))?;
+        Ok(completed.get())
+    }
+
+    /// Has someone paint a flow over a picture.
+    pub fn paint(self, easel: Easel) -> Result<(), ViewerError> {
+        shell::run(self.0, |_| Ok(easel))
     }
 }

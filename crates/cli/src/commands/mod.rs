@@ -3,8 +3,11 @@
 pub mod animate;
 pub mod bake;
 pub mod check;
+pub mod completions;
 pub mod flipbook;
 pub mod new;
+pub mod paint;
+pub mod playtest;
 pub mod probe;
 pub mod render;
 pub mod simulate;

@@ -66,17 +66,25 @@ impl Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    draw(&mut console::start(&options.scene)?, options)
+    // Opening the adapter waits on libraries and files, which it can do while the flow is solved.
+    let opening = std::thread::spawn(Gpu::headless);
+    let simulation = console::start(&options.scene);
+    let gpu = opening.join().map_err(|_| "the graphics driver failed to start")?;
+    draw(&mut simulation?, options, gpu)
 }
 
-pub fn draw(simulation: &mut Simulation, options: &Options) -> Result<Report, Failure> {
+pub fn draw(
+    simulation: &mut Simulation,
+    options: &Options,
+    gpu: Result<Gpu, thalweg::gpu::GpuError>,
+) -> Result<Report, Failure> {
     let reel = Reel::plan(&options.output, options.frames, options.fps, simulation.level().files())?;
     let view = choose_view(simulation, options.camera.as_deref())?;
     let ground = simulation.level().grid().size();
     let fitted = (ground * USUAL_SIZE[0] as f32 / ground.max_element()).round().as_uvec2();
     let [width, height] = options.size.unwrap_or(if view == View::Top { fitted.into() } else { USUAL_SIZE });
 
-    let gpu = Gpu::headless()?;
+    let gpu = gpu?;
     let capture = Capture::new(&gpu, width, height)?;
     let mut presenter = Presenter::new(&gpu.device, &gpu.queue, simulation, options.quality)?;
     let written = reel.write(|frame| {

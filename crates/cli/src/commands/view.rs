@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use thalweg::Simulation;
 use thalweg::gpu::{Quality, View};
-use thalweg_viewer::{CONTROLS, Viewer, ViewerError};
+use thalweg_viewer::{Viewer, ViewerError};
 
 use super::{choose_view, render};
 use crate::Failure;
@@ -36,8 +36,7 @@ fn show(
     view: View,
     quality: Option<Quality>,
 ) -> Result<Report, Failure> {
-    console::say("controls", format!("\n{CONTROLS}"));
-    viewer.run(simulation, view, quality)?;
+    viewer.edit(simulation, view, quality)?;
     Report::wrote(&[])
 }
 
@@ -59,7 +58,11 @@ pub fn welcome() -> Result<Report, Failure> {
                 "note",
                 format!("there is no display, so `{WELCOME_SCENE}` is rendered to {}", output.display()),
             );
-            render::draw(&mut simulation, &render::Options::still(output, WELCOME_TIME))
+            render::draw(
+                &mut simulation,
+                &render::Options::still(output, WELCOME_TIME),
+                thalweg::gpu::Gpu::headless(),
+            )
         }
         Err(failure) => Err(failure.into()),
     }

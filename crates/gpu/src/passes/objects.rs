@@ -176,7 +176,7 @@ impl Objects {
             texture: match &part.finish {
                 Finish::Painted(_, Some(picture)) => texture_group(kit, picture),
                 Finish::Foliage(_) => {
-                    self.foliage_sheet.get_or_insert_with(|| texture_group(kit, &textures::foliage())).clone()
+                    self.foliage_sheet.get_or_insert_with(|| texture_group(kit, textures::foliage())).clone()
                 }
                 _ => texture_group(kit, &RgbaImage::new(1, 1)),
             },

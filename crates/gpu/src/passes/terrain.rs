@@ -19,8 +19,17 @@ shared_struct!(LandUniform as "Land" {
     rock: Vec4,
 });
 
+impl LandUniform {
+    fn of(land: &Land) -> Self {
+        let [soil, shore, rock] =
+            [land.soil, land.shore, land.rock].map(|colour| colour.linear().extend(1.0));
+        Self { grass: land.grass.linear(), stones: land.stones, soil, shore, rock }
+    }
+}
+
 pub struct Terrain {
     group: Group,
+    colours: wgpu::Buffer,
     pub extents: Extents,
 }
 
@@ -67,13 +76,8 @@ impl Terrain {
         });
         kit.upload(&slope_map, 0, &to_halves(slopes.values()));
 
-        let gravel = textures::upload(kit, "gravel", &textures::gravel());
-        let [soil, shore, rock] =
-            [land.soil, land.shore, land.rock].map(|colour| colour.linear().extend(1.0));
-        let colours = kit.uniform(
-            "land",
-            &LandUniform { grass: land.grass.linear(), stones: land.stones, soil, shore, rock },
-        );
+        let gravel = textures::upload(kit, "gravel", textures::gravel());
+        let colours = kit.uniform("land", &LandUniform::of(land));
         let group = kit.group(
             "terrain",
             &[
@@ -83,7 +87,11 @@ impl Terrain {
                 Binding::Uniform(&colours),
             ],
         );
-        Ok(Self { group, extents: Extents::of_heights(&heights, plinth) })
+        Ok(Self { group, colours, extents: Extents::of_heights(&heights, plinth) })
+    }
+
+    pub fn colour(&self, kit: &Kit, land: &Land) {
+        kit.set(&self.colours, &LandUniform::of(land));
     }
 
     pub fn draw(

@@ -1,4 +1,3 @@
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4, vec2};
@@ -81,27 +80,28 @@ impl Water {
             textures::upload(
                 kit,
                 "normals",
-                &textures::ripples_from_normals(normals, look.green_down, &built_in),
+                &textures::ripples_from_normals(normals, look.green_down, built_in),
             )
         };
         let ripples =
-            maps.normal.as_ref().map_or_else(|| textures::upload(kit, "ripples", &built_in), from_normals);
+            maps.normal.as_ref().map_or_else(|| textures::upload(kit, "ripples", built_in), from_normals);
         let fine = maps.second_normal.as_ref().map_or_else(|| ripples.clone(), from_normals);
-        let scum = maps
-            .colour
-            .as_deref()
-            .map_or_else(|| Cow::Owned(textures::scum(look.scum_pattern)), Cow::Borrowed);
-        let phase = maps.noise.as_deref().map_or_else(|| Cow::Owned(textures::phase_noise()), Cow::Borrowed);
-        let density = maps.density.as_deref().map_or_else(|| Cow::Owned(RgbaImage::new(1, 1)), Cow::Borrowed);
-        let rest = [("waves", &textures::waves()), ("scum", &scum), ("phase", &phase), ("density", &density)]
-            .map(|(label, picture)| textures::upload(kit, label, picture));
-
+        let scum = maps.colour.as_deref().unwrap_or_else(|| textures::scum(look.scum_pattern));
+        let (phase, blank) =
+            (maps.noise.as_deref().unwrap_or_else(|| textures::phase_noise()), RgbaImage::new(1, 1));
+        let rest = [
+            ("waves", textures::waves()),
+            ("scum", scum),
+            ("phase", phase),
+            ("density", maps.density.as_deref().unwrap_or(&blank)),
+        ]
+        .map(|(label, picture)| textures::upload(kit, label, picture));
         let uniform = kit.uniform("look", &LookUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform)];
         bindings.extend([&ripples, &fine].into_iter().chain(&rest).chain([stain]).map(Binding::Texture));
         let mut random = Random::new(level.scene().short_seed(), u32::MAX);
         Self {
-            scum_mean: textures::mean(&scum),
+            scum_mean: textures::mean(scum),
             origin: vec2(random.unit(), random.unit()),
             has_density_map: maps.density.is_some(),
             stain_time: None,

@@ -108,8 +108,8 @@ impl Renderer {
             ground_quads,
             repeating: kit.repeating_sampler(quality == Quality::Low),
             comparing: kit.clamping_sampler(Some(wgpu::CompareFunction::GreaterEqual)),
-            noise: textures::upload(&kit, "noise", &textures::noise()),
-            rock: textures::upload(&kit, "rock", &textures::rock()),
+            noise: textures::upload(&kit, "noise", textures::noise()),
+            rock: textures::upload(&kit, "rock", textures::rock()),
             shelter: kit.map("shelter", texture_size(sheltered.grid()), 1, wgpu::TextureFormat::Rgba16Float),
         };
         kit.upload(&surroundings.shelter, 0, &to_halves(sheltered.values()));
@@ -146,6 +146,40 @@ impl Renderer {
             field,
             kit,
         })
+    }
+
+    /// Takes the pipelines and meshes of a renderer on the same device that is no longer needed.
+    #[doc(hidden)]
+    pub fn inherit_caches(&mut self, old: &mut Self) {
+        std::mem::swap(&mut self.pipelines, &mut old.pipelines);
+        std::mem::swap(&mut self.particles.kernels, &mut old.particles.kernels);
+        if old.quality == self.quality {
+            std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
+        }
+    }
+
+    /// Follows a level whose look, sky, land or emitters differ from those of the one `before`.
+    #[doc(hidden)]
+    pub fn restyle(&mut self, before: &Level, level: &Level) -> Result<(), GpuError> {
+        let (before, scene) = (before.scene(), level.scene());
+        if (&before.emitters, before.sky.wind) != (&scene.emitters, scene.sky.wind) {
+            let mut particles = Particles::new(&self.kit, &self.field, level)?;
+            std::mem::swap(&mut particles.kernels, &mut self.particles.kernels);
+            self.particles = particles;
+        }
+        if before.water.look != scene.water.look {
+            self.water = Water::new(
+                &self.kit,
+                level,
+                &self.field,
+                &self.scenery.masks.stain.map,
+                self.quality.patch_quads()[1],
+            );
+            self.particles.follow_look(&self.water.look);
+        }
+        self.scenery.terrain.iter().for_each(|terrain| terrain.colour(&self.kit, &scene.land));
+        self.sky.clone_from(&scene.sky);
+        Ok(())
     }
 
     /// The GPU's copy of the field.

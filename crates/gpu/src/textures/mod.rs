@@ -4,15 +4,48 @@ mod foliage;
 mod ground;
 mod water;
 
-pub use foliage::foliage;
 use glam::{IVec2, Vec2, Vec4, vec2, vec4};
-pub use ground::{gravel, rock};
+use std::sync::OnceLock;
+
 use image::RgbaImage;
 use rayon::prelude::*;
 use thalweg_flow::noise::{Random, tiled, tiled_fractal};
-pub use water::{phase_noise, ripples, ripples_from_normals, scum, waves};
+use thalweg_scene::ScumPattern;
+pub use water::ripples_from_normals;
 
 use crate::kit::Kit;
+
+/// Two threads may both make one, rather than wait: they make it on the pool that they may be part of.
+fn kept(place: &'static OnceLock<RgbaImage>, make: impl FnOnce() -> RgbaImage) -> &'static RgbaImage {
+    place.get().unwrap_or_else(|| {
+        let made = make();
+        place.get_or_init(|| made)
+    })
+}
+
+macro_rules! kept {
+    ($($name:ident = $make:path;)*) => {$(
+        pub fn $name() -> &'static RgbaImage {
+            static MADE: OnceLock<RgbaImage> = OnceLock::new();
+            kept(&MADE, $make)
+        }
+    )*};
+}
+
+kept! {
+    foliage = foliage::foliage;
+    gravel = ground::gravel;
+    rock = ground::rock;
+    noise = four_noises;
+    phase_noise = water::phase_noise;
+    ripples = water::ripples;
+    waves = water::waves;
+}
+
+pub fn scum(pattern: ScumPattern) -> &'static RgbaImage {
+    static MADE: [OnceLock<RgbaImage>; 8] = [const { OnceLock::new() }; 8];
+    kept(&MADE[pattern as usize], || water::scum(pattern))
+}
 
 /// Evaluates `value_at` over the unit square.
 fn sampled<T: Send>(side: u32, value_at: impl Fn(Vec2) -> T + Sync) -> Vec<T> {
@@ -58,7 +91,7 @@ fn sites(seed: u32, point: Vec2, cells: i32) -> impl Iterator<Item = (Vec2, Rand
 }
 
 /// Four noises about one half: cloudy, fine, ridged and broad.
-pub fn noise() -> RgbaImage {
+fn four_noises() -> RgbaImage {
     const SIDE: u32 = 256;
     let values = sampled(SIDE, |point| {
         let ridged = 1.0 - 2.5 * cloud(3, point, 6, 3).abs();

@@ -11,14 +11,7 @@ use crate::console::{self, Report};
 use crate::{Failure, pictures};
 
 pub fn run(scene: &Path, name: &str, time: f64, output: &Path, is_deep: bool) -> Result<Report, Failure> {
-    if files::extension(output) != "png" {
-        return Err(Problem::new(
-            output,
-            "is not a kind of mask that can be written",
-            "end the name in .png",
-        )
-        .into());
-    }
+    files::expect_extension(output, &["png"])?;
     let mut simulation = console::start(scene)?;
     files::refuse_overwriting(output, simulation.level().files())?;
     let names = Vec::from_iter(

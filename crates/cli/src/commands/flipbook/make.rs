@@ -45,9 +45,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    if files::extension(&options.output) != "ron" {
-        return Err(Problem::new(&options.output, "is not the name of a flipbook", "end it in .ron").into());
-    }
+    files::expect_extension(&options.output, &["ron"])?;
     let (inputs, mut frames) =
         if options.input.is_dir() { read_folder(&options.input)? } else { read_sheet(options)? };
     frames.truncate(options.frames.map_or(usize::MAX, |count| count as usize));

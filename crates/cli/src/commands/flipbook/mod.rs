@@ -7,8 +7,12 @@ use crate::console::Report;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Keep some of an animation's frames, and find the motion that rebuilds the rest
+    #[command(
+        after_help = "Example:\n  thalweg flipbook make sheet.png --grid 8x8 --keep-every 4 -o smoke.ron"
+    )]
     Make(make::Options),
     /// Play a flipbook to PNGs, or to a GIF beside a plain cross-fade
+    #[command(after_help = "Example:\n  thalweg flipbook play smoke -o smoke.gif")]
     Play(play::Options),
 }
 

@@ -104,7 +104,7 @@ fn describe(emitter: &Emitter) -> (&'static str, Swarm) {
 
 pub struct Appearance {
     feature: &'static str,
-    swarm: Swarm,
+    pub swarm: Swarm,
     uniform: wgpu::Buffer,
     pub is_sorted: bool,
     /// The draw's arguments, the keys, one or two orders, and the sort's tallies.

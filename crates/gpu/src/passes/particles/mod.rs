@@ -53,7 +53,7 @@ pub fn shared_structs() -> [StructLayout; 6] {
 
 pub struct Particles {
     kit: Kit,
-    kernels: Pipelines,
+    pub kernels: Pipelines,
     emitters: Vec<(Source, Appearance)>,
     /// The one round that only compacts, and then those that sort.
     rounds: Vec<Group>,
@@ -89,6 +89,12 @@ impl Particles {
     /// Finds the water and the foam again.
     pub fn follow(&mut self, field: &GpuField) {
         self.emitters.iter_mut().for_each(|(source, _)| source.follow(&self.kit, field));
+    }
+
+    pub fn follow_look(&mut self, look: &thalweg_scene::Look) {
+        self.emitters
+            .iter_mut()
+            .for_each(|(_, appearance)| appearance.swarm.absorption = crate::passes::water::absorption(look));
     }
 
     pub fn emit(&mut self, emitter: usize, time: f64, burst: Burst) {

@@ -1,0 +1,111 @@
+//! The running simulation, and what draws it.
+
+use thalweg::gpu::{Capture, Gpu, GpuError, Quality, Show, View};
+use thalweg::{Presenter, Simulation, wgpu};
+
+use super::rebuild::Change;
+use super::shaders::Sources;
+
+pub struct Stage {
+    pub gpu: Gpu,
+    pub simulation: Simulation,
+    pub presenter: Presenter,
+    pub quality: Quality,
+    pub wanted_quality: Quality,
+    pub show: Show,
+    pub is_paused: bool,
+    pub time_scale: f32,
+    /// Smoothed, in seconds.
+    pub frame_time: f32,
+    last_view: View,
+}
+
+impl Stage {
+    pub fn new(gpu: &Gpu, simulation: Simulation, quality: Quality) -> Result<Self, GpuError> {
+        let presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, quality)?;
+        Ok(Self {
+            gpu: gpu.clone(),
+            simulation,
+            presenter,
+            quality,
+            wanted_quality: quality,
+            show: Show::Final,
+            is_paused: false,
+            time_scale: 1.0,
+            frame_time: 0.0,
+            last_view: View::Top,
+        })
+    }
+
+    fn presenter_for(&self, simulation: &Simulation, quality: Quality) -> Result<Presenter, GpuError> {
+        Presenter::new(&self.gpu.device, &self.gpu.queue, simulation, quality)
+    }
+
+    /// If this fails, what was running still is.
+    pub fn apply(&mut self, change: Change, made: Option<(Presenter, Quality)>) -> Result<(), GpuError> {
+        let (level, field) = match change {
+            Change::Look(level) => (level, None),
+            Change::Flow(level, field) => (level, Some(field)),
+            Change::Whole(simulation) => {
+                let made = made.filter(|made| made.1 == self.quality).map(|made| Ok(made.0));
+                let presenter = made.unwrap_or_else(|| self.presenter_for(&simulation, self.quality))?;
+                let mut old = std::mem::replace(&mut self.presenter, presenter);
+                self.presenter.renderer().inherit_caches(old.renderer());
+                self.simulation = *simulation;
+                return Ok(());
+            }
+        };
+        self.presenter.renderer().restyle(self.simulation.level(), &level)?;
+        self.simulation.adopt(level, field);
+        Ok(())
+    }
+
+    /// Swaps the shaders only if a picture can be drawn with them.
+    pub fn try_shaders(&mut self, sources: Sources) -> Result<(), String> {
+        let (before, scope) =
+            (sources.install(), self.gpu.device.push_error_scope(wgpu::ErrorFilter::Validation));
+        let trial = self.presenter_for(&self.simulation, self.quality).and_then(|mut presenter| {
+            presenter.draw(
+                &self.simulation,
+                self.last_view,
+                self.show,
+                Capture::new(&self.gpu, 160, 90)?.target(),
+            )?;
+            Ok(presenter)
+        });
+        match pollster::block_on(scope.pop())
+            .map_or(trial.map_err(|error| error.to_string()), |error| Err(error.to_string()))
+        {
+            Ok(presenter) => self.presenter = presenter,
+            Err(error) => {
+                before.install();
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn advance(&mut self, seconds: f32) -> Result<(), GpuError> {
+        self.frame_time += 0.2 * (seconds - self.frame_time);
+        if !self.is_paused {
+            self.simulation.advance(f64::from(seconds * self.time_scale));
+        }
+        self.simulation.drain_events();
+        let wanted = std::mem::replace(&mut self.wanted_quality, self.quality);
+        if wanted != self.quality {
+            let presenter = self.presenter_for(&self.simulation, wanted)?;
+            (self.presenter, self.quality, self.wanted_quality) = (presenter, wanted, wanted);
+        }
+        Ok(())
+    }
+
+    pub fn step(&mut self) {
+        self.is_paused = true;
+        self.simulation.step();
+    }
+
+    pub fn draw(&mut self, view: View, target: &wgpu::TextureView) -> Result<(), GpuError> {
+        self.last_view = view;
+        self.presenter.draw(&self.simulation, view, self.show, target)
+    }
+}

@@ -1,0 +1,217 @@
+use super::{Desktop, WIDTH, wait_for};
+use crate::support::{Folder, assert_mentions, number};
+
+const POND: &str = "// A pond.\r\nScene(\r\n    version: 1,\r\n    terrain: Flat(size: (24, 14)), // flat\r\n    props: [(shape: Cylinder(radius: 1, height: 4), at: (17, 0, 4))],\r\n    \
+    water: (\r\n        flow: Steered(level: 1, inflows: [(area: West, discharge: 4)], outflows: [(area: East)]), /* gentle */\r\n        look: (preset: ClearRiver),\r\n    ),\r\n)\r\n";
+
+fn pond() -> Desktop {
+    let folder = Folder::new();
+    folder.write("pond.ron", POND);
+    let source = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shaders/passes/water_low.wgsl");
+    folder.write("shaders/passes/water_low.wgsl", std::fs::read(source).unwrap());
+    Desktop::showing(folder, "view pond.ron --camera top")
+}
+
+impl Desktop {
+    fn rebuilds(&self) -> usize {
+        self.read("err.txt").matches("rebuilt in").count()
+    }
+
+    /// Does something, and waits for the level that comes of it.
+    #[track_caller]
+    fn rebuilt_by(&self, action: impl FnOnce(&Self)) {
+        let before = self.rebuilds();
+        action(self);
+        wait_for("a rebuild", || (self.rebuilds() > before).then_some(()));
+    }
+
+    /// Saves as many editors do: beside the file, and then over it.
+    fn save_by_rename(&self, text: &str) {
+        std::fs::rename(self.folder.write("pond.tmp", text).path("pond.tmp"), self.folder.path("pond.ron"))
+            .unwrap();
+    }
+
+    /// The line that the window prints for the water in the middle of the picture, once no build is under way.
+    fn reading(&self) -> String {
+        let ask = || {
+            let before = self.read("out.txt").lines().count();
+            self.xdotool("mousemove 640 360 key i");
+            wait_for("a reading", || self.read("out.txt").lines().nth(before).map(str::to_owned))
+        };
+        // The first answer shows that all earlier input has been taken.
+        ask();
+        ask();
+        wait_for("the build to end", || {
+            (!self.xdotool(&format!("getwindowname {}", self.window)).contains("building")).then_some(())
+        });
+        ask()
+    }
+
+    #[track_caller]
+    fn wait_for_colour(&self, is_wanted: fn([u8; 3]) -> bool) {
+        wait_for("a colour", || {
+            self.screen()
+                .as_chunks::<4>()
+                .0
+                .get(400 * WIDTH + 600)
+                .filter(|pixel| is_wanted([pixel[2], pixel[1], pixel[0]]))
+                .map(drop)
+        });
+    }
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn the_window_pauses_orbits_flies_walks_films_resizes_and_closes() {
+    let mut desktop = pond();
+    desktop.changed_from(&desktop.changed_from(&desktop.screen()));
+    desktop.xdotool("key space");
+    desktop.titled("paused");
+    for input in ["mousedown 1 mousemove 760 300 mouseup 1", "click 4", "key f keydown w sleep 0.5 keyup w"] {
+        let picture = desktop.still_screen();
+        desktop.xdotool(input);
+        desktop.changed_from(&picture);
+    }
+    desktop.xdotool("key 2");
+    desktop.titled("medium,.fly,.paused");
+    desktop.xdotool("key 1 space k F12 g");
+    desktop.titled("low,.walk,.recording");
+    desktop.xdotool(&format!("key g windowsize {0} 1 1 sleep 0.3 windowunmap {0} sleep 0.3 windowmap --sync {0} windowsize {0} 900 500 windowfocus --sync {0}", desktop.window));
+    desktop.changed_from(&desktop.changed_from(&desktop.screen()));
+    desktop.xdotool("key ctrl+s Escape");
+    desktop.ends_well();
+    assert_eq!(
+        (desktop.folder.picture("pond.png").width(), desktop.folder.picture("pond.gif").width()),
+        (1280, 640)
+    );
+    assert_eq!(desktop.read("pond.ron"), POND, "saving with no edit changes no byte");
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn it_follows_the_file_and_the_shaders_survives_mistakes_and_leaks_nothing() {
+    let (mut desktop, is_red, is_blue) = (
+        pond(),
+        |[red, green, _]: [u8; 3]| red / 3 * 2 > green,
+        |[red, _, blue]: [u8; 3]| blue > red / 4 * 3,
+    );
+    desktop.wait_for_colour(is_blue);
+    desktop.rebuilt_by(|desktop| desktop.save_by_rename(&POND.replace("ClearRiver", "Blood")));
+    desktop.wait_for_colour(is_red);
+    desktop.folder.write("pond.ron", POND.replace("level: 1", "level: one"));
+    desktop.titled("error");
+    desktop.changed_from(&desktop.changed_from(&desktop.screen()));
+
+    // A file that it names is missing, and then appears.
+    desktop.save_by_rename(&POND.replace("preset: ClearRiver", "colour_map: \"scum.png\""));
+    let scum = |colour| {
+        image::RgbaImage::from_pixel(1, 1, image::Rgba(colour)).save(desktop.folder.path("scum.png")).unwrap()
+    };
+    scum([255, 0, 0, 255]);
+    desktop.titled("orbit.$");
+    desktop.wait_for_colour(is_red);
+    scum([0, 0, 255, 255]);
+    desktop.wait_for_colour(is_blue);
+
+    let shader = desktop.read("shaders/passes/water_low.wgsl");
+    desktop.folder.write("shaders/passes/water_low.wgsl", shader.replace("written(light)", "writen(light)"));
+    desktop.titled("error");
+    desktop.folder.write(
+        "shaders/passes/water_low.wgsl",
+        shader.replace("written(light)", "written(light) * 0.0 + vec3f(1.0, 0.0, 0.0)"),
+    );
+    desktop.titled("orbit.$");
+    desktop.wait_for_colour(is_red);
+
+    desktop.xdotool(&format!("windowsize {} 64 64", desktop.window));
+    let megabytes_after = |reloads: std::ops::Range<u32>| {
+        reloads.for_each(|reload| {
+            desktop.rebuilt_by(|desktop| {
+                desktop.save_by_rename(&POND.replace("(17,", &format!("({},", 5.0 + 0.05 * reload as f32)))
+            })
+        });
+        let status = std::fs::read_to_string(format!("/proc/{}/status", desktop.viewer.0.id())).unwrap();
+        status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap().parse::<f32>().unwrap()
+            / 1024.0
+    };
+    let (before, after) = (megabytes_after(0..30), megabytes_after(30..230));
+    println!("200 reloads: {before:.0} MB, then {after:.0} MB");
+    assert!(after < 1.1 * before);
+    desktop.xdotool("key Escape");
+    desktop.ends_well();
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn combing_is_undone_exactly_and_saved_with_every_comment_but_not_over_a_newer_file() {
+    let mut desktop = pond();
+    let plain = desktop.reading();
+    desktop.rebuilt_by(|desktop| drop(desktop.xdotool("key b mousemove 640 240 mousedown 1 mousemove 645 320 mousemove 640 400 mousemove 630 480 mouseup 1")));
+    let combed = desktop.reading();
+    let values = Vec::from_iter(combed.split(',').map(|value| value.parse::<f32>().unwrap()));
+    assert!(values[5] > 0.4, "{combed}");
+    for (key, expected) in [("ctrl+z", &plain), ("ctrl+y", &combed)] {
+        desktop.rebuilt_by(|desktop| drop(desktop.xdotool(&format!("key {key}"))));
+        assert_eq!(desktop.reading(), *expected);
+    }
+
+    let theirs = POND.replace("A pond", "Their pond");
+    desktop.save_by_rename(&theirs);
+    desktop.xdotool("key Escape");
+    desktop.titled("save.first");
+    desktop.xdotool("key s");
+    desktop.titled("overwrite");
+    assert_eq!(desktop.read("pond.ron"), theirs);
+    desktop.xdotool("key o");
+    desktop.ends_well();
+
+    let saved = desktop.read("pond.ron");
+    let (start, end) = (saved.find(", guides: [").unwrap(), saved.find("), /* gentle */").unwrap());
+    assert_eq!([&saved[..start], &saved[end..]].concat(), POND);
+    let probed = desktop
+        .folder
+        .write("p.csv", format!("{},{}", values[0], values[1]))
+        .json("probe pond.ron --points p.csv");
+    assert_eq!([0, 1].map(|axis| number(&probed[0]["velocity"][axis])), values[4..]);
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn the_pencil_adds_moves_and_removes() {
+    let mut desktop = pond();
+    // The pillar is at (760, 287). The tools' buttons are in rows of four.
+    let tool = |index: u32| {
+        format!("mousemove {} {} click 1 sleep 0.3", 48 + 66 * (index % 4), 108 + 24 * (index / 4))
+    };
+    let steps = [
+        "key x mousemove 762 287 mousedown 1 mousemove 762 400 mouseup 1".to_owned(),
+        "key n mousemove 500 300 click 1".to_owned(),
+        "key m mousemove 500 450 click 1".to_owned(),
+        format!("{} mousemove 560 250 click 1 mousemove 640 250 click 1 mousemove 700 260 click 1", tool(5)),
+        format!("{} mousemove 600 450 click 1", tool(7)),
+        format!("{} mousemove 850 450 click 1", tool(8)),
+        "key x mousemove 500 450 key Delete".to_owned(),
+    ];
+    for step in steps {
+        desktop.rebuilt_by(|desktop| drop(desktop.xdotool(&step)));
+        desktop.reading();
+    }
+    // The hands change no file, and must not upset the window.
+    for index in 9..17 {
+        desktop.xdotool(&format!(
+            "{} mousemove 762 400 mousedown 1 mousemove 700 380 sleep 0.2 mouseup 1",
+            tool(index)
+        ));
+    }
+    desktop.xdotool("key ctrl+s Escape");
+    desktop.ends_well();
+    let scene = thalweg::load(desktop.folder.path("pond.ron")).unwrap().scene().clone();
+    assert_mentions(
+        &desktop.read("pond.ron"),
+        &["vortices: [(at: (", "calms: []", "(area: East), (area: Circle(", "(shape: Rock("],
+    );
+    assert!(
+        scene.props[0].at.z > 7.5
+            && matches!(scene.water.flow, Some(thalweg::scene::Flow::Steered(flow)) if flow.guides.len() == 1 && flow.guides[0].points.len() == 3)
+    );
+}
