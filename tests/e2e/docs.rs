@@ -93,6 +93,7 @@ fn every_field_and_name_of_the_format_is_in_the_docs() {
         "blobs: [(?: 0)]",
         "blobs: [(look: (?: 0))]",
         "blobs: [(nodes: [(?: 0)])]",
+        "playtest: (?: 0)",
         "cameras: [(?: 0)]",
         "sky: (?: 0)",
         "land: (?: 0)",

@@ -86,20 +86,7 @@ fn every_format_gives_the_same_vectors_whatever_its_alpha_or_profile() {
     );
     jpeg.set_icc_profile(vec![7; 200]).unwrap();
     DynamicImage::from(picture.clone()).into_rgb8().write_with_encoder(jpeg).unwrap();
-    for (name, format) in [("plain.dds", dds::Format::B8G8R8A8_UNORM), ("packed.dds", dds::Format::BC5_UNORM)]
-    {
-        let size = dds::Size::new(16, 16);
-        let mut encoder = dds::Encoder::new(
-            std::fs::File::create(folder.path(name)).unwrap(),
-            format,
-            &dds::header::Header::new_image(16, 16, format),
-        )
-        .unwrap();
-        encoder
-            .write_surface(dds::ImageView::new(&picture, size, dds::ColorFormat::RGBA_U8).unwrap())
-            .unwrap();
-        encoder.finish().unwrap();
-    }
+    folder.write("plain.dds", dds(false)).write("packed.dds", dds(true));
     for name in ["a.png", "a.tga", "a.tiff", "wide.png", "a.jpg", "plain.dds", "packed.dds"] {
         let (field, _) = import(&folder, &format!("file: \"{name}\", max_speed: 127"));
         let tolerance = if name == "a.jpg" { 2.1 } else { 1e-3 };
@@ -194,4 +181,47 @@ fn tiles_and_further_maps_are_described_by_the_sidecar() {
         [value("depth", 2, 2), value("depth", 28, 24), value("surface", 2, 2), value("foam", 2, 2)],
         [1.0, 0.0, 1.0, 0.0]
     );
+}
+
+/// 16 × 16 pixels of (222, 64) over (128, 127): as BC5 blocks, or in the old way, as 32 bits with no alpha.
+pub fn dds(is_packed: bool) -> Vec<u8> {
+    use image_dds::ddsfile::{D3DFormat, Dds, NewD3dParams};
+    let halves = [[222, 64], [128, 127]];
+    let file = if is_packed {
+        let data = Vec::from_iter(
+            halves
+                .iter()
+                .flat_map(|half| [half.map(|code| [code, code, 0, 0, 0, 0, 0, 0]); 8])
+                .flatten()
+                .flatten(),
+        );
+        image_dds::Surface {
+            width: 16,
+            height: 16,
+            depth: 1,
+            layers: 1,
+            mipmaps: 1,
+            image_format: image_dds::ImageFormat::BC5RgUnorm,
+            data,
+        }
+        .to_dds()
+        .unwrap()
+    } else {
+        let blank = Dds::new_d3d(NewD3dParams {
+            height: 16,
+            width: 16,
+            depth: None,
+            format: D3DFormat::X8R8G8B8,
+            mipmap_levels: None,
+            caps2: None,
+        })
+        .unwrap();
+        Dds {
+            data: halves.iter().flat_map(|&[red, green]| [[0, green, red, 0]; 128]).flatten().collect(),
+            ..blank
+        }
+    };
+    let mut bytes = Vec::new();
+    file.write(&mut bytes).unwrap();
+    bytes
 }

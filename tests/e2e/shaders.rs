@@ -4,8 +4,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use thalweg::gpu::testing::{shared_structs, variants};
 
 pub fn parse(pass: &str, features: &[&str]) -> naga::Module {
-    let (_, source) = thalweg_shaders::PASSES.iter().find(|(name, _)| *name == pass).unwrap();
-    let wgsl = thalweg_shaders::compile(&thalweg_shaders::text("passes", pass, source), features)
+    let wgsl = thalweg_shaders::compile_pass(pass, features)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {error}"));
     let module = naga::front::wgsl::parse_str(&wgsl)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl)));
@@ -18,7 +17,7 @@ pub fn parse(pass: &str, features: &[&str]) -> naga::Module {
 #[test]
 fn every_pass_is_valid_and_its_structs_match_rusts() {
     let variants = variants();
-    for (pass, _) in thalweg_shaders::PASSES {
+    for pass in thalweg_shaders::Sources::default().passes.keys() {
         assert!(variants.iter().any(|(name, _)| name == pass), "{pass} is never built");
     }
     let modules: Vec<naga::Module> = variants.iter().map(|(pass, features)| parse(pass, features)).collect();

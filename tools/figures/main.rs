@@ -3,10 +3,13 @@
 mod blobs;
 mod buoyancy;
 mod drawing;
+mod editing;
 mod hydraulic;
 mod masks;
 mod memory;
 mod particles;
+mod playtest;
+mod scaling;
 mod steered;
 mod stopwatch;
 
@@ -15,6 +18,9 @@ fn main() {
     hydraulic::measure(&mut stopwatch);
     steered::measure(&mut stopwatch);
     buoyancy::measure(&mut stopwatch);
+    playtest::measure(&mut stopwatch);
+    editing::measure(&mut stopwatch);
+    scaling::measure(&mut stopwatch);
     let gpu = thalweg::gpu::Gpu::headless().unwrap_or_else(|error| panic!("{error}"));
     drawing::measure(&mut stopwatch, &gpu);
     particles::measure(&mut stopwatch, &gpu);

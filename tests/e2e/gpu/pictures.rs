@@ -104,14 +104,23 @@ fn every_command_in_the_docs_runs() {
     image::RgbImage::from_fn(64, 64, |x, y| image::Rgb([(x * y) as u8; 3]))
         .save(folder.path("picture.png"))
         .unwrap();
+    folder.write(
+        "first.ron",
+        crate::docs::blocks("ron").iter().rfind(|block| block.contains("// first.ron")).unwrap(),
+    );
     let blocks = crate::docs::blocks("sh").concat();
-    let commands =
-        Vec::from_iter(blocks.lines().filter_map(|line| line.split('#').next()?.strip_prefix("thalweg ")));
+    let commands = Vec::from_iter(
+        blocks.lines().filter_map(|line| line.split(['#', '>']).next()?.strip_prefix("thalweg ")),
+    );
     assert!(commands.len() > 5);
     for command in commands {
-        // There is no display here, so `view` gets as far as wanting one; the window has a test of its own.
-        let (_, complaint) = folder.expect(i32::from(command.starts_with("view")), command);
-        assert!(complaint.is_empty() || complaint.contains("no display"), "{command}: {complaint}");
+        // There is no display here, so a window gets as far as wanting one; each has a test of its own.
+        let has_window = ["view", "paint", "playtest play"].iter().any(|name| command.starts_with(name));
+        let (_, complaint) = folder.expect(i32::from(has_window), command);
+        assert!(
+            complaint.lines().all(|line| line.starts_with("playing")) || complaint.contains("no display"),
+            "{command}: {complaint}"
+        );
     }
 }
 
