@@ -54,15 +54,14 @@ fn vertex(@builtin(vertex_index) index: u32) -> SpritePoint {
     let view = towards_eye(centre);
     var right = normalize(frame.right - view * dot(frame.right, view));
     var up = cross(view, right);
-    if swarm.facing == 1u {
-        // A dot leans toward the eye, or it would vanish at a slant.
-        @if(DOT) { up = normalize(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.3)); }
-        @if(!DOT) { right = vec3f(1.0, 0.0, 0.0); up = vec3f(0.0, 0.0, -1.0); }
-    }
+    let is_flat = swarm.facing == 1u;
+    // A dot leans toward the eye, or it would vanish at a slant.
+    @if(DOT) { up = select(up, normalize(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.3)), is_flat); }
+    @if(!DOT) { right = select(right, vec3f(1.0, 0.0, 0.0), is_flat); up = select(up, vec3f(0.0, 0.0, -1.0), is_flat); }
     let angle = select(0.0, 6.2831853 * variety.y + swarm.spin * age * (2.0 * variety.z - 1.0), swarm.spin > 0.0);
     var turn = vec2f(cos(angle), sin(angle));
     let streak = vec2f(dot(velocity, up), -dot(velocity, right)) * (0.5 * EXPOSURE);
-    if swarm.facing == 2u && !is_afloat(particle) && length(streak) > 1e-6 {
+    if all(vec3(swarm.facing == 2u, !is_afloat(particle), length(streak) > 1e-6)) {
         turn = normalize(streak);
         colour.a *= sqrt(half.y / (half.y + length(streak)));
         half.y += length(streak);
@@ -81,8 +80,8 @@ fn vertex(@builtin(vertex_index) index: u32) -> SpritePoint {
             // On the surface it is on the eye's side, whichever that is.
             sunk = select(-1e3, 1e3, frame.submerged > 0.0);
             clear = 1e3;
-        } else if frame.submerged == 0.0 {
-            colour.a *= 1.0 - saturate(flow_texel(centre.xz).w);
+        } else {
+            colour.a *= 1.0 - saturate(flow_texel(centre.xz).w) * (1.0 - frame.submerged);
         }
     }
     let lit = mix(centre, position, 0.5);

@@ -62,12 +62,9 @@ fn noise_at(uv: vec2f) -> vec4f {
 // A river is no plane, so the reflection mirrors each vertex about its own water level. Its depth is
 // made from that height too, so that the near plane cuts off exactly what is under water.
 fn projected(position: vec3f, above: f32) -> vec4f {
-    var clip = frame.clip_from_world * vec4f(position, 1.0);
-    if frame.mirror > 0.0 {
-        clip -= frame.clip_from_world[1] * (2.0 * above);
-        clip.z = clip.w - frame.mirror * (above + 0.03);
-    }
-    return clip;
+    let is_mirrored = frame.mirror > 0.0;
+    let clip = frame.clip_from_world * vec4f(position.x, position.y - select(0.0, 2.0 * above, is_mirrored), position.z, 1.0);
+    return vec4f(clip.xy, select(clip.z, clip.w - frame.mirror * (above + 0.03), is_mirrored), clip.w);
 }
 
 // For data and charts: undoes the encoding that an sRGB target is about to apply.

@@ -13,6 +13,13 @@ static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 /// By how much the most in the last third may pass the most in the middle third.
 const TOLERANCE: f32 = 1.05;
 
+/// In MB, with what the graphics driver holds. Zero where the system has no `/proc`.
+fn resident_memory() -> f32 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes = status.split_once("VmRSS:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
+    kilobytes.unwrap_or(0.0) / 1024.0
+}
+
 fn soak(gpu: &Gpu, name: &str, minutes: u32) -> Result<(), Box<dyn Error>> {
     let mut document = Document(thalweg::load(name)?.text().to_owned());
     document
@@ -28,7 +35,7 @@ fn soak(gpu: &Gpu, name: &str, minutes: u32) -> Result<(), Box<dyn Error>> {
     let mut simulation = Simulation::new(Level::parse(&document.0, name)?)?;
     let (mut presenter, capture) =
         (Presenter::new(&gpu.device, &gpu.queue, &simulation, Quality::Low)?, Capture::new(gpu, 64, 36)?);
-    let mut most = [[0.0_f32; 3]; 3];
+    let mut most = [[0.0_f32; 4]; 3];
     for minute in 0..minutes {
         presenter.advance_to(&mut simulation, 60.0 * f64::from(minute + 1))?;
         presenter.draw(&simulation, View::Top, Show::Final, capture.target())?;
@@ -49,14 +56,14 @@ fn soak(gpu: &Gpu, name: &str, minutes: u32) -> Result<(), Box<dyn Error>> {
         let (third, now) = (
             &mut most[(3 * minute / minutes) as usize],
             [
-                HEAP.current_usage_as_mb(),
+                resident_memory(), HEAP.current_usage_as_mb(),
                 simulation.world.len() as f32,
                 simulation.physics.bodies.len() as f32,
             ],
         );
         *third = std::array::from_fn(|index| third[index].max(now[index]));
     }
-    println!("{name}: the most heap in MB, entities and bodies, in each third: {most:.1?}");
+    println!("{name}: the most resident and heap memory in MB, entities and bodies, in each third: {most:.1?}");
     match most[2].iter().zip(most[1]).all(|(last, middle)| *last <= TOLERANCE * middle + 3.0) {
         true => Ok(()),
         false => Err(format!("{name} is still growing").into()),

@@ -179,12 +179,12 @@ fn combing_is_undone_exactly_and_saved_with_every_comment_but_not_over_a_newer_f
 #[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
 fn the_pencil_adds_moves_and_removes() {
     let mut desktop = pond();
-    // The pillar is at (760, 287). The tools' buttons are in rows of four.
+    // The pillar is at (885, 225). The tools' buttons are in rows of four.
     let tool = |index: u32| {
-        format!("mousemove {} {} click 1 sleep 0.3", 48 + 66 * (index % 4), 108 + 24 * (index / 4))
+        format!("mousemove {} {} click 1 sleep 0.3", 56 + 64 * (index % 4), 108 + 24 * (index / 4))
     };
     let steps = [
-        "key x mousemove 762 287 mousedown 1 mousemove 762 400 mouseup 1".to_owned(),
+        "key x mousemove 885 225 mousedown 1 mousemove 762 400 mouseup 1".to_owned(),
         "key n mousemove 500 300 click 1".to_owned(),
         "key m mousemove 500 450 click 1".to_owned(),
         format!("{} mousemove 560 250 click 1 mousemove 640 250 click 1 mousemove 700 260 click 1", tool(5)),

@@ -109,6 +109,7 @@ impl Editor {
     }
 
     fn tools(&mut self, ui: &mut Ui) {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 4.0);
         for row in TOOLS.chunks(4) {
             ui.columns(4, |columns| {
                 row.iter().zip(columns).for_each(|(entry, ui)| {

@@ -40,7 +40,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let pairs = bots.paired(options.runs, options.attention as f32);
     let comparison = compare(&pairs);
     let mut lines = vec![format!(
-        "{} bots at attention {}. They are a model, and no evidence about people.",
+        "Paired runs: {}, at attention {}. Bots are a model, and no evidence about people.",
         options.runs, options.attention
     )];
     lines.extend(super::table_lines(&comparison));
