@@ -45,8 +45,8 @@ pub fn for_solid(solid: &Solid, moves: bool) -> Option<ColliderBuilder> {
         Shape::Capsule { radius, height } if height <= 2.0 * radius => Some(ColliderBuilder::ball(radius)),
         Shape::Capsule { radius, height } => Some(ColliderBuilder::capsule_y(height / 2.0 - radius, radius)),
         Shape::Plant { .. } => None,
-        Shape::Rock { .. } => Some(hull(solid, &corners())),
-        _ if moves => Some(hull(solid, &corners())),
+        Shape::Rock { .. } => Some(hull(solid, corners())),
+        _ if moves => Some(hull(solid, corners())),
         _ => {
             let corners = corners();
             let triangles =
@@ -61,19 +61,27 @@ pub fn for_solid(solid: &Solid, moves: bool) -> Option<ColliderBuilder> {
     }
 }
 
+fn distinct(mut points: Vec<Vec3>) -> Vec<Vec3> {
+    points.sort_unstable_by_key(|point| point.to_array().map(f32::to_bits));
+    points.dedup();
+    points
+}
+
 /// The hull of the corners that stick out farthest in evenly spread directions; for a flat mesh, a thin box.
-fn hull(solid: &Solid, corners: &[Vec3]) -> ColliderBuilder {
+fn hull(solid: &Solid, corners: Vec<Vec3>) -> ColliderBuilder {
     let (centre, half) = solid.form.bounds(Quat::IDENTITY);
     let thinnest = (0.01 * half.max_element()).max(1e-4);
+    // Each corner belongs to about six triangles.
+    let corners = distinct(corners);
     let farthest = |index: usize| {
         let y = 1.0 - 2.0 * (index as f32 + 0.5) / HULL_DIRECTIONS as f32;
         let round = Vec2::from_angle(2.399_963 * index as f32) * (1.0 - y * y).sqrt();
         let direction = vec3(round.x, y, round.y) / half.max(Vec3::splat(thinnest));
-        corners.iter().copied().max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+        let reaches = || corners.iter().map(|corner| corner.dot(direction));
+        let most = reaches().fold(f32::NEG_INFINITY, f32::max);
+        reaches().position(|reach| reach == most).map(|index| corners[index])
     };
-    let mut points: Vec<Vec3> = (0..HULL_DIRECTIONS).filter_map(farthest).collect();
-    points.sort_by(|a, b| a.to_array().partial_cmp(&b.to_array()).unwrap_or(std::cmp::Ordering::Equal));
-    points.dedup();
+    let points = distinct((0..HULL_DIRECTIONS).filter_map(farthest).collect());
     let hull = (points.len() > 3).then(|| ColliderBuilder::convex_hull(&points)).flatten();
     hull.filter(|hull| hull.shape.mass_properties(1.0).mass() > thinnest.powi(3)).unwrap_or_else(|| {
         let half = half.max(Vec3::splat(thinnest));

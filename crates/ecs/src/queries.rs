@@ -41,17 +41,15 @@ impl Simulation {
         Hit { entity: owner.map(|(entity, _)| *entity), position, normal }
     }
 
+    /// Rapier's own tree knows nothing of what was added since its last step, so these are searched one by one.
+    fn surfaces(&self) -> impl Iterator<Item = &Collider> {
+        self.physics.colliders.iter().map(|(_, collider)| collider).filter(|collider| is_surface(collider))
+    }
+
     /// The first solid surface on the way from `from` along `direction`. Water is not solid.
     pub fn cast_ray(&self, from: Vec3, direction: Vec3) -> Option<Hit> {
         let ray = Ray::new(from, direction.try_normalize().filter(|_| from.is_finite())?);
-        // Rapier's own tree knows nothing of what was added since its last step.
-        let surfaces = self
-            .physics
-            .colliders
-            .iter()
-            .map(|(_, collider)| collider)
-            .filter(|collider| is_surface(collider));
-        let hits = surfaces.filter_map(|collider| {
+        let hits = self.surfaces().filter_map(|collider| {
             Some((
                 collider,
                 collider.shape().cast_ray_and_get_normal(collider.position(), &ray, f32::MAX, false)?,
@@ -67,13 +65,8 @@ impl Simulation {
 
     /// The nearest point on any surface.
     pub(crate) fn nearest_surface(&self, point: Vec3) -> Option<Hit> {
-        let surfaces = self
-            .physics
-            .colliders
-            .iter()
-            .map(|(_, collider)| collider)
-            .filter(|collider| is_surface(collider));
-        let projections = surfaces
+        let projections = self
+            .surfaces()
             .map(|collider| (collider, collider.shape().project_point(collider.position(), point, false)));
         let (collider, nearest) = projections
             .min_by(|a, b| a.1.point.distance_squared(point).total_cmp(&b.1.point.distance_squared(point)))?;

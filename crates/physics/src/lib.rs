@@ -23,6 +23,7 @@
 
 mod buoyancy;
 mod local_water;
+mod plan;
 mod response;
 mod volume;
 mod wader;

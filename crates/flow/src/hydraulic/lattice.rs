@@ -100,13 +100,14 @@ impl State {
     /// Depth times velocity at a cell's centre, in m²/s.
     #[inline]
     pub fn discharge(&self, cell: usize) -> Vec2 {
-        Vec2::from(std::array::from_fn(|axis| {
+        let along = |axis: usize| {
             let ahead = cell + self.lattice.offsets()[axis];
             let (velocity, flux) = (&self.faces.velocity[axis], &self.faces.flux[axis]);
             // A cell that has just been wetted holds too little to carry what is pouring into it.
             let most = self.depth[cell] * velocity[cell].abs().max(velocity[ahead].abs());
             (0.5 * (flux[cell] + flux[ahead])).min(most).max(-most)
-        }))
+        };
+        Vec2::new(along(0), along(1))
     }
 }
 
