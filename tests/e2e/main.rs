@@ -2,6 +2,7 @@
 //! Run with `--nocapture` to see the measured figures.
 
 mod animate;
+mod bad_values;
 mod bed;
 mod commands;
 mod debris;

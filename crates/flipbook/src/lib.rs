@@ -27,4 +27,6 @@ mod sheet;
 
 pub use book::{Flipbook, Recipe, Score};
 pub use image;
-pub use sheet::{cut_sheet, pack_sheet};
+pub use sheet::cut_sheet;
+#[doc(hidden)]
+pub use sheet::pack_sheet;

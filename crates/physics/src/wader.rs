@@ -57,12 +57,17 @@ impl Default for Wader {
 }
 
 impl Wader {
+    /// Its height and radius, held to what the collision code can work with.
+    fn size(&self) -> [f32; 2] {
+        [self.height, self.radius].map(|length| if length > 0.01 { length.min(1000.0) } else { 0.01 })
+    }
+
     /// Adds a body for it, standing at `feet`. The body's own position is its middle.
     pub fn insert(&self, feet: Vec3, world: &mut PhysicsWorld) -> RigidBodyHandle {
-        let radius = self.radius.max(0.01);
-        let body = RigidBodyBuilder::kinematic_position_based()
-            .translation(feet + Vec3::Y * (self.height / 2.0 + 0.02));
-        world.insert(body, ColliderBuilder::capsule_y((self.height / 2.0 - radius).max(0.0), radius)).0
+        let [height, radius] = self.size();
+        let body =
+            RigidBodyBuilder::kinematic_position_based().translation(feet + Vec3::Y * (height / 2.0 + 0.02));
+        world.insert(body, ColliderBuilder::capsule_y((height / 2.0 - radius).max(0.0), radius)).0
     }
 
     /// Metres of water over its feet.
@@ -78,22 +83,25 @@ impl Wader {
     /// Moves it for one step. Call it before `world.step()`, with a field that does not hold its own wake.
     pub fn step(&mut self, body: RigidBodyHandle, field: &FlowField, world: &mut PhysicsWorld) {
         let Some(pose) = world.bodies.get(body).map(|rigid| *rigid.position()) else { return };
+        let [height, radius] = self.size();
         // A round foot would slide back off the edge of every step.
-        let shape = &Cylinder::new(self.height / 2.0, self.radius);
+        let shape = &Cylinder::new(height / 2.0, radius);
         let seconds = world.integration_parameters.dt;
-        let (water, feet) = (field.sample(pose.translation.xz()), pose.translation.y - self.height / 2.0);
+        let (water, feet) = (field.sample(pose.translation.xz()), pose.translation.y - height / 2.0);
         self.depth = if water.is_wet() { (water.surface - feet).max(0.0) } else { 0.0 };
-        let immersed = (self.depth / (FLOATING_DEPTH * self.height)).min(1.0);
+        let immersed = (self.depth / (FLOATING_DEPTH * height)).min(1.0);
 
         // The push grows faster than the depth, since water takes the weight off the feet as it rises.
         let wish = if self.wish.is_finite() { self.wish.clamp_length_max(1.0) } else { Vec2::ZERO };
         let pace = wish * self.speed / (1.0 + immersed * (1.0 / self.swimming_share.max(0.01) - 1.0))
             + water.velocity * (self.push * immersed * immersed);
         let level = self.velocity.xz().lerp(pace, seconds / (seconds + RESPONSE));
-        let excess = self.depth - FLOATING_DEPTH * self.height;
+        let excess = self.depth - FLOATING_DEPTH * height;
         let fall = self.velocity.y + world.gravity.y * seconds;
         let rise = if self.is_swimming() { fall.max(excess / BOB).min(1.5) } else { fall };
-        self.velocity = vec3(level.x, rise, level.y);
+        // One bad setting must not leave it stuck for good.
+        self.velocity =
+            Some(vec3(level.x, rise, level.y)).filter(|velocity| velocity.is_finite()).unwrap_or_default();
 
         let controller = KinematicCharacterController {
             offset: CharacterLength::Absolute(0.01),

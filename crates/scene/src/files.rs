@@ -80,17 +80,28 @@ fn advice_for_missing(path: &Path) -> String {
 
 /// Reads a text file in UTF-8, UTF-16 or Windows-1252, with any kind of line end.
 pub fn read_text(path: &Path) -> Result<String, Problem> {
-    decode_text(path, &read(path)?)
+    let bytes = read(path)?;
+    // A log that was cut off inside a letter is still UTF-8.
+    let is_damaged_utf8 = || {
+        let letters = |chunk: std::str::Utf8Chunk<'_>| {
+            chunk.valid().chars().filter(|letter| !letter.is_ascii()).count()
+        };
+        let damage = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+        bytes.utf8_chunks().map(letters).sum::<usize>() >= damage
+    };
+    let guess = guess_encoding(&bytes);
+    decode_text(path, &bytes, if guess == WINDOWS_1252 && is_damaged_utf8() { UTF_8 } else { guess })
 }
 
-/// The same, for a scene or a flipbook.
+/// The same, for a scene or a flipbook. No byte is replaced, since it may be saved again.
 pub fn read_ron(path: &Path) -> Result<String, Problem> {
-    decode_text(path, &read_within(path, MAX_RON_BYTES)?)
+    let bytes = read_within(path, MAX_RON_BYTES)?;
+    decode_text(path, &bytes, guess_encoding(&bytes))
 }
 
-fn decode_text(path: &Path, bytes: &[u8]) -> Result<String, Problem> {
+fn decode_text(path: &Path, bytes: &[u8], guess: &'static Encoding) -> Result<String, Problem> {
     // A byte-order mark overrules the guess.
-    let text = guess_encoding(bytes).decode(bytes).0;
+    let text = guess.decode(bytes).0;
     if text.contains('\0') {
         return Err(Problem::new(path, "is not a text file", "check that this is the file you meant"));
     }

@@ -1,5 +1,6 @@
 //! Tests that draw or compute. `WGPU_BACKEND` picks the backend.
 
+mod bad_values;
 mod cycle;
 mod field;
 mod flipbooks;

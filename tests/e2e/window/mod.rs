@@ -54,6 +54,8 @@ impl Desktop {
                 "-screen",
                 "0",
                 &format!("{WIDTH}x{HEIGHT}x24"),
+                // Or it would drop the viewer as it connects, each time that xdotool leaves.
+                "-noreset",
                 "-nolisten",
                 "tcp",
                 "-fbdir",

@@ -124,7 +124,7 @@ impl Draft {
         self.is_file
             && self.is_edited()
             && self.path.exists()
-            && files::read_text(&self.path).ok().is_none_or(|text| text != self.saved && text != self.text)
+            && files::read_ron(&self.path).ok().is_none_or(|text| text != self.saved && text != self.text)
     }
 
     /// Writes the text in the file's own encoding and line ends. With no edit, it writes nothing.

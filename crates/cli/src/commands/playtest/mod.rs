@@ -59,9 +59,10 @@ fn survey(scene: &Path, map: Option<&Path>) -> Result<(Level, Solution, Course),
 }
 
 fn with_interval(estimate: Estimate) -> String {
+    let shown = |number| format!("{number:.2}").replace("-0.00", "0.00");
     match estimate.interval {
-        Some([low, high]) => format!("{:.2} ({low:.2} to {high:.2})", estimate.mean),
-        None if estimate.mean.is_finite() => format!("{:.2}", estimate.mean),
+        Some([low, high]) => format!("{} ({} to {})", shown(estimate.mean), shown(low), shown(high)),
+        None if estimate.mean.is_finite() => shown(estimate.mean),
         None => "none".to_owned(),
     }
 }
