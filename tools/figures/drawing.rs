@@ -52,7 +52,26 @@ impl Stage {
     }
 }
 
+/// Where each built-in scene's start and frame go. The adapter's shader cache is warm after the first run.
+fn measure_scenes(stopwatch: &mut Stopwatch, gpu: &Gpu) {
+    for name in thalweg_scenes::names() {
+        let stage = || Stage::new(gpu, thalweg::load(name).expect("it is built in"), Quality::Medium);
+        let start = stopwatch.time(&format!("scenes/{name}, to the first frame"), 2, || || drop(stage()));
+        let frame = stopwatch.time(&format!("scenes/{name}, a frame"), 2, || {
+            let mut stage = stage();
+            move || stage.frame()
+        });
+        stopwatch.note(&format!("scenes: {name}, to the first frame, s"), start);
+        stopwatch.note(&format!("scenes: {name}, a frame, ms"), frame.map(|seconds| 1e3 * seconds));
+        let slowest = frame.and_then(|_| stage().pass_times().into_iter().max_by(|a, b| a.1.total_cmp(&b.1)));
+        if let Some((pass, milliseconds)) = slowest {
+            stopwatch.note(&format!("    {pass}, the slowest pass, ms"), Some(milliseconds));
+        }
+    }
+}
+
 pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
+    measure_scenes(stopwatch, gpu);
     // Water fills this picture, and hides what it can of the bed's cost.
     let [scrolling, flowing] = [false, true].map(|flows| {
         let text = format!(

@@ -1,4 +1,4 @@
-//! Draws every picture in docs/pictures. Run it from the repository's root; name scenes to draw only theirs.
+//! Draws the scenes in docs/pictures. Run it from the repository's root; name scenes to draw only theirs.
 
 use std::error::Error;
 
@@ -11,9 +11,12 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 
 /// The page whose table says which values each strip shows.
 const LOOK_PAGE: &str = "docs/look.md";
+/// The page whose last scene is drawn.
+const TUTORIAL_PAGE: &str = "docs/first-level.md";
 const SWATCH: [u32; 2] = [280, 160];
-/// Long enough for smoke to rise and blood to run.
+/// Long enough for smoke to rise. Blood and the tutorial's crates take longer to reach the stream and cross it.
 const SECONDS: f64 = 10.8;
+const LONGER_SECONDS: f64 = 28.0;
 const JPEG_QUALITY: u8 = 86;
 
 /// A brook that runs past a boulder, with `LOOK` for the fields of its look.
@@ -30,12 +33,13 @@ fn shoot(
     show: Show,
     quality: Quality,
     [width, height]: [u32; 2],
+    seconds: f64,
 ) -> Outcome<RgbaImage> {
     let mut simulation = Simulation::new(level)?;
     let view = view.unwrap_or(View::opening(simulation.level(), simulation.field()));
     let (mut presenter, capture) =
         (Presenter::new(&gpu.device, &gpu.queue, &simulation, quality)?, Capture::new(gpu, width, height)?);
-    presenter.advance_to(&mut simulation, SECONDS)?;
+    presenter.advance_to(&mut simulation, seconds)?;
     presenter.draw(&simulation, view, show, capture.target())?;
     Ok(capture.read()?)
 }
@@ -61,18 +65,36 @@ fn main() -> Outcome<()> {
         if only.is_empty() || only.iter().any(|wanted| wanted == name) {
             save(
                 name,
-                vec![shoot(gpu, thalweg::load(name)?, None, Show::Final, Quality::High, [1120, 630])?],
+                vec![shoot(
+                    gpu,
+                    thalweg::load(name)?,
+                    None,
+                    Show::Final,
+                    Quality::High,
+                    [1120, 630],
+                    SECONDS,
+                )?],
             )?;
         }
+    }
+    if only.is_empty() || only.iter().any(|wanted| wanted == "first-level") {
+        let page = std::fs::read_to_string(TUTORIAL_PAGE)?;
+        let finished = page.rsplit("```ron\n").next().and_then(|block| block.split("```").next());
+        let level = Level::parse(finished.unwrap_or_default(), TUTORIAL_PAGE)?;
+        save(
+            "first-level",
+            vec![shoot(gpu, level, None, Show::Final, Quality::High, [1120, 630], LONGER_SECONDS)?],
+        )?;
     }
     if !only.is_empty() {
         return Ok(());
     }
-    let chart = |show| shoot(gpu, thalweg::load("swamp")?, Some(View::Top), show, Quality::Low, [560, 420]);
+    let chart =
+        |show| shoot(gpu, thalweg::load("swamp")?, Some(View::Top), show, Quality::Low, [560, 420], SECONDS);
     save("charts", vec![chart(Show::Streaks)?, chart(Show::Depth)?])?;
-    let tiers = Quality::NAMED
-        .iter()
-        .map(|&(_, quality)| shoot(gpu, thalweg::load("river")?, None, Show::Final, quality, [480, 270]));
+    let tiers = Quality::NAMED.iter().map(|&(_, quality)| {
+        shoot(gpu, thalweg::load("river")?, None, Show::Final, quality, [480, 270], SECONDS)
+    });
     save("quality", tiers.collect::<Outcome<_>>()?)?;
 
     // Each picture on the page has the looks that it compares as its text: ![a: 1; a: 2](pictures/look-a.jpg).
@@ -89,6 +111,7 @@ fn main() -> Outcome<()> {
                 Show::Final,
                 Quality::High,
                 SWATCH,
+                SECONDS,
             )
         };
         save(

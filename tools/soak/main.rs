@@ -16,7 +16,8 @@ const TOLERANCE: f32 = 1.05;
 /// In MB, with what the graphics driver holds. Zero where the system has no `/proc`.
 fn resident_memory() -> f32 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status.split_once("VmRSS:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
+    let kilobytes =
+        status.split_once("VmRSS:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
     kilobytes.unwrap_or(0.0) / 1024.0
 }
 
@@ -56,14 +57,17 @@ fn soak(gpu: &Gpu, name: &str, minutes: u32) -> Result<(), Box<dyn Error>> {
         let (third, now) = (
             &mut most[(3 * minute / minutes) as usize],
             [
-                resident_memory(), HEAP.current_usage_as_mb(),
+                resident_memory(),
+                HEAP.current_usage_as_mb(),
                 simulation.world.len() as f32,
                 simulation.physics.bodies.len() as f32,
             ],
         );
         *third = std::array::from_fn(|index| third[index].max(now[index]));
     }
-    println!("{name}: the most resident and heap memory in MB, entities and bodies, in each third: {most:.1?}");
+    println!(
+        "{name}: the most resident and heap memory in MB, entities and bodies, in each third: {most:.1?}"
+    );
     match most[2].iter().zip(most[1]).all(|(last, middle)| *last <= TOLERANCE * middle + 3.0) {
         true => Ok(()),
         false => Err(format!("{name} is still growing").into()),
