@@ -3,10 +3,12 @@ use thalweg::gpu::{BlobPart, Capture, Frame, Gpu, Quality, Renderer, View};
 use thalweg::scene::BlobLook;
 use thalweg::{Level, wgpu};
 
-use crate::stopwatch::Stopwatch;
+use crate::stopwatch::{Stopwatch, median};
 
-/// The median seconds of a frame's passes for `count` blobs, spread apart, that cover the same area whatever their number.
-fn seconds(gpu: &Gpu, count: u32, divisor: u32) -> f64 {
+const ROUNDS: usize = 25;
+
+/// Draws `count` blobs, spread apart, that cover the same area whatever their number. Gives their passes' seconds.
+fn drawing(gpu: &Gpu, count: u32, divisor: u32) -> impl FnMut() -> f64 {
     let level = Level::parse(
         "Scene(version: 1, terrain: Flat(size: (8, 8)), water: (flow: Uniform(level: -1)))",
         "void",
@@ -32,7 +34,7 @@ fn seconds(gpu: &Gpu, count: u32, divisor: u32) -> f64 {
         )
     };
     frame.blobs = (0..count).map(|index| BlobPart::new([place(index); 2], radius, look)).collect();
-    let mut times = Vec::from_iter((0..12).map(|_| {
+    move || {
         renderer.draw(&frame, capture.target());
         gpu.device.poll(wgpu::PollType::wait_indefinitely()).expect("the adapter answers");
         renderer
@@ -41,15 +43,15 @@ fn seconds(gpu: &Gpu, count: u32, divisor: u32) -> f64 {
             .filter(|pass| pass.name.starts_with("blob"))
             .map(|pass| pass.seconds)
             .sum::<f64>()
-    }));
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
+    }
 }
 
 pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
     if stopwatch.is_wanted("blobs/passes") {
-        let [none, eight, many, full_size] =
-            [(0, 2), (8, 2), (64, 2), (8, 1)].map(|(count, divisor)| Some(seconds(gpu, count, divisor)));
+        let mut cases =
+            [(0, 2), (8, 2), (64, 2), (8, 1)].map(|(count, divisor)| drawing(gpu, count, divisor));
+        let rounds = [(); ROUNDS].map(|()| cases.each_mut().map(|draw| draw()));
+        let [none, eight, many, full_size] = [0, 1, 2, 3].map(|case| median(rounds.map(|round| round[case])));
         stopwatch.note("blobs: none, ms", none.map(|seconds| 1e3 * seconds.abs()));
         stopwatch.note("blobs: eight, ms", eight.map(|seconds| 1e3 * seconds));
         stopwatch.note_ratio("blobs: full size over half size", full_size, eight);

@@ -42,22 +42,25 @@ pub fn measure(stopwatch: &mut Stopwatch) {
     };
     for (count, threads) in [(1000, 1), (1000, 2), (10_000, 1), (10_000, 2)] {
         let case = format!("{count} boxes, {threads} thread(s)");
-        // Bare, the same boxes coast with no gravity.
-        let bare = stopwatch.time(&format!("buoyancy/bare, {case}"), threads, || {
-            let mut world = PhysicsWorld { gravity: Default::default(), ..boxes(count) };
-            move || world.step()
-        });
-        let floating = stopwatch.time(&format!("buoyancy/floating, {case}"), threads, || {
-            let (field, mut world, mut buoyancy) = (field(), boxes(count), Buoyancy::default());
-            // Rapier drops its own list of changed bodies in each of its steps, and regrows it for anyone who
-            // touches a body. With that list grown, nothing is left to allocate.
-            buoyancy.apply(&field, &mut world);
-            assert_eq!(memory::peak_bytes(|| buoyancy.apply(&field, &mut world)), 0.0, "a step allocates");
-            move || {
+        let [bare, floating] =
+            stopwatch.time_in_turn(&format!("buoyancy/bare and floating, {case}"), threads, || {
+                // Bare, the same boxes coast with no gravity.
+                let mut coasting = PhysicsWorld { gravity: Default::default(), ..boxes(count) };
+                let (field, mut world, mut buoyancy) = (field(), boxes(count), Buoyancy::default());
+                // Rapier drops its own list of changed bodies in each of its steps, and regrows it for anyone who
+                // touches a body. With that list grown, nothing is left to allocate.
                 buoyancy.apply(&field, &mut world);
-                world.step();
-            }
-        });
+                assert_eq!(
+                    memory::peak_bytes(|| buoyancy.apply(&field, &mut world)),
+                    0.0,
+                    "a step allocates"
+                );
+                let float = move || {
+                    buoyancy.apply(&field, &mut world);
+                    world.step();
+                };
+                [Box::new(move || coasting.step()) as Box<dyn FnMut() + Send>, Box::new(float)]
+            });
         stopwatch.note(&format!("buoyancy: ms for a bare step, {case}"), bare.map(|seconds| 1e3 * seconds));
         stopwatch.note_ratio(&format!("buoyancy: floating over bare, {case}"), floating, bare);
     }

@@ -1,7 +1,7 @@
 use thalweg::gpu::{Capture, Gpu, Quality, Show, View};
 use thalweg::{Level, Presenter, Simulation, wgpu};
 
-use crate::stopwatch::Stopwatch;
+use crate::stopwatch::{Stopwatch, median};
 
 const SIZE: [u32; 2] = [640, 360];
 
@@ -41,14 +41,11 @@ impl Stage {
             self.frame();
             self.presenter.renderer().pass_times().to_vec()
         }));
-        let median = |(index, pass): (usize, &thalweg::gpu::PassTime)| {
-            let mut times = Vec::from_iter(
-                frames.iter().filter_map(|frame| frame.get(index)).map(|pass| 1e3 * pass.seconds),
-            );
-            times.sort_by(f64::total_cmp);
-            (pass.name, times[times.len() / 2])
+        let typical = |(index, pass): (usize, &thalweg::gpu::PassTime)| {
+            let times = frames.iter().filter_map(|frame| frame.get(index)).map(|pass| 1e3 * pass.seconds);
+            Some((pass.name, median(times)?))
         };
-        frames[0].iter().enumerate().map(median).collect()
+        frames[0].iter().enumerate().filter_map(typical).collect()
     }
 }
 
@@ -73,13 +70,14 @@ fn measure_scenes(stopwatch: &mut Stopwatch, gpu: &Gpu) {
 pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
     measure_scenes(stopwatch, gpu);
     // Water fills this picture, and hides what it can of the bed's cost.
-    let [scrolling, flowing] = [false, true].map(|flows| {
-        let text = format!(
-            "Scene(version: 1, terrain: Flat(size: (40, 40)), cameras: [(at: (20, 6, 26), look_at: (20, 1, 20))],
-            water: (flow: Uniform(level: 1, velocity: (1, 0.3)), look: (flow: {flows})))"
-        );
-        stopwatch.time(&format!("drawing/open water, flow {flows}"), 2, || {
-            let mut stage = Stage::new(gpu, Level::parse(&text, "open water").expect("the scene is valid"), Quality::Low);
+    let [scrolling, flowing] = stopwatch.time_in_turn("drawing/open water, scrolling and flowing", 2, || {
+        [false, true].map(|flows| {
+            let text = format!(
+                "Scene(version: 1, terrain: Flat(size: (40, 40)), cameras: [(at: (20, 6, 26), look_at: (20, 1, 20))],
+                water: (flow: Uniform(level: 1, velocity: (1, 0.3)), look: (flow: {flows})))"
+            );
+            let level = Level::parse(&text, "open water").expect("the scene is valid");
+            let mut stage = Stage::new(gpu, level, Quality::Low);
             move || stage.frame()
         })
     });

@@ -9,8 +9,8 @@ use crate::stopwatch::Stopwatch;
 const SCENE: &str = "Scene(version: 1, terrain: Flat(size: (8, 8)), props: [(shape: Sphere(radius: 2), at: (4, 3, 4), mask: (size: 1024))])";
 
 pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
-    let [one, hundred] = [1, 100].map(|brushes| {
-        stopwatch.time(&format!("masks/{brushes} brushes in a frame"), 2, || {
+    let [one, hundred] = stopwatch.time_in_turn("masks/a frame of 1 brush, and of 100", 2, || {
+        [1, 100].map(|brushes| {
             let mut simulation = Simulation::new(Level::parse(SCENE, "ball").expect("the scene is valid"))
                 .expect("the scene is valid");
             let mut presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, Quality::Low)

@@ -89,21 +89,27 @@ fn bare_step(gpu: &Gpu, count: u32) -> impl FnMut() + Send {
     }
 }
 
+fn full_step(gpu: &Gpu, count: u32) -> impl FnMut() + Send {
+    let (mut renderer, mut steps) = (renderer(gpu, count), 60 * LIFE);
+    let mut step = move || {
+        steps += 1;
+        renderer.advance_effects(f64::from(steps) / 60.0);
+        wait(gpu);
+    };
+    step();
+    step();
+    step
+}
+
 pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
-    let [few, many] = [100_000, 1_000_000].map(|count| {
-        stopwatch.time(&format!("particles/a step of {count}"), 2, || {
-            let (mut renderer, mut steps) = (renderer(gpu, count), 60 * LIFE);
-            let mut step = move || {
-                steps += 1;
-                renderer.advance_effects(f64::from(steps) / 60.0);
-                wait(gpu);
-            };
-            step();
-            step();
-            step
-        })
-    });
-    let bare = stopwatch.time("particles/a bare step of 1000000", 2, || bare_step(gpu, 1_000_000));
+    let [few, many, bare] =
+        stopwatch.time_in_turn("particles/steps of 100,000, a million, and a bare million", 2, || {
+            [
+                Box::new(full_step(gpu, 100_000)) as Box<dyn FnMut() + Send>,
+                Box::new(full_step(gpu, 1_000_000)),
+                Box::new(bare_step(gpu, 1_000_000)),
+            ]
+        });
     stopwatch.note("particles: a step of a million, ms", many.map(|seconds| 1e3 * seconds));
     stopwatch.note_ratio("particles: over a bare kernel", many, bare);
     stopwatch.note_ratio("particles: a million over 100,000", many, few);

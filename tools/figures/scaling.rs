@@ -4,7 +4,7 @@ use thalweg::glam::Vec2;
 use thalweg::scene::{Flow, Scene, Terrain};
 use thalweg::{Level, Simulation};
 
-use crate::stopwatch::Stopwatch;
+use crate::stopwatch::{Stopwatch, median};
 
 /// `river`, stretched to `factor` times its area, with as much more scattered on it and the same depth and speed.
 fn river(factor: f32) -> Scene {
@@ -46,15 +46,16 @@ fn costs(factor: f32) -> [f64; 3] {
 
 pub fn measure(stopwatch: &mut Stopwatch) {
     if stopwatch.is_wanted("scaling/river") {
-        let (small, large) = (costs(1.0), costs(10.0));
-        stopwatch.note("scaling: a live step of river, ms", Some(1e3 * small[2]));
+        let rounds = [(); 3].map(|()| [costs(1.0), costs(10.0)]);
+        let cost = |size: usize, index: usize| median(rounds.map(|round| round[size][index]));
+        stopwatch.note("scaling: a live step of river, ms", cost(0, 2).map(|seconds| 1e3 * seconds));
         for (index, what) in
             ["time to load and settle", "memory", "time for a live step"].into_iter().enumerate()
         {
             stopwatch.note_ratio(
                 &format!("scaling: ten times the area, {what}"),
-                Some(large[index]),
-                Some(small[index]),
+                cost(1, index),
+                cost(0, index),
             );
         }
     }

@@ -34,8 +34,7 @@ fn solver(side: usize) -> impl FnMut() + Send {
 
 pub fn measure(stopwatch: &mut Stopwatch) {
     // 3238² is ten times 1024².
-    let [small, large] =
-        [1024, 3238].map(|side| stopwatch.time(&format!("steered/{side}"), 2, || solver(side)));
+    let [small, large] = stopwatch.time_in_turn("steered/1024 and 3238", 2, || [1024, 3238].map(solver));
     let serial = stopwatch.time("steered/1024, 1 thread", 1, || solver(1024));
     stopwatch.note("steered: seconds for 1024 x 1024, two threads", small);
     stopwatch.note("steered: seconds for 1024 x 1024, one thread", serial);
