@@ -63,6 +63,7 @@ fn main() -> Outcome<()> {
     let (gpu, only) = (&Gpu::headless()?, Vec::from_iter(std::env::args().skip(1)));
     for name in ["river", "swamp", "sewer", "lava", "sluice", "rapids", "smoke", "blood", "tissue"] {
         if only.is_empty() || only.iter().any(|wanted| wanted == name) {
+            let seconds = if name == "blood" { LONGER_SECONDS } else { SECONDS };
             save(
                 name,
                 vec![shoot(
@@ -72,7 +73,7 @@ fn main() -> Outcome<()> {
                     Show::Final,
                     Quality::High,
                     [1120, 630],
-                    SECONDS,
+                    seconds,
                 )?],
             )?;
         }
