@@ -10,8 +10,8 @@ use thalweg::{Level, Presenter, Simulation};
 #[global_allocator]
 static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 
-/// By how much the most in the last third may pass the most in the middle third.
-const TOLERANCE: f32 = 1.05;
+/// By how much the most in the last third may pass the most in the middle third, in MB or pieces.
+const SLACK: f32 = 3.0;
 
 /// In MB, with what the graphics driver holds. Zero where the system has no `/proc`.
 fn resident_memory() -> f32 {
@@ -23,11 +23,11 @@ fn resident_memory() -> f32 {
 
 fn soak(gpu: &Gpu, name: &str, minutes: u32) -> Result<(), Box<dyn Error>> {
     let mut document = Document(thalweg::load(name)?.text().to_owned());
-    document
-        .push("spawners", "(debris: (shape: Box(size: (0.3, 0.2, 0.3))), area: West, rate: 0.1, cap: 12)");
+    // Pieces strand on the banks until a cap is reached, so the caps are low enough to be reached at once.
+    document.push("spawners", "(debris: (shape: Box(size: (0.3, 0.2, 0.3))), area: West, rate: 0.1, cap: 4)");
     document.push(
         "spawners",
-        "(debris: (shape: Sphere(radius: 0.04), body: Drifter), area: West, rate: 1, cap: 100)",
+        "(debris: (shape: Sphere(radius: 0.04), body: Drifter), area: West, rate: 1, cap: 30)",
     );
     // A software adapter would take an hour over the scene's own sizes.
     for mask in (0..document.count("props")).map(|index| format!("props[{index}].mask")) {
@@ -68,7 +68,7 @@ fn soak(gpu: &Gpu, name: &str, minutes: u32) -> Result<(), Box<dyn Error>> {
     println!(
         "{name}: the most resident and heap memory in MB, entities and bodies, in each third: {most:.1?}"
     );
-    match most[2].iter().zip(most[1]).all(|(last, middle)| *last <= TOLERANCE * middle + 3.0) {
+    match most[2].iter().zip(most[1]).all(|(last, middle)| *last <= middle + SLACK) {
         true => Ok(()),
         false => Err(format!("{name} is still growing").into()),
     }
