@@ -149,6 +149,9 @@ impl FlowField {
                 .flat_map(|&texel| grid.surrounding(texel))
                 .filter(|&texel| !is_known[texel])
                 .collect();
+            if ring.is_empty() {
+                break;
+            }
             ring.sort_unstable();
             ring.dedup();
             for &texel in &ring {

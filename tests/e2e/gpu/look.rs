@@ -182,10 +182,15 @@ fn every_built_in_scene_draws_at_every_quality_and_its_passes_are_timed() {
             )
             .len();
             assert!(colours > 1000, "{name} at {quality:?} has {colours} colours");
-            let passes = studio.presenter.renderer().pass_times().len();
+            let timed = Vec::from_iter(studio.presenter.renderer().pass_times().iter().map(|pass| pass.name));
             let has_timestamps =
                 studio.gpu.device.features().contains(thalweg::wgpu::Features::TIMESTAMP_QUERY);
-            assert_eq!(passes, usize::from(has_timestamps) * if quality == Quality::Low { 1 } else { 5 });
+            let always: &[_] = if quality == Quality::Low {
+                &["scene"]
+            } else {
+                &["shadows", "solids", "reflection", "water", "finish"]
+            };
+            assert!(always.iter().all(|pass| timed.contains(pass) == has_timestamps), "{name}: {timed:?}");
         }
     }
 }

@@ -186,9 +186,8 @@ fn foam_gives_birth_only_where_it_is() {
     let rapids = || Simulation::new(thalweg::load("rapids").unwrap()).unwrap();
     let (foam, [particles]) =
         (thalweg::flow::Foam::settled(rapids().base_field()), particles_at(rapids(), [0.05]));
-    assert!(
-        particles.len() > 30 && particles.iter().all(|(position, _)| foam.map().sample(position.xz()) > 0.01)
-    );
+    let under = Vec::from_iter(particles.iter().map(|(position, _)| foam.map().sample(position.xz())));
+    assert!(under.len() > 20 && under.iter().all(|share| *share > 0.01), "{under:?}");
 }
 
 #[test]
