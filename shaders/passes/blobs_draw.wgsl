@@ -1,6 +1,6 @@
 // Shades the traced blobs at full size, as solids: they write their depth, and the water is then drawn over them.
 
-import package::behind::{behind_map, distance_map};
+import package::behind::{behind_map, solid_distance};
 import package::blob::{TileInput, TilePoint, axes_of, blob_view, ray_through, tile_point};
 import package::flow::nearby_water;
 import package::frame::frame;
@@ -87,12 +87,12 @@ fn fragment(point: TilePoint) -> BlobOutput {
     }
     @if(!LOW) {
         // What lies just under its skin shows more, so its rim melts into what it clings to.
-        let thickness = textureLoad(distance_map, vec2i(point.clip.xy), 0).x - traced.place.x;
+        let thickness = solid_distance(vec2i(point.clip.xy)) - traced.place.x;
         opacity = mix(opacity * opacity, opacity, saturate(thickness / 0.05));
         let shift = tilt * vec2f(-256.0, 256.0) * traced.cover_sun_sky_shift.w * traced.cover_sun_sky_shift.w * saturate(thickness / 0.1);
         let shifted = vec2i(clamp(point.clip.xy + shift, vec2f(0.0), blob_view.pixels - 1.0));
         // What stands in front of it must not be seen inside it.
-        let seen = select(vec2i(point.clip.xy), shifted, textureLoad(distance_map, shifted, 0).x > traced.place.x);
+        let seen = select(vec2i(point.clip.xy), shifted, solid_distance(shifted) > traced.place.x);
         let tint = mix(vec3f(1.0), colour / max(max(colour.r, colour.g), max(colour.b, 1e-3)), sqrt(opacity));
         let through = max(textureLoad(behind_map, seen, 0).rgb - fog, vec3f(0.0)) * tint * (1.0 - opacity);
         return BlobOutput(clip.z / clip.w, solid_output(through + (body * opacity + sheen) * clearness(position) + fog, position.y - nearby_water(position.xz).x));

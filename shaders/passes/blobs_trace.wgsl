@@ -6,7 +6,7 @@
 //
 // Solids hide nothing here. That is left to the full-size pass, so that their edges get no halo.
 
-import package::behind::distance_map;
+import package::behind::solid_distance;
 import package::blob::{TileInput, TilePoint, ViewRay, axes_of, blob_view, ray_through, tile_point};
 import package::frame::{frame, noise_map, pixel_at, repeating};
 import package::lighting::{openness, sunlit};
@@ -51,7 +51,7 @@ fn wall_at(pixel: vec2f) -> vec4f {
 @if(!LOW)
 fn solid_at(pixel: vec2f) -> vec3f {
     let ray = ray_through(pixel + 0.5);
-    return ray.origin + ray.step * min(textureLoad(distance_map, vec2i(pixel), 0).x, 1e6);
+    return ray.origin + ray.step * min(solid_distance(vec2i(pixel)), 1e6);
 }
 
 // From the nearest point on a shape's axis to `point`.

@@ -10,9 +10,9 @@ fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
 }
 
 @fragment
-fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+fn fragment(@builtin(position) pixel: vec4f) -> @location(0) u32 {
     let depth = textureLoad(depth_map, vec2i(pixel.xy), 0).x;
     let at_eye = (frame.clip_from_world * vec4f(frame.eye, 1.0)).zw;
     let per_metre = (frame.clip_from_world * vec4f(frame.forward, 0.0)).zw;
-    return vec4f(select((at_eye.x - depth * at_eye.y) / (depth * per_metre.y - per_metre.x), 1e9, depth <= 0.0));
+    return bitcast<u32>(select((at_eye.x - depth * at_eye.y) / (depth * per_metre.y - per_metre.x), 1e9, depth <= 0.0));
 }

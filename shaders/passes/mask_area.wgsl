@@ -1,6 +1,6 @@
 // The m² that a mask covers, row by row.
 
-import package::mask::{place_map, state_map};
+import package::mask::{place_map, state_at};
 
 @group(2) @binding(0) var<storage, read_write> row_areas: array<f32>;
 
@@ -9,13 +9,13 @@ const COVERED = 0.1;
 
 @compute @workgroup_size(64)
 fn compute(@builtin(global_invocation_id) id: vec3u) {
-    let size = textureDimensions(state_map);
+    let size = textureDimensions(place_map);
     if id.x >= size.y {
         return;
     }
     var area = 0.0;
     for (var column = 0u; column < size.x; column++) {
-        area += textureLoad(place_map, vec2u(column, id.x), 0).w * step(COVERED, textureLoad(state_map, vec2u(column, id.x), 0).x);
+        area += textureLoad(place_map, vec2u(column, id.x), 0).w * step(COVERED, state_at(vec2u(column, id.x)).x);
     }
     row_areas[id.x] = area;
 }

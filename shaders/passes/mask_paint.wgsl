@@ -1,7 +1,7 @@
 // Takes a mask from one frame to the next: all of the frame's brushes, each at its own moment, and what
 // happens between them. A texel looks only at the brushes that touch its tile.
 
-import package::mask::{canvas, cavity_map, evolved, place_map, state_map, washing_at};
+import package::mask::{canvas, cavity_map, evolved, place_map, state_at, washing_at};
 
 struct Dab {
     at: vec3f,
@@ -47,10 +47,10 @@ fn brushed(state: vec2f, dab: Dab, place: vec3f) -> vec2f {
 }
 
 @fragment
-fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec2u {
     let texel = vec2u(pixel.xy);
     let place = textureLoad(place_map, texel, 0).xyz;
-    var state = textureLoad(state_map, texel, 0).xy;
+    var state = state_at(texel);
     var growth = 0.0;
     var loss = canvas.fading;
     @if(CHANGING) {
@@ -67,5 +67,5 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         time = dab.time;
     }
     @if(CHANGING) { state = evolved(state, canvas.seconds - time, growth, loss); }
-    return vec4f(state, 0.0, 0.0);
+    return bitcast<vec2u>(state);
 }

@@ -1,7 +1,7 @@
 // Adds what the water is about to take off a mask to the stain: one point for each few texels.
 
 import package::flow::field;
-import package::mask::{canvas, place_map, state_map, washing_at};
+import package::mask::{canvas, place_map, state_at, washing_at};
 
 struct WashPoint {
     @builtin(position) clip: vec4f,
@@ -12,12 +12,12 @@ struct WashPoint {
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> WashPoint {
-    let size = textureDimensions(state_map);
+    let size = textureDimensions(place_map);
     let across = (size.x + canvas.stride - 1u) / canvas.stride;
     let texel = (vec2u(index % across, index / across) * canvas.stride + canvas.offset) % size;
     let place = textureLoad(place_map, texel, 0);
     let position = (canvas.world_from_own * vec4f(place.xyz, 1.0)).xyz;
-    let lost = textureLoad(state_map, texel, 0).x * (1.0 - exp(-washing_at(position) * canvas.seconds)) * place.w;
+    let lost = state_at(texel).x * (1.0 - exp(-washing_at(position) * canvas.seconds)) * place.w;
     let texel_size = field.size / stain_texels.xy;
     // On the line between two texels, a point may be drawn in both.
     let centre = (floor(position.xz / texel_size) + 0.5) / stain_texels.xy;

@@ -3,7 +3,7 @@
 // They are drawn after the water and hidden only by solids. Whatever part of a sprite lies beyond the surface
 // is then dimmed as the water would dim it, so one that crosses the surface is right on both sides.
 
-import package::behind::distance_map;
+import package::behind::solid_distance;
 import package::flow::{floor_at, flow_sample, flow_texel};
 import package::frame::{frame, pixel_at, towards_eye};
 import package::lighting::{UP, ambient, clearness, fog_colour, openness, sunlit, written};
@@ -112,7 +112,7 @@ fn fragment(point: SpritePoint) -> @location(0) vec4f {
     let softness = max(select(swarm.softness, width / 3.0, swarm.softness < 0.0), 1e-4);
     @if(LOW) { shown.a *= saturate(point.open_sun_sunk_clear.w / softness); }
     @if(!LOW) {
-        let gap = textureLoad(distance_map, vec2i(point.clip.xy), 0).x - dot(position - frame.eye, frame.forward);
+        let gap = solid_distance(vec2i(point.clip.xy)) - dot(position - frame.eye, frame.forward);
         shown.a *= saturate(gap / softness);
     }
     // What the eye is about to pass through thins out.

@@ -15,14 +15,14 @@ struct Coat {
 }
 
 @group(3) @binding(0) var<uniform> coat: Coat;
-@group(3) @binding(1) var coat_map: texture_2d<f32>;
+@group(3) @binding(1) var coat_map: texture_2d<u32>;
 
 // Metres that the thickest coat stands proud.
 const COAT_HEIGHT = 0.004;
 
 fn coat_texel(texel: vec2f) -> vec2f {
     let size = vec2f(textureDimensions(coat_map));
-    let state = textureLoad(coat_map, vec2i(mix(clamp(texel, vec2f(0.0), size - 1.0), texel - size * floor((texel + 0.5) / size), coat.wraps)), 0).xy;
+    let state = bitcast<vec2f>(textureLoad(coat_map, vec2i(mix(clamp(texel, vec2f(0.0), size - 1.0), texel - size * floor((texel + 0.5) / size), coat.wraps)), 0).xy);
     return vec2f(state.x, state.x * state.y);
 }
 

@@ -21,11 +21,15 @@ struct Canvas {
 }
 
 @group(1) @binding(0) var<uniform> canvas: Canvas;
-// Thickness and wetness, each from 0 to 1.
-@group(1) @binding(1) var state_map: texture_2d<f32>;
+@group(1) @binding(1) var state_map: texture_2d<u32>;
 // Each texel's position in its owner's space, and the m² that it stands for.
 @group(1) @binding(2) var place_map: texture_2d<f32>;
 @group(1) @binding(3) var cavity_map: texture_2d<f32>;
+
+// Thickness and wetness, each from 0 to 1.
+fn state_at(texel: vec2u) -> vec2f {
+    return bitcast<vec2f>(textureLoad(state_map, texel, 0).xy);
+}
 
 // How fast the water takes the mask off at a place, per second.
 fn washing_at(position: vec3f) -> f32 {

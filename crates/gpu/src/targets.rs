@@ -32,7 +32,7 @@ pub fn fitted<T>(kept: &mut Option<([u32; 2], T)>, size: [u32; 2], make: impl Fn
 pub struct LightTargets {
     pub light: wgpu::TextureView,
     pub depth: wgpu::TextureView,
-    /// Metres ahead of the eye to the solids.
+    /// Metres ahead of the eye to the solids, as a float's bits.
     pub distances: wgpu::TextureView,
     /// A copy of `light`, for what refracts it.
     pub solid: wgpu::TextureView,
@@ -57,7 +57,7 @@ impl LightTargets {
         );
         let for_water = kit.group("behind water", &[&solid, &mirror].map(Binding::Texture));
         let depth = attachment(kit, "depth", size, DEPTH_FORMAT);
-        let distances = attachment(kit, "distances", size, wgpu::TextureFormat::R32Float);
+        let distances = attachment(kit, "distances", size, wgpu::TextureFormat::R32Uint);
         Self {
             for_distances: kit.group("depth", &[Binding::Unfiltered(&depth)]),
             behind: kit.group("behind", &[&solid, &distances].map(Binding::Texture)),

@@ -11,8 +11,9 @@ use super::coat::Coat;
 use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
 use crate::targets::attachment;
 
-/// Half floats would stall a slow fade, whose step is less than their own.
-const STATE_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rg32Float;
+/// The bits of two floats, since GL cannot always draw into 32-bit floats. Half floats would stall a slow fade,
+/// whose step is less than their own.
+const STATE_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rg32Uint;
 /// Texels each way that are looked at for the stain.
 const WASH_SAMPLES: u32 = 128;
 
