@@ -50,6 +50,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> SpritePoint {
     // A sprite smaller than a pixel would twinkle, so it grows and fades instead.
     var half = vec2f(max(0.5 * width, 0.8 * pixel_at(centre)));
     colour.a *= saturate(min(age, swarm.life - age) / swarm.fade) * 0.5 * width / half.x;
+    @if(!DOT) { half *= swarm.proportions; }
 
     let view = towards_eye(centre);
     var right = normalize(frame.right - view * dot(frame.right, view));

@@ -33,6 +33,9 @@ struct Swarm {
     first: u32,
     count: u32,
     now: u32,
+    // The picture's width and height, as shares of the greater.
+    proportions: vec2f,
+    padding: vec2f,
 }
 
 @group(2) @binding(0) var<uniform> swarm: Swarm;

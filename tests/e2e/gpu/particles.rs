@@ -254,3 +254,25 @@ fn sprites_show_through_the_surface_from_both_sides_but_not_through_walls() {
         assert!(redness(quality, 3.0, above, lid) < 15);
     }
 }
+
+#[test]
+fn a_sprite_has_its_pictures_proportions() {
+    let folder = Folder::new();
+    image::RgbaImage::from_pixel(16, 64, image::Rgba([255, 0, 0, 255]))
+        .save(folder.path("tall.png"))
+        .unwrap();
+    let fields = format!(
+        "{POOL}, cameras: [(at: (10, 6, 18), look_at: (10, 6, 10))], emitters: [(area: Circle(at: (10, 10), radius: 0.001), height: 4,
+        burst: 1, size: 4, motion: Smoke, velocity: (0, 0, 0), spread: 0, sprite: Flipbook(book: \"tall.ron\"))]"
+    );
+    folder.write("tall.ron", "Flipbook(version: 1, colour: \"tall.png\", grid: (1, 1))");
+    folder.write("s.ron", scene(&fields)).expect(0, "render s.ron -o a.png --time 2 --size 240x240");
+    let picture = folder.picture("a.png");
+    let red = Vec::from_iter(
+        picture.enumerate_pixels().filter(|(.., pixel)| pixel[0] / 2 > pixel[1]).map(|(x, y, _)| [x, y]),
+    );
+    let [width, height] = [0, 1].map(|axis| {
+        std::collections::HashSet::<u32>::from_iter(red.iter().map(|pixel| pixel[axis])).len() as f32
+    });
+    assert!((height / width - 4.0).abs() < 0.4, "{width} x {height}");
+}

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul};
 
-use glam::{Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 use image::RgbaImage;
 use thalweg_scene::{Blend, Colour, Emitter, Facing, Level, Sprite};
 
@@ -42,6 +42,8 @@ shared_struct!(Swarm as "Swarm" {
     first: u32,
     count: u32,
     now: u32,
+    proportions: Vec2,
+    padding: Vec2,
 });
 
 shared_struct!(Round as "Round" {
@@ -146,6 +148,8 @@ impl Appearance {
         }
         (swarm.absorption, swarm.capacity) =
             (crate::passes::water::absorption(&level.scene().water.look.resolve()), capacity);
+        let cell = art.map_or(Vec2::ONE, |art| UVec2::from(art.file.book.frames()[0].dimensions()).as_vec2());
+        swarm.proportions = cell / cell.max_element();
         swarm.has_lookup = art.is_some_and(|art| art.lookup.is_some()).into();
         Ok(Self {
             listing: kit.group(
