@@ -69,6 +69,10 @@ impl FlipbookFile {
 
     /// Reads a flipbook. A motion sheet's strength and convention are found by fitting if they are left out.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Problem> {
+        if ImageFormat::from_path(&path).is_ok() {
+            let cure = "make one from it with `thalweg flipbook make`, and name the .ron that it writes";
+            return Err(Problem::new(path.as_ref(), "is a picture, and not a flipbook", cure));
+        }
         let source = Source { path: path.as_ref().to_owned(), text: files::read_ron(path.as_ref())? };
         let mut read = vec![source.path.clone()];
         let file = Self::parse(&source, |name| {
@@ -139,7 +143,7 @@ impl FlipbookFile {
 
     /// Writes `NAME.ron`, with `NAME_colour.png`, `NAME_motion.png` and any `NAME_packed.png` beside it.
     ///
-    /// Nothing is written if one of them is among `inputs`. Returns the files.
+    /// Nothing is written if one of them is among `inputs`, or `NAME.ron` is something else, such as a scene. Returns the files.
     pub fn save(&self, path: impl AsRef<Path>, inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Problem> {
         let (path, book) = (path.as_ref(), &self.book);
         let count = book.frames().len() as u32;
@@ -152,6 +156,16 @@ impl FlipbookFile {
             sheets.iter().map(|sheet| path.with_file_name(name(sheet.0))).chain([path.to_owned()]),
         );
         written.iter().try_for_each(|file| files::refuse_overwriting(file, inputs))?;
+        if path.metadata().is_ok_and(|existing| existing.is_file() && existing.len() > 0)
+            && Source::new(path, &files::read_ron(path)?).parse::<Settings>(VERSION).is_err()
+        {
+            let message = "is there already, and cannot be read as a flipbook";
+            return Err(Problem::new(
+                path,
+                message,
+                "choose another name for the output, or delete it first",
+            ));
+        }
         for ((_, cells, blank), file) in sheets.into_iter().zip(&written) {
             files::write(file, |out| {
                 pack_sheet(cells, columns, blank).write_to(out, ImageFormat::Png).map_err(io::Error::other)

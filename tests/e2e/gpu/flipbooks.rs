@@ -141,3 +141,30 @@ fn another_tools_convention_and_strength_are_found_and_a_loop_closes() {
     folder.expect(0, "flipbook play loop.ron --frames 3 -o loop.gif");
     assert_eq!(folder.picture("loop.gif").dimensions(), (128, 64));
 }
+
+#[test]
+fn slips_in_making_one_are_named_and_replace_no_scene() {
+    let folder = Folder::new();
+    let frames =
+        ["whole/a2", "whole/a4", "whole/a6", "gap/a1", "gap/a2", "gap/a4", "two/a1", "two/a2", "two/b1"];
+    for path in frames.map(|name| folder.path(&format!("{name}.png"))) {
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        image::RgbaImage::new(8, 8).save(path).unwrap();
+    }
+    image::RgbImage::new(16, 8).save(folder.path("black.png")).unwrap();
+    let warnings = |arguments: &str| folder.expect(0, &format!("flipbook make {arguments} -o book.ron")).1;
+    assert_eq!(warnings("whole"), "");
+    for (arguments, warning) in [
+        ("gap", "`a2` is followed by `a4`"),
+        ("two", "`a2` is followed by `b1`"),
+        ("whole --grid 2x2", "`--grid` does nothing"),
+        ("whole --keep-every 3", "only one frame"),
+        ("black.png --grid 2x1", "no transparency"),
+    ] {
+        assert_mentions(&warnings(arguments), &[warning]);
+    }
+    folder.expect(0, "new level.ron");
+    assert_mentions(&folder.expect(1, "flipbook make whole -o level.ron").1, &["is there already"]);
+    folder.expect(0, "check level.ron");
+    assert!(!folder.path("level_colour.png").exists());
+}

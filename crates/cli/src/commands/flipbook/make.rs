@@ -1,18 +1,13 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use image::RgbaImage;
-use rayon::prelude::*;
 use serde_json::json;
 use thalweg::Problem;
-use thalweg::flipbook::{Flipbook, Recipe, cut_sheet};
+use thalweg::flipbook::{Flipbook, Recipe};
 use thalweg::scene::{FlipbookFile, files};
 
+use super::frames::{read_folder, read_sheet};
 use crate::console::{self, Report};
 use crate::{Failure, values};
-
-const FRAME_EXTENSIONS: [&str; 8] = ["png", "tga", "exr", "tif", "tiff", "jpg", "jpeg", "dds"];
-/// Most pixels in all the frames of a folder together: a gigabyte of them.
-const MAX_PIXELS: usize = 1 << 28;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -46,8 +41,11 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
     files::expect_extension(&options.output, &["ron"])?;
-    let (inputs, mut frames) =
-        if options.input.is_dir() { read_folder(&options.input)? } else { read_sheet(options)? };
+    let (inputs, mut frames) = if options.input.is_dir() {
+        read_folder(&options.input)?
+    } else {
+        read_sheet(&options.input, options.grid)?
+    };
     frames.truncate(options.frames.map_or(usize::MAX, |count| count as usize));
     let mut recipe = Recipe::keeping_every(options.keep_every.into());
     (recipe.looping, recipe.motion_divisor, recipe.quick) =
@@ -60,6 +58,29 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         );
         console::warn(&[Problem::new(&options.input, message, "choose a `--keep-every` that divides them")]);
     }
+    let doubts = [
+        (
+            options.grid.is_some() && options.input.is_dir(),
+            "is a folder of frames, so `--grid` does nothing",
+            "leave it out",
+        ),
+        (
+            frames.len() <= recipe.keep_every,
+            "leaves only one frame to keep, so nothing will move",
+            "lower `--keep-every`, or give more frames",
+        ),
+        (
+            frames.iter().flat_map(|frame| frame.pixels()).all(|pixel| pixel[3] == u8::MAX),
+            "has no transparency, so its sprites will be solid rectangles",
+            "export it with alpha; or if it is on black, use `blend: Additive`",
+        ),
+    ];
+    console::warn(&Vec::from_iter(
+        doubts
+            .into_iter()
+            .filter(|doubt| doubt.0)
+            .map(|(_, message, cure)| Problem::new(&options.input, message, cure)),
+    ));
 
     let (book, score) = Flipbook::make(&frames, &recipe).map_err(|fault| {
         Problem::new(&options.input, format!("`{}` {}", fault.setting, fault.problem), fault.cure)
@@ -82,103 +103,4 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         lines.join("\n"),
         &json!({ "frames": kept, "strength": strength, "psnr": psnr, "cross_fade_psnr": cross_fade, "files": written }),
     )
-}
-
-/// An EXR holds premultiplied linear light; all else is straight sRGB already.
-fn read_frame(path: &Path) -> Result<RgbaImage, Problem> {
-    let picture = files::read_image(path)?;
-    if files::extension(path) != "exr" {
-        return Ok(picture.into_rgba8());
-    }
-    let mut light = picture.into_rgba32f();
-    for pixel in light.pixels_mut() {
-        // Flames are often light with no opacity at all, which straight alpha can hold only by gaining some.
-        let alpha = pixel.0.into_iter().fold(0.0, f32::max).min(1.0);
-        let encode = |value: f32| {
-            if value < 0.003_130_8 { 12.92 * value } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 }
-        };
-        pixel.0 = [0, 1, 2, 3].map(|channel| {
-            if channel == 3 { alpha } else { encode((pixel[channel] / alpha.max(1e-6)).max(0.0)) }
-        });
-    }
-    Ok(image::DynamicImage::from(light).into_rgba8())
-}
-
-fn read_sheet(options: &Options) -> Result<(Vec<PathBuf>, Vec<RgbaImage>), Problem> {
-    let (path, sheet) = (&options.input, read_frame(&options.input)?);
-    let [columns, rows] = options.grid.ok_or_else(|| {
-        Problem::new(
-            path,
-            "is a sheet, and does not say how many cells it has",
-            "add `--grid CxR`, such as 8x8",
-        )
-    })?;
-    if u64::from(columns) * u64::from(rows) > Flipbook::MAX_FRAMES as u64 {
-        return Err(Problem::new(
-            path,
-            format!("would have {columns} x {rows} frames"),
-            format!("the limit is {}", Flipbook::MAX_FRAMES),
-        ));
-    }
-    let frames = cut_sheet(&sheet, columns, rows)
-        .map_err(|fault| Problem::new(path, format!("its grid {}", fault.problem), fault.cure))?;
-    Ok((vec![path.clone()], frames))
-}
-
-/// Splits a name so that runs of digits compare as numbers: frame2 comes before frame10.
-fn natural_key(path: &Path) -> Vec<(usize, String)> {
-    let name = Vec::from_iter(path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase().chars());
-    let key = |run: &[char]| match String::from_iter(run) {
-        digits if run[0].is_ascii_digit() => {
-            (digits.trim_start_matches('0').len(), digits.trim_start_matches('0').to_owned())
-        }
-        text => (usize::MAX, text),
-    };
-    name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(key).collect()
-}
-
-fn read_folder(folder: &Path) -> Result<(Vec<PathBuf>, Vec<RgbaImage>), Problem> {
-    let entries = folder
-        .read_dir()
-        .map_err(|error| Problem::new(folder, format!("cannot be read: {error}"), "check its permissions"))?;
-    let is_frame = |path: &PathBuf| {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let is_own_sheet = ["_colour", "_motion", "_packed"].iter().any(|suffix| name.ends_with(suffix));
-        FRAME_EXTENSIONS.contains(&files::extension(path).as_str())
-            && name.contains(|c: char| c.is_ascii_digit())
-            && !name.starts_with('.')
-            && !is_own_sheet
-    };
-    let mut paths = Vec::from_iter(entries.flatten().map(|entry| entry.path()).filter(is_frame));
-    paths.sort_by_cached_key(|path| (natural_key(path), path.clone()));
-    let Some(first) = paths.first().map(|path| read_frame(path)).transpose()? else {
-        return Err(Problem::new(
-            folder,
-            "holds no numbered frames",
-            "name them like smoke_001.png; PNG, TGA and EXR will do",
-        ));
-    };
-    if paths.len() > Flipbook::MAX_FRAMES || paths.len() * first.pixels().len() > MAX_PIXELS {
-        let cure = format!("the limits are {} frames and {MAX_PIXELS} pixels in all", Flipbook::MAX_FRAMES);
-        return Err(Problem::new(
-            folder,
-            format!("holds {} frames of {} x {}", paths.len(), first.width(), first.height()),
-            cure,
-        ));
-    }
-    let read = |path: &PathBuf| match read_frame(path)? {
-        frame if frame.dimensions() == first.dimensions() => Ok(frame),
-        frame => {
-            let message = format!(
-                "is {} x {} pixels, but the first frame is {} x {}",
-                frame.width(),
-                frame.height(),
-                first.width(),
-                first.height()
-            );
-            Err(Problem::new(path, message, "move it out of the folder, or render it again"))
-        }
-    };
-    let frames = paths.par_iter().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
-    Ok((paths, frames))
 }

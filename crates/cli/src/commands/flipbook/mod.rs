@@ -1,3 +1,4 @@
+mod frames;
 mod make;
 mod play;
 
