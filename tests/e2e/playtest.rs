@@ -303,3 +303,40 @@ fn a_report_keeps_kinds_and_versions_apart_and_names_as_text() {
     );
     assert_mentions(&folder.expect(1, "playtest report scene.ron").1, &["not a playtest log"]);
 }
+
+#[test]
+fn a_guided_corridor_with_no_ports_carries_water_through_and_none_is_seen_to_run_back() {
+    let corridor = ["########", "S...####", "###.####", "###....G", "########"];
+    let guided = thalweg::playtest::guide(&level(&maze(&corridor, "", ""))).unwrap();
+    let field = thalweg::Level::parse(&guided.text, "guided").unwrap().solve(|_| {}).unwrap().field;
+    let across = [4.5, 6.0, 7.5].map(|z| field.sample(vec2(8.0, z)).velocity.x);
+    let (visible, mean) = (0.05, across.iter().sum::<f32>() / 3.0);
+    assert!(
+        guided.after.aligned > 0.9 && mean > visible && across.iter().all(|speed| *speed > -visible),
+        "{across:?}"
+    );
+}
+
+#[test]
+fn a_start_on_a_wall_is_blamed_and_not_the_goal() {
+    let folder = Folder::new();
+    folder.write("s.ron", scene(&maze(COMB, "a", "G").replace("start: (2, 10)", "start: (2, 2)")));
+    assert_mentions(
+        &folder.expect(1, "playtest audit s.ron").1,
+        &["the start is on top of a prop, 3.0 m up"],
+    );
+}
+
+#[test]
+fn bots_of_different_attention_are_not_pooled() {
+    let folder = Folder::new();
+    folder.write("s.ron", scene(&maze(COMB, "S", "G")));
+    for attention in [0, 1] {
+        folder.expect(0, &format!("playtest bots s.ron --runs 6 --attention {attention} --log runs.jsonl"));
+    }
+    let text = folder.expect(0, "playtest report runs.jsonl").0;
+    assert_mentions(
+        &text,
+        &["at attention 0: 6 with flow, 6 without", "at attention 1: 6 with flow, 6 without"],
+    );
+}

@@ -5,7 +5,7 @@ use thalweg_flow::{Area, FlowField, Map};
 use thalweg_scene::{Level, Playtest, Problem};
 
 use crate::distance::{Ways, length, tightened};
-use crate::floor::{Floor, around};
+use crate::floor::{Floor, STEP_HEIGHT, around};
 use crate::forks::{Survey, survey};
 
 /// A walker's speed on dry land in m/s, and the metres of water that halve it.
@@ -96,6 +96,17 @@ impl Course {
                     .map(|texel| (texel, all_ways.last().map_or(0.0, |later| later.costs[texel]))),
             );
             if ways.costs[start].is_infinite() {
+                let height = level.bed().values()[start] - level.base().sample(grid.centre(start));
+                if height > STEP_HEIGHT && level.ground().is_some() {
+                    let message = format!(
+                        "the start is on top of a prop, {height:.1} m up, and there is no way on from there"
+                    );
+                    return Err(level.problem(
+                        "playtest.start",
+                        message,
+                        "move it off the prop, or add a ramp",
+                    ));
+                }
                 let (setting, what) = if index + 1 == targets.len() {
                     ("playtest.goal".to_owned(), "the goal")
                 } else {

@@ -5,7 +5,7 @@ use thalweg_flow::{FlowField, Grid, Map};
 use thalweg_scene::{Level, Playtest};
 
 /// Metres that one steps up onto a prop.
-const STEP_HEIGHT: f32 = 0.35;
+pub const STEP_HEIGHT: f32 = 0.35;
 /// An obstacle that fits in this many metres each way, such as a trunk, neither makes a fork nor hides anything.
 const SMALL_OBSTACLE: f32 = 2.6;
 

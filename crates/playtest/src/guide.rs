@@ -4,7 +4,7 @@
 //! way out stays still whatever is wished. Ports are therefore added too, but only if guides alone fall short.
 
 use glam::Vec2;
-use thalweg_flow::{Area, Calm, Guide, Inflow, Outflow, Steered};
+use thalweg_flow::{Area, Calm, FlowField, Guide, Inflow, Outflow, Steered};
 use thalweg_scene::{Document, Flow, Level, Problem, Written};
 
 use crate::distance::{length, resampled};
@@ -17,6 +17,8 @@ const HASTES: [f32; 4] = [6.0, 12.0, 24.0, 48.0];
 /// Metres by which a guide may leave the line that it follows, and the most between two of its points.
 const TOLERANCE: f32 = 0.5;
 const LONGEST_SPAN: f32 = 8.0;
+/// Metres to either side within which a walker would notice the water running back.
+const BESIDE: f32 = 3.0;
 
 /// A scene that has been guided.
 #[derive(Debug, Clone)]
@@ -63,8 +65,35 @@ fn guide_along(course: &Course, line: &[Vec2], speed: f32) -> Option<Guide> {
         .then(|| Guide::new(simplified(&fine), widths[widths.len() / 2].clamp(3.0, 10.0).round(), speed))
 }
 
-fn score(audit: &Audit) -> f32 {
-    audit.aligned.min(GOOD_ENOUGH) - 0.1 * audit.misleading().count() as f32
+/// Whether the water runs visibly backward beside much of the way, as it must in a corridor that it cannot pass through.
+fn runs_back(course: &Course, field: &FlowField) -> bool {
+    let is_backward = |piece: &[Vec2]| {
+        let forward = (piece[1] - piece[0]).normalize_or_zero();
+        let across = forward.perp() * course.clearance.sample(piece[0]).min(BESIDE);
+        [-0.7, 0.0, 0.7].iter().any(|share| {
+            course.glance(field, piece[0] + across * *share).dot(forward) < -course.settings.min_speed
+        })
+    };
+    let lines = Vec::from_iter(course.legs.iter().map(|leg| resampled(&leg.survey.spine, 1.0)));
+    let pieces = || lines.iter().flat_map(|line| line.windows(2));
+    4 * pieces().filter(|piece| is_backward(piece)).count() > pieces().count()
+}
+
+/// A flow, and how well it leads.
+#[derive(Clone)]
+struct Trial {
+    steered: Steered,
+    audit: Audit,
+    score: f32,
+}
+
+impl Trial {
+    fn new(course: &Course, field: &FlowField, steered: Steered) -> Self {
+        let audit = course.audit(field);
+        let faults =
+            0.1 * audit.misleading().count() as f32 + if runs_back(course, field) { 0.03 } else { 0.0 };
+        Self { steered, score: audit.aligned.min(GOOD_ENOUGH) - faults, audit }
+    }
 }
 
 /// Adds guides to the text of a `Steered` scene with a `playtest`. One that is good enough already is left as it is.
@@ -79,12 +108,8 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
     let field = level.solve(|_| {})?.field;
     let course = Course::new(level, &field)?;
     let (before, settings, route) = (course.audit(&field), course.settings(), course.route());
-    let judge = |steered: &Steered| {
-        steered
-            .solve(level.bed())
-            .map(|solution| course.audit(&solution.field))
-            .map_err(|fault| level.refuse(fault))
-    };
+    let judge =
+        |steered: Steered| Some(Trial::new(&course, &steered.solve(level.bed()).ok()?.field, steered));
     let is_wet = |point: &Vec2| field.sample(*point).depth > 0.05;
     let wet_route = Vec::from_iter(resampled(&route, 0.5).into_iter().filter(is_wet));
     let (spring, drain) = (
@@ -100,14 +125,14 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
             .sum::<f32>()
         / course.legs[0].survey.spine.len() as f32;
 
-    let mut best = (before.clone(), own.clone());
+    let mut best = Trial::new(&course, &field, own.clone());
     let trials = (0..3).flat_map(|ports| {
         HASTES
             .into_iter()
             .flat_map(move |haste| [false, true].map(|hugs| (ports, haste * settings.min_speed, hugs)))
     });
     for (ports, speed, hugs) in trials {
-        if score(&best.0) >= GOOD_ENOUGH {
+        if best.score >= GOOD_ENOUGH {
             break;
         }
         let mut trial = own.clone();
@@ -119,9 +144,10 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
         trial.inflows.extend(
             (ports > 1).then(|| Inflow::new(Area::Circle { at: spring, radius: 0.5 }, 0.5 * speed * section)),
         );
-        let Ok(plain) = judge(&trial) else { continue };
+        let Some(plain) = judge(trial) else { continue };
         let leaks = Vec::from_iter(
             plain
+                .audit
                 .forks
                 .iter()
                 .filter(|fork| fork.on_route)
@@ -129,7 +155,7 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
                 .filter(|(_, outward)| *outward > 0.5 * settings.min_speed),
         );
         // A dead end can flow back out. A loop cannot at both its ends, but it can go calm.
-        let (mut backed_out, mut calmed) = (trial.clone(), trial.clone());
+        let (mut backed_out, mut calmed) = (plain.steered.clone(), plain.steered.clone());
         for (line, outward) in &leaks {
             backed_out.guides.extend(guide_along(
                 &course,
@@ -141,21 +167,14 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
                 .calms
                 .push(Calm::new(Area::Circle { at, radius: (course.clearance.sample(at) + 1.0).round() }));
         }
-        let mended = [calmed, backed_out]
-            .into_iter()
-            .filter(|_| !leaks.is_empty())
-            .filter_map(|mended| Some((judge(&mended).ok()?, mended)));
+        let mended = [calmed, backed_out].into_iter().filter(|_| !leaks.is_empty()).filter_map(judge);
         // Of equals the last, which does the most for the dead ends.
-        let own_best = [(plain.clone(), trial)]
-            .into_iter()
-            .chain(mended)
-            .max_by(|a, b| score(&a.0).total_cmp(&score(&b.0)));
+        let own_best = [plain.clone()].into_iter().chain(mended).max_by(|a, b| a.score.total_cmp(&b.score));
         // A faster or a more intrusive one must be clearly better.
-        best = own_best
-            .filter(|(audit, _)| score(audit) > score(&best.0) + 0.02 || score(audit) >= GOOD_ENOUGH)
-            .unwrap_or(best);
+        best =
+            own_best.filter(|own| own.score > best.score + 0.02 || own.score >= GOOD_ENOUGH).unwrap_or(best);
     }
-    let (mut document, steered) = (Document(level.text().to_owned()), best.1);
+    let (mut document, steered) = (Document(level.text().to_owned()), best.steered);
     steered.guides[own.guides.len()..]
         .iter()
         .for_each(|guide| document.push("water.flow.guides", &guide.written()));

@@ -83,6 +83,9 @@ pub struct Run {
     pub name: String,
     /// Whether the water flowed.
     pub with_flow: bool,
+    /// How much a bot heeded it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub attention: Option<f32>,
     /// Where they went.
     #[serde(skip)]
     pub steps: Vec<Step>,
@@ -229,6 +232,7 @@ impl Recorder {
             kind: RunKind::Person,
             name: String::new(),
             with_flow: false,
+            attention: None,
             steps: Vec::new(),
         };
         let mut recorder = Self {
@@ -276,6 +280,11 @@ impl Recorder {
         with_flow
     }
 
+    /// Marks the runs that follow as those of bots with this attention.
+    pub fn set_attention(&mut self, attention: f32) {
+        self.template.attention = Some(attention);
+    }
+
     /// Starts a run. Later steps belong to it.
     pub fn start(&mut self, kind: RunKind, name: &str, with_flow: bool) -> Result<(), Problem> {
         // A bot's run is the same each time, so it is counted once however often it is logged.
@@ -284,7 +293,9 @@ impl Recorder {
         } else {
             format!("{:012x}", self.draw() >> 16)
         };
-        self.template = Run { id, kind, name: name.to_owned(), with_flow, ..self.template.clone() };
+        let attention = self.template.attention.filter(|_| kind == RunKind::Bot);
+        self.template =
+            Run { id, kind, name: name.to_owned(), with_flow, attention, ..self.template.clone() };
         self.append([Entry::Start(self.template.clone())])
     }
 

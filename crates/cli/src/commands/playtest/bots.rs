@@ -73,6 +73,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     }
     if let Some(log) = &options.log {
         let mut recorder = Recorder::open(log, &level, &course)?;
+        recorder.set_attention(options.attention as f32);
         for (number, pair) in pairs.iter().enumerate() {
             for (steps, with_flow) in pair.iter().zip([true, false]) {
                 recorder.start(RunKind::Bot, &format!("bot {number} at {}", options.attention), with_flow)?;

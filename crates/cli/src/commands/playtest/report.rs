@@ -27,6 +27,7 @@ pub struct Options {
 #[derive(Serialize)]
 pub struct Group<'a> {
     pub kind: RunKind,
+    pub attention: Option<f32>,
     pub scene: &'a str,
     pub fingerprint: &'a str,
     pub other_version: bool,
@@ -56,6 +57,7 @@ impl<'a> Group<'a> {
         ];
         Self {
             kind: first.kind,
+            attention: first.attention,
             scene: &first.scene,
             fingerprint: &first.fingerprint,
             other_version: first.fingerprint != current,
@@ -70,10 +72,11 @@ impl<'a> Group<'a> {
     pub fn title(&self) -> String {
         let [with, without] = self.comparison.runs;
         format!(
-            "{} on {}, version {}: {with} with flow, {without} without",
+            "{} on {}, version {}{}: {with} with flow, {without} without",
             if self.kind == RunKind::Bot { "Bots" } else { "People" },
             self.scene,
-            self.fingerprint
+            self.fingerprint,
+            self.attention.map(|attention| format!(", at attention {attention}")).unwrap_or_default()
         )
     }
 }
@@ -120,9 +123,11 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         .transpose()?
         .map_or_else(|| latest.fingerprint.clone(), |level| level.fingerprint());
     let mut runs = Vec::from_iter(&log.runs);
-    runs.sort_by_key(|run| (run.fingerprint != current, run.kind, &run.fingerprint));
+    runs.sort_by_key(|run| {
+        (run.fingerprint != current, run.kind, &run.fingerprint, run.attention.map(f32::to_bits))
+    });
     let groups = Vec::from_iter(
-        runs.chunk_by(|a, b| (a.kind, &a.fingerprint) == (b.kind, &b.fingerprint))
+        runs.chunk_by(|a, b| (a.kind, &a.fingerprint, a.attention) == (b.kind, &b.fingerprint, b.attention))
             .map(|runs| Group::new(runs, &current)),
     );
 
