@@ -60,3 +60,22 @@ fn a_dry_start_is_no_fault_if_the_timeline_brings_the_water() {
         assert_eq!((output + &errors).contains("has no water"), is_warned);
     }
 }
+
+#[test]
+fn effects_that_reach_nothing_are_named() {
+    let warnings = |effect: &str, at: &str| {
+        let fields = format!(
+            "terrain: Flat(size: (10, 8)), water: (flow: Uniform(level: 1)), {effect}: [(at: {at})],
+            props: [(shape: Box(size: (4, 3, 1)), at: (5, 1.5, 4), rotation: (0, 90, 0), mask: (size: 32))]"
+        );
+        Folder::new().write("s.ron", scene(&fields)).expect(0, "check s.ron").1
+    };
+    for (effect, astray, warning) in [
+        ("painters", "(6.5, 2, 4)", "touches nothing"),
+        ("manipulators", "(0, 0, 0)", "reaches nothing"),
+        ("wounds", "(80, 2, 4)", "outside the level"),
+    ] {
+        assert_mentions(&warnings(effect, astray), &[warning]);
+        assert_eq!(warnings(effect, "(5.6, 2, 5.8)"), "");
+    }
+}

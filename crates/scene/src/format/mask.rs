@@ -349,7 +349,11 @@ impl Scene {
             check::each("only", &painter.only, |name| match names().any(|own| own == name) {
                 true => Ok(()),
                 false => {
-                    Err(Invalid::new("", "is not the name of anything with a mask", suggest(name, names())))
+                    let cure = match name == Self::TERRAIN || self.most_named(name) > 0 {
+                        true => "give it one: add `mask: ()` to it or, for the ground, to `land`".to_owned(),
+                        false => suggest(name, names()),
+                    };
+                    Err(Invalid::new("", "is not the name of anything with a mask", cure))
                 }
             })
         })

@@ -148,18 +148,20 @@ fn explain_syntax(code: &ron::Error) -> (Option<&'static str>, &'static str) {
         ExpectedBoolean => (Some("expected `true` or `false`"), "write one of them, in lower case"),
         ExpectedArray => (Some("expected a list"), "put the items between `[` and `]`, even a single one"),
         ExpectedDifferentLength { .. } => (None, "a pair is (x, z) and a triple is (x, y, z)"),
-        ExpectedStructLikeEnd => {
-            (Some("expected `)`"), "close the bracket; a pair is (x, z) and a triple is (x, y, z)")
-        }
+        ExpectedStructLikeEnd => (
+            Some("expected `)`"),
+            "close the bracket; a pair is (x, z), a triple is (x, y, z), and a colour is (red, green, blue)",
+        ),
         ExpectedNamedStructLike("Vec2") => (Some("expected a pair"), "write it as (x, z)"),
         ExpectedNamedStructLike("Vec3") => (Some("expected a triple"), "write it as (x, y, z)"),
         ExpectedStructLike | ExpectedNamedStructLike(_) => {
             (Some("expected `(`"), "write the settings as (name: value, ...)")
         }
         ExpectedMapColon => (Some("expected `:`"), "write each setting as name: value"),
-        ExpectedIdentifier => {
-            (Some("expected a name"), "write names without quotes, and look for a stray comma or bracket")
-        }
+        ExpectedIdentifier => (
+            Some("expected a name"),
+            "write one such as `Circle(...)`, without quotes; or look for a stray comma or bracket",
+        ),
         InvalidEscape(_) => (Some("a backslash in text starts an escape"), "write paths with `/`"),
         Eof => (Some("the file ends too soon"), "close every bracket"),
         TrailingCharacters => {

@@ -1,10 +1,12 @@
 //! Things that are valid but will not work as the author probably meant.
 
+mod effects;
+
 use glam::Vec3Swizzles;
 use thalweg_flow::{Area, Discharge, FlowField, Grid, Hydraulic, Inflow, Outflow, Solution};
 
 use crate::source::Source;
-use crate::{Action, Birthplace, Flow, Level, Problem};
+use crate::{Action, Flow, Level, Problem};
 
 pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> Vec<Problem> {
     let mut audit = Audit { level, source, grid: level.grid(), found: Vec::new() };
@@ -15,6 +17,7 @@ pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> V
     }
     audit.debris();
     audit.painters();
+    audit.manipulators();
     if let Some(solution) = solution {
         audit.emitters(&solution.field);
     }
@@ -230,53 +233,6 @@ impl Audit<'_> {
                     &setting,
                     "this debris starts under the ground",
                     format!("the ground there is at y = {ground:.2}; it will be lifted onto it"),
-                );
-            }
-        }
-    }
-
-    fn painters(&mut self) {
-        let scene = self.level.scene();
-        for (setting, count) in [("painters", scene.painters.len()), ("wounds", scene.wounds.len())] {
-            if count > 0 && scene.masks().next().is_none() {
-                self.warn(
-                    setting,
-                    "nothing in this scene has a mask, so no paint will show",
-                    "add `mask: (size: 512)` to a prop, or to `land`",
-                );
-            }
-        }
-    }
-
-    fn emitters(&mut self, field: &FlowField) {
-        for (index, emitter) in self.level.scene().emitters.iter().enumerate() {
-            let (scene, area) = (self.level.scene(), emitter.area_on(field.grid()));
-            let setting = |name: &str| format!("emitters[{index}].{name}");
-            if let Birthplace::On { name, .. } = &emitter.source
-                && scene.most_named(name) == 0
-            {
-                let message = format!(
-                    "nothing in the scene is called `{name}`, so this emitter waits for code to make it"
-                );
-                self.warn(&setting("source.name"), message, "give a prop or a piece of debris that name");
-            }
-            let is_steady = matches!(emitter.source, Birthplace::Area | Birthplace::Foam)
-                && (emitter.births_per_second() > 0.0 || emitter.burst > 0);
-            if is_steady
-                && emitter.capacity.is_some_and(|capacity| f64::from(capacity) < emitter.demand(scene))
-            {
-                let message = format!(
-                    "this emitter keeps {} particles alive, so some will end early",
-                    emitter.demand(scene)
-                );
-                self.warn(&setting("capacity"), message, "raise `capacity`, or leave it out");
-            }
-            let needs_water = emitter.motion.is_waterborne() || emitter.source == Birthplace::Foam;
-            if needs_water && self.wet_texels(field, area).is_empty() {
-                self.warn(
-                    &setting("area"),
-                    "this emitter is on dry ground, so it makes no particles",
-                    "move it onto the water",
                 );
             }
         }
