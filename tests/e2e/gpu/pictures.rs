@@ -101,7 +101,7 @@ fn a_mesh_is_drawn_with_its_texture() {
 #[test]
 fn every_command_in_the_docs_runs() {
     let folder = Folder::new();
-    image::RgbImage::from_fn(64, 64, |x, y| image::Rgb([(x * y) as u8; 3]))
+    image::RgbaImage::from_fn(64, 64, |x, y| image::Rgba([(x * y) as u8; 4]))
         .save(folder.path("picture.png"))
         .unwrap();
     folder.write(
