@@ -182,7 +182,10 @@ fn every_built_in_scene_draws_at_every_quality_and_its_passes_are_timed() {
             )
             .len();
             assert!(colours > 1000, "{name} at {quality:?} has {colours} colours");
-            let timed = Vec::from_iter(studio.presenter.renderer().pass_times().iter().map(|pass| pass.name));
+            let is_for_effects =
+                |pass: &str| ["distances", "particles"].contains(&pass) || pass.starts_with("blob");
+            let passes = studio.presenter.renderer().pass_times().iter().map(|pass| pass.name);
+            let timed = Vec::from_iter(passes.filter(|pass| !is_for_effects(pass)));
             let has_timestamps =
                 studio.gpu.device.features().contains(thalweg::wgpu::Features::TIMESTAMP_QUERY);
             let always: &[_] = if quality == Quality::Low {
@@ -190,7 +193,7 @@ fn every_built_in_scene_draws_at_every_quality_and_its_passes_are_timed() {
             } else {
                 &["shadows", "solids", "reflection", "water", "finish"]
             };
-            assert!(always.iter().all(|pass| timed.contains(pass) == has_timestamps), "{name}: {timed:?}");
+            assert_eq!(timed, if has_timestamps { always } else { &[] }, "{name}");
         }
     }
 }

@@ -185,9 +185,9 @@ fn riding_emitters_and_splashes_follow_bodies_at_any_frame_rate() {
 fn foam_gives_birth_only_where_it_is() {
     let rapids = || Simulation::new(thalweg::load("rapids").unwrap()).unwrap();
     let (foam, [particles]) =
-        (thalweg::flow::Foam::settled(rapids().base_field()), particles_at(rapids(), [0.05]));
+        (thalweg::flow::Foam::settled(rapids().base_field()), particles_at(rapids(), [0.07]));
     let under = Vec::from_iter(particles.iter().map(|(position, _)| foam.map().sample(position.xz())));
-    assert!(under.len() > 20 && under.iter().all(|share| *share > 0.01), "{under:?}");
+    assert!(under.len() > 30 && under.iter().all(|share| *share > 0.01), "{under:?}");
 }
 
 #[test]
