@@ -107,7 +107,7 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
     };
     let field = level.solve(|_| {})?.field;
     let course = Course::new(level, &field)?;
-    let (before, settings, route) = (course.audit(&field), course.settings(), course.route());
+    let (settings, route) = (course.settings(), course.route());
     let judge =
         |steered: Steered| Some(Trial::new(&course, &steered.solve(level.bed()).ok()?.field, steered));
     let is_wet = |point: &Vec2| field.sample(*point).depth > 0.05;
@@ -126,6 +126,7 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
         / course.legs[0].survey.spine.len() as f32;
 
     let mut best = Trial::new(&course, &field, own.clone());
+    let before = best.audit.clone();
     let trials = (0..3).flat_map(|ports| {
         HASTES
             .into_iter()

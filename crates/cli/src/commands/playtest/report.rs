@@ -40,6 +40,11 @@ pub struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
+    /// What the runs of one group have in common.
+    fn key(run: &'a Run) -> (RunKind, &'a str, Option<u32>) {
+        (run.kind, &run.fingerprint, run.attention.map(f32::to_bits))
+    }
+
     fn new(all: &[&'a Run], current: &str) -> Self {
         let (first, runs) = (all[0], Vec::from_iter(all.iter().copied().filter(|run| run.counts())));
         let [with_flow, without_flow] = [true, false].map(|flows| {
@@ -123,12 +128,9 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         .transpose()?
         .map_or_else(|| latest.fingerprint.clone(), |level| level.fingerprint());
     let mut runs = Vec::from_iter(&log.runs);
-    runs.sort_by_key(|run| {
-        (run.fingerprint != current, run.kind, &run.fingerprint, run.attention.map(f32::to_bits))
-    });
+    runs.sort_by_key(|run| (run.fingerprint != current, Group::key(run)));
     let groups = Vec::from_iter(
-        runs.chunk_by(|a, b| (a.kind, &a.fingerprint, a.attention) == (b.kind, &b.fingerprint, b.attention))
-            .map(|runs| Group::new(runs, &current)),
+        runs.chunk_by(|a, b| Group::key(a) == Group::key(b)).map(|runs| Group::new(runs, &current)),
     );
 
     let outcomes = groups
