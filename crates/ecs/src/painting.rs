@@ -78,8 +78,7 @@ impl Simulation {
 
     /// Paints what is called one of `only`, or anything if that is empty.
     pub(crate) fn paint_named(&mut self, brush: Brush, only: &[String]) {
-        let (time, is_wanted) =
-            (self.clock.simulated_time(), |name: &str| only.is_empty() || only.iter().any(|own| own == name));
+        let (time, is_wanted) = (self.clock.simulated_time(), |name: &str| Scene::is_among(name, only));
         if let Some(ground) =
             self.level.ground().filter(|_| self.level.ground_mask().is_some() && is_wanted(Scene::TERRAIN))
         {

@@ -282,10 +282,9 @@ impl Emitter {
 impl Scene {
     /// The most entities of that name that the scene itself can have at once.
     pub(crate) fn most_named(&self, name: &str) -> usize {
-        let placed =
-            self.props.iter().map(|prop| &prop.name).chain(self.debris.iter().map(|debris| &debris.name));
-        let spawned = self.spawners.iter().filter(|spawner| spawner.debris.name == name);
-        placed.filter(|own| *own == name).count() + spawned.map(|spawner| spawner.cap as usize).sum::<usize>()
+        let debris =
+            self.all_debris().filter(|(debris, _)| debris.name == name).map(|(_, copies)| copies as usize);
+        self.props.iter().filter(|prop| prop.name == name).count() + debris.sum::<usize>()
     }
 
     pub(super) fn check_emitters(&self, grid: Grid) -> Checked {

@@ -310,13 +310,8 @@ impl Scene {
     #[doc(hidden)]
     pub fn masks(&self) -> impl Iterator<Item = (&str, &MaskSettings, u32)> {
         let props = self.props.iter().map(|prop| (prop.name.as_str(), &prop.mask, 1));
-        let debris = self
-            .debris
-            .iter()
-            .map(|debris| (debris, 1))
-            .chain(self.spawners.iter().map(|spawner| (&spawner.debris, spawner.cap)));
         let all = props
-            .chain(debris.map(|(debris, copies)| (debris.name.as_str(), &debris.mask, copies)))
+            .chain(self.all_debris().map(|(debris, copies)| (debris.name.as_str(), &debris.mask, copies)))
             .chain([(Self::TERRAIN, &self.land.mask, 1)]);
         all.filter_map(|(name, mask, copies)| Some((name, mask.as_ref()?, copies)))
     }

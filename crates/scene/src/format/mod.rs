@@ -132,6 +132,18 @@ impl Scene {
         (self.seed ^ (self.seed >> 32)) as u32
     }
 
+    /// Whether a list such as a painter's `only` takes in `name`. An empty one takes in everything.
+    #[doc(hidden)]
+    pub fn is_among(name: &str, only: &[String]) -> bool {
+        only.is_empty() || only.iter().any(|own| own == name)
+    }
+
+    /// Placed and spawned debris, each with the most of it that there can be at once.
+    pub(crate) fn all_debris(&self) -> impl Iterator<Item = (&Debris, u32)> {
+        let spawned = self.spawners.iter().map(|spawner| (&spawner.debris, spawner.cap));
+        self.debris.iter().map(|debris| (debris, 1)).chain(spawned)
+    }
+
     /// Checks all but the terrain, which must have been loaded to know `grid`.
     pub(crate) fn check(&self, grid: Grid) -> Checked {
         if self.version != Self::VERSION {

@@ -4,36 +4,34 @@ use glam::{Vec3, Vec3Swizzles};
 use thalweg_flow::FlowField;
 
 use super::Audit;
-use crate::{Birthplace, Debris, Drive, Scene, Solid};
+use crate::{Birthplace, Drive, Scene, Solid};
 
 const IN_THE_WORLD: &str =
     "set `at` to a place on its surface, in the world's coordinates, or raise `radius`";
 
-fn is_among(name: &str, only: &[String]) -> bool {
-    only.is_empty() || only.iter().any(|own| own == name)
-}
-
 impl Audit<'_> {
     pub(super) fn painters(&mut self) {
         let scene = self.level.scene();
-        for (setting, count) in [("painters", scene.painters.len()), ("wounds", scene.wounds.len())] {
-            if count > 0 && scene.masks().next().is_none() {
-                self.warn(
-                    setting,
-                    "nothing in this scene has a mask, so no paint will show",
-                    "add `mask: (size: 512)` to a prop, or to `land`",
-                );
-                return;
+        if scene.masks().next().is_none() {
+            for (setting, count) in [("painters", scene.painters.len()), ("wounds", scene.wounds.len())] {
+                if count > 0 {
+                    self.warn(
+                        setting,
+                        "nothing in this scene has a mask, so no paint will show",
+                        "add `mask: (size: 512)` to a prop, or to `land`",
+                    );
+                }
             }
+            return;
         }
         for (index, painter) in scene.painters.iter().enumerate() {
-            let is_wanted = |name: &str| is_among(name, &painter.only);
+            let is_wanted = |name: &str| Scene::is_among(name, &painter.only);
             let (min, max) = painter
                 .through
                 .iter()
                 .fold((painter.at, painter.at), |(min, max), point| (min.min(*point), max.max(*point)));
             let may_reach = (self.level.ground_mask().is_some() && is_wanted(Scene::TERRAIN))
-                || self.loose().any(|debris| debris.mask.is_some() && is_wanted(&debris.name))
+                || scene.all_debris().any(|(debris, _)| debris.mask.is_some() && is_wanted(&debris.name))
                 || self.may_reach_a_prop(min - painter.radius, max + painter.radius, |prop| {
                     prop.mask.is_some() && is_wanted(&prop.name)
                 });
@@ -60,8 +58,8 @@ impl Audit<'_> {
         for (index, manipulator) in self.level.scene().manipulators.iter().enumerate() {
             let (at, radius, only) = (manipulator.at, manipulator.radius, &manipulator.only);
             let may_reach = matches!(manipulator.drive, Drive::Impact { .. })
-                || self.loose().any(|debris| is_among(&debris.name, only))
-                || self.may_reach_a_prop(at - radius, at + radius, |prop| is_among(&prop.name, only));
+                || self.level.scene().all_debris().any(|(debris, _)| Scene::is_among(&debris.name, only))
+                || self.may_reach_a_prop(at - radius, at + radius, |prop| Scene::is_among(&prop.name, only));
             if !may_reach {
                 self.warn(
                     &format!("manipulators[{index}].at"),
@@ -70,12 +68,6 @@ impl Audit<'_> {
                 );
             }
         }
-    }
-
-    /// What could be anywhere.
-    fn loose(&self) -> impl Iterator<Item = &Debris> {
-        let scene = self.level.scene();
-        scene.debris.iter().chain(scene.spawners.iter().map(|spawner| &spawner.debris))
     }
 
     /// Whether a box meets the box round a wanted prop, or the timeline might bring one there.
