@@ -14,6 +14,7 @@ mod gpu;
 mod meshes;
 mod playtest;
 mod properties;
+mod released;
 mod repeatability;
 mod rerouting;
 mod scene_files;

@@ -71,7 +71,7 @@ fn the_route_is_as_long_as_a_taut_string() {
     ] {
         let found = audit(&fields).route_length;
         println!("a route of {exact:.2} m: {:.2}% off", 100.0 * (found / exact - 1.0));
-        assert!((found / exact - 1.0).abs() < 0.03);
+        assert!((found / exact - 1.0).abs() < 0.0066);
     }
 }
 

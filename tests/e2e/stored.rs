@@ -1,14 +1,17 @@
-//! Version 1 of every stored format. The files in `frozen/v1` never change, and must load for ever.
+//! Version 1 of every stored format. The files in `frozen` never change, and must load for ever.
 
 use std::path::{Path, PathBuf};
 
+use serde_json::{Value, from_value};
 use thalweg::Simulation;
-use thalweg::ecs::{Bleeding, Blob, Manipulator, SnapshotError};
+use thalweg::ecs::{Bleeding, Blob, Manipulator, Pose, SnapshotError};
 use thalweg::flow::Convention;
+use thalweg::glam::{Vec2, Vec3};
 use thalweg::playtest::{Log, Outcome, RunKind};
 use thalweg::scene::{FlipbookFile, baked_encoding};
 
-use crate::support::{Folder, assert_mentions, scene};
+use crate::released::{RELEASES, frozen_in, record};
+use crate::support::{Folder, assert_mentions, number, scene};
 
 pub fn frozen(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("frozen/v1").join(name)
@@ -39,6 +42,43 @@ fn the_scene_and_its_snapshot_load_whole() {
     assert!(simulation.bodies()[0].position.x > 3.0);
     bytes[16] = 2;
     assert_eq!(simulation.restore(&bytes), Err(SnapshotError::Newer(2)));
+}
+
+/// Compares with a state that the release recorded. `tolerance` is in metres, and in m/s.
+fn assert_state(simulation: &Simulation, state: &Value, tolerance: f32, what: &str) {
+    assert_eq!(simulation.clock().steps(), state["steps"], "{what}");
+    let (bodies, recorded) = (simulation.bodies(), state["bodies"].as_array().unwrap());
+    assert_eq!(bodies.len(), recorded.len(), "{what}");
+    for (body, recorded) in bodies.iter().zip(recorded) {
+        let error = body.position.distance(from_value::<Vec3>(recorded["position"].clone()).unwrap());
+        assert!(body.name == recorded["name"] && error <= tolerance, "{what}: {body:?} is not {recorded}");
+    }
+    for recorded in state["water"].as_array().unwrap() {
+        let [at, velocity] = ["at", "velocity"].map(|key| from_value::<Vec2>(recorded[key].clone()).unwrap());
+        let water = simulation.field().sample(at);
+        let error = water.velocity.distance(velocity).max((water.depth - number(&recorded["depth"])).abs());
+        assert!(error <= tolerance, "{what}: {water:?} is not {recorded}");
+    }
+}
+
+#[test]
+fn each_releases_snapshots_restore_whole_and_go_on() {
+    for release in RELEASES {
+        for name in ["hills", "live"] {
+            let level = thalweg::load(frozen_in(release, &format!("inputs/{name}.ron"))).unwrap();
+            let mut simulation = Simulation::new(level).unwrap();
+            simulation.restore(&std::fs::read(frozen_in(release, &format!("{name}.bin"))).unwrap()).unwrap();
+            let (states, what) = (record(release, &format!("{name}.json")), format!("{name} of {release}"));
+            assert_state(&simulation, &states["saved"], 1e-5, &what);
+            // The tether, the rope and the spring, and the link between a blob's nodes if there is one.
+            assert!(simulation.physics.impulse_joints.len() >= 3, "{what}");
+            simulation.advance(1.0);
+            // A better solver may end a little elsewhere.
+            assert_state(&simulation, &states["later"], 0.05, &what);
+            let gate = simulation.world.get::<&Pose>(simulation.find("gate").unwrap()).unwrap().position;
+            assert!((gate.y - 3.0).abs() < 1e-4, "{what}: the gate stopped at {gate}");
+        }
+    }
 }
 
 #[test]

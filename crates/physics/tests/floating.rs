@@ -1,7 +1,7 @@
 //! Bodies in a rapier world of their own, against hydrostatics. Run with `--nocapture` to see the figures.
 
 use thalweg_flow::glam::{Quat, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
-use thalweg_flow::{FlowField, Grid, Map};
+use thalweg_flow::{FlowField, GRAVITY, Grid, Map, Wakes, WaterSample};
 use thalweg_physics::Buoyancy;
 use thalweg_physics::rapier3d::prelude::*;
 
@@ -95,7 +95,7 @@ fn any_floater_comes_to_rest_at_its_density_and_the_currents_speed() {
                 ];
                 if errors
                     .iter()
-                    .zip([0.02, 0.02, 0.01 + 0.003 * size, 0.1])
+                    .zip([0.0032, 0.02, 0.01 + 0.003 * size, 0.1])
                     .any(|(error, limit)| *error > limit)
                 {
                     failures.push(format!("{name}, {size} m, density {density}, from {drop} m: {errors:?}"));
@@ -175,4 +175,106 @@ fn a_slow_drifter_stays_awake_and_a_beached_one_sleeps_until_the_water_rises() {
     );
     tank.run(&water(-1.0, |_| Vec2::ZERO), 1.0, |_| {});
     assert_eq!(tank.world.bodies[tank.body].gravity_scale(), 1.0);
+}
+
+/// A 1 m cube that is as dense as water, well under the surface.
+fn submerged_cube() -> Tank {
+    Tank::new(SharedShape::cuboid(0.5, 0.5, 0.5), 1000.0, LEVEL - 10.0, Quat::IDENTITY)
+}
+
+fn raft() -> Tank {
+    Tank::new(SharedShape::cuboid(1.0, 0.1, 1.0), 500.0, LEVEL, Quat::IDENTITY)
+}
+
+#[test]
+fn each_kind_of_drag_follows_its_own_law() {
+    let current = water(LEVEL, |_| vec2(2.0, 0.0));
+    // After 2 s, linear drag leaves u exp(−k t) of the slip, and form drag u / (1 + C A u t / 2 V).
+    for (linear_drag, form_drag, exact) in [(0.5, 0.0, 2.0 * (-1.0_f32).exp()), (0.0, 1.0, 2.0 / 3.0)] {
+        let mut tank = submerged_cube();
+        (tank.buoyancy.linear_drag, tank.buoyancy.form_drag) = (linear_drag, form_drag);
+        let slip = 2.0 - tank.run(&current, 2.0, |_| {}).linvel().x;
+        assert!((slip / exact - 1.0).abs() < 0.01, "{slip} against {exact}");
+    }
+}
+
+#[test]
+fn a_body_as_dense_as_water_keeps_to_a_circular_streamline() {
+    let centre = vec2(30.0, 20.0);
+    let eddy = |at: Vec2| 0.2 * (at - centre).perp();
+    let mut tank = submerged_cube();
+    tank.world.bodies[tank.body].set_linvel(eddy(vec2(20.0, 20.0)).extend(0.0).xzy(), true);
+    let radius = tank.run(&water(LEVEL, eddy), 10.0, |_| {}).translation().xz().distance(centre);
+    println!("radius after 10 s in an eddy: {radius} of 10 m");
+    assert!((radius - 10.0).abs() < 0.1);
+}
+
+#[test]
+fn a_raft_lies_along_a_sloping_surface() {
+    let slope = vec2(0.1, -0.05);
+    let field = FlowField::from(Map::from_fn(water(LEVEL, |_| Vec2::ZERO).grid(), |at| {
+        WaterSample::new(Vec2::ZERO, 5.0, LEVEL + slope.dot(at - 20.0))
+    }));
+    let up = *raft().run(&field, 10.0, |_| {}).rotation() * Vec3::Y;
+    assert!((-up.xz() / up.y).abs_diff_eq(slope, 0.003), "{up}");
+}
+
+#[test]
+fn bank_push_moves_a_floater_straight_away_from_a_bank() {
+    let bank = |at: Vec2| if at.x < 19.0 { LEVEL + 1.0 } else { LEVEL - 1.0 };
+    let field =
+        FlowField::level(&Map::from_fn(Grid::covering(Vec2::splat(40.0), 4.0).unwrap(), bank), LEVEL, |_| {
+            Vec2::ZERO
+        });
+    let moved = |bank_push| {
+        let mut tank = raft();
+        tank.buoyancy.bank_push = bank_push;
+        tank.run(&field, 3.0, |_| {}).translation().xz() - 20.0
+    };
+    let (without, with) = (moved(0.0), moved(0.5));
+    assert!(without.length() < 0.01 && with.x > 0.2 && with.y.abs() < 0.01, "{without} and {with}");
+}
+
+#[test]
+fn a_floater_displaces_its_weight_under_its_own_gravity_scale() {
+    let mut tank = raft();
+    tank.world.bodies[tank.body].set_gravity_scale(0.5, true);
+    tank.run(&water(LEVEL, |_| Vec2::ZERO), 10.0, |_| {});
+    assert!((tank.buoyancy.submerged(tank.body) - 0.25).abs() < 0.001);
+}
+
+#[test]
+fn a_sensor_displaces_no_water() {
+    let mut tank = raft();
+    tank.world.insert_collider(ColliderBuilder::ball(2.0).sensor(true).density(0.0), Some(tank.body));
+    let height = tank.run(&water(LEVEL, |_| Vec2::ZERO), 10.0, |_| {}).translation().y;
+    assert!((height - LEVEL).abs() < 0.001, "{height}");
+}
+
+#[test]
+fn a_body_under_the_bed_falls_freely() {
+    let aqueduct = Map::filled(Grid::covering(Vec2::splat(40.0), 1.0).unwrap(), LEVEL - 1.0);
+    let velocity =
+        submerged_cube().run(&FlowField::level(&aqueduct, LEVEL, |_| Vec2::X), 1.0, |_| {}).linvel();
+    assert!(velocity.abs_diff_eq(GRAVITY * Vec3::NEG_Y, 1e-3), "{velocity}");
+}
+
+#[test]
+fn a_floater_is_not_pushed_by_its_own_wake() {
+    let still = water(LEVEL, |_| Vec2::ZERO);
+    let [mut plain, mut with_wake] = [raft(), raft()];
+    for tank in [&mut plain, &mut with_wake] {
+        tank.world.bodies[tank.body].set_linvel(3.0 * Vec3::X, true);
+    }
+    let mut wakes = Wakes::default();
+    for _ in 0..60 {
+        with_wake.buoyancy.apply_with_wakes(&still, &mut wakes, &mut with_wake.world);
+        with_wake.world.step();
+    }
+    let (found, expected) =
+        (with_wake.world.bodies[with_wake.body].linvel(), plain.run(&still, 1.0, |_| {}).linvel());
+    assert!(
+        wakes.over(&still).max_speed() > 0.3 && found.abs_diff_eq(expected, 1e-3),
+        "{found} against {expected}"
+    );
 }

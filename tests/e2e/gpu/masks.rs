@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 use image::Luma;
 use thalweg::Simulation;
 use thalweg::ecs::{Appearance, Bleeding, Canvas};
-use thalweg::glam::{Vec2, Vec3, vec2, vec3};
+use thalweg::glam::{Vec2, Vec3, Vec3Swizzles, vec2, vec3};
 use thalweg::scene::{Brush, BrushMode, Colour, Form, MaskPicture};
 
 use super::Studio;
@@ -111,11 +111,11 @@ fn worst_errors(folder: &Folder, shape: &str, mask: &str) -> (f32, f32) {
     (seams.into_iter().map(error).fold(0.0, f32::max), middles.map(error).fold(0.0, f32::max))
 }
 
-fn assert_seamless(folder: &Folder, shape: &str) {
+fn assert_seamless(folder: &Folder, shape: &str, bound: f32) {
     let ((seam, inside), (undilated, _)) =
         (worst_errors(folder, shape, "size: 512"), worst_errors(folder, shape, "size: 512, dilation: 0"));
     println!("{shape}: {seam:.3} on seams and {inside:.3} inside; {undilated:.3} with no dilation");
-    assert!(seam < 0.1 && inside < 0.1 && undilated > 0.1);
+    assert!(seam < bound && inside < bound && undilated > 0.1, "{shape}");
 }
 
 #[test]
@@ -128,14 +128,51 @@ fn a_brush_over_a_seam_leaves_no_gap_unless_dilation_is_off() {
         "Arch(size: (3, 3, 2))",
         "Rock(size: (1, 2, 1))",
     ];
-    shapes.iter().for_each(|shape| assert_seamless(&Folder::new(), shape));
+    shapes.iter().for_each(|shape| assert_seamless(&Folder::new(), shape, 0.016));
+}
+
+/// An OBJ of `columns` by `rows` quads that share no vertices. `place` takes the unit square to the surface.
+fn surface(columns: u32, rows: u32, place: impl Fn(Vec2) -> Vec3) -> String {
+    let quad = |index: u32| {
+        let corners = [(0, 0), (0, 1), (1, 1), (1, 0)].map(|(x, y)| {
+            let cell = vec2((index % columns + x) as f32, (index / columns + y) as f32);
+            let point = place(cell / vec2(columns as f32, rows as f32));
+            format!("v {} {} {}\n", point.x, point.y, point.z)
+        });
+        corners.concat() + "f -4 -3 -2 -1\n"
+    };
+    (0..columns * rows).map(quad).collect()
 }
 
 #[test]
-#[ignore = "paints the mesh files that THALWEG_MESHES lists, if any"]
 fn meshes_of_your_own_have_no_gaps() {
-    for path in std::env::var_os("THALWEG_MESHES").iter().flat_map(std::env::split_paths) {
-        assert_seamless(&Folder::new(), &format!("Mesh(file: {path:?})"));
+    let round = |turns: f32| Vec2::from_angle(2.0 * PI * turns);
+    // `section` is outward and up from a circle of 1 m.
+    let swept = |turns: f32, section: Vec2| (round(turns) * (1.0 + section.x)).extend(section.y).xzy();
+    let ball = |at: Vec2| (round(at.x) * round(at.y / 2.0).y).extend(round(at.y / 2.0).x);
+    let fin = |index: u32| surface(1, 1, |at| (round(index as f32 / 5.0) * at.x).extend(2.0 * at.y - 1.0));
+    let pebble = |index: u32| {
+        let centre = vec3((index % 4) as f32, (index / 4 % 4) as f32, (index / 16) as f32) * 0.6 - 0.6;
+        surface(4, 2, |at| centre + 0.12 * ball(at))
+    };
+    let crumpled = |at: Vec2| (2.0 * at - 1.0).extend(0.2 * round(3.0 * at.x).x * round(2.0 * at.y).y);
+    let two_islands = "v -1 0 -1\nv -1 0 1\nv 0 1 1\nv 0 1 -1\nv 1 0 1\nv 1 0 -1
+        vt 0.05 0.1\nvt 0.05 0.9\nvt 0.45 0.9\nvt 0.45 0.1\nvt 0.95 0.9\nvt 0.95 0.1\nvt 0.55 0.1\nvt 0.55 0.9
+        f 1/1 2/2 3/3 4/4\nf 4/5 3/6 5/7 6/8";
+    let meshes = [
+        ("torus", surface(24, 12, |at| swept(at.x, 0.4 * round(at.y)))),
+        ("one_sided_strip", surface(48, 2, |at| swept(at.x, (at.y - 0.5) * round(at.x / 2.0)))),
+        ("ball_with_collapsed_poles", surface(16, 8, ball)),
+        ("cone_of_slivers", surface(300, 1, |at| swept(at.x, vec2(-at.y, 2.0 * at.y - 1.0)))),
+        ("five_fins_on_one_edge", (0..5).map(fin).collect()),
+        ("loose_pebbles", (0..64).map(pebble).collect()),
+        ("crumpled_sheet", surface(30, 30, crumpled)),
+        ("roof_with_its_own_islands", two_islands.to_owned()),
+    ];
+    let folder = Folder::new();
+    for (name, obj) in meshes {
+        folder.write(&format!("{name}.obj"), obj);
+        assert_seamless(&folder, &format!("Mesh(file: \"{name}.obj\")"), 0.1);
     }
 }
 
@@ -170,7 +207,7 @@ fn unfit_texture_coordinates_get_an_atlas_and_a_note() {
         };
         let folder = Folder::new();
         folder.write("ramp.obj", format!("{corners}{uvs}{}", String::from_iter((0..48).map(face))));
-        assert_seamless(&folder, "Mesh(file: \"ramp.obj\")");
+        assert_seamless(&folder, "Mesh(file: \"ramp.obj\")", 0.016);
         assert_mentions(&folder.expect(0, "check scene.ron").1, &["ramp.obj", fault, "paint atlas"]);
     }
 }
@@ -182,9 +219,10 @@ fn a_hard_brush_covers_its_circle_and_then_costs_nothing_and_stays() {
     ));
     studio.paint(brush(vec3(4.0, 0.0, 4.0), 0.45, 1.0));
     let (area, before) = (studio.area("terrain"), studio.mask("terrain"));
-    println!("a hard brush covers {:.4} of its circle", area / (PI * 0.45 * 0.45));
     // The slab has half the circle on its top, and half on its side.
-    assert!([area, studio.area("slab")].iter().all(|area| (area / (PI * 0.45 * 0.45) - 1.0).abs() < 0.03));
+    let [flat, folded] = [area, studio.area("slab")].map(|area| (area / (PI * 0.45 * 0.45) - 1.0).abs());
+    println!("a hard brush's area: {:.3}% off, and {:.3}% over an edge", 100.0 * flat, 100.0 * folded);
+    assert!(flat < 0.001 && folded < 0.03);
     assert_eq!([3.6, 3.5].map(|x| studio.value("terrain", vec3(x, 0.0, 4.0))), [1.0, 0.0]);
     (1..=10_000).for_each(|frame| studio.run_to(f64::from(frame) / 60.0));
     assert!(studio.mask("terrain") == before && studio.presenter.renderer().masks().passes() == 2);
@@ -328,8 +366,8 @@ fn the_stain_moves_with_the_field_and_takes_what_is_washed_off() {
             stain(&mut studio)
         });
         let error = ((late.1 - early.1) / 8.0).distance(velocity) / velocity.length();
-        println!("the stain's speed at {velocity}: {:.2}% off", 100.0 * error);
-        assert!(error < 0.05 && late.0 < 0.7 * early.0);
+        println!("the stain's speed at {velocity}: {:.3}% off", 100.0 * error);
+        assert!(error < 0.0006 && late.0 < 0.7 * early.0);
     }
     let mut studio = studio("terrain: Flat(size: (20, 10)), water: (flow: Uniform(level: 1, velocity: (1, 0))),
         props: [(name: \"wall\", shape: Box(size: (2, 3, 1)), at: (4, 1.5, 5), mask: (washing: 3))], painters: [(at: (4, 1, 5.5), radius: 0.5, hardness: 1)]");

@@ -8,7 +8,9 @@ mod look;
 mod masks;
 mod motion;
 mod particles;
+mod perceptual;
 mod pictures;
+mod snapshots;
 mod soft;
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};

@@ -54,7 +54,7 @@ fn a_floater_a_particle_and_a_streamline_stay_together_round_a_pier() {
         assert!(streamline.x > 40.0);
     }
     println!("floater and particle against the streamline: {worst:.3} m apart at most, over 30 s");
-    assert!(worst < 0.2);
+    assert!(worst < 0.18);
 }
 
 #[test]
@@ -91,12 +91,12 @@ fn in_the_swamp_none_is_on_dry_land_and_each_has_the_fields_velocity() {
     let shores =
         shallow(field.texels().iter().map(|texel| texel.depth).filter(|depth| *depth > 0.0).collect());
     println!(
-        "{} alive, {:.2}% off the field; {on_shores:.3} of them on {shores:.3} of the water",
+        "{} alive, {:.3}% off the field; {on_shores:.3} of them on {shores:.3} of the water",
         particles.len(),
         100.0 * error / speed
     );
     assert!(particles.len() > 3000 && particles.iter().all(|(position, _)| water(*position).is_wet()));
-    assert!(error < 0.02 * speed && on_shores < 1.3 * shores);
+    assert!(error < 0.0006 * speed && on_shores < 1.3 * shores);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 use thalweg_flow::glam::{Vec2, vec2};
-use thalweg_flow::{Area, FlowField, Grid, Hydraulic, Inflow, Kernel, Map, Outflow, Pool, ShallowWater};
+use thalweg_flow::{
+    Area, FlowField, GRAVITY, Grid, Hydraulic, Inflow, Kernel, Map, Outflow, Pool, ShallowWater,
+};
 
 use crate::exact;
 
@@ -84,7 +86,7 @@ fn dam_break_at_two_scales() {
         let exact = |x| exact::dam_break(0.005 * scale, 0.001 * scale, x - 5.0 * scale, time);
         let error = mean_depth_error(&water.field(), exact);
         println!("dam break at scale {scale}: {:.3}%", 100.0 * error);
-        assert!(error < 0.02);
+        assert!(error < 0.012);
     }
 }
 
@@ -100,7 +102,9 @@ fn a_long_channel_runs_at_mannings_depth_in_all_four_directions() {
     ] {
         let along = from.inward().unwrap();
         let size = along.abs() * 396.0 + 4.0;
-        let bed = Map::from_fn(Grid::covering(size, 1.0).unwrap(), |at| -slope * at.dot(along));
+        // The texels are not square, so that a mix-up of the two axes shows.
+        let grid = Grid::new(size.x as usize, 2 * size.y as usize, size).unwrap();
+        let bed = Map::from_fn(grid, |at| -slope * at.dot(along));
         let river = hydraulic(roughness, &[Inflow::new(from, 4.0 * flux)], &[Outflow::free(to)], &[]);
         let water = river.settle(&bed, |_| {}).unwrap().field.sample(size / 2.0 - 100.0 * along);
         assert!((water.depth / normal_depth - 1.0).abs() < 0.01, "{from:?}: {water:?}");
@@ -116,7 +120,7 @@ fn a_lake_with_an_island_stays_still_at_any_altitude() {
         water.advance_to(100.0);
         let field = water.field();
         println!("lake at {altitude} m: {:e} m/s", field.max_speed());
-        assert!(field.max_speed() < 1e-3);
+        assert!(field.max_speed() < 4e-5);
         assert!(field.sample(vec2(5.0, 5.0)).is_wet() && !field.sample(vec2(22.0, 14.0)).is_wet());
     }
 }
@@ -131,7 +135,7 @@ fn a_closed_basin_keeps_its_volume_while_it_floods_and_dries() {
     }
     let drift = (water.volume() / before - 1.0).abs();
     println!("volume drift: {:e}%", 100.0 * drift);
-    assert!(drift < 1e-4);
+    assert!(drift < 6e-8);
     assert!(water.field().sample(vec2(36.0, 3.5)).is_wet(), "the water must have crossed the basin");
 }
 
@@ -235,4 +239,72 @@ fn bad_settings_are_named() {
     assert_eq!(refused(hydraulic(f32::NAN, &[], &[], &[])), "roughness");
     assert_eq!(refused(hydraulic(0.0, &[Inflow::new(Area::West, -1.0)], &[], &[])), "inflows[0].discharge");
     assert_eq!(refused(hydraulic(0.0, &[], &[Outflow::free(far)], &[])), "outflows[0].area");
+}
+
+#[test]
+fn a_spring_adds_no_momentum() {
+    let bed = Map::filled(Grid::covering(vec2(30.0, 1.0), 8.0).unwrap(), 0.0);
+    let spring = Inflow::new(Area::Rect { min: vec2(12.0, 0.0), max: vec2(18.0, 1.0) }, 1.0);
+    let river =
+        hydraulic(0.0, &[Inflow::new(Area::West, 1.0), spring], &[Outflow::at_level(Area::East, 1.0)], &[]);
+    let field = river.settle(&bed, |_| {}).unwrap().field;
+    let [upstream, downstream] = [6.0, 24.0].map(|x| {
+        let water = field.sample(vec2(x, 0.5));
+        water.depth * (water.velocity.x.powi(2) + GRAVITY * water.depth / 2.0)
+    });
+    println!("momentum flux across a spring: {upstream} and {downstream}");
+    assert!((upstream / downstream - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn water_enters_a_steep_channel_with_the_energy_of_critical_flow() {
+    let (flux, slope) = (0.1_f32, 0.01);
+    let bed = Map::from_fn(Grid::covering(vec2(10.0, 0.25), 16.0).unwrap(), |at| -slope * at.x);
+    let chute = hydraulic(0.0, &[Inflow::new(Area::West, 0.25 * flux)], &[Outflow::free(Area::East)], &[]);
+    let water = chute.settle(&bed, |_| {}).unwrap().field.sample(vec2(5.0, 0.125));
+    let head = water.surface + water.velocity.length_squared() / (2.0 * GRAVITY);
+    let error = head / (1.5 * (flux * flux / GRAVITY).cbrt()) - 1.0;
+    println!("head in a steep channel: {:.3}%", 100.0 * error);
+    assert!(error.abs() < 0.02);
+}
+
+#[test]
+fn a_symmetric_flood_stays_symmetric() {
+    let bed = Map::filled(Grid::covering(Vec2::splat(20.0), 4.0).unwrap(), 0.0);
+    let column = Pool::new(Area::Circle { at: Vec2::splat(10.0), radius: 3.0 }, 1.0);
+    let mut water = ShallowWater::new(&bed, &hydraulic(0.03, &[], &[], &[column])).unwrap();
+    water.advance_to(1.0);
+    let field = water.field();
+    assert!(field.max_speed() > 1.0);
+    for (a, b) in field.texels().iter().zip(field.texels().iter().rev()) {
+        assert!((a.velocity * a.depth).abs_diff_eq(-b.velocity * b.depth, 1e-4), "{a:?} against {b:?}");
+    }
+}
+
+#[test]
+fn a_reservoir_is_not_settled_while_it_is_still_filling() {
+    // The lake is wide and its outlet narrow, so the flow changes little while the level creeps up.
+    let dam = |at: Vec2| if at.x > 36.0 && (at.y - 20.0).abs() > 1.0 { 5.0 } else { 0.0 };
+    let bed = Map::from_fn(Grid::covering(Vec2::splat(40.0), 1.0).unwrap(), dam);
+    let river = hydraulic(0.03, &[Inflow::new(Area::West, 2.0)], &[Outflow::free(Area::East)], &[]);
+    let solution = river.settle(&bed, |_| {}).unwrap();
+    assert!(
+        solution.settled && (solution.discharge.outflow / 2.0 - 1.0).abs() < 0.005,
+        "{:?}",
+        solution.discharge
+    );
+}
+
+#[test]
+fn raising_the_bed_keeps_the_volume_and_the_flow_elsewhere() {
+    let (bed, settings) = (lumpy_bed(0.0), hydraulic(0.03, &[], &[], &[pool_up_to_x(8.0, 2.0)]));
+    let mut water = ShallowWater::new(&bed, &settings).unwrap();
+    water.advance_to(1.0);
+    let far = vec2(8.0, 25.0);
+    let (volume, before) = (water.volume(), water.field().sample(far));
+    let gate = |at: Vec2| if at.distance(vec2(5.0, 5.0)) < 2.0 { 3.0 } else { bed.sample(at) };
+    water.change(&Map::from_fn(bed.grid(), gate), &settings).unwrap();
+    let field = water.field();
+    assert!((water.volume() / volume - 1.0).abs() < 1e-6 && !field.sample(vec2(5.0, 5.0)).is_wet());
+    assert!(before.velocity.x > 1.0 && field.sample(far).velocity.abs_diff_eq(before.velocity, 1e-4));
 }

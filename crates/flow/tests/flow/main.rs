@@ -5,3 +5,4 @@ mod field;
 mod foam;
 mod hydraulic;
 mod steered;
+mod wakes;

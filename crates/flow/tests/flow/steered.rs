@@ -81,7 +81,7 @@ fn flow_past_a_cylinder_is_ideal() {
         100.0 * everywhere,
         100.0 * near
     );
-    assert!(everywhere < 0.03 && near < 0.03 && solution.settled && solution.residual.unwrap() <= 1e-5);
+    assert!(everywhere < 0.02 && near < 0.02 && solution.settled && solution.residual.unwrap() <= 1e-5);
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn every_section_of_a_maze_carries_the_inflow() {
             .fold(worst, |worst, carried| worst.max((carried / 2.0 - 1.0).abs()));
     }
     println!("maze sections: {:.4}% at worst", 100.0 * worst);
-    assert!(worst < 0.01);
+    assert!(worst < 4e-5);
 }
 
 #[test]
@@ -203,4 +203,46 @@ fn any_number_of_threads_gives_the_same_bits() {
         pool.install(|| through_flow(2.0).solve(&maze(4, 21, 16)).unwrap().field)
     });
     assert!(one == three);
+}
+
+#[test]
+fn a_circular_guide_runs_at_its_speed_however_often_it_is_listed() {
+    let mut ring = Vec::from_iter(
+        (0..16).map(|step| 15.0 + 8.0 * Vec2::from_angle(step as f32 * std::f32::consts::TAU / 16.0)),
+    );
+    ring.push(ring[0]);
+    for copies in [1, 2] {
+        let mut steered = Steered::new(1.0);
+        steered.guides = vec![Guide::new(ring.clone(), 4.0, 1.5); copies];
+        let velocity = steered.solve(&open_water(Vec2::splat(30.0))).unwrap().field.sample(ring[0]).velocity;
+        assert!(velocity.abs_diff_eq(vec2(0.0, 1.5), 0.01), "{copies}: {velocity}");
+    }
+}
+
+/// The pressure gradient is the same across a straight channel, so speed is in proportion to mobility.
+#[test]
+fn a_straight_channel_has_the_same_exact_profile_from_end_to_end() {
+    let bed = Map::from_fn(open_water(vec2(30.0, 24.0)).grid(), |at| if at.y > 18.0 { 0.8 } else { 0.0 });
+    let (mut steered, mut calm) =
+        (through_flow(10.0), Calm::new(Area::Rect { min: vec2(0.0, 6.0), max: vec2(30.0, 9.0) }));
+    calm.strength = 0.5;
+    (steered.calms, steered.bank_drag, steered.shallows) = (vec![calm], 2.25, 0.5);
+    let field = steered.solve(&bed).unwrap().field;
+    // Half way through the bank's parabolic layer, inside the calm, and in the shallows.
+    for (z, share) in [(1.125, 0.75), (7.5, 0.51), (20.0, 0.4)] {
+        for x in [0.125, 15.0, 29.875] {
+            let found = field.sample(vec2(x, z)).velocity / field.sample(vec2(15.0, 14.0)).velocity.x;
+            assert!(found.abs_diff_eq(vec2(share, 0.0), 1e-3), "({x}, {z}): {found}");
+        }
+    }
+}
+
+#[test]
+fn a_trapped_inflow_is_taken_away_evenly() {
+    let mut steered = through_flow(4.0);
+    steered.outflows.clear();
+    let field = steered.solve(&open_water(vec2(20.0, 4.0))).unwrap().field;
+    for x in [1.0, 10.0, 19.0] {
+        assert!(field.sample(vec2(x, 2.0)).velocity.abs_diff_eq(vec2(1.0 - x / 20.0, 0.0), 1e-3), "{x}");
+    }
 }
