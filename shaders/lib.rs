@@ -40,14 +40,15 @@ impl Default for Sources {
     fn default() -> Self {
         Self {
             passes: sources!("passes":
-                "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "finish", "flipbook_play", "foliage", "layer",
-                "mask_area", "mask_paint", "mask_wash", "objects", "particles_birth", "particles_cull", "particles_draw",
-                "particles_sort", "particles_update", "probe", "shadow", "sky", "stain", "terrain", "terrain_low", "water",
-                "water_low",
+                "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "finish", "flipbook_play", "foliage",
+                "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull", "particles_draw",
+                "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "sky", "stain", "terrain",
+                "terrain_low", "water", "water_low",
             ),
             shared: sources!("shared":
-                "behind", "blob", "coat", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid", "mask",
-                "materials", "motion", "object", "particle", "random", "sheet", "sprites", "surface", "swarm",
+                "background", "blob", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid",
+                "mask", "mask_material", "materials", "motion", "object", "particle", "patches", "random", "sprite_params",
+                "sprites", "surface",
             ),
         }
     }
@@ -61,7 +62,7 @@ impl Sources {
         }
     }
 
-    /// Has all that is compiled from now on use these. Returns those that were in use.
+    /// Makes these the sources for all later compilation, and returns the previous ones.
     pub fn install(self) -> Self {
         std::mem::replace(&mut INSTALLED.write().unwrap_or_else(PoisonError::into_inner), self)
     }

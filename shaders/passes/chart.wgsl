@@ -1,9 +1,9 @@
 // The field as a chart: the bed as the solver sees it, in grey, and the water coloured by speed or depth.
 
 import package::flow::{field, flow_texel, surface_map};
-import package::frame::{frame, stored_as_is};
+import package::frame::{cancel_srgb_encoding, frame};
+import package::patches::{PatchInput, patch_vertex};
 import package::random::cell_random;
-import package::sheet::{SheetInput, sheet_vertex};
 
 struct Chart {
     ramp: array<vec4f, 5>,
@@ -12,34 +12,34 @@ struct Chart {
     top_speed: f32,
     // Metres from one arrow to the next.
     spacing: f32,
-    // From 0 to 1, round and round: it slides the streaks along.
+    // A phase from 0 to 1 that animates the streaks.
     cycle: f32,
 }
 
 @group(2) @binding(0) var<uniform> chart: Chart;
 @group(2) @binding(1) var bed_map: texture_2d<f32>;
 
-struct ChartPoint {
+struct VertexOutput {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
 }
 
 @vertex
-fn vertex(input: SheetInput) -> ChartPoint {
+fn vertex(input: PatchInput) -> VertexOutput {
     var position = vec3f(0.0);
     @if(BED) {
-        let vertex = sheet_vertex(input, bed_map);
-        position = vec3f(vertex.point.x, select(vertex.value.x, frame.plinth, vertex.foot > 0.0), vertex.point.y);
+        let vertex = patch_vertex(input, bed_map);
+        position = vec3f(vertex.point.x, select(vertex.value.x, frame.base_height, vertex.skirt > 0.0), vertex.point.y);
     }
     @if(!BED) {
-        let vertex = sheet_vertex(input, surface_map);
+        let vertex = patch_vertex(input, surface_map);
         position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
     }
-    return ChartPoint(frame.clip_from_world * vec4f(position, 1.0), position);
+    return VertexOutput(frame.clip_from_world * vec4f(position, 1.0), position);
 }
 
-fn ramp(share: f32) -> vec3f {
-    let place = 4.0 * saturate(share);
+fn ramp(fraction: f32) -> vec3f {
+    let place = 4.0 * saturate(fraction);
     let stop = min(u32(place), 3u);
     return mix(chart.ramp[stop], chart.ramp[stop + 1u], place - f32(stop)).rgb;
 }
@@ -52,17 +52,17 @@ fn distance_to_segment(point: vec2f, end: vec2f) -> f32 {
 fn arrow(point: vec2f) -> f32 {
     let centre = (floor(point / chart.spacing) + 0.5) * chart.spacing;
     let water = flow_texel(centre);
-    let share = length(water.xy) / chart.top_speed;
+    let fraction = length(water.xy) / chart.top_speed;
     let heading = water.xy / max(length(water.xy), 1e-9);
     let offset = (point - centre) / chart.spacing;
-    let reach = 0.08 + 0.32 * sqrt(saturate(share));
+    let reach = 0.08 + 0.32 * sqrt(saturate(fraction));
     let from_tip = vec2f(dot(offset, heading) - reach, abs(offset.x * heading.y - offset.y * heading.x));
     let shaft = distance_to_segment(from_tip, vec2f(-2.0 * reach, 0.0));
     let barb = distance_to_segment(from_tip, vec2f(-0.6, 0.34) * reach);
-    return select(9.0, min(shaft, barb), share > 0.01 && water.z > 0.0);
+    return select(9.0, min(shaft, barb), fraction > 0.01 && water.z > 0.0);
 }
 
-fn grain(point: vec2f) -> f32 {
+fn value_noise(point: vec2f) -> f32 {
     let ease = smoothstep(vec2f(0.0), vec2f(1.0), fract(point));
     let north = mix(cell_random(point), cell_random(point + vec2f(1.0, 0.0)), ease.x);
     return mix(north, mix(cell_random(point + vec2f(0.0, 1.0)), cell_random(point + 1.0), ease.x), ease.y) - 0.5;
@@ -79,7 +79,7 @@ fn streaks(start: vec2f) -> f32 {
             let velocity = flow_texel(point).xy;
             let pace = way * size * velocity / max(length(velocity), 0.03 * chart.top_speed);
             let along = (f32(step) + 0.5) / f32(STEPS);
-            sum += grain((point + 0.5 * pace) / size) * (1.0 - along * along) * (1.0 + 0.7 * cos(6.2831853 * (way * along + chart.cycle)));
+            sum += value_noise((point + 0.5 * pace) / size) * (1.0 - along * along) * (1.0 + 0.7 * cos(6.2831853 * (way * along + chart.cycle)));
             point += pace;
         }
     }
@@ -87,25 +87,25 @@ fn streaks(start: vec2f) -> f32 {
 }
 
 @fragment
-fn fragment(point: ChartPoint) -> @location(0) vec4f {
-    let plan = point.position.xz;
+fn fragment(point: VertexOutput) -> @location(0) vec4f {
+    let xz = point.position.xz;
     var colour = vec3f(0.0);
     @if(BED) {
         let normal = normalize(cross(dpdy(point.position), dpdx(point.position)));
         colour = vec3f(0.5 + 0.25 * abs(dot(normal, vec3f(-0.48, 0.73, -0.48))));
     }
     @if(!BED) {
-        let water = flow_texel(plan);
-        let pixel = 0.5 * length(fwidth(plan)) * 1.41 / chart.spacing;
+        let water = flow_texel(xz);
+        let pixel = 0.5 * length(fwidth(xz)) * 1.41 / chart.spacing;
         colour = ramp(length(water.xy) / chart.top);
         @if(DEPTH) { colour = ramp(water.z / chart.top); }
-        @if(STREAKS) { colour = mix(colour, vec3f(0.6), 0.15) * (1.0 + clamp(streaks(plan), -0.6, 0.6) * saturate(0.15 + 12.0 * length(water.xy) / chart.top)); }
-        let gap = arrow(plan);
+        @if(STREAKS) { colour = mix(colour, vec3f(0.6), 0.15) * (1.0 + clamp(streaks(xz), -0.6, 0.6) * saturate(0.15 + 12.0 * length(water.xy) / chart.top)); }
+        let gap = arrow(xz);
         colour = mix(colour, vec3f(0.05), 0.6 * saturate((0.062 - gap) / pixel + 0.5));
         colour = mix(colour, vec3f(1.0), saturate((0.03 - gap) / pixel + 0.5));
         if water.z <= 0.0 {
             discard;
         }
     }
-    return vec4f(stored_as_is(colour), 1.0);
+    return vec4f(cancel_srgb_encoding(colour), 1.0);
 }

@@ -1,4 +1,4 @@
-// Metres ahead of the eye to what is solid, kept from before the water writes its own depth.
+// Converts the solids' depth buffer to linear depth in metres, before the water writes its own depth.
 
 import package::frame::frame;
 

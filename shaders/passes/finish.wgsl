@@ -1,36 +1,36 @@
-// From light to the picture: tone mapping, then smoothing of edges.
+// Post-processing: tone mapping, then anti-aliasing.
 //
-// With SUPERSAMPLED the source is larger than the picture, and is averaged down. Without, edges are
-// blurred along their own direction, after Lottes's FXAA (2009).
+// With SUPERSAMPLED the source is larger than the picture, and is averaged down. Without, edges are blurred along their
+// own direction, after Lottes's FXAA (2009).
 
 import package::flow::clamping;
-import package::lighting::{encoded, toned};
+import package::lighting::{encode_srgb, tone_map};
 import package::random::cell_random;
 
-@group(2) @binding(0) var light_map: texture_2d<f32>;
+@group(2) @binding(0) var hdr_map: texture_2d<f32>;
 
-struct FinishPoint {
+struct VertexOutput {
     @builtin(position) clip: vec4f,
     @location(0) uv: vec2f,
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> FinishPoint {
+fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
     let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0;
-    return FinishPoint(vec4f(2.0 * corner.x - 1.0, 1.0 - 2.0 * corner.y, 0.0, 1.0), corner);
+    return VertexOutput(vec4f(2.0 * corner.x - 1.0, 1.0 - 2.0 * corner.y, 0.0, 1.0), corner);
 }
 
-// Toned before it is averaged, or one bright glint would fill its whole pixel.
+// Tone-map before averaging, or one bright glint would fill its whole pixel.
 fn tap(uv: vec2f) -> vec3f {
-    return toned(textureSampleLevel(light_map, clamping, uv, 0.0).rgb);
+    return tone_map(textureSampleLevel(hdr_map, clamping, uv, 0.0).rgb);
 }
 
-fn brightness(colour: vec3f) -> f32 {
+fn luma(colour: vec3f) -> f32 {
     return sqrt(dot(colour, vec3f(0.3, 0.55, 0.15)));
 }
 
 @fragment
-fn fragment(point: FinishPoint) -> @location(0) vec4f {
+fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let pixel = vec2f(dpdx(point.uv.x), abs(dpdy(point.uv.y)));
     var reach = 0.5 * pixel;
     @if(SUPERSAMPLED) { reach = 0.25 * pixel; }
@@ -40,12 +40,12 @@ fn fragment(point: FinishPoint) -> @location(0) vec4f {
     let south_east = tap(point.uv + reach);
     var colour = 0.25 * (north_west + north_east + south_west + south_east);
     @if(!SUPERSAMPLED) {
-        let corners = vec4f(brightness(north_west), brightness(north_east), brightness(south_west), brightness(south_east));
+        let corners = vec4f(luma(north_west), luma(north_east), luma(south_west), luma(south_east));
         let along = vec2f(dot(corners, vec4f(-1.0, -1.0, 1.0, 1.0)), dot(corners, vec4f(1.0, -1.0, 1.0, -1.0)));
         let stride = clamp(along / (min(abs(along.x), abs(along.y)) + 0.04), vec2f(-3.0), vec2f(3.0)) * pixel;
         let smoothed = 0.5 * (tap(point.uv + 0.3 * stride) + tap(point.uv - 0.3 * stride));
         colour = mix(tap(point.uv), smoothed, smoothstep(0.03, 0.1, length(along)));
     }
-    // Half a step of noise keeps fog and sky from banding.
-    return vec4f(encoded(colour) * (1.0 + (cell_random(point.clip.xy) - 0.5) / 200.0), 1.0);
+    // Dither, to keep fog and sky from banding.
+    return vec4f(encode_srgb(colour) * (1.0 + (cell_random(point.clip.xy) - 0.5) / 200.0), 1.0);
 }

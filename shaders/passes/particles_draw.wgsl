@@ -3,14 +3,14 @@
 // They are drawn after the water and hidden only by solids. Whatever part of a sprite lies beyond the surface
 // is then dimmed as the water would dim it, so one that crosses the surface is right on both sides.
 
-import package::behind::solid_distance;
+import package::background::solid_distance;
 import package::flow::{floor_at, flow_sample, flow_texel};
-import package::frame::{frame, pixel_at, towards_eye};
-import package::lighting::{UP, ambient, clearness, fog_colour, openness, sunlit, written};
+import package::frame::{frame, pixel_size_at, view_direction};
+import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky_visibility, sun_visibility};
 import package::particle::{Particle, TICKS_PER_SECOND, is_afloat, position_of, slot_after};
-import package::random::{hash, unit};
-import package::sprites::{SpriteSpot, sprite_light};
-import package::swarm::{ORDER, list_start, swarm};
+import package::random::{hash, unit_float};
+import package::sprite_params::{ORDER, list_start, sprite_params};
+import package::sprites::{SpriteInput, shade_sprite};
 
 @group(2) @binding(1) var<storage, read> particles: array<Particle>;
 @group(2) @binding(2) var<storage, read> list: array<u32>;
@@ -18,13 +18,13 @@ import package::swarm::{ORDER, list_start, swarm};
 // A stretched sprite covers this many seconds of its path.
 const EXPOSURE = 0.04;
 
-struct SpritePoint {
+struct VertexOutput {
     @builtin(position) clip: vec4f,
     @location(0) position_and_width: vec4f,
     @location(1) uv_age_variety: vec4f,
     @location(2) colour: vec4f,
-    // The share of the sky's light and of the sun's; metres under the water, and above the floor.
-    @location(3) open_sun_sunk_clear: vec4f,
+    // The fraction of the sky's light and of the sun's; metres under the water, and above the floor.
+    @location(3) sky_sun_depth_height: vec4f,
     @location(4) @interpolate(flat) right: vec3f,
     @location(5) @interpolate(flat) up: vec3f,
 }
@@ -36,97 +36,97 @@ fn corner_of(index: u32) -> vec2f {
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> SpritePoint {
-    let rank = list[list_start(ORDER) + index / swarm.corners];
-    let particle = particles[slot_after(swarm.first, rank, swarm.capacity)];
-    let velocity = vec3f(particle.plan.z, particle.rise, particle.plan.w);
+fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
+    let rank = list[list_start(ORDER) + index / sprite_params.vertex_count];
+    let particle = particles[slot_after(sprite_params.first, rank, sprite_params.capacity)];
+    let velocity = vec3f(particle.xz_state.z, particle.velocity_y, particle.xz_state.w);
     let centre = position_of(particle) - velocity * frame.lag;
-    let age = clamp(f32(swarm.now - particle.born) / TICKS_PER_SECOND - frame.lag, 0.0, swarm.life);
-    let variety = vec3f(unit(particle.identity), unit(hash(particle.identity)), unit(hash(~particle.identity)));
+    let age = clamp(f32(sprite_params.now - particle.spawn_tick) / TICKS_PER_SECOND - frame.lag, 0.0, sprite_params.life);
+    let variety = vec3f(unit_float(particle.random_bits), unit_float(hash(particle.random_bits)), unit_float(hash(~particle.random_bits)));
 
-    let key = min(24.0 * age / swarm.life, 23.999);
-    var colour = mix(swarm.colours[u32(key)], swarm.colours[u32(key) + 1u], fract(key));
-    let width = mix(swarm.ramp_and_sizes[u32(key)].w, swarm.ramp_and_sizes[u32(key) + 1u].w, fract(key)) * (0.7 + 0.6 * variety.x);
+    let key = min(24.0 * age / sprite_params.life, 23.999);
+    var colour = mix(sprite_params.colours[u32(key)], sprite_params.colours[u32(key) + 1u], fract(key));
+    let width = mix(sprite_params.ramp_and_sizes[u32(key)].w, sprite_params.ramp_and_sizes[u32(key) + 1u].w, fract(key)) * (0.7 + 0.6 * variety.x);
     // A sprite smaller than a pixel would twinkle, so it grows and fades instead.
-    var half = vec2f(max(0.5 * width, 0.8 * pixel_at(centre)));
-    colour.a *= saturate(min(age, swarm.life - age) / swarm.fade) * 0.5 * width / half.x;
-    @if(!DOT) { half *= swarm.proportions; }
+    var half = vec2f(max(0.5 * width, 0.8 * pixel_size_at(centre)));
+    colour.a *= saturate(min(age, sprite_params.life - age) / sprite_params.fade) * 0.5 * width / half.x;
+    @if(!DOT) { half *= sprite_params.aspect; }
 
-    let view = towards_eye(centre);
+    let view = view_direction(centre);
     var right = normalize(frame.right - view * dot(frame.right, view));
     var up = cross(view, right);
-    let is_flat = swarm.facing == 1u;
+    let is_flat = sprite_params.facing == 1u;
     // A dot leans toward the eye, or it would vanish at a slant.
     @if(DOT) { up = select(up, normalize(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.3)), is_flat); }
     @if(!DOT) { right = select(right, vec3f(1.0, 0.0, 0.0), is_flat); up = select(up, vec3f(0.0, 0.0, -1.0), is_flat); }
-    let angle = select(0.0, 6.2831853 * variety.y + swarm.spin * age * (2.0 * variety.z - 1.0), swarm.spin > 0.0);
+    let angle = select(0.0, 6.2831853 * variety.y + sprite_params.spin * age * (2.0 * variety.z - 1.0), sprite_params.spin > 0.0);
     var turn = vec2f(cos(angle), sin(angle));
     let streak = vec2f(dot(velocity, up), -dot(velocity, right)) * (0.5 * EXPOSURE);
-    if all(vec3(swarm.facing == 2u, !is_afloat(particle), length(streak) > 1e-6)) {
+    if all(vec3(sprite_params.facing == 2u, !is_afloat(particle), length(streak) > 1e-6)) {
         turn = normalize(streak);
         colour.a *= sqrt(half.y / (half.y + length(streak)));
         half.y += length(streak);
     }
     let across = right * turn.x + up * turn.y;
     let along = up * turn.x - right * turn.y;
-    let corner = corner_of(index % swarm.corners);
+    let corner = corner_of(index % sprite_params.vertex_count);
     let position = centre + across * (corner.x * half.x) + along * (corner.y * half.y);
 
     let water = flow_sample(centre.xz);
-    var sunk = select(-1e3, water.surface - position.y, water.depth > 0.0);
-    var clear = position.y - (floor_at(position.xz) - flow_texel(position.xz).z);
+    var submersion = select(-1e3, water.surface - position.y, water.depth > 0.0);
+    var clearance = position.y - (floor_at(position.xz) - flow_texel(position.xz).z);
     if is_afloat(particle) {
         colour.a *= smoothstep(0.005, 0.04, water.depth);
         if particle.height == 0.0 {
             // On the surface it is on the eye's side, whichever that is.
-            sunk = select(-1e3, 1e3, frame.submerged > 0.0);
-            clear = 1e3;
+            submersion = select(-1e3, 1e3, frame.submerged > 0.0);
+            clearance = 1e3;
         } else {
             colour.a *= 1.0 - saturate(flow_texel(centre.xz).w) * (1.0 - frame.submerged);
         }
     }
     let lit = mix(centre, position, 0.5);
-    return SpritePoint(
+    return VertexOutput(
         frame.clip_from_world * vec4f(position, 1.0),
         vec4f(position, width),
         vec4f(0.5 + 0.5 * corner.x, 0.5 - 0.5 * corner.y, age, variety.z),
         colour,
-        vec4f(openness(lit, UP), sunlit(lit, UP), sunk, clear),
+        vec4f(sky_visibility(lit, UP), sun_visibility(lit, UP), submersion, clearance),
         across,
         along,
     );
 }
 
 @fragment
-fn fragment(point: SpritePoint) -> @location(0) vec4f {
+fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let position = point.position_and_width.xyz;
-    let view = towards_eye(position);
+    let view = view_direction(position);
     let width = point.position_and_width.w;
-    let sunk = point.open_sun_sunk_clear.z;
-    let spot = SpriteSpot(
+    let submersion = point.sky_sun_depth_height.z;
+    let input = SpriteInput(
         point.uv_age_variety.xy, point.uv_age_variety.z, point.uv_age_variety.w, position, point.clip.xy, width,
         mat3x3f(point.right, point.up, view), point.colour.rgb,
-        ambient(UP) * point.open_sun_sunk_clear.x, frame.sun_colour * point.open_sun_sunk_clear.y,
+        ambient(UP) * point.sky_sun_depth_height.x, frame.sun_colour * point.sky_sun_depth_height.y,
     );
-    var shown = sprite_light(spot);
+    var shown = shade_sprite(input);
 
-    let softness = max(select(swarm.softness, width / 3.0, swarm.softness < 0.0), 1e-4);
-    @if(LOW) { shown.a *= saturate(point.open_sun_sunk_clear.w / softness); }
+    let softness = max(select(sprite_params.softness, width / 3.0, sprite_params.softness < 0.0), 1e-4);
+    @if(LOW) { shown.a *= saturate(point.sky_sun_depth_height.w / softness); }
     @if(!LOW) {
         let gap = solid_distance(vec2i(point.clip.xy)) - dot(position - frame.eye, frame.forward);
         shown.a *= saturate(gap / softness);
     }
-    // What the eye is about to pass through thins out.
+    // Fade out sprites that are close to the eye.
     shown.a *= point.colour.a * saturate(distance(position, frame.eye) / width);
 
-    // Beyond the surface: less what reflects off it and, from above, what the water absorbs.
-    let beyond = saturate(select(sunk, -sunk, frame.submerged > 0.0) / softness + 1.0);
+    // Attenuate what is beyond the surface by Fresnel reflection and, seen from above, by absorption.
+    let beyond = saturate(select(submersion, -submersion, frame.submerged > 0.0) / softness + 1.0);
     let grazing = 1.0 - abs(view.y);
-    let path = (max(sunk, 0.0) + softness) * (0.5 + 0.5 * inverseSqrt(0.44 + 0.56 * view.y * view.y)) * (1.0 - frame.submerged);
-    let passed = mix(vec3f(1.0), exp(-swarm.absorption * path) * (1.0 - pow(grazing, 5.0)), beyond);
-    let share = max(max(passed.r, passed.g), max(passed.b, 1e-6));
+    let path = (max(submersion, 0.0) + softness) * (0.5 + 0.5 * inverseSqrt(0.44 + 0.56 * view.y * view.y)) * (1.0 - frame.submerged);
+    let passed = mix(vec3f(1.0), exp(-sprite_params.absorption * path) * (1.0 - pow(grazing, 5.0)), beyond);
+    let fraction = max(max(passed.r, passed.g), max(passed.b, 1e-6));
 
-    let covers = f32(swarm.is_additive == 0u);
-    let light = mix(fog_colour(-view) * covers, shown.rgb * passed / share, clearness(position));
-    return vec4f(written(light), covers) * (shown.a * share);
+    let covers = f32(sprite_params.is_additive == 0u);
+    let light = mix(fog_colour(-view) * covers, shown.rgb * passed / fraction, fog_transmittance(position));
+    return vec4f(output_colour(light), covers) * (shown.a * fraction);
 }

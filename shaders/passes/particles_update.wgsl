@@ -1,6 +1,6 @@
 // Moves one emitter's living particles by one or more fixed steps.
 
-import package::motion::{drifted, emission, moved, particles};
+import package::motion::{advect, emission, integrate, particles};
 import package::particle::slot_after;
 
 @compute @workgroup_size(256)
@@ -10,12 +10,12 @@ fn compute(@builtin(global_invocation_id) id: vec3u) {
     }
     let slot = slot_after(emission.first, id.x, emission.capacity);
     @if(AFLOAT) {
-        // Only half of the particle is touched.
-        var plan = drifted(particles[slot].plan, emission.step_seconds);
+        // Only `xz_state` is read and written, which halves the memory traffic.
+        var xz_state = advect(particles[slot].xz_state, emission.step_seconds);
         @if(!ONCE) for (var left = emission.steps; left > 1u; left--) {
-            plan = drifted(plan, emission.step_seconds);
+            xz_state = advect(xz_state, emission.step_seconds);
         }
-        particles[slot].plan = plan;
+        particles[slot].xz_state = xz_state;
     }
-    @if(!AFLOAT) { particles[slot] = moved(particles[slot], emission.step_seconds, emission.steps); }
+    @if(!AFLOAT) { particles[slot] = integrate(particles[slot], emission.step_seconds, emission.steps); }
 }

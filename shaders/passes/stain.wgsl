@@ -1,21 +1,21 @@
-// Carries the stain one step down the flow, thins it, and adds what has dripped in.
+// Advects the stain by one step, decays it, and adds new drips.
 
 import package::flow::{field, flow_texel};
 
 struct StainStep {
-    // Each drip's x, z and radius; and its colour and 1, times its concentration in the middle.
+    // Each drip's (x, z, radius), and its (colour, 1) multiplied by its peak concentration.
     places: array<vec4f, 16>,
     colours: array<vec4f, 16>,
     drips: u32,
     seconds: f32,
-    // The share that is left after the step.
-    kept: f32,
+    // The fraction that is left after the step.
+    retained: f32,
     padding: f32,
 }
 
 @group(1) @binding(0) var<uniform> stain_step: StainStep;
 // Colour times concentration, and concentration.
-@group(1) @binding(1) var before: texture_2d<f32>;
+@group(1) @binding(1) var previous_map: texture_2d<f32>;
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
@@ -24,23 +24,23 @@ fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
 
 // Clean water comes in from beyond the edges.
 fn stain_texel(texel: vec2i) -> vec4f {
-    let inside = clamp(texel, vec2i(0), vec2i(textureDimensions(before)) - 1);
-    return textureLoad(before, inside, 0) * f32(all(inside == texel));
+    let inside = clamp(texel, vec2i(0), vec2i(textureDimensions(previous_map)) - 1);
+    return textureLoad(previous_map, inside, 0) * f32(all(inside == texel));
 }
 
 @fragment
 fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let metres = field.size / vec2f(textureDimensions(before));
+    let metres = field.size / vec2f(textureDimensions(previous_map));
     let point = pixel.xy * metres;
     let velocity = flow_texel(point - 0.5 * stain_step.seconds * flow_texel(point).xy).xy;
-    // Blended by hand: a sampler's eight bits of position would stop slow water's stain altogether.
+    // Interpolate by hand: a sampler's 8-bit fraction would round slow water's movement to zero.
     let place = pixel.xy - 0.5 - velocity * stain_step.seconds / metres;
     let first = vec2i(floor(place));
-    let share = fract(place);
-    var stain = stain_step.kept * mix(
-        mix(stain_texel(first), stain_texel(first + vec2i(1, 0)), share.x),
-        mix(stain_texel(first + vec2i(0, 1)), stain_texel(first + 1), share.x),
-        share.y,
+    let fraction = fract(place);
+    var stain = stain_step.retained * mix(
+        mix(stain_texel(first), stain_texel(first + vec2i(1, 0)), fraction.x),
+        mix(stain_texel(first + vec2i(0, 1)), stain_texel(first + 1), fraction.x),
+        fraction.y,
     );
     for (var drip = 0u; drip < stain_step.drips; drip++) {
         stain += stain_step.colours[drip] * saturate(1.0 - distance(point, stain_step.places[drip].xy) / stain_step.places[drip].z);

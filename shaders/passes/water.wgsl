@@ -1,82 +1,82 @@
 // Water over a copy of the solid scene, which it refracts, and a picture of its reflection.
 
 import package::flow::clamping;
-import package::frame::{frame, pixel_at, towards_eye};
-import package::lighting::{UP, ambient, clearness, fog_colour, openness, sky, sunlit, written};
-import package::liquid::{LiquidSpot, liquid, reflected_ray, ripple_normal};
-import package::sheet::SheetInput;
-import package::surface::{Current, SurfacePoint, blend_layers, current_at, look, ripple_layers, ripples_at, scum_at, stain_at, surface_point, wave_map};
+import package::frame::{frame, pixel_size_at, view_direction};
+import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky, sky_visibility, sun_visibility};
+import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
+import package::patches::PatchInput;
+import package::surface::{LocalFlow, SurfaceVertex, blend_layers, local_flow_at, look, ripple_layers, ripples_at, scum_at, stain_at, surface_vertex, wave_map};
 
 // Light, and metres above the water.
-@group(3) @binding(0) var solid_map: texture_2d<f32>;
+@group(3) @binding(0) var hdr_copy_map: texture_2d<f32>;
 // Flipped left to right; alpha is 0 where the sky shows.
-@group(3) @binding(1) var mirror_map: texture_2d<f32>;
+@group(3) @binding(1) var reflection_map: texture_2d<f32>;
 
 // Metres of depth over which the water fades in from its edge.
 const SHORE = 0.025;
 
 @vertex
-fn vertex(input: SheetInput) -> SurfacePoint {
-    return surface_point(input);
+fn vertex(input: PatchInput) -> SurfaceVertex {
+    return surface_vertex(input);
 }
 
-// A shift on the plan, as the picture's right and down.
+// Converts a horizontal offset to screen axes: right and down.
 fn on_screen(shift: vec2f) -> vec2f {
     let right = normalize(frame.right.xz);
     return vec2f(dot(shift, right), dot(shift, vec2f(-right.y, right.x)));
 }
 
-// What is seen through the surface, and its metres under it. Anything out of the water is refused, since
-// it stands in front of the surface and must not leak into it.
-fn refracted(surface: SurfacePoint, slope: vec2f, straight: vec4f) -> vec4f {
-    let lift = surface.side_depth_lift.z;
-    let metres = on_screen(slope) * (0.55 * look.refraction * clamp(lift - straight.a, 0.0, 1.0));
-    let last = vec2f(textureDimensions(solid_map)) - 1.0;
-    let shifted = textureLoad(solid_map, vec2i(clamp(surface.clip.xy + metres / pixel_at(surface.position), vec2f(0.0), last)), 0);
-    let seen = select(straight, shifted, shifted.a < lift);
-    return vec4f(seen.rgb, max(lift - seen.a, 0.0));
+// The refracted colour, and its depth below the surface in metres. Samples above the water are rejected, since they are
+// in front of the surface and must not leak into it.
+fn refracted(surface: SurfaceVertex, slope: vec2f, straight: vec4f) -> vec4f {
+    let wave_offset = surface.side_depth_offset.z;
+    let metres = on_screen(slope) * (0.55 * look.refraction * clamp(wave_offset - straight.a, 0.0, 1.0));
+    let last = vec2f(textureDimensions(hdr_copy_map)) - 1.0;
+    let shifted = textureLoad(hdr_copy_map, vec2i(clamp(surface.clip.xy + metres / pixel_size_at(surface.position), vec2f(0.0), last)), 0);
+    let seen = select(straight, shifted, shifted.a < wave_offset);
+    return vec4f(seen.rgb, max(wave_offset - seen.a, 0.0));
 }
 
-fn reflection(surface: SurfacePoint, slope: vec2f, ray: vec3f) -> vec3f {
+fn reflection(surface: SurfaceVertex, slope: vec2f, ray: vec3f) -> vec3f {
     let spread = vec2f(length(frame.right), length(frame.up));
-    let uv = surface.clip.xy / vec2f(textureDimensions(solid_map)) + on_screen(slope) * vec2f(0.07, 0.3) / spread * mix(0.1, 1.0, frame.perspective);
-    let mirrored = textureSampleLevel(mirror_map, clamping, vec2f(1.0 - uv.x, uv.y), 0.0);
+    let uv = surface.clip.xy / vec2f(textureDimensions(hdr_copy_map)) + on_screen(slope) * vec2f(0.07, 0.3) / spread * mix(0.1, 1.0, frame.perspective);
+    let mirrored = textureSampleLevel(reflection_map, clamping, vec2f(1.0 - uv.x, uv.y), 0.0);
     return mirrored.rgb + sky(ray) * (1.0 - mirrored.a);
 }
 
-fn caustics(current: Current, view: vec3f, depth: f32) -> f32 {
-    var on_bed = current;
+fn caustics(local_flow: LocalFlow, view: vec3f, depth: f32) -> f32 {
+    var on_bed = local_flow;
     on_bed.point -= view.xz * (0.8 * min(depth, 2.0));
     let web = blend_layers(wave_map, ripple_layers(on_bed, 0.6 * look.ripple_size, 1.0, vec2f(1.0, 0.0))).w;
     return look.caustics * smoothstep(0.0, 0.25, depth) * (3.0 * max(web, 0.0) * max(web, 0.0) + 0.8 * web) * saturate(3.0 * look.ripple_strength);
 }
 
 @fragment
-fn fragment(surface: SurfacePoint) -> @location(0) vec4f {
+fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let position = surface.position;
-    let current = current_at(surface);
-    let ripples = ripples_at(current);
-    let scum = scum_at(current, ripples.slope);
-    let view = towards_eye(position);
+    let local_flow = local_flow_at(surface);
+    let ripples = ripples_at(local_flow);
+    let scum = scum_at(local_flow, ripples.slope);
+    let view = view_direction(position);
     let normal = ripple_normal(ripples.slope, view);
-    let is_top = f32(surface.side_depth_lift.x <= 0.0);
+    let is_top = f32(surface.side_depth_offset.x <= 0.0);
 
-    let straight = textureLoad(solid_map, vec2i(surface.clip.xy), 0);
+    let straight = textureLoad(hdr_copy_map, vec2i(surface.clip.xy), 0);
     let seen = refracted(surface, ripples.slope * is_top, straight);
-    // The bed may be far lower than the water is deep, as under a fall; and from below, the view is of the air.
-    let depth = select(min(seen.w, 4.0 * current.depth + 0.3), 0.0, view.y < 0.0);
-    let sun = sunlit(position, UP);
+    // Limit the depth, since under a waterfall the bed is far below. From under water there is none to look through.
+    let depth = select(min(seen.w, 4.0 * local_flow.depth + 0.3), 0.0, view.y < 0.0);
+    let sun = sun_visibility(position, UP);
     let reflected = select(reflection(surface, ripples.slope, reflected_ray(normal, view)), frame.horizon, view.y < 0.0);
-    let spot = LiquidSpot(position, normal, view, depth, ambient(UP) * openness(position, UP), sun, reflected, is_top);
-    let veil = liquid(spot, ripples, scum, stain_at(current, ripples.slope));
+    let liquid = LiquidInput(position, normal, view, depth, ambient(UP) * sky_visibility(position, UP), sun, reflected, is_top);
+    let layers = shade_liquid(liquid, ripples, scum, stain_at(local_flow, ripples.slope));
 
     // What is seen through the water has had its fog already.
-    let fog = fog_colour(-view) * (1.0 - clearness(position));
-    let bed = max(seen.rgb - fog, vec3f(0.0)) * (1.0 + sun * caustics(current, view, depth));
-    let light = bed * veil.clear + veil.light * clearness(position) + fog;
-    let edge = select(saturate((surface.side_depth_lift.z - straight.a) / SHORE), 1.0, view.y < 0.0);
-    if current.cover <= 0.0 {
+    let fog = fog_colour(-view) * (1.0 - fog_transmittance(position));
+    let bed = max(seen.rgb - fog, vec3f(0.0)) * (1.0 + sun * caustics(local_flow, view, depth));
+    let light = bed * layers.transmittance + layers.light * fog_transmittance(position) + fog;
+    let edge = select(saturate((surface.side_depth_offset.z - straight.a) / SHORE), 1.0, view.y < 0.0);
+    if local_flow.cover <= 0.0 {
         discard;
     }
-    return vec4f(written(mix(straight.rgb, light, edge * current.cover)), 1.0);
+    return vec4f(output_colour(mix(straight.rgb, light, edge * local_flow.cover)), 1.0);
 }

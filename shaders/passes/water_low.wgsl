@@ -1,38 +1,38 @@
 // Water in one blended pass. It reads no other pass: depth comes from the field, and only the sky reflects.
 
-import package::frame::towards_eye;
-import package::lighting::{UP, ambient, fogged, openness, sky_glow, written};
-import package::liquid::{LiquidSpot, liquid, reflected_ray, ripple_normal};
-import package::sheet::SheetInput;
-import package::surface::{SurfacePoint, current_at, ripples_at, scum_at, stain_at, surface_point};
+import package::frame::view_direction;
+import package::lighting::{UP, ambient, apply_fog, output_colour, sky_gradient, sky_visibility};
+import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
+import package::patches::PatchInput;
+import package::surface::{SurfaceVertex, local_flow_at, ripples_at, scum_at, stain_at, surface_vertex};
 
-struct LowPoint {
+struct VertexOutput {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
     @location(1) side_depth_openness: vec3f,
 }
 
 @vertex
-fn vertex(input: SheetInput) -> LowPoint {
-    let point = surface_point(input);
-    return LowPoint(point.clip, point.position, vec3f(point.side_depth_lift.xy, openness(point.position, UP)));
+fn vertex(input: PatchInput) -> VertexOutput {
+    let point = surface_vertex(input);
+    return VertexOutput(point.clip, point.position, vec3f(point.side_depth_offset.xy, sky_visibility(point.position, UP)));
 }
 
 @fragment
-fn fragment(point: LowPoint) -> @location(0) vec4f {
-    let current = current_at(SurfacePoint(point.clip, point.position, point.side_depth_openness));
-    let ripples = ripples_at(current);
-    let view = towards_eye(point.position);
+fn fragment(point: VertexOutput) -> @location(0) vec4f {
+    let local_flow = local_flow_at(SurfaceVertex(point.clip, point.position, point.side_depth_openness));
+    let ripples = ripples_at(local_flow);
+    let view = view_direction(point.position);
     let normal = ripple_normal(ripples.slope, view);
     let open = point.side_depth_openness.z;
     // With no picture of the banks to reflect, low rays are dimmed as the banks would dim them.
     let ray = reflected_ray(normal, view);
-    let reflected = sky_glow(ray) * mix(vec3f(0.14, 0.2, 0.11), vec3f(1.15), smoothstep(0.14, 0.34, ray.y)) * (open * open);
+    let reflected = sky_gradient(ray) * mix(vec3f(0.14, 0.2, 0.11), vec3f(1.15), smoothstep(0.14, 0.34, ray.y)) * (open * open);
     let is_top = f32(point.side_depth_openness.x <= 0.0);
-    let spot = LiquidSpot(point.position, normal, view, current.depth, ambient(UP) * open, smoothstep(0.2, 0.8, open), reflected, is_top);
-    let veil = liquid(spot, ripples, scum_at(current, ripples.slope), stain_at(current, ripples.slope));
+    let liquid = LiquidInput(point.position, normal, view, local_flow.depth, ambient(UP) * open, smoothstep(0.2, 0.8, open), reflected, is_top);
+    let layers = shade_liquid(liquid, ripples, scum_at(local_flow, ripples.slope), stain_at(local_flow, ripples.slope));
 
-    let opacity = 1.0 - dot(veil.clear, vec3f(0.3, 0.4, 0.3));
-    let light = fogged(veil.light / max(opacity, 1e-4), point.position);
-    return vec4f(written(light), 1.0) * (opacity * current.cover * saturate(current.depth / 0.02));
+    let opacity = 1.0 - dot(layers.transmittance, vec3f(0.3, 0.4, 0.3));
+    let light = apply_fog(layers.light / max(opacity, 1e-4), point.position);
+    return vec4f(output_colour(light), 1.0) * (opacity * local_flow.cover * saturate(local_flow.depth / 0.02));
 }

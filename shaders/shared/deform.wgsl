@@ -1,52 +1,52 @@
-// Bending by manipulators: the twin of `Deformation::displacement`.
+// Vertex deformation by manipulators. Must match `Deformation::displacement` on the CPU.
 
-struct Bend {
+struct Deformation {
     anchor: vec3f,
     radius: f32,
     offset: vec3f,
     // The radius within which it acts fully.
-    core: f32,
+    inner_radius: f32,
     axis: vec3f,
     // In radians.
     angle: f32,
     // The scale, less one.
-    growth: f32,
-    // How far apart the points are that a normal is rebuilt from.
-    reach: f32,
+    scale_offset: f32,
+    // The finite-difference step for recomputing normals, in metres.
+    normal_step: f32,
     padding: vec2f,
 }
 
-@if(!PROBE) @group(1) @binding(7) var<uniform> bends: array<Bend, 32>;
-@if(PROBE) @group(0) @binding(1) var<uniform> bends: array<Bend, 32>;
+@if(!PROBE) @group(1) @binding(7) var<uniform> deformations: array<Deformation, 32>;
+@if(PROBE) @group(0) @binding(1) var<uniform> deformations: array<Deformation, 32>;
 
-// `arm` is from the anchor, which keeps its precision far from the origin.
-fn displacement(bend: Bend, arm: vec3f) -> vec3f {
-    let share = saturate((bend.radius - length(arm)) / (bend.radius - bend.core));
-    let weight = share * share * (3.0 - 2.0 * share);
-    // Rodrigues's formula, less the arm itself.
-    let side = cross(bend.axis, arm);
-    let turned = side * sin(bend.angle * weight) + cross(bend.axis, side) * (1.0 - cos(bend.angle * weight));
-    return select(vec3f(0.0), turned + ((arm + turned) * bend.growth + bend.offset) * weight, weight > 0.0);
+// `relative` is the position minus the anchor, which keeps precision far from the origin.
+fn displacement(deformation: Deformation, relative: vec3f) -> vec3f {
+    let fraction = saturate((deformation.radius - length(relative)) / (deformation.radius - deformation.inner_radius));
+    let weight = fraction * fraction * (3.0 - 2.0 * fraction);
+    // Rodrigues's rotation formula, minus the unrotated vector.
+    let side = cross(deformation.axis, relative);
+    let turned = side * sin(deformation.angle * weight) + cross(deformation.axis, side) * (1.0 - cos(deformation.angle * weight));
+    return select(vec3f(0.0), turned + ((relative + turned) * deformation.scale_offset + deformation.offset) * weight, weight > 0.0);
 }
 
-struct Bent {
+struct DeformedVertex {
     position: vec3f,
     normal: vec3f,
 }
 
-// `chosen` has a bit for each bend that acts. The normal is rebuilt from two more points, along a tangent and
-// a bitangent.
-fn bent(position: vec3f, normal: vec3f, chosen: u32) -> Bent {
+// `bits` selects the deformations to apply. The normal is recomputed by finite differences along a tangent and a
+// bitangent.
+fn deform(position: vec3f, normal: vec3f, bits: u32) -> DeformedVertex {
     let tangent = normalize(cross(normal, select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0), abs(normal.x) > 0.7)));
     let bitangent = cross(normal, tangent);
-    var moved = mat3x3f(vec3f(0.0), tangent, bitangent);
-    for (var left = chosen; left != 0u; left &= left - 1u) {
-        let bend = bends[firstTrailingBit(left)];
-        let arm = position - bend.anchor;
-        let own = displacement(bend, arm);
-        moved[0] += own;
-        moved[1] += (displacement(bend, arm + tangent * bend.reach) - own) / bend.reach;
-        moved[2] += (displacement(bend, arm + bitangent * bend.reach) - own) / bend.reach;
+    var frame_sum = mat3x3f(vec3f(0.0), tangent, bitangent);
+    for (var left = bits; left != 0u; left &= left - 1u) {
+        let deformation = deformations[firstTrailingBit(left)];
+        let relative = position - deformation.anchor;
+        let own = displacement(deformation, relative);
+        frame_sum[0] += own;
+        frame_sum[1] += (displacement(deformation, relative + tangent * deformation.normal_step) - own) / deformation.normal_step;
+        frame_sum[2] += (displacement(deformation, relative + bitangent * deformation.normal_step) - own) / deformation.normal_step;
     }
-    return Bent(position + moved[0], normalize(cross(moved[1], moved[2]) + 1e-9 * normal));
+    return DeformedVertex(position + frame_sum[0], normalize(cross(frame_sum[1], frame_sum[2]) + 1e-9 * normal));
 }

@@ -1,4 +1,4 @@
-// The flow field on the GPU: the twin of `FlowField::sample`.
+// Sampling the flow field on the GPU. Must match `FlowField::sample` on the CPU.
 
 struct Field {
     // Metres along x and z.
@@ -9,11 +9,11 @@ struct Field {
 @group(0) @binding(0) var<uniform> field: Field;
 // Velocity x and z, depth, and foam; foam is -1 where no water is to be drawn.
 @group(0) @binding(1) var flow_map: texture_2d<f32>;
-// The surface, carried on smoothly over dry ground; and depth, or minus the distance to water.
+// The surface height, extrapolated over dry ground; and the depth, or minus the distance to water.
 @group(0) @binding(2) var surface_map: texture_2d<f32>;
 @group(0) @binding(3) var clamping: sampler;
-// How fast the flow stretches what it carries, per second; the slope of wakes along x and z; and how far
-// dry ground stands above the surface in `surface_map`.
+// The strain rate, per second; the slope of wakes along x and z; and the height of dry ground above the surface in
+// `surface_map`.
 @group(0) @binding(4) var churn_map: texture_2d<f32>;
 
 struct WaterSample {
@@ -33,7 +33,7 @@ fn flow_sample(point: vec2f) -> WaterSample {
     if !(all(point >= vec2f(0.0)) && all(point <= field.size)) {
         return WaterSample(vec2f(0.0), 0.0, 0.0);
     }
-    // Blended by hand: 32-bit textures cannot be filtered everywhere, and dry texels must not count.
+    // Interpolated by hand: 32-bit textures cannot be filtered everywhere, and dry texels must not count.
     let place = clamp(point / field.size * field.texels - 0.5, vec2f(0.0), field.texels - 1.0);
     let near = vec2i(place);
     let far = min(near + 1, vec2i(field.texels) - 1);

@@ -8,7 +8,7 @@
 
 // The clock wraps after this many cycles, and so does everything derived from it.
 const CYCLES = 256.0;
-// Each cycle starts elsewhere in the texture. Whole 256ths, so that the jumps wrap with the clock.
+// The texture offset added with each cycle. It is a multiple of 1/256, so that it wraps with the clock.
 const JUMP = vec2f(99.0, 157.0) / CYCLES;
 
 struct Layers {
@@ -19,7 +19,7 @@ struct Layers {
 
 // `travel` is how far the water moves in a period, in texture repeats. A layer is undistorted at phase `rest`.
 //
-// `noise` shifts when a spot changes layers, but not how far they have been pushed. Pushing by the noisy
+// `noise` shifts when a point changes layers, but not how far they have been pushed. Pushing by the noisy
 // phase would squeeze the pattern along the noise's slope, and it would no longer move at the water's speed.
 fn flow_layers(uv: vec2f, cycles: f32, noise: f32, travel: vec2f, rest: f32, jumps: f32) -> Layers {
     let clock = cycles + noise + vec2f(0.0, 0.5);
@@ -33,16 +33,16 @@ fn flow_layers(uv: vec2f, cycles: f32, noise: f32, travel: vec2f, rest: f32, jum
     );
 }
 
-// Averaging two unrelated patterns flattens them, which is seen as pulsing. These weights, for
-// deviations from the mean, keep the contrast if `restore` is 1 and are the plain ones if it is 0.
+// Averaging two uncorrelated patterns lowers their contrast, which is seen as pulsing. Returns weights for deviations
+// from the mean: variance-preserving if `restore` is 1, and summing to one if it is 0.
 fn balanced(weights: vec2f, restore: f32) -> vec2f {
     return weights * mix(1.0 / (weights.x + weights.y), inverseSqrt(dot(weights, weights)), restore);
 }
 
-// The even and the odd whole number on either side of `value`, and their weights.
+// The two integers nearest to `value`, the even one first, and their blend weights.
 //
 // A period or a direction that varied smoothly over space would shear the texture without bound. So
-// there are a few fixed ones, and each spot blends two.
+// there are a few fixed ones, and each point blends two.
 struct Bracket {
     steps: vec2f,
     weights: vec2f,

@@ -8,19 +8,19 @@ struct Frame {
     perspective: f32,
     forward: vec3f,
     // 1 if the target does not encode sRGB itself.
-    encodes: f32,
+    encodes_srgb: f32,
     // From the middle of the picture to its edges, one metre ahead.
     right: vec3f,
-    // Added to distances on the plan when choosing detail.
-    detail_lift: f32,
+    // The vertical part of the distance that selects a patch's level of detail.
+    lod_height: f32,
     up: vec3f,
-    // The height at which the terrain's cut sides end.
-    plinth: f32,
+    // The height at which the skirts around the terrain's edge end.
+    base_height: f32,
     sun_direction: vec3f,
     // Per metre.
     fog: f32,
     sun_colour: vec3f,
-    // Seconds by which the picture trails the latest step.
+    // Seconds by which the drawn time is behind the particles' latest step.
     lag: f32,
     zenith: vec3f,
     // Metres that a pixel covers: one metre ahead, or anywhere in an orthographic view.
@@ -30,7 +30,7 @@ struct Frame {
     // The light that the liquid casts on its banks.
     glow: vec3f,
     exposure: f32,
-    // Above 0 when drawing the reflection: how fast depth falls with height over the water.
+    // 0 except in the reflection pass, where it converts height above the water to clip depth.
     mirror: f32,
     // A shadow texel, in metres and in texture space.
     shadow_metres: f32,
@@ -40,35 +40,35 @@ struct Frame {
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;
-@group(1) @binding(1) var repeating: sampler;
+@group(1) @binding(1) var repeat_sampler: sampler;
 // Four tiling noises: cloudy, fine, ridged and broad.
 @group(1) @binding(2) var noise_map: texture_2d<f32>;
 
-fn towards_eye(position: vec3f) -> vec3f {
+fn view_direction(position: vec3f) -> vec3f {
     return normalize(mix(-frame.forward, frame.eye - position, frame.perspective));
 }
 
 // Metres that a pixel covers at `position`.
-fn pixel_at(position: vec3f) -> f32 {
+fn pixel_size_at(position: vec3f) -> f32 {
     return frame.pixel * mix(1.0, distance(frame.eye, position), frame.perspective);
 }
 
 fn noise_at(uv: vec2f) -> vec4f {
-    return textureSample(noise_map, repeating, uv);
+    return textureSample(noise_map, repeat_sampler, uv);
 }
 
-// Projects a point that stands `above` the water near it.
+// Projects to clip space a point that is `above` metres over the nearby water.
 //
-// A river is no plane, so the reflection mirrors each vertex about its own water level. Its depth is
-// made from that height too, so that the near plane cuts off exactly what is under water.
-fn projected(position: vec3f, above: f32) -> vec4f {
+// A river is not planar, so the reflection pass mirrors each vertex about its local water level. Clip depth is computed
+// from that height too, so that the near plane clips exactly what is under water.
+fn project(position: vec3f, above: f32) -> vec4f {
     let is_mirrored = frame.mirror > 0.0;
     let clip = frame.clip_from_world * vec4f(position.x, position.y - select(0.0, 2.0 * above, is_mirrored), position.z, 1.0);
     return vec4f(clip.xy, select(clip.z, clip.w - frame.mirror * (above + 0.03), is_mirrored), clip.w);
 }
 
 // For data and charts: undoes the encoding that an sRGB target is about to apply.
-fn stored_as_is(value: vec3f) -> vec3f {
+fn cancel_srgb_encoding(value: vec3f) -> vec3f {
     let decoded = select(pow((value + 0.055) / 1.055, vec3f(2.4)), value / 12.92, value <= vec3f(0.04045));
-    return mix(decoded, value, frame.encodes);
+    return mix(decoded, value, frame.encodes_srgb);
 }

@@ -2,7 +2,7 @@
 
 import package::flow::{clamping, field, nearby_water};
 import package::frame::frame;
-import package::sheet::{SheetInput, sheet_vertex};
+import package::patches::{PatchInput, patch_vertex};
 
 struct Land {
     grass: vec3f,
@@ -13,43 +13,43 @@ struct Land {
 }
 
 @group(2) @binding(0) var height_map: texture_2d<f32>;
-// The ground's slope along x and z, and how far it stands out from its surroundings.
+// The ground's slope along x and z, and its prominence above its surroundings.
 @group(2) @binding(1) var slope_map: texture_2d<f32>;
 // Slope along u and v, height and shade of river stones.
 @group(2) @binding(2) var gravel_map: texture_2d<f32>;
 @group(2) @binding(3) var<uniform> land: Land;
 
 // Metres that one repeat of the broad noise and of the gravel covers.
-const BROAD = 19.0;
-const GRAVEL = 2.6;
-const CUT_EARTH = vec3f(0.1, 0.075, 0.055);
+const BROAD_NOISE_SIZE = 19.0;
+const GRAVEL_SIZE = 2.6;
+const SKIRT_COLOUR = vec3f(0.1, 0.075, 0.055);
 
 struct Ground {
     position: vec3f,
-    // Metres above the water and away from it, and above 0 on the level's cut side.
+    // Metres above the water, metres away from it, and a value that is positive on the skirt.
     above_away_side: vec3f,
 }
 
-fn ground_vertex(input: SheetInput) -> Ground {
-    let vertex = sheet_vertex(input, height_map);
-    let position = vec3f(vertex.point.x, select(vertex.value.x, frame.plinth, vertex.foot > 0.0), vertex.point.y);
+fn ground_vertex(input: PatchInput) -> Ground {
+    let vertex = patch_vertex(input, height_map);
+    let position = vec3f(vertex.point.x, select(vertex.value.x, frame.base_height, vertex.skirt > 0.0), vertex.point.y);
     let water = nearby_water(vertex.point);
-    return Ground(position, vec3f(position.y - water.x, water.y, vertex.foot));
+    return Ground(position, vec3f(position.y - water.x, water.y, vertex.skirt));
 }
 
-// The normal, and how far the ground stands out.
+// The normal, and in w the prominence: how much higher the ground is than its surroundings.
 fn ground_shape(point: vec2f) -> vec4f {
     let shape = textureSampleLevel(slope_map, clamping, point / field.size, 0.0);
     return vec4f(normalize(vec3f(-shape.x, 1.0, -shape.y)), shape.z);
 }
 
-// As good as metres above the water, except that low ground far from any is dry all the same.
+// The height above the water in metres, raised with distance so that low ground far from water is dry.
 fn dryness_of(above_away: vec2f) -> f32 {
     return select(above_away.x, max(above_away.x, 0.12 * (above_away.y - 1.0)), above_away.y > 0.5);
 }
 
 // `broad` and `fine` are noises, here and below.
-fn turf(shape: vec4f, broad: vec4f, fine: vec4f) -> vec3f {
+fn grass_colour(shape: vec4f, broad: vec4f, fine: vec4f) -> vec3f {
     let bare = smoothstep(0.42, 0.7, 0.6 * broad.x + 0.15 * broad.y + 0.25 * fine.x + 0.25 * shape.w);
     return mix(land.grass, land.soil.rgb, bare) * (0.15 + 0.9 * fine.y + 0.4 * fine.x + 0.4 * broad.y);
 }
@@ -59,7 +59,7 @@ fn rockiness(shape: vec4f, broad: vec4f, fine: vec4f) -> f32 {
 }
 
 // `inland` is the dryness plus noise.
-fn shore_share(inland: f32, gravel: vec4f) -> f32 {
+fn shore_weight(inland: f32, gravel: vec4f) -> f32 {
     return smoothstep(0.4, 0.24, inland - 0.25 * land.stones * (gravel.z - 0.5));
 }
 
@@ -67,6 +67,6 @@ fn stones(gravel: vec4f) -> vec3f {
     return mix(vec3f(0.8, 0.62, 0.45), vec3f(1.15, 1.2, 1.25), gravel.w) * (0.25 + 1.25 * gravel.z);
 }
 
-fn mud(fine: vec4f) -> vec3f {
+fn mud_colour(fine: vec4f) -> vec3f {
     return vec3f(0.8, 0.7, 0.55) * (0.35 + 0.5 * fine.x + 0.4 * fine.y);
 }

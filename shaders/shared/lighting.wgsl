@@ -1,14 +1,14 @@
-// Sun, sky, shadows and fog, and the way from light to pixel values.
+// Sun, sky, shadows, fog and tone mapping.
 //
-// With the feature LOW there are no shadows, and each pass tone-maps for itself.
+// With the feature LOW there are no shadows, and each pass does its own tone mapping.
 
 import package::flow::{clamping, field};
 import package::frame::{frame, noise_at};
 
-// How open the sky is at the floor, and the height at which it is fully open.
-@group(1) @binding(4) var shelter_map: texture_2d<f32>;
+// Sky visibility at the floor, the floor's height, and the height above it at which occlusion ends.
+@group(1) @binding(4) var ambient_occlusion_map: texture_2d<f32>;
 @group(1) @binding(5) var shadow_map: texture_depth_2d;
-@group(1) @binding(6) var comparing: sampler_comparison;
+@group(1) @binding(6) var shadow_sampler: sampler_comparison;
 
 const UP = vec3f(0.0, 1.0, 0.0);
 
@@ -18,15 +18,15 @@ fn fog_colour(direction: vec3f) -> vec3f {
     return frame.horizon + frame.sun_colour * (0.09 * halo * halo);
 }
 
-// The share of the sky that a layer of fog 12 m thick lets through.
-fn sky_clearness(direction: vec3f) -> f32 {
+// The fraction of the sky that a layer of fog 12 m thick lets through.
+fn sky_transmittance(direction: vec3f) -> f32 {
     return exp(-12.0 * frame.fog / max(direction.y, 1e-3));
 }
 
 // The sky without clouds or the sun's disc.
-fn sky_glow(direction: vec3f) -> vec3f {
+fn sky_gradient(direction: vec3f) -> vec3f {
     let low = 1.0 - saturate(direction.y);
-    return fog_colour(direction) + (frame.zenith - frame.horizon) * ((1.0 - low * low * low * low * low) * sky_clearness(direction));
+    return fog_colour(direction) + (frame.zenith - frame.horizon) * ((1.0 - low * low * low * low * low) * sky_transmittance(direction));
 }
 
 fn sky(direction: vec3f) -> vec3f {
@@ -34,9 +34,9 @@ fn sky(direction: vec3f) -> vec3f {
     var billow = 0.72 * noise_at(ceiling * 0.1).x + 0.14;
     @if(!LOW) { billow += 0.28 * noise_at(ceiling * 0.43 + 0.4).x - 0.14; }
     let excess = billow - mix(0.75, 0.25, frame.clouds);
-    let cover = smoothstep(0.0, 0.12, excess) * smoothstep(0.0, 0.12, direction.y) * sky_clearness(direction);
+    let cover = smoothstep(0.0, 0.12, excess) * smoothstep(0.0, 0.12, direction.y) * sky_transmittance(direction);
     let cloud = frame.horizon * 0.75 + frame.sun_colour * mix(0.26, 0.02, smoothstep(0.03, 0.26, excess));
-    return mix(sky_glow(direction), cloud, cover);
+    return mix(sky_gradient(direction), cloud, cover);
 }
 
 // Light from the sky, and from the ground below.
@@ -48,88 +48,88 @@ fn ambient(normal: vec3f) -> vec3f {
 }
 
 // From 0 to 1: how much of the sky's light gets past roofs, walls and trees.
-fn openness(position: vec3f, normal: vec3f) -> f32 {
+fn sky_visibility(position: vec3f, normal: vec3f) -> f32 {
     let point = position + 0.3 * normal;
-    let shelter = textureSampleLevel(shelter_map, clamping, point.xz / field.size, 0.0);
-    let rise = (point.y - frame.plinth - shelter.y) / shelter.z * saturate(1.0 + normal.y);
-    return mix(shelter.x, 1.0, saturate(rise) * saturate(rise));
+    let occlusion = textureSampleLevel(ambient_occlusion_map, clamping, point.xz / field.size, 0.0);
+    let rise = (point.y - frame.base_height - occlusion.y) / occlusion.z * saturate(1.0 + normal.y);
+    return mix(occlusion.x, 1.0, saturate(rise) * saturate(rise));
 }
 
 // From 0 to 1: how much of the sun's light arrives.
-fn sunlit(position: vec3f, normal: vec3f) -> f32 {
+fn sun_visibility(position: vec3f, normal: vec3f) -> f32 {
     @if(LOW) {
-        return smoothstep(0.2, 0.8, openness(position, normal));
+        return smoothstep(0.2, 0.8, sky_visibility(position, normal));
     }
     @if(!LOW) {
         let place = (frame.shadow_from_world * vec4f(position + (1.6 * normal + frame.sun_direction) * frame.shadow_metres, 1.0)).xyz;
         let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
         let long = vec2f(0.9, 0.4) * frame.shadow_texel;
         let wide = vec2f(-long.y, long.x);
-        let lit = textureSampleCompareLevel(shadow_map, comparing, uv + long, place.z) + textureSampleCompareLevel(shadow_map, comparing, uv - long, place.z)
-            + textureSampleCompareLevel(shadow_map, comparing, uv + wide, place.z) + textureSampleCompareLevel(shadow_map, comparing, uv - wide, place.z);
+        let lit = textureSampleCompareLevel(shadow_map, shadow_sampler, uv + long, place.z) + textureSampleCompareLevel(shadow_map, shadow_sampler, uv - long, place.z)
+            + textureSampleCompareLevel(shadow_map, shadow_sampler, uv + wide, place.z) + textureSampleCompareLevel(shadow_map, shadow_sampler, uv - wide, place.z);
         return mix(0.25 * lit, 1.0, smoothstep(0.92, 1.0, max(abs(place.x), abs(place.y))));
     }
 }
 
 // The sun's highlight: a GGX lobe, without its Fresnel factor.
-fn highlight(normal: vec3f, view: vec3f, roughness: f32) -> vec3f {
-    let facing = saturate(dot(normal, normalize(view + frame.sun_direction)));
+fn sun_specular(normal: vec3f, view: vec3f, roughness: f32) -> vec3f {
+    let n_dot_h = saturate(dot(normal, normalize(view + frame.sun_direction)));
     let alpha = roughness * roughness;
-    let spread = alpha / (facing * facing * (alpha * alpha - 1.0) + 1.0);
+    let spread = alpha / (n_dot_h * n_dot_h * (alpha * alpha - 1.0) + 1.0);
     return frame.sun_colour * (min(0.25 * spread * spread, 300.0) * saturate(4.0 * dot(normal, frame.sun_direction)));
 }
 
-struct Paint {
+struct SurfaceMaterial {
     albedo: vec3f,
     normal: vec3f,
     roughness: f32,
 }
 
-// Darkens and polishes what stands less than a hand `above` the water.
-fn wetted(paint: Paint, above: f32) -> Paint {
+// Makes a surface darker and glossier where it is less than about 0.1 m `above` the water.
+fn apply_wetness(material: SurfaceMaterial, above: f32) -> SurfaceMaterial {
     let wet = smoothstep(0.14, 0.03, above);
     let shine = wet * smoothstep(-0.04, 0.0, above);
-    return Paint(paint.albedo * (1.0 - 0.45 * wet), paint.normal, mix(paint.roughness, 0.35, shine));
+    return SurfaceMaterial(material.albedo * (1.0 - 0.45 * wet), material.normal, mix(material.roughness, 0.35, shine));
 }
 
-// `facing` is the normal without its bumps; `from_liquid` is the distance to it, in metres.
-fn shade(paint: Paint, position: vec3f, facing: vec3f, view: vec3f, from_liquid: f32) -> vec3f {
-    let sun = sunlit(position, facing);
-    let direct = frame.sun_colour * (sun * saturate(dot(paint.normal, frame.sun_direction)));
-    let glow = frame.glow * ((1.0 - 0.7 * paint.normal.y) / (1.0 + 0.9 * from_liquid * from_liquid));
-    let diffuse = direct + ambient(paint.normal) * openness(position, facing) + glow;
-    return paint.albedo * diffuse + (0.025 * sun) * highlight(paint.normal, view, paint.roughness);
+// `geometric_normal` has no bump mapping. `from_liquid` is the distance to the liquid, in metres.
+fn shade(material: SurfaceMaterial, position: vec3f, geometric_normal: vec3f, view: vec3f, from_liquid: f32) -> vec3f {
+    let sun = sun_visibility(position, geometric_normal);
+    let direct = frame.sun_colour * (sun * saturate(dot(material.normal, frame.sun_direction)));
+    let glow = frame.glow * ((1.0 - 0.7 * material.normal.y) / (1.0 + 0.9 * from_liquid * from_liquid));
+    let diffuse = direct + ambient(material.normal) * sky_visibility(position, geometric_normal) + glow;
+    return material.albedo * diffuse + (0.025 * sun) * sun_specular(material.normal, view, material.roughness);
 }
 
-// The share of light that gets from `position` to the eye.
-fn clearness(position: vec3f) -> f32 {
+// The fraction of light that gets from `position` to the eye.
+fn fog_transmittance(position: vec3f) -> f32 {
     return exp(-frame.fog * frame.perspective * distance(position, frame.eye));
 }
 
-fn fogged(light: vec3f, position: vec3f) -> vec3f {
-    return mix(fog_colour(normalize(position - frame.eye)), light, clearness(position));
+fn apply_fog(light: vec3f, position: vec3f) -> vec3f {
+    return mix(fog_colour(normalize(position - frame.eye)), light, fog_transmittance(position));
 }
 
-// Narkowicz's 2015 fit to the ACES filmic curve, on slightly mixed channels so that bright colours pale.
-fn toned(light: vec3f) -> vec3f {
+// Narkowicz's 2015 fit to the ACES filmic curve, slightly desaturated so that bright colours tend to white.
+fn tone_map(light: vec3f) -> vec3f {
     let exposed = 0.8 * frame.exposure * max(light, vec3f(0.0));
     let x = mix(exposed, vec3f(dot(exposed, vec3f(0.3, 0.55, 0.15))), 0.05);
     return saturate(x * (2.51 * x + 0.12) / (x * (2.43 * x + 0.7) + 0.19));
 }
 
-fn encoded(linear: vec3f) -> vec3f {
+fn encode_srgb(linear: vec3f) -> vec3f {
     let srgb = select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear < vec3f(0.0031308));
-    return mix(linear, srgb, frame.encodes);
+    return mix(linear, srgb, frame.encodes_srgb);
 }
 
-// What a pass writes for some light.
-fn written(light: vec3f) -> vec3f {
-    @if(LOW) { return encoded(toned(light)); }
+// Converts linear light to what the target stores: tone-mapped on the low tier, else HDR.
+fn output_colour(light: vec3f) -> vec3f {
+    @if(LOW) { return encode_srgb(tone_map(light)); }
     @if(!LOW) { return min(light, vec3f(1e4)); }
 }
 
-// What a solid surface writes. Alpha tells the water how far `above` it the surface stands.
+// The output of an opaque surface. Alpha holds its height `above` the water, for the water pass to read.
 fn solid_output(light: vec3f, above: f32) -> vec4f {
-    @if(LOW) { return vec4f(written(light), 1.0); }
-    @if(!LOW) { return vec4f(written(light), select(clamp(above, -1e4, 1e4), 1.0, frame.mirror > 0.0)); }
+    @if(LOW) { return vec4f(output_colour(light), 1.0); }
+    @if(!LOW) { return vec4f(output_colour(light), select(clamp(above, -1e4, 1e4), 1.0, frame.mirror > 0.0)); }
 }

@@ -1,6 +1,6 @@
 // Placing an instance of a mesh in the world.
 
-import package::deform::bent;
+import package::deform::deform;
 
 struct ObjectInput {
     @location(0) position: vec3f,
@@ -17,24 +17,24 @@ struct ObjectInput {
     @if(MASKED) @location(10) paint_uv: vec2f,
 }
 
-// A file's base colour, or the foliage sheet.
+// A model's base colour texture, or the foliage atlas.
 @group(2) @binding(0) var colour_map: texture_2d<f32>;
 
-fn rotated(rotation: vec4f, vector: vec3f) -> vec3f {
+fn rotate(rotation: vec4f, vector: vec3f) -> vec3f {
     return vector + 2.0 * cross(rotation.xyz, cross(rotation.xyz, vector) + rotation.w * vector);
 }
 
-fn at_rest(input: ObjectInput) -> vec3f {
-    return input.origin + rotated(input.rotation, input.position * input.scale);
+fn rest_position(input: ObjectInput) -> vec3f {
+    return input.origin + rotate(input.rotation, input.position * input.scale);
 }
 
-fn placed(input: ObjectInput) -> vec3f {
-    @if(BENT) { return bent(at_rest(input), vec3f(0.0, 1.0, 0.0), input.bent_by).position; }
-    @if(!BENT) { return at_rest(input); }
+fn world_position(input: ObjectInput) -> vec3f {
+    @if(DEFORMED) { return deform(rest_position(input), vec3f(0.0, 1.0, 0.0), input.bent_by).position; }
+    @if(!DEFORMED) { return rest_position(input); }
 }
 
 // Small mip levels average leaves with the gaps between them, so a fixed threshold would strip far trees bare.
-fn is_leaf(alpha: f32, uv: vec2f) -> bool {
+fn passes_alpha_test(alpha: f32, uv: vec2f) -> bool {
     let texels = length(fwidth(uv)) * 512.0;
     return alpha > mix(0.5, 0.25, saturate(texels / 14.0));
 }

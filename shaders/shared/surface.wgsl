@@ -4,8 +4,8 @@
 
 import package::flow::{churn_map, clamping, field, flow_texel, surface_map};
 import package::flowing::{Layers, balanced, bracket, flow_layers};
-import package::frame::{frame, pixel_at, repeating};
-import package::sheet::{SheetInput, sheet_vertex};
+import package::frame::{frame, pixel_size_at, repeat_sampler};
+import package::patches::{PatchInput, patch_vertex};
 
 // The settings are those of `Look` in thalweg-scene, with colours in linear light.
 struct Look {
@@ -21,7 +21,7 @@ struct Look {
     scum: f32,
     foam_colour: vec3f,
     foam: f32,
-    // Where in the textures the scene's seed puts the origin, and how far they have scrolled.
+    // A texture offset chosen by the scene's seed, and the distance scrolled so far.
     origin: vec2f,
     scrolled: vec2f,
     caustics: f32,
@@ -54,7 +54,7 @@ struct Look {
 }
 
 @group(2) @binding(0) var<uniform> look: Look;
-// Slope along x and z, height, and the pattern of foam, each about one half.
+// Slope along x and z, height, and the pattern of foam, each centred on 0.5.
 @group(2) @binding(1) var ripple_map: texture_2d<f32>;
 @group(2) @binding(2) var fine_map: texture_2d<f32>;
 // The slopes of waves that travel along u, their height, and the pattern of caustics.
@@ -65,30 +65,30 @@ struct Look {
 // Colour times concentration, and concentration.
 @group(2) @binding(7) var stain_map: texture_2d<f32>;
 
-// A layer may be stretched by this share before a shorter period takes over.
-const TOLERATED_STRETCH = 0.7;
-// The fine ripples' size, as a share of the main ones'.
+// A layer may be stretched by this fraction before a shorter period takes over.
+const MAX_STRETCH = 0.7;
+// The fine ripples' size, as a fraction of the main ones'.
 const FINE = 0.31;
 const DIRECTIONS = 12.0;
 // A mip bias. Water is mostly seen at a slant, where plain mipmapping blurs it far too soon.
-const SHARPENING = -0.5;
+const MIP_BIAS = -0.5;
 
-struct SurfacePoint {
+struct SurfaceVertex {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
-    // Above 0 on the cut side at the level's edge; the depth at the vertices; the height of the ripples.
-    @location(1) side_depth_lift: vec3f,
+    // A value that is positive on the skirt; the water's depth at the vertex; and the ripples' displacement.
+    @location(1) side_depth_offset: vec3f,
 }
 
-// The water at one spot of the surface.
-struct Current {
+// The water at one point of the surface.
+struct LocalFlow {
     point: vec2f,
     velocity: vec2f,
     depth: f32,
     foam: f32,
     // 0 where no water is to be drawn.
     cover: f32,
-    // Shifts this spot's clock, so that the layers do not change over everywhere at once.
+    // A phase offset, so that the layers do not swap everywhere at once.
     noise: f32,
     // How many times the period is halved, from 0 to 3.
     halvings: f32,
@@ -99,32 +99,32 @@ fn phase_uv(point: vec2f) -> vec2f {
     return point / (2.3 * look.ripple_size);
 }
 
-fn current_from(point: vec2f, water: vec4f, noise: f32) -> Current {
+fn local_flow_from(point: vec2f, water: vec4f, noise: f32) -> LocalFlow {
     var churn = vec4f(0.0);
     @if(!LOW) { churn = textureSampleLevel(churn_map, clamping, point / field.size, 0.0); }
-    let halvings = min(log2(max(churn.x * look.ripple_period / TOLERATED_STRETCH, 1.0)), 3.0) * look.adaptive_period;
+    let halvings = min(log2(max(churn.x * look.ripple_period / MAX_STRETCH, 1.0)), 3.0) * look.adaptive_period;
     let cover = saturate(2.0 * water.w + 1.0);
-    return Current(point, water.xy, water.z, saturate(water.w * look.foam), cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz);
+    return LocalFlow(point, water.xy, water.z, saturate(water.w * look.foam), cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz);
 }
 
-fn current_at(surface: SurfacePoint) -> Current {
+fn local_flow_at(surface: SurfaceVertex) -> LocalFlow {
     let point = surface.position.xz;
     @if(SCROLL) {
-        return Current(point, vec2f(0.0), max(surface.side_depth_lift.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0));
+        return LocalFlow(point, vec2f(0.0), max(surface.side_depth_offset.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0));
     }
     @if(!SCROLL) {
-        return current_from(point, flow_texel(point), textureSample(phase_map, repeating, phase_uv(point)).x);
+        return local_flow_from(point, flow_texel(point), textureSample(phase_map, repeat_sampler, phase_uv(point)).x);
     }
 }
 
-fn haste(current: Current) -> f32 {
+fn relative_speed(local_flow: LocalFlow) -> f32 {
     @if(SCROLL) { return 1.0; }
-    @if(!SCROLL) { return saturate(length(current.velocity) / look.full_speed); }
+    @if(!SCROLL) { return saturate(length(local_flow.velocity) / look.full_speed); }
 }
 
 // Ripples flatten as the water slows.
-fn liveliness(current: Current) -> f32 {
-    return mix(look.still_strength, 1.0, haste(current));
+fn ripple_amplitude(local_flow: LocalFlow) -> f32 {
+    return mix(look.still_strength, 1.0, relative_speed(local_flow));
 }
 
 // Two scrolling copies, moving apart a little.
@@ -133,13 +133,13 @@ fn scrolling_layers(uv: vec2f) -> Layers {
 }
 
 // The two lookups of a texture of `size` metres, turned by `turn` (a cosine and a sine).
-fn ripple_layers(current: Current, size: f32, halvings: f32, turn: vec2f) -> Layers {
+fn ripple_layers(local_flow: LocalFlow, size: f32, halvings: f32, turn: vec2f) -> Layers {
     let into_texture = mat2x2f(turn.x, -turn.y, turn.y, turn.x) * (1.0 / size);
-    let uv = into_texture * current.point + look.origin + 0.37 * halvings;
+    let uv = into_texture * local_flow.point + look.origin + 0.37 * halvings;
     var layers = scrolling_layers(uv);
     @if(!SCROLL) {
         let rate = exp2(halvings);
-        layers = flow_layers(uv, look.ripple_clock * round(rate), current.noise, into_texture * current.velocity * (look.ripple_period / round(rate)), 0.0, look.jumps);
+        layers = flow_layers(uv, look.ripple_clock * round(rate), local_flow.noise, into_texture * local_flow.velocity * (look.ripple_period / round(rate)), 0.0, look.jumps);
     }
     layers.weights = balanced(layers.weights, look.keep_contrast);
     return layers;
@@ -147,100 +147,100 @@ fn ripple_layers(current: Current, size: f32, halvings: f32, turn: vec2f) -> Lay
 
 // A texture's deviation from one half.
 fn blend_layers(map: texture_2d<f32>, layers: Layers) -> vec4f {
-    let first = textureSampleBias(map, repeating, layers.first, SHARPENING) - 0.5;
-    return first * layers.weights.x + (textureSampleBias(map, repeating, layers.second, SHARPENING) - 0.5) * layers.weights.y;
+    let first = textureSampleBias(map, repeat_sampler, layers.first, MIP_BIAS) - 0.5;
+    return first * layers.weights.x + (textureSampleBias(map, repeat_sampler, layers.second, MIP_BIAS) - 0.5) * layers.weights.y;
 }
 
-fn flow_at_two_periods(map: texture_2d<f32>, current: Current, size: f32) -> vec4f {
-    let periods = bracket(current.halvings);
-    return blend_layers(map, ripple_layers(current, size, periods.steps.x, vec2f(1.0, 0.0))) * periods.weights.x
-        + blend_layers(map, ripple_layers(current, size, periods.steps.y, vec2f(1.0, 0.0))) * periods.weights.y;
+fn flow_at_two_periods(map: texture_2d<f32>, local_flow: LocalFlow, size: f32) -> vec4f {
+    let periods = bracket(local_flow.halvings);
+    return blend_layers(map, ripple_layers(local_flow, size, periods.steps.x, vec2f(1.0, 0.0))) * periods.weights.x
+        + blend_layers(map, ripple_layers(local_flow, size, periods.steps.y, vec2f(1.0, 0.0))) * periods.weights.y;
 }
 
-fn waves_toward(current: Current, direction: f32) -> vec2f {
+fn waves_toward(local_flow: LocalFlow, direction: f32) -> vec2f {
     // The pattern looks the same from both ends, so half a turn covers every direction.
     let angle = 3.14159265 * fract(direction / DIRECTIONS + 2.0);
     let turn = vec2f(cos(angle), sin(angle));
-    let slope = blend_layers(wave_map, ripple_layers(current, look.ripple_size, 1.0, turn)).xy;
+    let slope = blend_layers(wave_map, ripple_layers(local_flow, look.ripple_size, 1.0, turn)).xy;
     return slope.x * turn + slope.y * vec2f(-turn.y, turn.x);
 }
 
 // Waves whose crests lie across the flow.
-fn facing_waves(current: Current) -> vec2f {
-    let directions = bracket(atan2(current.velocity.y, current.velocity.x + 1e-9) / 3.14159265 * DIRECTIONS);
-    let slope = waves_toward(current, directions.steps.x) * directions.weights.x + waves_toward(current, directions.steps.y) * directions.weights.y;
-    // They have one period, so they give way where that would smear.
-    return slope * (look.waves * haste(current) * saturate(2.5 - current.halvings));
+fn facing_waves(local_flow: LocalFlow) -> vec2f {
+    let directions = bracket(atan2(local_flow.velocity.y, local_flow.velocity.x + 1e-9) / 3.14159265 * DIRECTIONS);
+    let slope = waves_toward(local_flow, directions.steps.x) * directions.weights.x + waves_toward(local_flow, directions.steps.y) * directions.weights.y;
+    // Waves use a single period, so fade them out where the flow would smear them.
+    return slope * (look.waves * relative_speed(local_flow) * saturate(2.5 - local_flow.halvings));
 }
 
 struct Ripples {
     // Along x and z.
     slope: vec2f,
-    // The share of this spot that foam covers.
+    // The fraction of this point that foam covers.
     foam: f32,
 }
 
-fn ripples_at(current: Current) -> Ripples {
+fn ripples_at(local_flow: LocalFlow) -> Ripples {
     var pattern = vec4f(0.0);
     @if(LOW) {
-        pattern = blend_layers(ripple_map, ripple_layers(current, look.ripple_size, 0.0, vec2f(1.0, 0.0)));
+        pattern = blend_layers(ripple_map, ripple_layers(local_flow, look.ripple_size, 0.0, vec2f(1.0, 0.0)));
     }
     @if(!LOW) {
-        let fine = flow_at_two_periods(fine_map, current, FINE * look.ripple_size);
-        pattern = flow_at_two_periods(ripple_map, current, look.ripple_size) * vec4f(1.0, 1.0, 1.0, 0.85) + fine * vec4f(vec3f(look.detail), 0.5);
-        pattern += vec4f(facing_waves(current), 0.0, 0.0);
+        let fine = flow_at_two_periods(fine_map, local_flow, FINE * look.ripple_size);
+        pattern = flow_at_two_periods(ripple_map, local_flow, look.ripple_size) * vec4f(1.0, 1.0, 1.0, 0.85) + fine * vec4f(vec3f(look.detail), 0.5);
+        pattern += vec4f(facing_waves(local_flow), 0.0, 0.0);
     }
-    // Thin foam is only the ridges of the lace, so a trail breaks up before it fades.
-    let foam = smoothstep(0.0, 0.5, pattern.w + 0.8 * sqrt(current.foam) - 0.42) * saturate(14.0 * current.foam);
-    return Ripples(pattern.xy * (look.ripple_strength * liveliness(current) * (1.0 + current.foam)) + 3.5 * current.wake_slope, foam);
+    // Thin foam shows only the pattern's ridges, so a trail breaks up before it fades.
+    let foam = smoothstep(0.0, 0.5, pattern.w + 0.8 * sqrt(local_flow.foam) - 0.42) * saturate(14.0 * local_flow.foam);
+    return Ripples(pattern.xy * (look.ripple_strength * ripple_amplitude(local_flow) * (1.0 + local_flow.foam)) + 3.5 * local_flow.wake_slope, foam);
 }
 
-// What the water carries. Alpha up to one half lies under the surface, and the rest over it.
-fn scum_at(current: Current, slope: vec2f) -> vec4f {
-    let uv = (current.point + slope * look.scum_displacement) / look.scum_size + look.origin;
+// Scum carried by the water. Alpha from 0 to 0.5 is submerged scum; above 0.5 it also floats on top.
+fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
+    let uv = (local_flow.point + slope * look.scum_displacement) / look.scum_size + look.origin;
     var layers = scrolling_layers(uv);
     @if(!SCROLL) {
-        layers = flow_layers(uv, look.scum_clock, current.noise, current.velocity * (look.scum_period / look.scum_size), look.scum_rest, look.jumps);
+        layers = flow_layers(uv, look.scum_clock, local_flow.noise, local_flow.velocity * (look.scum_period / look.scum_size), look.scum_rest, look.jumps);
     }
     let weights = balanced(pow(layers.weights + 1e-6, vec2f(look.scum_sharpness)), look.keep_contrast);
-    let first = textureSample(scum_map, repeating, layers.first) - look.scum_mean;
-    let second = textureSample(scum_map, repeating, layers.second) - look.scum_mean;
+    let first = textureSample(scum_map, repeat_sampler, layers.first) - look.scum_mean;
+    let second = textureSample(scum_map, repeat_sampler, layers.second) - look.scum_mean;
     var scum = look.scum_mean + first * weights.x + second * weights.y;
-    var amount = look.scum * (1.0 - look.scum_clearing * haste(current));
+    var amount = look.scum * (1.0 - look.scum_clearing * relative_speed(local_flow));
     @if(DENSITY) {
-        amount *= textureSampleLevel(density_map, clamping, current.point / field.size, 0.0).x;
+        amount *= textureSampleLevel(density_map, clamping, local_flow.point / field.size, 0.0).x;
     }
     scum.a = (scum.a + amount - 0.5) * saturate(6.0 * amount);
     return saturate(scum);
 }
 
-// The stain's colour, and the share of the water that it hides. The ripples fray it.
-fn stain_at(current: Current, slope: vec2f) -> vec4f {
+// The stain's colour and opacity. The lookup is distorted by the ripples' slope.
+fn stain_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     @if(!STAINED) { return vec4f(0.0); }
     @if(STAINED) {
-        let stain = textureSampleLevel(stain_map, clamping, (current.point - current.velocity * look.stain_lag + 0.9 * slope) / field.size, 0.0);
+        let stain = textureSampleLevel(stain_map, clamping, (local_flow.point - local_flow.velocity * look.stain_lag + 0.9 * slope) / field.size, 0.0);
         return vec4f(stain.rgb / max(stain.a, 1e-4), 1.0 - exp(-4.0 * stain.a));
     }
 }
 
-// The height of the main ripples. It depends on place alone, so patches that meet cannot crack.
-fn lift_at(position: vec3f) -> f32 {
+// The height of the main ripples. It depends only on position, so patches that meet cannot crack.
+fn displacement_at(position: vec3f) -> f32 {
     let point = position.xz;
-    let current = current_from(point, flow_texel(point), textureSampleLevel(phase_map, repeating, phase_uv(point), 0.0).x);
-    let layers = ripple_layers(current, look.ripple_size, 0.0, vec2f(1.0, 0.0));
-    // Only ripples that the mesh can follow, and none once its quads are as large as they are.
-    let quad = max(field.size.x / field.texels.x, 8.0 * pixel_at(position)) / look.ripple_size;
+    let local_flow = local_flow_from(point, flow_texel(point), textureSampleLevel(phase_map, repeat_sampler, phase_uv(point), 0.0).x);
+    let layers = ripple_layers(local_flow, look.ripple_size, 0.0, vec2f(1.0, 0.0));
+    // Displace only by ripples that the mesh can resolve, and fade out as its quads reach their size.
+    let quad = max(field.size.x / field.texels.x, 8.0 * pixel_size_at(position)) / look.ripple_size;
     let mip = log2(quad * f32(textureDimensions(ripple_map).x)) - 0.5;
-    let heights = vec2f(textureSampleLevel(ripple_map, repeating, layers.first, mip).z, textureSampleLevel(ripple_map, repeating, layers.second, mip).z);
-    let strength = liveliness(current) * (1.0 + 1.5 * current.foam) * saturate(0.3 + current.depth / 0.3) * smoothstep(0.14, 0.07, quad);
+    let heights = vec2f(textureSampleLevel(ripple_map, repeat_sampler, layers.first, mip).z, textureSampleLevel(ripple_map, repeat_sampler, layers.second, mip).z);
+    let strength = ripple_amplitude(local_flow) * (1.0 + 1.5 * local_flow.foam) * saturate(0.3 + local_flow.depth / 0.3) * smoothstep(0.14, 0.07, quad);
     return dot(heights - 0.5, layers.weights) * (5.0 * look.wave_height * strength);
 }
 
-fn surface_point(input: SheetInput) -> SurfacePoint {
-    let vertex = sheet_vertex(input, surface_map);
+fn surface_vertex(input: PatchInput) -> SurfaceVertex {
+    let vertex = patch_vertex(input, surface_map);
     var position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
-    var lift = 0.0;
-    @if(!LOW) { lift = lift_at(position); }
-    position.y += mix(lift, -max(vertex.value.y, 0.0), vertex.foot);
-    return SurfacePoint(frame.clip_from_world * vec4f(position, 1.0), position, vec3f(vertex.foot, vertex.value.y, lift));
+    var wave_offset = 0.0;
+    @if(!LOW) { wave_offset = displacement_at(position); }
+    position.y += mix(wave_offset, -max(vertex.value.y, 0.0), vertex.skirt);
+    return SurfaceVertex(frame.clip_from_world * vec4f(position, 1.0), position, vec3f(vertex.skirt, vertex.value.y, wave_offset));
 }

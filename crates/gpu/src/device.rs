@@ -67,8 +67,7 @@ impl Gpu {
         })
     }
 
-    /// Calls `open` on an instance of the modern backends and, only if that fails, on one of GL, which is
-    /// slow to start.
+    /// Calls `open` with an instance of the primary backends, and falls back to GL, which is slow to start.
     #[doc(hidden)]
     pub fn first_that_opens<T>(
         describe: impl Fn() -> wgpu::InstanceDescriptor,

@@ -15,7 +15,7 @@ pub struct Frame {
     pub show: Show,
     /// The props and the debris.
     pub objects: Vec<Object>,
-    /// What bends them. Only the first 32 count.
+    /// The deformations that may apply to the objects. Only the first 32 are used.
     pub deformations: Vec<Deformation>,
     /// The spheres and links of all blobs.
     pub blobs: Vec<BlobPart>,
@@ -38,6 +38,7 @@ impl Frame {
 /// What a picture shows.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(alias("DebugView", "RenderMode"))]
 pub enum Show {
     /// The finished picture.
     #[default]
@@ -74,11 +75,13 @@ pub struct Object {
     pub material: Option<Material>,
     /// Replaces the surface's own colour.
     pub colour: Option<Colour>,
-    /// Any number that stays the same for this object. It varies the surface's pattern, and finds its mask.
+    /// A stable id for this object. It seeds the variation of its material, and identifies its mask.
     pub identity: u64,
-    /// A bit for each of the frame's deformations that may bend it, from the lowest. It starts with all set.
+    /// Bit `i` allows the frame's deformation `i` to apply to this object. All bits are set by default.
+    #[doc(alias("deformation_mask"))]
     pub bent_by: u32,
     /// Whether it is seen only in shadows and reflections.
+    #[doc(alias("proxy", "shadow_only"))]
     pub is_stand_in: bool,
 }
 

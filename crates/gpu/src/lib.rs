@@ -3,19 +3,19 @@
 //! A [`Renderer`] holds one level's textures and meshes, and draws a [`Frame`] into any colour target.
 //! [`Gpu`] and [`Capture`] help those who have no device or window of their own.
 
-mod bends;
-mod book;
+mod ambient_occlusion;
 mod capture;
+mod context;
+mod deform;
 mod device;
 mod field;
+mod flipbook;
 mod frame;
-mod kit;
 mod passes;
+mod patches;
 mod pipelines;
 mod quality;
 mod renderer;
-mod sheet;
-mod shelter;
 mod targets;
 mod textures;
 mod timer;
@@ -42,7 +42,7 @@ pub use wgpu;
 /// For tests: each pass with each set of features that it is built with, and the structs it shares.
 #[doc(hidden)]
 pub mod testing {
-    pub use crate::bends::probe as deform;
-    pub use crate::kit::StructLayout;
+    pub use crate::context::StructLayout;
+    pub use crate::deform::probe as deform;
     pub use crate::passes::{shared_structs, variants};
 }

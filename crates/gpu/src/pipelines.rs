@@ -3,36 +3,36 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use crate::kit::{Group, Kit, Output, Pipeline};
+use crate::context::{BindGroup, GpuContext, OutputFormat, PipelineDesc};
 
 /// A pass and its features.
 type Shader = (&'static str, Vec<&'static str>);
-type Key = (Shader, Output, Option<wgpu::Face>);
+type Key = (Shader, OutputFormat, Option<wgpu::Face>);
 
 #[derive(Default)]
 pub struct Pipelines {
-    drawing: RefCell<HashMap<Key, wgpu::RenderPipeline>>,
-    computing: RefCell<HashMap<Shader, wgpu::ComputePipeline>>,
+    render: RefCell<HashMap<Key, wgpu::RenderPipeline>>,
+    compute: RefCell<HashMap<Shader, wgpu::ComputePipeline>>,
 }
 
 impl Pipelines {
-    /// Runs a pass of its own on `target`, with no depth and with `groups` bound from 0 on.
+    /// Draws in a new render pass on `target`, with no depth buffer and with `groups` bound from 0.
     pub fn draw(
         &self,
-        kit: &Kit,
+        ctx: &GpuContext,
         encoder: &mut wgpu::CommandEncoder,
-        pipeline: Pipeline<'_>,
-        groups: &[&Group],
+        pipeline: PipelineDesc<'_>,
+        groups: &[&BindGroup],
         target: &wgpu::TextureView,
         vertices: u32,
     ) {
-        let pass = &mut crate::targets::begin_plain(encoder, target, pipeline.blend.is_some());
+        let pass = &mut crate::targets::begin_simple_pass(encoder, target, pipeline.blend.is_some());
         self.set(
-            kit,
+            ctx,
             pass,
-            Pipeline { depth: None, ..pipeline },
+            PipelineDesc { depth: None, ..pipeline },
             groups,
-            Output::new(Some(target.texture().format())),
+            OutputFormat::new(Some(target.texture().format())),
         );
         (0..).zip(groups).for_each(|(index, group)| pass.set_bind_group(index, &group.group, &[]));
         pass.draw(0..vertices, 0..1);
@@ -40,60 +40,60 @@ impl Pipelines {
 
     fn set(
         &self,
-        kit: &Kit,
+        ctx: &GpuContext,
         pass: &mut wgpu::RenderPass<'_>,
-        pipeline: Pipeline<'_>,
-        groups: &[&Group],
-        output: Output,
+        pipeline: PipelineDesc<'_>,
+        groups: &[&BindGroup],
+        output: OutputFormat,
     ) {
         let key = ((pipeline.pass, pipeline.features.to_vec()), output, pipeline.cull);
         pass.set_pipeline(
-            self.drawing
+            self.render
                 .borrow_mut()
                 .entry(key)
-                .or_insert_with(|| kit.render_pipeline(pipeline, groups, output)),
+                .or_insert_with(|| ctx.render_pipeline(pipeline, groups, output)),
         );
     }
 
     /// Runs a compute shader, with `groups` bound from 0 on.
     pub fn dispatch(
         &self,
-        kit: &Kit,
+        ctx: &GpuContext,
         pass: &mut wgpu::ComputePass<'_>,
         name: &'static str,
         features: &[&'static str],
-        groups: &[&Group],
+        groups: &[&BindGroup],
         workgroups: u32,
     ) {
-        let mut built = self.computing.borrow_mut();
+        let mut built = self.compute.borrow_mut();
         pass.set_pipeline(
             built
                 .entry((name, features.to_vec()))
-                .or_insert_with(|| kit.compute_pipeline(name, features, groups)),
+                .or_insert_with(|| ctx.compute_pipeline(name, features, groups)),
         );
         (0..).zip(groups).for_each(|(index, group)| pass.set_bind_group(index, &group.group, &[]));
         pass.dispatch_workgroups(workgroups, 1, 1);
     }
 }
 
-/// What a pass draws with: its pipelines, the groups that all of them share, and its target's format.
+/// What a draw call needs: the pipeline cache, bind groups 0 and 1, and the target's format.
 #[derive(Clone, Copy)]
-pub struct Stage<'a> {
-    pub kit: &'a Kit,
+pub struct DrawContext<'a> {
+    pub ctx: &'a GpuContext,
     pub pipelines: &'a Pipelines,
-    pub shared: [&'a Group; 2],
-    pub output: Output,
+    pub shared: [&'a BindGroup; 2],
+    pub output: OutputFormat,
     pub is_low: bool,
 }
 
-impl Stage<'_> {
+impl DrawContext<'_> {
     /// Sets a pipeline, and its own groups from 2 on.
-    pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, pipeline: Pipeline<'_>, groups: &[&Group]) {
+    pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, pipeline: PipelineDesc<'_>, groups: &[&BindGroup]) {
         let features = [pipeline.features, if self.is_low { &["LOW"] } else { &[] }].concat();
         self.pipelines.set(
-            self.kit,
+            self.ctx,
             pass,
-            Pipeline { features: &features, ..pipeline },
+            PipelineDesc { features: &features, ..pipeline },
             &[&self.shared, groups].concat(),
             self.output,
         );

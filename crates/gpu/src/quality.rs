@@ -1,5 +1,5 @@
 /// Most pixels that supersampling may draw: a 4K picture's.
-const MOST_SUPERSAMPLED_PIXELS: f32 = 3840.0 * 2160.0;
+const MAX_SUPERSAMPLED_PIXELS: f32 = 3840.0 * 2160.0;
 
 /// How much work goes into a picture.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -18,9 +18,9 @@ impl Quality {
     /// Every quality, with its name on the command line.
     pub const NAMED: &[(&str, Self)] = &[("low", Self::Low), ("medium", Self::Medium), ("high", Self::High)];
 
-    /// The size at which a picture of `size` is drawn, with no side over `longest`.
+    /// The internal resolution for a picture of `size`, with no side over `longest`.
     pub(crate) fn drawn_size(self, size @ [width, height]: [u32; 2], longest: u32) -> [u32; 2] {
-        let room = (MOST_SUPERSAMPLED_PIXELS / (width as f32 * height as f32))
+        let room = (MAX_SUPERSAMPLED_PIXELS / (width as f32 * height as f32))
             .sqrt()
             .min(longest as f32 / width.max(height) as f32);
         let scale = if self == Self::High && room >= 1.4 { room.min(2.0) } else { 1.0 };
@@ -37,11 +37,11 @@ impl Quality {
 
     /// Quads along the side of a patch of terrain, and of water. Slivers are costly to shade.
     pub(crate) fn patch_quads(self) -> [u32; 2] {
-        let full = crate::sheet::SIDE;
+        let full = crate::patches::SIDE;
         if self == Self::Low { [full / 2, full / 4] } else { [full; 2] }
     }
 
-    /// The radii, in drawn pixels, below which an object is not drawn, and is drawn with its far mesh.
+    /// Two screen radii, in pixels: below the first an object is culled, below the second it uses its far mesh.
     pub(crate) fn object_pixels(self) -> [f32; 2] {
         match self {
             Self::Low => [1.5, 110.0],

@@ -1,73 +1,77 @@
-//! The textures that a picture passes through, and starting a pass on them.
+//! A frame's intermediate render targets, and helpers that begin render passes.
 
-use crate::kit::{Binding, DEPTH_FORMAT, Group, Kit};
+use crate::context::{BindGroup, Binding, DEPTH_FORMAT, GpuContext};
 use crate::timer::Timer;
 
-/// Light before tone mapping.
-pub const LIGHT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
+/// Linear colour before tone mapping.
+pub const HDR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
 /// A texture to draw into and then read.
-pub fn attachment(kit: &Kit, label: &str, size: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
+pub fn attachment(
+    ctx: &GpuContext,
+    label: &str,
+    size: [u32; 2],
+    format: wgpu::TextureFormat,
+) -> wgpu::TextureView {
     let copied = if format == DEPTH_FORMAT {
         wgpu::TextureUsages::empty()
     } else {
         wgpu::TextureUsages::COPY_SRC | wgpu::TextureUsages::COPY_DST
     };
-    kit.texture(
-        label,
-        size,
-        1,
-        format,
-        wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING | copied,
-    )
+    let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING | copied;
+    ctx.texture(label, size, 1, format, usage)
 }
 
-/// Keeps `kept` if it is for this `size`, and else makes another.
-pub fn fitted<T>(kept: &mut Option<([u32; 2], T)>, size: [u32; 2], make: impl FnOnce() -> T) -> &T {
-    kept.take_if(|(own, _)| *own != size);
-    &kept.get_or_insert_with(|| (size, make())).1
+/// Returns the cached value, after making it again if it was made for another `size`.
+pub fn cached_for_size<T>(
+    cached: &mut Option<([u32; 2], T)>,
+    size: [u32; 2],
+    make: impl FnOnce() -> T,
+) -> &T {
+    cached.take_if(|(own, _)| *own != size);
+    &cached.get_or_insert_with(|| (size, make())).1
 }
 
 /// What the tiers above low draw into.
-pub struct LightTargets {
-    pub light: wgpu::TextureView,
+pub struct HdrTargets {
+    pub hdr: wgpu::TextureView,
     pub depth: wgpu::TextureView,
-    /// Metres ahead of the eye to the solids, as a float's bits.
+    /// The solids' linear depth in metres, as a float's bits.
     pub distances: wgpu::TextureView,
-    /// A copy of `light`, for what refracts it.
-    pub solid: wgpu::TextureView,
-    pub mirror: wgpu::TextureView,
-    pub mirror_depth: wgpu::TextureView,
-    pub for_distances: Group,
-    pub for_water: Group,
-    /// As `shared/behind.wgsl` expects.
-    pub behind: Group,
-    pub for_finish: Group,
+    /// A copy of `hdr`, for what refracts it.
+    pub hdr_copy: wgpu::TextureView,
+    pub reflection: wgpu::TextureView,
+    pub reflection_depth: wgpu::TextureView,
+    pub for_distances: BindGroup,
+    pub for_water: BindGroup,
+    /// As `shared/background.wgsl` expects.
+    pub background: BindGroup,
+    pub for_finish: BindGroup,
 }
 
-impl LightTargets {
-    pub fn new(kit: &Kit, size: [u32; 2]) -> Self {
-        // Ripples hide a reflection's detail.
+impl HdrTargets {
+    pub fn new(ctx: &GpuContext, size: [u32; 2]) -> Self {
+        // Half resolution is enough, since ripples hide a reflection's detail.
         let halved = size.map(|side| side.div_ceil(2));
-        let (light, solid) =
-            (attachment(kit, "light", size, LIGHT_FORMAT), kit.map("solid", size, 1, LIGHT_FORMAT));
-        let (mirror, mirror_depth) = (
-            attachment(kit, "mirror", halved, LIGHT_FORMAT),
-            attachment(kit, "mirror", halved, DEPTH_FORMAT),
+        let (hdr, hdr_copy) =
+            (attachment(ctx, "hdr", size, HDR_FORMAT), ctx.sampled_texture("hdr copy", size, 1, HDR_FORMAT));
+        let (reflection, reflection_depth) = (
+            attachment(ctx, "reflection", halved, HDR_FORMAT),
+            attachment(ctx, "reflection", halved, DEPTH_FORMAT),
         );
-        let for_water = kit.group("behind water", &[&solid, &mirror].map(Binding::Texture));
-        let depth = attachment(kit, "depth", size, DEPTH_FORMAT);
-        let distances = attachment(kit, "distances", size, wgpu::TextureFormat::R32Uint);
+        let for_water = ctx.group("water background", &[&hdr_copy, &reflection].map(Binding::Texture));
+        let depth = attachment(ctx, "depth", size, DEPTH_FORMAT);
+        let distances = attachment(ctx, "distances", size, wgpu::TextureFormat::R32Uint);
         Self {
-            for_distances: kit.group("depth", &[Binding::Unfiltered(&depth)]),
-            behind: kit.group("behind", &[&solid, &distances].map(Binding::Texture)),
+            for_distances: ctx.group("depth", &[Binding::Unfiltered(&depth)]),
+            background: ctx.group("background", &[&hdr_copy, &distances].map(Binding::Texture)),
             depth,
             distances,
-            for_finish: kit.group("light", &[Binding::Texture(&light)]),
-            light,
-            solid,
-            mirror,
-            mirror_depth,
+            for_finish: ctx.group("hdr", &[Binding::Texture(&hdr)]),
+            hdr,
+            hdr_copy,
+            reflection,
+            reflection_depth,
             for_water,
         }
     }
@@ -77,22 +81,21 @@ impl LightTargets {
 pub struct Recorder<'a> {
     pub encoder: &'a mut wgpu::CommandEncoder,
     pub timer: Option<&'a mut Timer>,
-    pub field: &'a Group,
+    pub field: &'a BindGroup,
 }
 
 impl Recorder<'_> {
-    /// Starts a pass with groups 0 and 1 bound. Unless it `continues` an earlier one, it clears its targets.
+    /// Starts a pass with groups 0 and 1 bound. The targets are cleared unless `continues` is set.
     pub fn begin(
         &mut self,
         name: &'static str,
-        frame: &Group,
+        frame: &BindGroup,
         colour: Option<&wgpu::TextureView>,
         depth: Option<&wgpu::TextureView>,
         continues: bool,
     ) -> wgpu::RenderPass<'_> {
         let colour = colour.map(|view| {
-            let blank = if [LIGHT_FORMAT, wgpu::TextureFormat::Rgba32Uint].contains(&view.texture().format())
-            {
+            let blank = if [HDR_FORMAT, wgpu::TextureFormat::Rgba32Uint].contains(&view.texture().format()) {
                 wgpu::Color::TRANSPARENT
             } else {
                 wgpu::Color::BLACK
@@ -112,7 +115,7 @@ impl Recorder<'_> {
                 depth_ops: Some(operations(continues, 0.0)),
                 stencil_ops: None,
             }),
-            timestamp_writes: self.timer.as_mut().and_then(|timer| timer.stamp(name)),
+            timestamp_writes: self.timer.as_mut().and_then(|timer| timer.timestamp_writes(name)),
             ..Default::default()
         });
         pass.set_bind_group(0, &self.field.group, &[]);
@@ -121,8 +124,8 @@ impl Recorder<'_> {
     }
 }
 
-/// Starts a pass on one target, with nothing bound. Unless it `continues` an earlier one, it clears that.
-pub fn begin_plain<'a>(
+/// Starts a pass on one target, with nothing bound. The target is cleared unless `continues` is set.
+pub fn begin_simple_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     view: &wgpu::TextureView,
     continues: bool,

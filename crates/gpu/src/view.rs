@@ -36,6 +36,7 @@ impl From<&Camera> for View {
 
 impl View {
     /// The scene's first camera or, if it has none, a view over its water.
+    #[doc(alias("default_camera"))]
     pub fn opening(level: &Level, field: &FlowField) -> Self {
         level.scene().cameras.first().map_or_else(|| Self::overview(level, field), Self::from)
     }
@@ -74,10 +75,10 @@ impl View {
     }
 }
 
-/// A view worked out for one picture.
+/// A [`View`] resolved to matrices and axes for one picture size.
 #[derive(Debug, Clone, Copy)]
-pub struct Lens {
-    /// The picture's pixels.
+pub struct ViewCamera {
+    /// The picture's size in pixels.
     pub size: [u32; 2],
     pub clip_from_world: Mat4,
     pub eye: Vec3,
@@ -92,8 +93,8 @@ pub struct Lens {
     pub mirrored_about: Option<(f32, f32)>,
 }
 
-impl Lens {
-    /// `bounds` is the box round everything in the level.
+impl ViewCamera {
+    /// `bounds` is the box around everything in the level.
     pub fn new(view: View, size: [u32; 2], (min, max): (Vec3, Vec3)) -> Self {
         let pixels = vec2(size[0] as f32, size[1] as f32);
         match view {
@@ -102,7 +103,7 @@ impl Lens {
                 let right = forward.cross(Vec3::Y).normalize_or(Vec3::X);
                 let up = right.cross(forward);
                 let (angle, aspect) = (fov.clamp(1.0, 170.0).to_radians(), pixels.x / pixels.y);
-                // OpenGL gains nothing from reversed depth, so the near plane backs off when it can.
+                // Reversed depth gives OpenGL no extra precision, so keep the near plane as far off as possible.
                 let near =
                     (0.1 * eye.distance(eye.max(min).min(max))).max(1e-3 * (max - min).length().min(60.0));
                 let spread = (angle / 2.0).tan();
@@ -123,7 +124,7 @@ impl Lens {
                 let (world_from_view, is_perspective) =
                     (view_from_world.inverse(), clip_from_view.w_axis.w == 0.0);
                 let spread = vec2(clip_from_view.x_axis.x, clip_from_view.y_axis.y).recip();
-                let lens = Self {
+                let camera = Self {
                     clip_from_world: clip_from_view * view_from_world,
                     eye: world_from_view.w_axis.truncate(),
                     forward: -world_from_view.z_axis.truncate().normalize(),
@@ -134,7 +135,7 @@ impl Lens {
                     mirrored_about: None,
                     size,
                 };
-                if view.is_depth_reversed() { lens } else { lens.with_depth_flipped() }
+                if view.is_depth_reversed() { camera } else { camera.with_depth_flipped() }
             }
             View::Top => {
                 let (half, headroom) = (max.xz() / 2.0, 0.5 * max.xz().max_element() + 20.0);
@@ -162,12 +163,12 @@ impl Lens {
     }
 
     /// Metres that a pixel covers at `point`.
-    pub fn pixel_at(&self, point: Vec3) -> f32 {
+    pub fn pixel_size_at(&self, point: Vec3) -> f32 {
         self.pixel * if self.is_perspective { self.eye.distance(point) } else { 1.0 }
     }
 
     /// Whether any of a box may be in the picture.
-    pub fn sees(&self, mut centre: Vec3, mut half: Vec3) -> bool {
+    pub fn may_see_box(&self, mut centre: Vec3, mut half: Vec3) -> bool {
         if let Some((low, high)) = self.mirrored_about {
             (centre.y, half.y) = (low + high - centre.y, half.y + high - low);
         }

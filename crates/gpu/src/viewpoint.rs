@@ -1,4 +1,4 @@
-//! The three places that a picture's scenery is drawn from: the eye, its mirror image and the sun.
+//! The three views that the scenery is drawn from: the camera, its reflection and the sun.
 
 use glam::camera::rh::proj::directx;
 use glam::camera::rh::view::look_to_mat4;
@@ -6,19 +6,19 @@ use glam::{Mat4, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::WaterSample;
 use thalweg_scene::{Look, Sky};
 
-use crate::kit::{Binding, Group, Kit, shared_struct};
+use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
 use crate::passes::objects::ObjectList;
-use crate::sheet::Sheet;
-use crate::view::Lens;
+use crate::patches::PatchMesh;
+use crate::view::ViewCamera;
 
-/// Direct sunlight, against a white sky's 1.
+/// The intensity of direct sunlight, where a white sky is 1.
 const SUNLIGHT: f32 = 2.3;
-/// Unless the scene gives a visibility, haze hides this share of the level's far corner.
+/// Unless the scene gives a visibility, haze hides this fraction of the level's far corner.
 const HAZE: f32 = 0.12;
 /// Fog lies up to this many metres over the highest thing in the level.
 const FOG_LAYER: f32 = 12.0;
 /// Shadows reach at least this many metres; more when the eye is high.
-const SHADOW_REACH: f32 = 64.0;
+const SHADOW_DISTANCE: f32 = 64.0;
 
 shared_struct!(FrameUniform as "Frame" {
     clip_from_world: Mat4,
@@ -26,11 +26,11 @@ shared_struct!(FrameUniform as "Frame" {
     eye: Vec3,
     perspective: f32,
     forward: Vec3,
-    encodes: f32,
+    encodes_srgb: f32,
     right: Vec3,
-    detail_lift: f32,
+    lod_height: f32,
     up: Vec3,
-    plinth: f32,
+    base_height: f32,
     sun_direction: Vec3,
     fog: f32,
     sun_colour: Vec3,
@@ -48,20 +48,20 @@ shared_struct!(FrameUniform as "Frame" {
 });
 
 impl FrameUniform {
-    /// The parts that the scene's settings and the lens decide.
-    pub fn new(sky: &Sky, look: &Look, lens: &Lens, (min, max): (Vec3, Vec3)) -> Self {
-        // From high above, most of the way down is clear.
-        let fog_share = (max.y - min.y + FOG_LAYER) / (lens.eye.y - min.y).max(max.y - min.y + FOG_LAYER);
+    /// Fills the fields that depend only on the scene's settings and the camera.
+    pub fn new(sky: &Sky, look: &Look, camera: &ViewCamera, (min, max): (Vec3, Vec3)) -> Self {
+        // Fog is a layer, so from high above only part of the view ray is in it.
+        let fog_share = (max.y - min.y + FOG_LAYER) / (camera.eye.y - min.y).max(max.y - min.y + FOG_LAYER);
         let (bearing, height) = (sky.sun_bearing.to_radians(), sky.sun_height.to_radians());
         Self {
-            clip_from_world: lens.clip_from_world,
-            eye: lens.eye,
-            perspective: f32::from(lens.is_perspective),
-            forward: lens.forward,
-            right: lens.right,
-            up: lens.up,
-            pixel: lens.pixel,
-            plinth: min.y,
+            clip_from_world: camera.clip_from_world,
+            eye: camera.eye,
+            perspective: f32::from(camera.is_perspective),
+            forward: camera.forward,
+            right: camera.right,
+            up: camera.up,
+            pixel: camera.pixel,
+            base_height: min.y,
             sun_direction: vec3(bearing.sin() * height.cos(), height.sin(), -bearing.cos() * height.cos()),
             sun_colour: sky.sun_colour.linear() * sky.sun_strength * SUNLIGHT,
             fog: sky.visibility.map_or(HAZE / max.xz().length().max(100.0), |metres| 3.0 / metres)
@@ -75,8 +75,8 @@ impl FrameUniform {
         }
     }
 
-    /// If the eye is in the `water`, that takes the place of the air.
-    pub fn submerge(&mut self, water: WaterSample, look: &Look) {
+    /// If the eye is under `water`, replaces the fog with the water's colour and density.
+    pub fn apply_underwater_fog(&mut self, water: WaterSample, look: &Look) {
         if self.perspective > 0.0 && water.is_wet() && (water.bed()..water.surface).contains(&self.eye.y) {
             let daylight = self.horizon + self.sun_colour * self.sun_direction.y;
             self.horizon = look.colour.linear() * daylight + self.glow;
@@ -84,16 +84,16 @@ impl FrameUniform {
         }
     }
 
-    /// Fits the sun's view round the level or, if that is large, round what is near the eye.
-    pub fn aim_shadows(&mut self, (min, max): (Vec3, Vec3), eye_height: f32, side: u32) {
+    /// Fits the sun's view around the level or, if that is large, around what is near the eye.
+    pub fn fit_shadow_map(&mut self, (min, max): (Vec3, Vec3), eye_height: f32, side: u32) {
         let forward = -self.sun_direction;
         let view = look_to_mat4(Vec3::ZERO, forward, if forward.y < -0.999 { Vec3::Z } else { Vec3::Y });
         let (mut centre, mut half) = (
             view.transform_point3(min.midpoint(max)),
             glam::Mat3::from_mat4(view).abs() * (max - min) * 0.55,
         );
-        // In whole doublings and whole texels, so that shadows do not crawl as the eye moves.
-        let reach = SHADOW_REACH * (3.0 * eye_height / SHADOW_REACH).max(1.0).log2().ceil().exp2();
+        // Snap the size to powers of two and the centre to texels, so that shadows do not shimmer.
+        let reach = SHADOW_DISTANCE * (3.0 * eye_height / SHADOW_DISTANCE).max(1.0).log2().ceil().exp2();
         if self.perspective > 0.0 && reach < 0.8 * half.x {
             let (focus, texel) =
                 (view.transform_point3(self.eye + self.forward * 0.6 * reach), 2.0 * reach / side as f32);
@@ -108,40 +108,48 @@ impl FrameUniform {
 }
 
 /// What all viewpoints share.
-pub struct Surroundings {
-    pub repeating: wgpu::Sampler,
-    pub comparing: wgpu::Sampler,
+pub struct SharedResources {
+    pub repeat_sampler: wgpu::Sampler,
+    pub shadow_sampler: wgpu::Sampler,
     pub noise: wgpu::TextureView,
     pub rock: wgpu::TextureView,
-    pub shelter: wgpu::TextureView,
-    pub bends: wgpu::Buffer,
-    pub ground_quads: u32,
+    pub ambient_occlusion: wgpu::TextureView,
+    pub deformations: wgpu::Buffer,
+    pub terrain_quads: u32,
 }
 
 /// One view's uniform, and what was chosen to be drawn in it.
 pub struct Viewpoint {
     uniform: wgpu::Buffer,
-    pub group: Group,
-    pub ground: Sheet,
+    pub group: BindGroup,
+    pub terrain_patches: PatchMesh,
     pub objects: ObjectList,
 }
 
 impl Viewpoint {
-    pub fn new(kit: &Kit, surroundings: &Surroundings, shadows: &wgpu::TextureView) -> Self {
-        let Surroundings { repeating, comparing, noise, rock, shelter, bends, ground_quads } = surroundings;
-        let uniform = kit.uniform("frame", &FrameUniform::default());
-        let mut bindings = vec![Binding::Uniform(&uniform), Binding::Sampler(repeating)];
-        bindings.extend([noise, rock, shelter, shadows].map(Binding::Texture));
-        bindings.extend([Binding::Comparison(comparing), Binding::Uniform(bends)]);
+    pub fn new(ctx: &GpuContext, resources: &SharedResources, shadows: &wgpu::TextureView) -> Self {
+        let SharedResources {
+            repeat_sampler,
+            shadow_sampler,
+            noise,
+            rock,
+            ambient_occlusion,
+            deformations,
+            terrain_quads,
+        } = resources;
+        let uniform = ctx.uniform("frame", &FrameUniform::default());
+        let mut bindings = vec![Binding::Uniform(&uniform), Binding::Sampler(repeat_sampler)];
+        bindings.extend([noise, rock, ambient_occlusion, shadows].map(Binding::Texture));
+        bindings.extend([Binding::Comparison(shadow_sampler), Binding::Uniform(deformations)]);
         Self {
-            group: kit.group("frame", &bindings),
+            group: ctx.group("frame", &bindings),
             uniform,
-            ground: Sheet::new(kit, *ground_quads),
+            terrain_patches: PatchMesh::new(ctx, *terrain_quads),
             objects: ObjectList::default(),
         }
     }
 
-    pub fn set(&self, kit: &Kit, frame: &FrameUniform) {
-        kit.set(&self.uniform, frame);
+    pub fn set(&self, ctx: &GpuContext, frame: &FrameUniform) {
+        ctx.write(&self.uniform, frame);
     }
 }

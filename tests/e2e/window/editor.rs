@@ -114,11 +114,14 @@ fn it_follows_the_file_and_the_shaders_survives_mistakes_and_leaks_nothing() {
     desktop.wait_for_colour(is_blue);
 
     let shader = desktop.read("shaders/passes/water_low.wgsl");
-    desktop.folder.write("shaders/passes/water_low.wgsl", shader.replace("written(light)", "writen(light)"));
+    desktop.folder.write(
+        "shaders/passes/water_low.wgsl",
+        shader.replace("output_colour(light)", "output_color(light)"),
+    );
     desktop.titled("error");
     desktop.folder.write(
         "shaders/passes/water_low.wgsl",
-        shader.replace("written(light)", "written(light) * 0.0 + vec3f(1.0, 0.0, 0.0)"),
+        shader.replace("output_colour(light)", "output_colour(light) * 0.0 + vec3f(1.0, 0.0, 0.0)"),
     );
     desktop.titled("orbit.$");
     desktop.wait_for_colour(is_red);

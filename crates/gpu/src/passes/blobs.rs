@@ -1,17 +1,17 @@
-//! Blobs: sorted into tiles of the picture here, traced small, and then shaded at full size.
+//! Blobs are binned into screen tiles here, sphere-traced at low resolution, then shaded at full resolution.
 
 use glam::{UVec2, UVec4, Vec2, Vec3, uvec2, vec2};
 use thalweg_scene::BlobLook;
 
-use crate::kit::{Binding, Group, Kit, Pipeline, Stream, shared_struct};
-use crate::pipelines::Stage;
+use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc, shared_struct};
+use crate::pipelines::DrawContext;
 use crate::targets;
-use crate::view::Lens;
+use crate::view::ViewCamera;
 
-/// The small target's pixels along a tile.
+/// The side of a tile, in pixels of the low-resolution target.
 const TILE: u32 = 8;
 /// Most shapes in one tile, which bounds a pixel's cost.
-const MOST_IN_TILE: usize = 96;
+const MAX_SHAPES_PER_TILE: usize = 96;
 const TRACED_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 
 const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 1] = [Some(wgpu::VertexBufferLayout {
@@ -20,9 +20,10 @@ const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 1] = [Some(wgpu::Vert
     attributes: &wgpu::vertex_attr_array![0 => Uint32x4],
 })];
 
-/// A sphere or a link of a blob. All that are near one another melt together.
+/// A sphere or a link of a blob. All that are near one another blend into one surface.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("metaball"))]
 pub struct BlobPart {
     /// The ends of its axis; for a sphere, both are its centre.
     pub ends: [Vec3; 2],
@@ -38,12 +39,12 @@ impl BlobPart {
         Self { ends, radius, look }
     }
 
-    /// The tiles that it may show in, or bear on.
-    fn tiles(&self, lens: &Lens, pixels: Vec2, tile_pixels: f32) -> impl Iterator<Item = UVec2> {
+    /// The screen tiles in which this part may be visible, or may blend with another part.
+    fn tiles(&self, camera: &ViewCamera, pixels: Vec2, tile_pixels: f32) -> impl Iterator<Item = UVec2> {
         let ([start, end], reach) = (self.ends, self.radius + self.look.smoothness);
         let (min, max) = (start.min(end) - reach, start.max(end) + reach);
         let corners = (0..8).map(|corner| {
-            lens.clip_from_world
+            camera.clip_from_world
                 * Vec3::select(glam::BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0), max, min)
                     .extend(1.0)
         });
@@ -58,26 +59,27 @@ impl BlobPart {
         let (low, high) = corners.fold((Vec2::MAX, Vec2::MIN), widen);
         let (first, end_tile) =
             ((low / tile_pixels).as_uvec2(), (high.min(pixels) / tile_pixels).ceil().as_uvec2());
-        let is_seen = start.is_finite()
+        let is_visible = start.is_finite()
             && end.is_finite()
             && self.radius > 0.0
             && self.look.smoothness > 0.0
-            && lens.sees(min.midpoint(max), (max - min) / 2.0);
+            && camera.may_see_box(min.midpoint(max), (max - min) / 2.0);
         let touches = move |tile: &UVec2| {
             let place = ((tile.as_vec2() + 0.5) * tile_pixels / pixels * 2.0 - 1.0) * vec2(1.0, -1.0);
-            let ray = (lens.forward + lens.right * place.x + lens.up * place.y).normalize();
-            let [from, run] =
-                [start - lens.eye, end - start].map(|vector| vector.reject_from_normalized(ray));
+            let ray = (camera.forward + camera.right * place.x + camera.up * place.y).normalize();
+            let [from, axis] =
+                [start - camera.eye, end - start].map(|vector| vector.reject_from_normalized(ray));
             let gap =
-                (from + run * (-from.dot(run) / run.length_squared().max(1e-12)).clamp(0.0, 1.0)).length();
-            !lens.is_perspective
+                (from + axis * (-from.dot(axis) / axis.length_squared().max(1e-12)).clamp(0.0, 1.0)).length();
+            !camera.is_perspective
                 || gap
                     <= reach
                         + 0.75
                             * tile_pixels
-                            * (lens.pixel_at(start).max(lens.pixel_at(end)) + lens.pixel * reach)
+                            * (camera.pixel_size_at(start).max(camera.pixel_size_at(end))
+                                + camera.pixel * reach)
         };
-        (first.y..end_tile.y * u32::from(is_seen))
+        (first.y..end_tile.y * u32::from(is_visible))
             .flat_map(move |y| (first.x..end_tile.x).map(move |x| uvec2(x, y)))
             .filter(touches)
     }
@@ -86,7 +88,7 @@ impl BlobPart {
 shared_struct!(BlobShape as "BlobShape" {
     start: Vec3,
     radius: f32,
-    run: Vec3,
+    axis: Vec3,
     smoothness: f32,
     colour: Vec3,
     opacity: f32,
@@ -101,33 +103,33 @@ shared_struct!(BlobView as "BlobView" {
     tile: f32,
 });
 
-/// What one picture needs.
+/// The tiles and bind groups for one frame.
 pub struct BlobTiles {
     pub target: wgpu::TextureView,
     count: u32,
-    tracing: Group,
-    drawing: Group,
+    trace_group: BindGroup,
+    draw_group: BindGroup,
 }
 
 pub struct Blobs {
-    /// How many times smaller than the picture they are traced.
+    /// The picture's resolution divided by the resolution at which blobs are traced.
     pub divisor: u32,
     target: Option<([u32; 2], wgpu::TextureView)>,
-    instances: Stream,
+    instances: InstanceBuffer,
     /// None if no blob is in view.
     pub tiles: Option<BlobTiles>,
 }
 
 impl Blobs {
     pub fn new() -> Self {
-        Self { divisor: 2, target: None, instances: Stream::default(), tiles: None }
+        Self { divisor: 2, target: None, instances: InstanceBuffer::default(), tiles: None }
     }
 
-    pub fn prepare(&mut self, kit: &Kit, parts: &[BlobPart], lens: &Lens) {
-        let size = lens.size;
+    pub fn prepare(&mut self, ctx: &GpuContext, parts: &[BlobPart], camera: &ViewCamera) {
+        let size = camera.size;
         let (pixels, tile_pixels) = (UVec2::from(size).as_vec2(), (TILE * self.divisor) as f32);
         let mut entries = Vec::from_iter((0_u32..).zip(parts).flat_map(|(index, part)| {
-            part.tiles(lens, pixels, tile_pixels).map(move |tile| ([tile.y, tile.x], index))
+            part.tiles(camera, pixels, tile_pixels).map(move |tile| ([tile.y, tile.x], index))
         }));
         self.tiles = None;
         if entries.is_empty() {
@@ -135,22 +137,22 @@ impl Blobs {
         }
         entries.sort_unstable();
         let (mut tiles, mut lists) = (Vec::new(), Vec::new());
-        for run in entries.chunk_by_mut(|a, b| a.0 == b.0) {
-            if run.len() > MOST_IN_TILE {
-                let nearness = |index: u32| parts[index as usize].ends[0].distance(lens.eye);
-                run.sort_by(|a, b| nearness(a.1).total_cmp(&nearness(b.1)));
+        for entries in entries.chunk_by_mut(|a, b| a.0 == b.0) {
+            if entries.len() > MAX_SHAPES_PER_TILE {
+                let distance = |index: u32| parts[index as usize].ends[0].distance(camera.eye);
+                entries.sort_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
             }
-            let ([row, column], first) = (run[0].0, lists.len() as u32);
-            lists.extend(run.iter().take(MOST_IN_TILE).map(|entry| entry.1));
+            let ([row, column], first) = (entries[0].0, lists.len() as u32);
+            lists.extend(entries.iter().take(MAX_SHAPES_PER_TILE).map(|entry| entry.1));
             tiles.push(UVec4::new(column, row, first, lists.len() as u32));
         }
-        self.instances.fill(kit, &tiles);
+        self.instances.fill(ctx, &tiles);
         let shape = |&BlobPart { ends: [start, end], radius, look }: &BlobPart| {
             let BlobLook { smoothness, opacity, refraction, noise, .. } = look;
             BlobShape {
                 start,
                 radius,
-                run: end - start,
+                axis: end - start,
                 smoothness,
                 colour: look.colour.linear(),
                 opacity,
@@ -159,67 +161,67 @@ impl Blobs {
                 padding: Vec2::ZERO,
             }
         };
-        let shapes = kit.buffer_of(
+        let shapes = ctx.buffer_init(
             "blob shapes",
             &Vec::from_iter(parts.iter().map(shape)),
             wgpu::BufferUsages::STORAGE,
         );
-        let lists = kit.buffer_of("blob lists", &lists, wgpu::BufferUsages::STORAGE);
+        let lists = ctx.buffer_init("blob lists", &lists, wgpu::BufferUsages::STORAGE);
         let view =
-            kit.uniform("blob view", &BlobView { pixels, divisor: self.divisor as f32, tile: TILE as f32 });
+            ctx.uniform("blob view", &BlobView { pixels, divisor: self.divisor as f32, tile: TILE as f32 });
         let small = size.map(|side| side.div_ceil(self.divisor));
-        let target = targets::fitted(&mut self.target, small, || {
-            targets::attachment(kit, "blobs", small, TRACED_FORMAT)
+        let target = targets::cached_for_size(&mut self.target, small, || {
+            targets::attachment(ctx, "blobs", small, TRACED_FORMAT)
         })
         .clone();
         self.tiles = Some(BlobTiles {
             count: tiles.len() as u32,
-            tracing: kit.group(
+            trace_group: ctx.group(
                 "blob tracing",
                 &[Binding::Uniform(&view), Binding::ReadOnly(&shapes), Binding::ReadOnly(&lists)],
             ),
-            drawing: kit.group("blobs", &[Binding::Uniform(&view), Binding::Texture(&target)]),
+            draw_group: ctx.group("blobs", &[Binding::Uniform(&view), Binding::Texture(&target)]),
             target,
         });
     }
 
     fn draw_tiles(
         &self,
-        stage: &Stage<'_>,
+        draw_ctx: &DrawContext<'_>,
         pass: &mut wgpu::RenderPass<'_>,
-        pipeline: Pipeline<'_>,
-        own: fn(&BlobTiles) -> &Group,
-        behind: Option<&Group>,
+        pipeline: PipelineDesc<'_>,
+        own: fn(&BlobTiles) -> &BindGroup,
+        background: Option<&BindGroup>,
     ) {
         let Some(tiles) = &self.tiles else { return };
-        stage.bind(
+        draw_ctx.bind(
             pass,
-            Pipeline { buffers: &BUFFERS, topology: wgpu::PrimitiveTopology::TriangleStrip, ..pipeline },
-            &Vec::from_iter([own(tiles)].into_iter().chain(behind)),
+            PipelineDesc { buffers: &BUFFERS, topology: wgpu::PrimitiveTopology::TriangleStrip, ..pipeline },
+            &Vec::from_iter([own(tiles)].into_iter().chain(background)),
         );
         self.instances.bind(pass, 0);
         pass.draw(0..4, 0..tiles.count);
     }
 
-    /// `behind` holds the solids to cling to and to refract; the low tier has none.
-    pub fn trace(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, behind: Option<&Group>) {
-        self.draw_tiles(
-            stage,
-            pass,
-            Pipeline { depth: None, ..Pipeline::new("blobs_trace", &[]) },
-            |tiles| &tiles.tracing,
-            behind,
-        );
+    /// `background` holds the solids that blobs adhere to and refract. The low tier has none.
+    pub fn trace(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        background: Option<&BindGroup>,
+    ) {
+        let pipeline = PipelineDesc { depth: None, ..PipelineDesc::new("blobs_trace", &[]) };
+        self.draw_tiles(draw_ctx, pass, pipeline, |tiles| &tiles.trace_group, background);
     }
 
-    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, behind: Option<&Group>) {
-        let blend = behind.is_none().then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-        self.draw_tiles(
-            stage,
-            pass,
-            Pipeline { blend, ..Pipeline::new("blobs_draw", &[]) },
-            |tiles| &tiles.drawing,
-            behind,
-        );
+    pub fn draw(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        background: Option<&BindGroup>,
+    ) {
+        let blend = background.is_none().then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        let pipeline = PipelineDesc { blend, ..PipelineDesc::new("blobs_draw", &[]) };
+        self.draw_tiles(draw_ctx, pass, pipeline, |tiles| &tiles.draw_group, background);
     }
 }

@@ -1,11 +1,11 @@
 use glam::{Vec3, Vec4, vec4};
 use thalweg_flow::{FlowField, WaterSample};
 
+use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
 use crate::field::texture_size;
-use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
-use crate::pipelines::Stage;
-use crate::sheet::{self, Detail, Extents, Sheet};
-use crate::view::Lens;
+use crate::patches::{self, HeightBounds, Lod, PatchMesh};
+use crate::pipelines::DrawContext;
+use crate::view::ViewCamera;
 use crate::{Frame, GpuField, Show};
 
 /// Dark to light, so that it reads without colour vision too.
@@ -18,7 +18,7 @@ const RAMP: [Vec4; 5] = [
 ];
 /// Pixels from one arrow to the next, in the middle of the picture.
 const ARROW_PIXELS: f32 = 30.0;
-/// The share of the water that the scale covers. The rest is off its end, so one fast spot cannot flatten it.
+/// The percentile at which the colour scale ends, so that one outlier cannot compress the rest of it.
 const COVERED_SHARE: f32 = 0.995;
 
 shared_struct!(ChartUniform as "Chart" {
@@ -81,49 +81,48 @@ fn feature(show: Show) -> &'static str {
 pub struct Chart {
     uniform: wgpu::Buffer,
     bed_map: wgpu::TextureView,
-    group: Group,
-    sheet: Sheet,
+    group: BindGroup,
+    patches: PatchMesh,
 }
 
 impl Chart {
-    pub fn new(kit: &Kit, field: &FlowField) -> Self {
-        let uniform = kit.uniform("chart", &ChartUniform::default());
-        let bed_map = kit.map("bed", texture_size(field.grid()), 1, wgpu::TextureFormat::R32Float);
-        let group = kit.group("chart", &[Binding::Uniform(&uniform), Binding::Texture(&bed_map)]);
-        Self { uniform, bed_map, group, sheet: Sheet::new(kit, sheet::SIDE) }
+    pub fn new(ctx: &GpuContext, field: &FlowField) -> Self {
+        let uniform = ctx.uniform("chart", &ChartUniform::default());
+        let bed_map =
+            ctx.sampled_texture("bed", texture_size(field.grid()), 1, wgpu::TextureFormat::R32Float);
+        let group = ctx.group("chart", &[Binding::Uniform(&uniform), Binding::Texture(&bed_map)]);
+        Self { uniform, bed_map, group, patches: PatchMesh::new(ctx, patches::SIDE) }
     }
 
-    pub fn prepare(&mut self, kit: &Kit, field: &GpuField, frame: &Frame, lens: &Lens, detail: Detail) {
+    pub fn prepare(
+        &mut self,
+        ctx: &GpuContext,
+        field: &GpuField,
+        frame: &Frame,
+        camera: &ViewCamera,
+        lod: Lod,
+    ) {
         let top = |show| Legend::of(show, &field.source).map_or(1.0, |legend| legend.top);
-        // Where the middle of the view meets the water, or as far off as the level is wide.
-        let to_water = (field.heights.1 - lens.eye.y) / lens.forward.y;
-        let focus = lens.eye + lens.forward * to_water.abs().min(field.source.grid().size().length());
-        let spacing = ARROW_PIXELS * lens.pixel_at(focus);
-        kit.set(
-            &self.uniform,
-            &ChartUniform {
-                ramp: RAMP,
-                top: top(frame.show),
-                top_speed: top(Show::Flow),
-                spacing,
-                cycle: frame.time.fract() as f32,
-            },
-        );
+        // The point where the view's centre ray meets the water, at most one level diagonal away.
+        let to_water = (field.heights.1 - camera.eye.y) / camera.forward.y;
+        let focus = camera.eye + camera.forward * to_water.abs().min(field.source.grid().size().length());
+        let spacing = ARROW_PIXELS * camera.pixel_size_at(focus);
+        let (top, top_speed, cycle) = (top(frame.show), top(Show::Flow), frame.time.fract() as f32);
+        ctx.write(&self.uniform, &ChartUniform { ramp: RAMP, top, top_speed, spacing, cycle });
 
         let bed: Vec<f32> = field.source.texels().iter().map(WaterSample::bed).collect();
-        kit.upload(&self.bed_map, 0, &bed);
-        let everywhere = Extents::new(field.source.grid(), |_| Some(glam::Vec2::ZERO));
-        self.sheet.choose(kit, &everywhere, detail, |_, _| true);
+        ctx.upload(&self.bed_map, 0, &bed);
+        let everywhere = HeightBounds::new(field.source.grid(), |_| Some(glam::Vec2::ZERO));
+        self.patches.select_visible(ctx, &everywhere, lod, |_, _| true);
     }
 
-    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, show: Show) {
+    pub fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, show: Show) {
         for feature in ["BED", feature(show)] {
-            stage.bind(
-                pass,
-                Pipeline { buffers: &sheet::BUFFERS, ..Pipeline::new("chart", &[feature]) },
-                &[&self.group],
-            );
-            self.sheet.draw(pass);
+            let features = [feature];
+            let pipeline =
+                PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new("chart", &features) };
+            draw_ctx.bind(pass, pipeline, &[&self.group]);
+            self.patches.draw(pass);
         }
     }
 }

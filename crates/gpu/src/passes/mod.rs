@@ -9,7 +9,7 @@ pub mod particles;
 pub mod terrain;
 pub mod water;
 
-use crate::kit::StructLayout;
+use crate::context::StructLayout;
 
 /// Each pass with each set of features that it is built with.
 pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
@@ -27,17 +27,17 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     tiered.extend(particles::SPRITE_FEATURES.map(|feature| ("particles_draw", vec![feature])));
     all.extend(["COUNT", "SCAN", "SCATTER"].map(|part| ("particles_sort", vec![part])));
     for motion in ["AFLOAT", "SPRAY", "AIR"] {
-        all.extend(["particles_birth", "particles_update"].map(|pass| (pass, vec![motion])));
+        all.extend(["particles_spawn", "particles_update"].map(|pass| (pass, vec![motion])));
     }
-    all.extend(["mask_area", "mask_paint", "mask_wash", "stain"].map(|pass| (pass, vec![])));
+    all.extend(["mask_area", "mask_paint", "mask_to_stain", "stain"].map(|pass| (pass, vec![])));
     all.extend([
         ("mask_paint", vec!["CHANGING"]),
         ("terrain", vec!["MASKED"]),
         ("terrain_low", vec!["MASKED", "LOW"]),
     ]);
-    tiered.push(("objects", vec!["TEXTURED", "MASKED", "BENT"]));
-    tiered.extend([("blobs_trace", vec![]), ("blobs_draw", vec![]), ("foliage", vec!["BENT"])]);
-    all.extend([("deform_probe", vec!["PROBE"]), ("shadow", vec!["SOLID", "BENT"])]);
+    tiered.push(("objects", vec!["TEXTURED", "MASKED", "DEFORMED"]));
+    tiered.extend([("blobs_trace", vec![]), ("blobs_draw", vec![]), ("foliage", vec!["DEFORMED"])]);
+    all.extend([("deform_probe", vec!["PROBE"]), ("shadow", vec!["SOLID", "DEFORMED"])]);
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
     for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY", "STAINED"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));
@@ -55,8 +55,8 @@ pub fn shared_structs() -> Vec<StructLayout> {
         crate::field::FieldUniform::layout(),
         crate::viewpoint::FrameUniform::layout(),
         chart::ChartUniform::layout(),
-        crate::book::Playback::layout(),
-        crate::bends::Bend::layout(),
+        crate::flipbook::Playback::layout(),
+        crate::deform::DeformationUniform::layout(),
         blobs::BlobShape::layout(),
         blobs::BlobView::layout(),
         terrain::LandUniform::layout(),

@@ -9,15 +9,15 @@ use image::RgbaImage;
 use thalweg_flow::noise::Random;
 use thalweg_scene::{Colour, Deformation, Finish, Form, Material, Mesh, Model, Part, Vertex};
 
-use crate::kit::{Binding, Group, Kit, Pipeline, Stream};
+use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc};
 use crate::passes::masks::Masks;
-use crate::pipelines::Stage;
-use crate::view::Lens;
+use crate::pipelines::DrawContext;
+use crate::view::ViewCamera;
 use crate::{Frame, Object, Quality, textures};
 
-/// Undergrowth is left out at this many times the size at which other things are.
+/// Undergrowth's culling threshold, as a multiple of other objects'.
 const UNDERGROWTH_FACTOR: f32 = 6.0;
-const EDGES_IN_A_BEND: f32 = 8.0;
+const EDGES_PER_DEFORMATION_RADIUS: f32 = 8.0;
 
 /// Each material's shader feature and its own colour.
 const MATERIALS: [(Material, &str, Colour); 9] = [
@@ -37,7 +37,7 @@ pub fn features() -> impl Iterator<Item = &'static str> {
     MATERIALS.iter().map(|material| material.1).chain(["TEXTURED"])
 }
 
-/// What tells one pipeline from another. Foliage sorts last, so that what is solid hides it cheaply.
+/// Selects the pipeline. Foliage sorts last, so that the depth test rejects what solids hide.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Style {
     Solid { feature: &'static str, is_two_sided: bool },
@@ -96,12 +96,16 @@ const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 3] = [
     }),
 ];
 
-/// A mesh's address inside its model; and if it has been divided to bend, the edge that it was divided to, as a
-/// power of two along each of its own axes.
+/// A mesh's address and, if it was subdivided for deformation, log2 of the edges per unit along each axis.
 type MeshKey = (usize, Option<[i32; 3]>);
 
-/// The deformations that reach an object's box, and the longest edge that follows them smoothly.
-fn bending(object: &Object, deformations: &[Deformation], centre: Vec3, half: Vec3) -> (u32, Option<f32>) {
+/// A bit mask of the deformations that overlap an object's box, and the longest edge that they need.
+fn deformations_near(
+    object: &Object,
+    deformations: &[Deformation],
+    centre: Vec3,
+    half: Vec3,
+) -> (u32, Option<f32>) {
     let reaches = |(bit, own): &(u32, &Deformation)| {
         object.bent_by >> bit & 1 == 1
             && ((own.anchor - centre).abs() - half).max(Vec3::ZERO).length() < own.radius
@@ -109,52 +113,59 @@ fn bending(object: &Object, deformations: &[Deformation], centre: Vec3, half: Ve
     let near = || (0..u32::BITS).zip(deformations).filter(reaches);
     (
         near().map(|(bit, _)| 1 << bit).sum(),
-        near().map(|(_, own)| own.radius / EDGES_IN_A_BEND).reduce(f32::min),
+        near().map(|(_, own)| own.radius / EDGES_PER_DEFORMATION_RADIUS).reduce(f32::min),
     )
 }
 
 struct GpuMesh {
-    /// Tells when the model is gone, and with it the address that serves as this mesh's key.
+    /// Detects that the model was dropped, after which the address in this mesh's key is invalid.
     model: Weak<Model>,
     vertices: wgpu::Buffer,
     indices: wgpu::Buffer,
     paint_uvs: Option<wgpu::Buffer>,
     index_count: u32,
-    texture: Group,
+    texture: BindGroup,
 }
 
 struct Batch {
     style: Style,
     mesh: MeshKey,
     instances: Range<u32>,
-    /// What has a mask is drawn alone: its identity.
+    /// The identity of a masked object. Each such object has a batch to itself.
     masked: Option<u64>,
-    is_bent: bool,
+    is_deformed: bool,
 }
 
 /// The objects chosen for one picture.
 #[derive(Default)]
 pub struct ObjectList {
-    instances: Stream,
+    instances: InstanceBuffer,
     batches: Vec<Batch>,
 }
 
-/// The meshes and textures that have been needed so far.
+/// A cache of the meshes and textures uploaded so far.
 pub struct Objects {
     quality: Quality,
     meshes: HashMap<MeshKey, GpuMesh>,
-    foliage_sheet: Option<Group>,
+    foliage_atlas: Option<BindGroup>,
 }
 
-fn texture_group(kit: &Kit, picture: &RgbaImage) -> Group {
-    kit.group("colour", &[Binding::Texture(&textures::upload(kit, "colour", picture))])
+fn texture_group(ctx: &GpuContext, picture: &RgbaImage) -> BindGroup {
+    ctx.group("colour", &[Binding::Texture(&textures::upload(ctx, "colour", picture))])
 }
 
 impl Objects {
     pub fn new(quality: Quality) -> Self {
-        Self { quality, meshes: HashMap::new(), foliage_sheet: None }
+        Self { quality, meshes: HashMap::new(), foliage_atlas: None }
     }
-    fn upload(&mut self, kit: &Kit, form: &Form, part: &Part, mesh: &Mesh, edge: Option<f32>) -> MeshKey {
+    fn upload(
+        &mut self,
+        ctx: &GpuContext,
+        form: &Form,
+        part: &Part,
+        mesh: &Mesh,
+        edge: Option<f32>,
+    ) -> MeshKey {
         let fineness = edge
             .filter(|_| !matches!(part.finish, Finish::Foliage(_)))
             .map(|edge| (form.scale / edge).log2().ceil());
@@ -168,24 +179,31 @@ impl Objects {
         let mesh = refined.as_ref().unwrap_or(mesh);
         self.meshes.entry(key).or_insert_with(|| GpuMesh {
             model: Arc::downgrade(model),
-            vertices: kit.buffer_of("vertices", &mesh.vertices, wgpu::BufferUsages::VERTEX),
-            indices: kit.buffer_of("indices", &mesh.triangles, wgpu::BufferUsages::INDEX),
+            vertices: ctx.buffer_init("vertices", &mesh.vertices, wgpu::BufferUsages::VERTEX),
+            indices: ctx.buffer_init("indices", &mesh.triangles, wgpu::BufferUsages::INDEX),
             paint_uvs: (!mesh.paint_uvs.is_empty())
-                .then(|| kit.buffer_of("paint", &mesh.paint_uvs, wgpu::BufferUsages::VERTEX)),
+                .then(|| ctx.buffer_init("paint", &mesh.paint_uvs, wgpu::BufferUsages::VERTEX)),
             index_count: 3 * mesh.triangles.len() as u32,
             texture: match &part.finish {
-                Finish::Painted(_, Some(picture)) => texture_group(kit, picture),
+                Finish::Painted(_, Some(picture)) => texture_group(ctx, picture),
                 Finish::Foliage(_) => {
-                    self.foliage_sheet.get_or_insert_with(|| texture_group(kit, textures::foliage())).clone()
+                    self.foliage_atlas.get_or_insert_with(|| texture_group(ctx, textures::foliage())).clone()
                 }
-                _ => texture_group(kit, &RgbaImage::new(1, 1)),
+                _ => texture_group(ctx, &RgbaImage::new(1, 1)),
             },
         });
         key
     }
 
-    /// Fills `list` with what `lens` can see. Unless it `is_direct`, it is the sun's or the mirror's.
-    pub fn choose(&mut self, kit: &Kit, list: &mut ObjectList, frame: &Frame, lens: &Lens, is_direct: bool) {
+    /// Fills `list` with the objects that `camera` sees. `is_direct` is false for shadows and reflections.
+    pub fn select_visible(
+        &mut self,
+        ctx: &GpuContext,
+        list: &mut ObjectList,
+        frame: &Frame,
+        camera: &ViewCamera,
+        is_direct: bool,
+    ) {
         let [visible_pixels, near_pixels] = self.quality.object_pixels();
         self.meshes.retain(|_, mesh| mesh.model.strong_count() > 0);
         // Batches go in the order that their meshes first appear, so that a picture repeats exactly.
@@ -193,12 +211,12 @@ impl Objects {
         for object in frame.objects.iter().filter(|object| !(is_direct && object.is_stand_in)) {
             let (offset, half) = object.form.bounds(object.rotation);
             let centre = object.position + offset;
-            let (bent_by, edge) = bending(object, &frame.deformations, centre, half);
-            let pixels = half.max_element() / lens.pixel_at(centre);
+            let (bent_by, edge) = deformations_near(object, &frame.deformations, centre, half);
+            let pixels = half.max_element() / camera.pixel_size_at(centre);
             let is_undergrowth =
                 matches!(object.form.model.parts[..], [Part { finish: Finish::Foliage(_), .. }]);
             if pixels < visible_pixels * if is_undergrowth { UNDERGROWTH_FACTOR } else { 1.0 }
-                || !(bent_by != 0 || lens.sees(centre, half))
+                || !(bent_by != 0 || camera.may_see_box(centre, half))
             {
                 continue;
             }
@@ -208,7 +226,7 @@ impl Objects {
                     .as_ref()
                     .filter(|_| pixels < near_pixels && bent_by == 0)
                     .unwrap_or(&part.mesh);
-                let key = self.upload(kit, &object.form, part, mesh, edge);
+                let key = self.upload(ctx, &object.form, part, mesh, edge);
                 let (style, colour) = Style::of(object, part);
                 let variety = Random::new(object.identity as u32, 0).unit();
                 let instance = Instance {
@@ -220,41 +238,34 @@ impl Objects {
                     colour,
                 };
                 let next = order.len();
-                drawn.push((
-                    (
-                        style,
-                        *order.entry(key).or_insert(next),
-                        key,
-                        (!mesh.paint_uvs.is_empty()).then_some(object.identity),
-                        bent_by != 0,
-                    ),
-                    instance,
-                ));
+                let masked = (!mesh.paint_uvs.is_empty()).then_some(object.identity);
+                drawn.push(((style, *order.entry(key).or_insert(next), key, masked, bent_by != 0), instance));
             }
         }
-        let nearness = |instance: &Instance| instance.origin.distance_squared(lens.eye);
-        drawn.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| nearness(&a.1).total_cmp(&nearness(&b.1))));
-        list.instances.fill(kit, &drawn.iter().map(|(_, instance)| *instance).collect::<Vec<_>>());
+        let distance = |instance: &Instance| instance.origin.distance_squared(camera.eye);
+        drawn.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| distance(&a.1).total_cmp(&distance(&b.1))));
+        list.instances.fill(ctx, &drawn.iter().map(|(_, instance)| *instance).collect::<Vec<_>>());
 
         list.batches.clear();
         for run in drawn.chunk_by(|a, b| a.0 == b.0) {
-            let (style, _, mesh, masked, is_bent) = run[0].0;
+            let (style, _, mesh, masked, is_deformed) = run[0].0;
             let first = list.batches.last().map_or(0, |batch| batch.instances.end);
-            list.batches.push(Batch {
-                style,
-                mesh,
-                masked,
-                is_bent,
-                instances: first..first + run.len() as u32,
-            });
+            let instances = first..first + run.len() as u32;
+            list.batches.push(Batch { style, mesh, masked, is_deformed, instances });
         }
     }
 
-    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, list: &ObjectList, masks: &Masks) {
+    pub fn draw(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        list: &ObjectList,
+        masks: &Masks,
+    ) {
         list.instances.bind(pass, 1);
         for batch in &list.batches {
             let mesh = &self.meshes[&batch.mesh];
-            let (name, feature, is_two_sided) = match (batch.style, stage.output.colour) {
+            let (name, feature, is_two_sided) = match (batch.style, draw_ctx.output.colour) {
                 (Style::Solid { feature, is_two_sided }, Some(_)) => ("objects", feature, is_two_sided),
                 (Style::Solid { .. }, None) => ("shadow", "SOLID", true),
                 (Style::Foliage, format) => {
@@ -262,15 +273,19 @@ impl Objects {
                 }
             };
             let cull = (!is_two_sided).then_some(wgpu::Face::Back);
-            let coat = batch.masked.and_then(|identity| masks.coat(identity)).filter(|_| name == "objects");
+            let mask_material =
+                batch.masked.and_then(|identity| masks.mask_material(identity)).filter(|_| name == "objects");
             let features = Vec::from_iter(
-                [feature].into_iter().chain(coat.map(|_| "MASKED")).chain(batch.is_bent.then_some("BENT")),
+                [feature]
+                    .into_iter()
+                    .chain(mask_material.map(|_| "MASKED"))
+                    .chain(batch.is_deformed.then_some("DEFORMED")),
             );
-            let buffers = &BUFFERS[..2 + usize::from(coat.is_some())];
-            stage.bind(
+            let buffers = &BUFFERS[..2 + usize::from(mask_material.is_some())];
+            draw_ctx.bind(
                 pass,
-                Pipeline { buffers, cull, ..Pipeline::new(name, &features) },
-                &Vec::from_iter([&mesh.texture].into_iter().chain(coat)),
+                PipelineDesc { buffers, cull, ..PipelineDesc::new(name, &features) },
+                &Vec::from_iter([&mesh.texture].into_iter().chain(mask_material)),
             );
             mesh.paint_uvs.iter().for_each(|uvs| pass.set_vertex_buffer(2, uvs.slice(..)));
             pass.set_vertex_buffer(0, mesh.vertices.slice(..));

@@ -2,14 +2,14 @@ use glam::{Vec2, Vec3, Vec4};
 use thalweg_flow::{Grid, Map};
 use thalweg_scene::Land;
 
+use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
 use crate::field::{texture_size, to_halves};
-use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
-use crate::pipelines::Stage;
-use crate::sheet::{self, Extents, Sheet};
+use crate::patches::{self, HeightBounds, PatchMesh};
+use crate::pipelines::DrawContext;
 use crate::{GpuError, textures};
 
-/// Metres over which ground counts as standing out from its surroundings.
-const PROMINENCE_REACH: f32 = 3.0;
+/// The radius, in metres, over which a point's height is compared with its surroundings.
+const PROMINENCE_RADIUS: f32 = 3.0;
 
 shared_struct!(LandUniform as "Land" {
     grass: Vec3,
@@ -28,19 +28,19 @@ impl LandUniform {
 }
 
 pub struct Terrain {
-    group: Group,
+    group: BindGroup,
     colours: wgpu::Buffer,
-    pub extents: Extents,
+    pub height_bounds: HeightBounds,
 }
 
 impl Terrain {
-    /// `plinth` is the height at which the cut sides end.
+    /// `base_height` is where the skirts around the terrain's edge end.
     pub fn new(
-        kit: &Kit,
+        ctx: &GpuContext,
         ground: &Map<f32>,
         land: &Land,
         flow_grid: Grid,
-        plinth: f32,
+        base_height: f32,
     ) -> Result<Self, GpuError> {
         // At least as fine as the flow, so that the shore is drawn where the solver had it.
         let own = ground.grid();
@@ -48,18 +48,19 @@ impl Terrain {
             ground.resampled(if own.texel_count() > flow_grid.texel_count() { own } else { flow_grid });
         let grid = heights.grid();
         GpuError::check_side(
-            &kit.device,
+            &ctx.device,
             "the heightmap's longer side",
             grid.columns().max(grid.rows()),
             "resample the heightmap",
         )?;
 
-        let height_map = kit.map("heights", texture_size(grid), 1, wgpu::TextureFormat::R32Float);
-        kit.upload(&height_map, 0, heights.values());
-        let slope_map = kit.map("slopes", texture_size(grid), 1, wgpu::TextureFormat::Rgba16Float);
-        // Over one of the terrain's own cells, or a coarse map's facets would show.
+        let height_map = ctx.sampled_texture("heights", texture_size(grid), 1, wgpu::TextureFormat::R32Float);
+        ctx.upload(&height_map, 0, heights.values());
+        let slope_map =
+            ctx.sampled_texture("slopes", texture_size(grid), 1, wgpu::TextureFormat::Rgba16Float);
+        // Take differences over one heightmap cell, or a coarse map's facets would show.
         let reach = if own.texel_count() > 1 { own.texel_size() } else { grid.texel_size() };
-        let wide = PROMINENCE_REACH.max(3.0 * reach.max_element());
+        let wide = PROMINENCE_RADIUS.max(3.0 * reach.max_element());
         let slopes = Map::from_fn(grid, |point| {
             let along = |step: Vec2| {
                 (heights.sample(point + step) - heights.sample(point - step)) / (2.0 * step.length())
@@ -74,11 +75,11 @@ impl Terrain {
                 .extend(prominence)
                 .extend(0.0)
         });
-        kit.upload(&slope_map, 0, &to_halves(slopes.values()));
+        ctx.upload(&slope_map, 0, &to_halves(slopes.values()));
 
-        let gravel = textures::upload(kit, "gravel", textures::gravel());
-        let colours = kit.uniform("land", &LandUniform::of(land));
-        let group = kit.group(
+        let gravel = textures::upload(ctx, "gravel", textures::gravel());
+        let colours = ctx.uniform("land", &LandUniform::of(land));
+        let group = ctx.group(
             "terrain",
             &[
                 Binding::Texture(&height_map),
@@ -87,36 +88,36 @@ impl Terrain {
                 Binding::Uniform(&colours),
             ],
         );
-        Ok(Self { group, colours, extents: Extents::of_heights(&heights, plinth) })
+        Ok(Self { group, colours, height_bounds: HeightBounds::of_heights(&heights, base_height) })
     }
 
-    pub fn colour(&self, kit: &Kit, land: &Land) {
-        kit.set(&self.colours, &LandUniform::of(land));
+    pub fn set_colours(&self, ctx: &GpuContext, land: &Land) {
+        ctx.write(&self.colours, &LandUniform::of(land));
     }
 
     pub fn draw(
         &self,
-        stage: &Stage<'_>,
+        draw_ctx: &DrawContext<'_>,
         pass: &mut wgpu::RenderPass<'_>,
-        sheet: &Sheet,
-        coat: Option<&Group>,
+        patches: &PatchMesh,
+        mask_material: Option<&BindGroup>,
     ) {
-        let coat = coat.filter(|_| stage.output.colour.is_some());
-        let pipeline = match stage.output.colour {
-            Some(_) => Pipeline {
+        let mask_material = mask_material.filter(|_| draw_ctx.output.colour.is_some());
+        let pipeline = match draw_ctx.output.colour {
+            Some(_) => PipelineDesc {
                 cull: Some(wgpu::Face::Back),
-                ..Pipeline::new(
-                    if stage.is_low { "terrain_low" } else { "terrain" },
-                    if coat.is_some() { &["MASKED"] } else { &[] },
+                ..PipelineDesc::new(
+                    if draw_ctx.is_low { "terrain_low" } else { "terrain" },
+                    if mask_material.is_some() { &["MASKED"] } else { &[] },
                 )
             },
-            None => Pipeline::new("shadow", &["TERRAIN"]),
+            None => PipelineDesc::new("shadow", &["TERRAIN"]),
         };
-        stage.bind(
+        draw_ctx.bind(
             pass,
-            Pipeline { buffers: &sheet::BUFFERS, ..pipeline },
-            &Vec::from_iter([&self.group].into_iter().chain(coat)),
+            PipelineDesc { buffers: &patches::BUFFERS, ..pipeline },
+            &Vec::from_iter([&self.group].into_iter().chain(mask_material)),
         );
-        sheet.draw(pass);
+        patches.draw(pass);
     }
 }

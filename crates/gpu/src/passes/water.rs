@@ -5,10 +5,10 @@ use image::RgbaImage;
 use thalweg_flow::noise::Random;
 use thalweg_scene::{Level, Look};
 
-use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
-use crate::pipelines::Stage;
-use crate::sheet::{self, Detail, Extents, Sheet};
-use crate::view::Lens;
+use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
+use crate::patches::{self, HeightBounds, Lod, PatchMesh};
+use crate::pipelines::DrawContext;
+use crate::view::ViewCamera;
 use crate::{GpuField, Show, textures};
 
 /// The clocks wrap after this many cycles, as `shared/flowing.wgsl` expects.
@@ -54,7 +54,7 @@ shared_struct!(LookUniform as "Look" {
     stain_lag: f32,
 });
 
-/// Of each colour, per metre.
+/// The absorption coefficient of each colour channel, per metre.
 pub fn absorption(look: &Look) -> Vec3 {
     -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity
 }
@@ -64,27 +64,30 @@ pub struct Water {
     scum_mean: Vec4,
     origin: Vec2,
     has_density_map: bool,
-    /// The time that the stain has reached; none if there is none.
+    /// The time that the stain has been simulated to; none if there is no stain.
     pub stain_time: Option<f64>,
     uniform: wgpu::Buffer,
-    group: Group,
-    extents: Extents,
-    sheet: Sheet,
+    group: BindGroup,
+    height_bounds: HeightBounds,
+    patches: PatchMesh,
 }
 
 impl Water {
-    pub fn new(kit: &Kit, level: &Level, field: &GpuField, stain: &wgpu::TextureView, quads: u32) -> Self {
+    pub fn new(
+        ctx: &GpuContext,
+        level: &Level,
+        field: &GpuField,
+        stain: &wgpu::TextureView,
+        quads: u32,
+    ) -> Self {
         let (look, maps) = (level.scene().water.look.resolve(), level.look_maps());
         let built_in = textures::ripples();
         let from_normals = |normals: &Arc<RgbaImage>| {
-            textures::upload(
-                kit,
-                "normals",
-                &textures::ripples_from_normals(normals, look.green_down, built_in),
-            )
+            let slopes = textures::ripples_from_normals(normals, look.green_down, built_in);
+            textures::upload(ctx, "normals", &slopes)
         };
         let ripples =
-            maps.normal.as_ref().map_or_else(|| textures::upload(kit, "ripples", built_in), from_normals);
+            maps.normal.as_ref().map_or_else(|| textures::upload(ctx, "ripples", built_in), from_normals);
         let fine = maps.second_normal.as_ref().map_or_else(|| ripples.clone(), from_normals);
         let scum = maps.colour.as_deref().unwrap_or_else(|| textures::scum(look.scum_pattern));
         let (phase, blank) =
@@ -95,8 +98,8 @@ impl Water {
             ("phase", phase),
             ("density", maps.density.as_deref().unwrap_or(&blank)),
         ]
-        .map(|(label, picture)| textures::upload(kit, label, picture));
-        let uniform = kit.uniform("look", &LookUniform::default());
+        .map(|(label, picture)| textures::upload(ctx, label, picture));
+        let uniform = ctx.uniform("look", &LookUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform)];
         bindings.extend([&ripples, &fine].into_iter().chain(&rest).chain([stain]).map(Binding::Texture));
         let mut random = Random::new(level.scene().short_seed(), u32::MAX);
@@ -105,25 +108,25 @@ impl Water {
             origin: vec2(random.unit(), random.unit()),
             has_density_map: maps.density.is_some(),
             stain_time: None,
-            group: kit.group("water", &bindings),
-            extents: Self::extents(field),
-            sheet: Sheet::new(kit, quads),
+            group: ctx.group("water", &bindings),
+            height_bounds: Self::height_bounds(field),
+            patches: PatchMesh::new(ctx, quads),
             uniform,
             look,
         }
     }
 
-    fn extents(field: &GpuField) -> Extents {
-        Extents::new(field.covered.grid(), |index| {
+    fn height_bounds(field: &GpuField) -> HeightBounds {
+        HeightBounds::new(field.covered.grid(), |index| {
             field.covered.values()[index].then_some(Vec2::from(field.heights) + Vec2::Y)
         })
     }
 
-    pub fn follow(&mut self, field: &GpuField) {
-        self.extents = Self::extents(field);
+    pub fn update_field(&mut self, field: &GpuField) {
+        self.height_bounds = Self::height_bounds(field);
     }
 
-    /// Clocks are wrapped while they are still f64: in an f32, a day would make the water step.
+    /// Clocks are wrapped in f64. After a day, an f32 time is too coarse for smooth motion.
     fn uniform_at(&self, time: f64) -> LookUniform {
         let look = &self.look;
         let cycles = |period: f32| (time / f64::from(period)).rem_euclid(CYCLES) as f32;
@@ -150,20 +153,21 @@ impl Water {
     }
 
     /// Returns whether any water is in view.
-    pub fn prepare(&mut self, kit: &Kit, time: f64, lens: &Lens, detail: Detail) -> bool {
-        kit.set(&self.uniform, &self.uniform_at(time));
-        self.sheet.choose(kit, &self.extents, detail, |centre, half| lens.sees(centre, half))
+    pub fn prepare(&mut self, ctx: &GpuContext, time: f64, camera: &ViewCamera, lod: Lod) -> bool {
+        ctx.write(&self.uniform, &self.uniform_at(time));
+        self.patches
+            .select_visible(ctx, &self.height_bounds, lod, |centre, half| camera.may_see_box(centre, half))
     }
 
-    /// `behind` holds the pictures to refract and reflect; without it, the water is blended over the target.
+    /// `background` holds the refraction and reflection textures. Without it, the water is alpha-blended.
     pub fn draw(
         &self,
-        stage: &Stage<'_>,
+        draw_ctx: &DrawContext<'_>,
         pass: &mut wgpu::RenderPass<'_>,
         show: Show,
-        behind: Option<&Group>,
+        background: Option<&BindGroup>,
     ) {
-        let (name, layer) = match (show, behind) {
+        let (name, layer) = match (show, background) {
             (Show::Normals, _) => ("layer", Some("NORMALS")),
             (Show::Colour, _) => ("layer", Some("COLOUR")),
             (_, Some(_)) => ("water", None),
@@ -178,12 +182,12 @@ impl Water {
             .into_iter()
             .flatten(),
         );
-        let opaque = Pipeline { buffers: &sheet::BUFFERS, ..Pipeline::new(name, &features) };
-        stage.bind(
+        let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, &features) };
+        draw_ctx.bind(
             pass,
             if name == "water_low" { opaque.blended() } else { opaque },
-            &Vec::from_iter([&self.group].into_iter().chain(behind)),
+            &Vec::from_iter([&self.group].into_iter().chain(background)),
         );
-        self.sheet.draw(pass);
+        self.patches.draw(pass);
     }
 }

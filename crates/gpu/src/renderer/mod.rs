@@ -4,10 +4,10 @@ use glam::{Mat4, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::{FlowField, Map};
 use thalweg_scene::{Burst, Level, Sky};
 
-use self::recording::Plan;
+use self::recording::FramePlan;
 
+use crate::context::{DEPTH_FORMAT, GpuContext, OutputFormat};
 use crate::field::{texture_size, to_halves};
-use crate::kit::{DEPTH_FORMAT, Kit, Output};
 use crate::passes::blobs::Blobs;
 use crate::passes::chart::Chart;
 use crate::passes::masks::Masks;
@@ -15,43 +15,43 @@ use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
 use crate::passes::terrain::Terrain;
 use crate::passes::water::Water;
-use crate::pipelines::{Pipelines, Stage};
-use crate::sheet::Detail;
-use crate::targets::{self, LightTargets, Recorder};
+use crate::patches::Lod;
+use crate::pipelines::{DrawContext, Pipelines};
+use crate::targets::{self, HdrTargets, Recorder};
 use crate::timer::Timer;
-use crate::view::Lens;
-use crate::viewpoint::{FrameUniform, Surroundings, Viewpoint};
-use crate::{EmitterReport, Frame, GpuError, GpuField, PassTime, Quality, Show, shelter, textures};
+use crate::view::ViewCamera;
+use crate::viewpoint::{FrameUniform, SharedResources, Viewpoint};
+use crate::{EmitterReport, Frame, GpuError, GpuField, PassTime, Quality, Show, ambient_occlusion, textures};
 
 /// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
 const CHART_QUAD_PIXELS: f32 = 1.5;
 
 /// Draws one level.
 pub struct Renderer {
-    kit: Kit,
+    ctx: GpuContext,
     quality: Quality,
     pipelines: Pipelines,
     timer: Option<Timer>,
     field: GpuField,
     sky: Sky,
     base: Map<f32>,
-    /// The box round the terrain, the water and the props.
+    /// The box around the terrain, the water and the props.
     bounds: (Vec3, Vec3),
     scenery: Scenery,
     water: Water,
     particles: Particles,
     blobs: Blobs,
-    bends: wgpu::Buffer,
+    deformations: wgpu::Buffer,
     chart: Option<Chart>,
     eye: Viewpoint,
-    mirror: Viewpoint,
+    reflection: Viewpoint,
     sun: Viewpoint,
     shadows: wgpu::TextureView,
     depth: Option<([u32; 2], wgpu::TextureView)>,
-    light: Option<([u32; 2], LightTargets)>,
+    hdr: Option<([u32; 2], HdrTargets)>,
 }
 
-/// All that is solid.
+/// The opaque geometry, and the masks painted on it.
 struct Scenery {
     terrain: Option<Terrain>,
     objects: Objects,
@@ -59,26 +59,28 @@ struct Scenery {
 }
 
 impl Scenery {
-    fn choose(
+    fn select_visible(
         &mut self,
-        kit: &Kit,
+        ctx: &GpuContext,
         viewpoint: &mut Viewpoint,
         frame: &Frame,
-        lens: &Lens,
-        detail: Detail,
+        camera: &ViewCamera,
+        lod: Lod,
         is_direct: bool,
     ) {
         if let Some(terrain) = &self.terrain {
-            viewpoint.ground.choose(kit, &terrain.extents, detail, |centre, half| lens.sees(centre, half));
+            viewpoint.terrain_patches.select_visible(ctx, &terrain.height_bounds, lod, |centre, half| {
+                camera.may_see_box(centre, half)
+            });
         }
-        self.objects.choose(kit, &mut viewpoint.objects, frame, lens, is_direct);
+        self.objects.select_visible(ctx, &mut viewpoint.objects, frame, camera, is_direct);
     }
 
-    fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
-        self.objects.draw(stage, pass, &viewpoint.objects, &self.masks);
-        self.terrain
-            .iter()
-            .for_each(|terrain| terrain.draw(stage, pass, &viewpoint.ground, self.masks.coat(Masks::GROUND)));
+    fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
+        self.objects.draw(draw_ctx, pass, &viewpoint.objects, &self.masks);
+        self.terrain.iter().for_each(|terrain| {
+            terrain.draw(draw_ctx, pass, &viewpoint.terrain_patches, self.masks.mask_material(Masks::GROUND))
+        });
     }
 }
 
@@ -91,7 +93,7 @@ impl Renderer {
         field: &FlowField,
         quality: Quality,
     ) -> Result<Self, GpuError> {
-        let kit = Kit::new(device, queue);
+        let ctx = GpuContext::new(device, queue);
         let field = GpuField::new(device, queue, field)?;
         let (size, (lowest, highest)) = (level.grid().size(), level.base().range());
         let top_of = |(offset, half): (Vec3, Vec3)| offset.y + half.y;
@@ -101,50 +103,57 @@ impl Renderer {
             vec3(size.x, tops.fold(highest.max(field.heights.1), f32::max), size.y),
         );
 
-        let sheltered = shelter::map(level, bounds.0.y);
-        let [ground_quads, water_quads] = quality.patch_quads();
-        let surroundings = Surroundings {
-            bends: kit.uniform("bends", &crate::bends::uniform(&[])),
-            ground_quads,
-            repeating: kit.repeating_sampler(quality == Quality::Low),
-            comparing: kit.clamping_sampler(Some(wgpu::CompareFunction::GreaterEqual)),
-            noise: textures::upload(&kit, "noise", textures::noise()),
-            rock: textures::upload(&kit, "rock", textures::rock()),
-            shelter: kit.map("shelter", texture_size(sheltered.grid()), 1, wgpu::TextureFormat::Rgba16Float),
+        let occlusion = ambient_occlusion::bake(level, bounds.0.y);
+        let [terrain_quads, water_quads] = quality.patch_quads();
+        let resources = SharedResources {
+            deformations: ctx.uniform("deformations", &crate::deform::uniform(&[])),
+            terrain_quads,
+            repeat_sampler: ctx.repeating_sampler(quality == Quality::Low),
+            shadow_sampler: ctx.clamping_sampler(Some(wgpu::CompareFunction::GreaterEqual)),
+            noise: textures::upload(&ctx, "noise", textures::noise()),
+            rock: textures::upload(&ctx, "rock", textures::rock()),
+            ambient_occlusion: ctx.sampled_texture(
+                "ambient occlusion",
+                texture_size(occlusion.grid()),
+                1,
+                wgpu::TextureFormat::Rgba16Float,
+            ),
         };
-        kit.upload(&surroundings.shelter, 0, &to_halves(sheltered.values()));
-        let shadows = targets::attachment(&kit, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
+        ctx.upload(&resources.ambient_occlusion, 0, &to_halves(occlusion.values()));
+        let shadows = targets::attachment(&ctx, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
         let terrain = level
             .ground()
-            .map(|ground| Terrain::new(&kit, ground, &level.scene().land, level.grid(), bounds.0.y))
+            .map(|terrain_patches| {
+                Terrain::new(&ctx, terrain_patches, &level.scene().land, level.grid(), bounds.0.y)
+            })
             .transpose()?;
-        let masks = Masks::new(&kit, &field);
+        let masks = Masks::new(&ctx, &field);
         Ok(Self {
             quality,
             pipelines: Pipelines::default(),
-            timer: Timer::new(&kit),
+            timer: Timer::new(&ctx),
             sky: level.scene().sky.clone(),
             base: level.base().clone(),
             bounds,
-            water: Water::new(&kit, level, &field, &masks.stain.map, water_quads),
+            water: Water::new(&ctx, level, &field, &masks.stain.map, water_quads),
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
-            particles: Particles::new(&kit, &field, level)?,
+            particles: Particles::new(&ctx, &field, level)?,
             blobs: Blobs::new(),
-            bends: surroundings.bends.clone(),
+            deformations: resources.deformations.clone(),
             chart: None,
-            eye: Viewpoint::new(&kit, &surroundings, &shadows),
-            mirror: Viewpoint::new(&kit, &surroundings, &shadows),
-            // It cannot read the map that it draws.
+            eye: Viewpoint::new(&ctx, &resources, &shadows),
+            reflection: Viewpoint::new(&ctx, &resources, &shadows),
+            // The shadow pass cannot bind the map that it renders to, so it gets a dummy.
             sun: Viewpoint::new(
-                &kit,
-                &surroundings,
-                &targets::attachment(&kit, "no shadows", [1; 2], DEPTH_FORMAT),
+                &ctx,
+                &resources,
+                &targets::attachment(&ctx, "no shadows", [1; 2], DEPTH_FORMAT),
             ),
             shadows,
             depth: None,
-            light: None,
+            hdr: None,
             field,
-            kit,
+            ctx,
         })
     }
 
@@ -152,32 +161,27 @@ impl Renderer {
     #[doc(hidden)]
     pub fn inherit_caches(&mut self, old: &mut Self) {
         std::mem::swap(&mut self.pipelines, &mut old.pipelines);
-        std::mem::swap(&mut self.particles.kernels, &mut old.particles.kernels);
+        std::mem::swap(&mut self.particles.pipelines, &mut old.particles.pipelines);
         if old.quality == self.quality {
             std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
         }
     }
 
-    /// Follows a level whose look, sky, land or emitters differ from those of the one `before`.
+    /// Applies changes to the look, sky, land and emitters between `before` and `level`.
     #[doc(hidden)]
     pub fn restyle(&mut self, before: &Level, level: &Level) -> Result<(), GpuError> {
         let (before, scene) = (before.scene(), level.scene());
         if (&before.emitters, before.sky.wind) != (&scene.emitters, scene.sky.wind) {
-            let mut particles = Particles::new(&self.kit, &self.field, level)?;
-            std::mem::swap(&mut particles.kernels, &mut self.particles.kernels);
+            let mut particles = Particles::new(&self.ctx, &self.field, level)?;
+            std::mem::swap(&mut particles.pipelines, &mut self.particles.pipelines);
             self.particles = particles;
         }
         if before.water.look != scene.water.look {
-            self.water = Water::new(
-                &self.kit,
-                level,
-                &self.field,
-                &self.scenery.masks.stain.map,
-                self.quality.patch_quads()[1],
-            );
-            self.particles.follow_look(&self.water.look);
+            let quads = self.quality.patch_quads()[1];
+            self.water = Water::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
+            self.particles.update_look(&self.water.look);
         }
-        self.scenery.terrain.iter().for_each(|terrain| terrain.colour(&self.kit, &scene.land));
+        self.scenery.terrain.iter().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
         self.sky.clone_from(&scene.sky);
         Ok(())
     }
@@ -187,17 +191,17 @@ impl Renderer {
         &self.field
     }
 
-    /// Follows a field that has changed over the last `seconds`. Its grid must be the same.
+    /// Updates to a field that has changed over the last `seconds`. Its grid must be the same.
     pub fn set_field(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         self.field.update(field, seconds)?;
-        self.water.follow(&self.field);
-        self.particles.follow(&self.field);
-        self.scenery.masks.follow_field();
+        self.water.update_field(&self.field);
+        self.particles.update_field(&self.field);
+        self.scenery.masks.update_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
         Ok(())
     }
 
-    /// Shows `field`, which is the last one set with wakes on it. Only the rows that differ are sent.
+    /// Shows wakes. `field` must be the last field set, plus wakes. Only the rows that differ are sent.
     pub fn set_wakes(&mut self, field: &FlowField) -> Result<(), GpuError> {
         self.field.disturb(field)
     }
@@ -212,7 +216,7 @@ impl Renderer {
         self.advance(time, true);
     }
 
-    /// The same, for a time that will not be drawn.
+    /// As [`advance_effects`](Self::advance_effects), but cheaper, for a time that will not be drawn.
     #[doc(hidden)]
     pub fn pass_through(&mut self, time: f64) {
         self.advance(time, false);
@@ -226,14 +230,15 @@ impl Renderer {
         }
     }
 
-    /// Has the scene's emitter of that index give birth to `burst` at `time`. Give bursts in order of time.
+    /// Spawns `burst` from the scene's emitter of that index at `time`. Give bursts in order of time.
+    #[doc(alias("spawn"))]
     pub fn emit(&mut self, emitter: usize, time: f64, burst: Burst) {
         if time.is_finite() && burst.check().is_ok() {
             self.particles.emit(emitter, time, burst);
         }
     }
 
-    /// For each emitter, how many particles have been ended early for want of `capacity`. This does not wait.
+    /// For each emitter, how many particles were ended early because it reached `capacity`. This does not wait.
     pub fn overflows(&self) -> Vec<u64> {
         self.particles.overflows()
     }
@@ -253,51 +258,49 @@ impl Renderer {
         self.particles.report(&self.field)
     }
 
-    /// Sets how many times smaller than the picture blobs are traced, from 1 to 4. It starts as 2.
+    /// Traces blobs at the picture's resolution divided by `divisor`, from 1 to 4. The default is 2.
     pub fn set_blob_divisor(&mut self, divisor: u32) {
         self.blobs.divisor = divisor.clamp(1, 4);
     }
 
     /// What each pass of a recent frame took. Empty if none has finished yet, or the device has no timestamps.
     pub fn pass_times(&mut self) -> &[PassTime] {
-        self.timer.as_mut().map_or(&[], |timer| timer.read(&self.kit))
+        self.timer.as_mut().map_or(&[], |timer| timer.read(&self.ctx))
     }
 
     /// Draws `frame` over the whole of `target`, and submits the work.
     pub fn draw(&mut self, frame: &Frame, target: &wgpu::TextureView) {
         self.pass_times();
         self.advance_effects(frame.time);
-        let is_layered = frame.show == Show::Final && self.quality != Quality::Low;
+        let is_multipass = frame.show == Show::Final && self.quality != Quality::Low;
         let mut size = [target.texture().width(), target.texture().height()];
-        if is_layered {
-            size = self.quality.drawn_size(size, self.kit.device.limits().max_texture_dimension_2d);
+        if is_multipass {
+            size = self.quality.drawn_size(size, self.ctx.device.limits().max_texture_dimension_2d);
         }
-        let plan = &self.prepare(
-            frame,
-            Lens::new(frame.view, size, self.bounds),
-            is_layered,
-            target.texture().format(),
-        );
-        if is_layered {
-            targets::fitted(&mut self.light, size, || LightTargets::new(&self.kit, size));
+        let camera = ViewCamera::new(frame.view, size, self.bounds);
+        let plan = &self.prepare(frame, camera, is_multipass, target.texture().format());
+        if is_multipass {
+            targets::cached_for_size(&mut self.hdr, size, || HdrTargets::new(&self.ctx, size));
         } else {
-            targets::fitted(&mut self.depth, size, || {
-                targets::attachment(&self.kit, "depth", size, DEPTH_FORMAT)
+            targets::cached_for_size(&mut self.depth, size, || {
+                targets::attachment(&self.ctx, "depth", size, DEPTH_FORMAT)
             });
         }
 
         let mut timer = self.timer.take();
-        self.kit.submit(|encoder| {
+        self.ctx.submit(|encoder| {
             if plan.show == Show::Final {
-                self.particles.list(encoder, [&self.field.group, &self.eye.group]);
+                self.particles.cull_and_sort(encoder, [&self.field.group, &self.eye.group]);
             }
             let mut recorder = Recorder { encoder, timer: timer.as_mut(), field: &self.field.group };
-            match (&self.light, &self.depth) {
-                (Some((_, light)), _) if is_layered => self.record_layers(&mut recorder, plan, light, target),
-                (_, Some((_, depth))) => self.record_one_pass(&mut recorder, plan, depth, target),
+            match (&self.hdr, &self.depth) {
+                (Some((_, hdr)), _) if is_multipass => {
+                    self.record_multipass(&mut recorder, plan, hdr, target)
+                }
+                (_, Some((_, depth))) => self.record_single_pass(&mut recorder, plan, depth, target),
                 _ => unreachable!("one of them has just been made"),
             }
-            timer.iter_mut().for_each(|timer| timer.send(encoder));
+            timer.iter_mut().for_each(|timer| timer.resolve(encoder));
         });
         self.timer = timer;
     }
@@ -309,75 +312,75 @@ impl Renderer {
     pub fn draw_water_over(&mut self, frame: &Frame, target: &wgpu::TextureView, depth: &wgpu::TextureView) {
         self.advance_effects(frame.time);
         let (texture, is_reversed) = (target.texture(), frame.view.is_depth_reversed());
-        let lens = Lens::new(frame.view, [texture.width(), texture.height()], self.bounds);
-        let plan = &self.prepare(
-            &Frame::new(frame.view, frame.time),
-            if is_reversed { lens } else { lens.with_depth_flipped() },
-            false,
-            texture.format(),
-        );
-        let nearer =
+        let camera = ViewCamera::new(frame.view, [texture.width(), texture.height()], self.bounds);
+        let camera = if is_reversed { camera } else { camera.with_depth_flipped() };
+        let plan = &self.prepare(&Frame::new(frame.view, frame.time), camera, false, texture.format());
+        let depth_compare =
             if is_reversed { wgpu::CompareFunction::GreaterEqual } else { wgpu::CompareFunction::LessEqual };
-        let output = Output {
+        let output = OutputFormat {
             colour: Some(texture.format()),
             depth: depth.texture().format(),
-            nearer,
+            depth_compare,
             samples: texture.sample_count(),
         };
-        let stage = &Stage { output, is_low: true, ..self.stage(None) };
-        self.kit.submit(|encoder| {
-            self.particles.list(encoder, stage.shared);
+        let draw_ctx = &DrawContext { output, is_low: true, ..self.draw_ctx(None) };
+        self.ctx.submit(|encoder| {
+            self.particles.cull_and_sort(encoder, draw_ctx.shared);
             let mut recorder = Recorder { encoder, timer: None, field: &self.field.group };
             let pass = &mut recorder.begin("water", &self.eye.group, Some(target), Some(depth), true);
-            self.draw_over_solids(stage, pass, plan);
+            self.draw_over_solids(draw_ctx, pass, plan);
         });
     }
 
     /// Chooses what each viewpoint draws.
-    fn prepare(&mut self, frame: &Frame, lens: Lens, is_layered: bool, format: wgpu::TextureFormat) -> Plan {
-        let kit = &self.kit;
-        let eye_height = lens.eye.y - self.base.sample(lens.eye.xz());
-        let detail = Detail::new(
-            &lens,
-            0.7 * eye_height,
-            if frame.show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() },
-        );
+    fn prepare(
+        &mut self,
+        frame: &Frame,
+        camera: ViewCamera,
+        is_multipass: bool,
+        format: wgpu::TextureFormat,
+    ) -> FramePlan {
+        let ctx = &self.ctx;
+        let eye_height = camera.eye.y - self.base.sample(camera.eye.xz());
+        let quad_pixels = if frame.show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() };
+        let lod = Lod::new(&camera, 0.7 * eye_height, quad_pixels);
         let mut uniform = FrameUniform {
-            encodes: f32::from(!format.is_srgb()),
-            detail_lift: detail.lift,
+            encodes_srgb: f32::from(!format.is_srgb()),
+            lod_height: lod.height_offset,
             lag: (self.particles.time() - frame.time).max(0.0) as f32,
-            ..FrameUniform::new(&self.sky, &self.water.look, &lens, self.bounds)
+            ..FrameUniform::new(&self.sky, &self.water.look, &camera, self.bounds)
         };
-        uniform.submerge(self.field.source.sample(lens.eye.xz()), &self.water.look);
-        uniform.aim_shadows(self.bounds, eye_height, self.quality.shadow_side());
-        self.eye.set(kit, &uniform);
+        uniform.apply_underwater_fog(self.field.source.sample(camera.eye.xz()), &self.water.look);
+        uniform.fit_shadow_map(self.bounds, eye_height, self.quality.shadow_side());
+        self.eye.set(ctx, &uniform);
         if frame.show.is_chart() {
-            self.chart.get_or_insert_with(|| Chart::new(kit, &self.field.source)).prepare(
-                kit,
-                &self.field,
-                frame,
-                &lens,
-                detail,
-            );
+            let chart = self.chart.get_or_insert_with(|| Chart::new(ctx, &self.field.source));
+            chart.prepare(ctx, &self.field, frame, &camera, lod);
         } else if frame.show == Show::Final {
-            self.scenery.choose(kit, &mut self.eye, frame, &lens, detail, true);
-            kit.set(&self.bends, &crate::bends::uniform(&frame.deformations));
-            self.blobs.prepare(kit, &frame.blobs, &lens);
+            self.scenery.select_visible(ctx, &mut self.eye, frame, &camera, lod, true);
+            ctx.write(&self.deformations, &crate::deform::uniform(&frame.deformations));
+            self.blobs.prepare(ctx, &frame.blobs, &camera);
         }
-        if is_layered {
-            let from_sun =
-                Lens { clip_from_world: uniform.shadow_from_world, pixel: 2.0 * lens.pixel, ..lens };
-            self.sun.set(kit, &FrameUniform { clip_from_world: from_sun.clip_from_world, ..uniform });
-            self.scenery.choose(kit, &mut self.sun, frame, &from_sun, detail, false);
+        if is_multipass {
+            let from_sun = ViewCamera {
+                clip_from_world: uniform.shadow_from_world,
+                pixel: 2.0 * camera.pixel,
+                ..camera
+            };
+            self.sun.set(ctx, &FrameUniform { clip_from_world: from_sun.clip_from_world, ..uniform });
+            self.scenery.select_visible(ctx, &mut self.sun, frame, &from_sun, lod, false);
 
-            // Flipping the picture too turns mirrored triangles right way out again.
-            let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * lens.clip_from_world;
-            let depth_scale = if lens.is_perspective { 0.05 } else { 1.0 / (lens.eye.y - self.bounds.0.y) };
-            self.mirror.set(kit, &FrameUniform { clip_from_world: flipped, mirror: depth_scale, ..uniform });
-            let in_mirror = Lens { mirrored_about: Some(self.field.levels), pixel: 2.0 * lens.pixel, ..lens };
-            self.scenery.choose(kit, &mut self.mirror, frame, &in_mirror, detail, false);
+            // Mirroring reverses the triangles' winding, and flipping x restores it.
+            let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
+            let depth_scale =
+                if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
+            self.reflection
+                .set(ctx, &FrameUniform { clip_from_world: flipped, mirror: depth_scale, ..uniform });
+            let reflected =
+                ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
+            self.scenery.select_visible(ctx, &mut self.reflection, frame, &reflected, lod, false);
         }
-        let has_water = self.water.prepare(kit, frame.time, &lens, detail);
-        Plan { lens, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
+        let has_water = self.water.prepare(ctx, frame.time, &camera, lod);
+        FramePlan { camera, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
     }
 }

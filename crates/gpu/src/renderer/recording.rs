@@ -1,158 +1,156 @@
 //! The order of a frame's passes.
 
 use super::Renderer;
-use crate::kit::{Output, Pipeline};
-use crate::pipelines::Stage;
-use crate::targets::{LIGHT_FORMAT, LightTargets, Recorder};
-use crate::view::Lens;
+use crate::context::{OutputFormat, PipelineDesc};
+use crate::pipelines::DrawContext;
+use crate::targets::{HDR_FORMAT, HdrTargets, Recorder};
+use crate::view::ViewCamera;
 use crate::{Quality, Show};
 
-/// What was worked out for one picture.
+/// What `prepare` decided for one frame.
 #[derive(Clone, Copy)]
-pub(super) struct Plan {
-    pub lens: Lens,
+pub(super) struct FramePlan {
+    pub camera: ViewCamera,
     pub show: Show,
     pub has_water: bool,
     pub is_submerged: bool,
 }
 
-fn draw_sky(stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>) {
-    stage.bind(pass, Pipeline { depth: Some(false), ..Pipeline::new("sky", &[]) }, &[]);
+fn draw_sky(draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
+    draw_ctx.bind(pass, PipelineDesc { depth: Some(false), ..PipelineDesc::new("sky", &[]) }, &[]);
     pass.draw(0..3, 0..1);
 }
 
-fn copy_light(recorder: &mut Recorder<'_>, targets: &LightTargets) {
-    let light = targets.light.texture();
+fn copy_hdr(recorder: &mut Recorder<'_>, targets: &HdrTargets) {
+    let hdr = targets.hdr.texture();
     recorder.encoder.copy_texture_to_texture(
-        light.as_image_copy(),
-        targets.solid.texture().as_image_copy(),
-        light.size(),
+        hdr.as_image_copy(),
+        targets.hdr_copy.texture().as_image_copy(),
+        hdr.size(),
     );
 }
 
 impl Renderer {
-    pub(super) fn stage(&self, format: Option<wgpu::TextureFormat>) -> Stage<'_> {
+    pub(super) fn draw_ctx(&self, format: Option<wgpu::TextureFormat>) -> DrawContext<'_> {
         let shared = [&self.field.group, &self.eye.group];
-        Stage {
-            kit: &self.kit,
+        DrawContext {
+            ctx: &self.ctx,
             pipelines: &self.pipelines,
             shared,
-            output: Output::new(format),
+            output: OutputFormat::new(format),
             is_low: self.quality == Quality::Low,
         }
     }
 
-    /// All that is blended over the solids on the low tier.
-    pub(super) fn draw_over_solids(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, plan: &Plan) {
-        self.water.draw(stage, pass, Show::Final, None);
-        self.particles.draw(stage, pass, &plan.lens, plan.is_submerged, None);
+    /// Draws the water and the particles as the low tier does, alpha-blended over the solids.
+    pub(super) fn draw_over_solids(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        plan: &FramePlan,
+    ) {
+        self.water.draw(draw_ctx, pass, Show::Final, None);
+        self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, None);
     }
 
-    pub(super) fn record_one_pass(
+    pub(super) fn record_single_pass(
         &self,
         recorder: &mut Recorder<'_>,
-        plan: &Plan,
+        plan: &FramePlan,
         depth: &wgpu::TextureView,
         target: &wgpu::TextureView,
     ) {
-        let stage = &self.stage(Some(target.texture().format()));
+        let draw_ctx = &self.draw_ctx(Some(target.texture().format()));
         if plan.show == Show::Final {
             self.trace_blobs(recorder, None);
         }
         let pass = &mut recorder.begin("scene", &self.eye.group, Some(target), Some(depth), false);
         match &self.chart {
-            Some(chart) if plan.show.is_chart() => chart.draw(stage, pass, plan.show),
+            Some(chart) if plan.show.is_chart() => chart.draw(draw_ctx, pass, plan.show),
             _ if plan.show == Show::Final => {
-                self.scenery.draw(stage, pass, &self.eye);
-                draw_sky(stage, pass);
-                self.blobs.draw(stage, pass, None);
-                self.draw_over_solids(stage, pass, plan);
+                self.scenery.draw(draw_ctx, pass, &self.eye);
+                draw_sky(draw_ctx, pass);
+                self.blobs.draw(draw_ctx, pass, None);
+                self.draw_over_solids(draw_ctx, pass, plan);
             }
-            _ => self.water.draw(stage, pass, plan.show, None),
+            _ => self.water.draw(draw_ctx, pass, plan.show, None),
         }
     }
 
-    fn trace_blobs(&self, recorder: &mut Recorder<'_>, behind: Option<&crate::kit::Group>) {
+    fn trace_blobs(&self, recorder: &mut Recorder<'_>, background: Option<&crate::context::BindGroup>) {
         if let Some(tiles) = &self.blobs.tiles {
             let pass = &mut recorder.begin("blob tracing", &self.eye.group, Some(&tiles.target), None, false);
-            self.blobs.trace(&self.stage(Some(tiles.target.texture().format())), pass, behind);
+            self.blobs.trace(&self.draw_ctx(Some(tiles.target.texture().format())), pass, background);
         }
     }
 
-    /// One triangle over the whole of `target`.
-    fn record_filter(
+    /// Records a pass that draws one full-screen triangle.
+    fn record_fullscreen(
         &self,
         recorder: &mut Recorder<'_>,
         name: &'static str,
         features: &[&'static str],
-        source: &crate::kit::Group,
+        source: &crate::context::BindGroup,
         target: &wgpu::TextureView,
     ) {
         let pass = &mut recorder.begin(name, &self.eye.group, Some(target), None, false);
-        self.stage(Some(target.texture().format())).bind(
+        self.draw_ctx(Some(target.texture().format())).bind(
             pass,
-            Pipeline { depth: None, ..Pipeline::new(name, features) },
+            PipelineDesc { depth: None, ..PipelineDesc::new(name, features) },
             &[source],
         );
         pass.draw(0..3, 0..1);
     }
 
-    pub(super) fn record_layers(
+    pub(super) fn record_multipass(
         &self,
         recorder: &mut Recorder<'_>,
-        plan: &Plan,
-        targets: &LightTargets,
+        plan: &FramePlan,
+        targets: &HdrTargets,
         target: &wgpu::TextureView,
     ) {
-        let (stage, eye) = (&self.stage(Some(LIGHT_FORMAT)), &self.eye.group);
-        let (light, depth) = (Some(&targets.light), Some(&targets.depth));
+        let (draw_ctx, eye) = (&self.draw_ctx(Some(HDR_FORMAT)), &self.eye.group);
+        let (hdr, depth) = (Some(&targets.hdr), Some(&targets.depth));
         self.scenery.draw(
-            &self.stage(None),
+            &self.draw_ctx(None),
             &mut recorder.begin("shadows", &self.sun.group, None, Some(&self.shadows), false),
             &self.sun,
         );
         {
-            let pass = &mut recorder.begin("solids", eye, light, depth, false);
-            self.scenery.draw(stage, pass, &self.eye);
-            draw_sky(stage, pass);
+            let pass = &mut recorder.begin("solids", eye, hdr, depth, false);
+            self.scenery.draw(draw_ctx, pass, &self.eye);
+            draw_sky(draw_ctx, pass);
         }
         if self.blobs.tiles.is_some() {
-            self.record_filter(recorder, "distances", &[], &targets.for_distances, &targets.distances);
-            copy_light(recorder, targets);
-            self.trace_blobs(recorder, Some(&targets.behind));
-            self.blobs.draw(
-                stage,
-                &mut recorder.begin("blobs", eye, light, depth, true),
-                Some(&targets.behind),
-            );
+            self.record_fullscreen(recorder, "distances", &[], &targets.for_distances, &targets.distances);
+            copy_hdr(recorder, targets);
+            self.trace_blobs(recorder, Some(&targets.background));
+            let pass = &mut recorder.begin("blobs", eye, hdr, depth, true);
+            self.blobs.draw(draw_ctx, pass, Some(&targets.background));
         }
         if !self.particles.is_empty() {
-            self.record_filter(recorder, "distances", &[], &targets.for_distances, &targets.distances);
+            self.record_fullscreen(recorder, "distances", &[], &targets.for_distances, &targets.distances);
         }
         if plan.has_water {
-            let (mirror, mirror_depth) = (Some(&targets.mirror), Some(&targets.mirror_depth));
+            let (colour, own_depth) = (Some(&targets.reflection), Some(&targets.reflection_depth));
             self.scenery.draw(
-                stage,
-                &mut recorder.begin("reflection", &self.mirror.group, mirror, mirror_depth, false),
-                &self.mirror,
+                draw_ctx,
+                &mut recorder.begin("reflection", &self.reflection.group, colour, own_depth, false),
+                &self.reflection,
             );
-            copy_light(recorder, targets);
-            self.water.draw(
-                stage,
-                &mut recorder.begin("water", eye, light, depth, true),
-                Show::Final,
-                Some(&targets.for_water),
-            );
+            copy_hdr(recorder, targets);
+            let pass = &mut recorder.begin("water", eye, hdr, depth, true);
+            self.water.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));
         }
         if !self.particles.is_empty() {
             if self.particles.refracts() {
-                copy_light(recorder, targets);
+                copy_hdr(recorder, targets);
             }
-            let pass = &mut recorder.begin("particles", eye, light, None, true);
-            self.particles.draw(stage, pass, &plan.lens, plan.is_submerged, Some(&targets.behind));
+            let pass = &mut recorder.begin("particles", eye, hdr, None, true);
+            self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, Some(&targets.background));
         }
         let features: &[&str] =
-            if targets.light.texture().size() == target.texture().size() { &[] } else { &["SUPERSAMPLED"] };
-        self.record_filter(recorder, "finish", features, &targets.for_finish, target);
+            if targets.hdr.texture().size() == target.texture().size() { &[] } else { &["SUPERSAMPLED"] };
+        self.record_fullscreen(recorder, "finish", features, &targets.for_finish, target);
     }
 }

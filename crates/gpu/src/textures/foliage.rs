@@ -1,4 +1,4 @@
-//! The foliage sheet: leaves, needles, blades and moss, one in each quarter, growing upward.
+//! The foliage atlas: leaves, needles, blades and moss, one in each quarter, growing upward.
 
 use glam::{Vec2, Vec3, Vec4, vec2, vec3};
 use image::RgbaImage;
@@ -38,7 +38,7 @@ impl Painter<'_> {
         }
     }
 
-    /// A colour about one half, which the model's own then scales.
+    /// A random colour near mid-grey, which is later multiplied by the model's colour.
     fn green(&mut self, brightness: f32) -> Vec3 {
         vec3(self.random.between(0.42, 0.62), 0.5, self.random.between(0.4, 0.6))
             * brightness

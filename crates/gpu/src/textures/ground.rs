@@ -2,16 +2,16 @@ use glam::{Vec2, vec2};
 use image::RgbaImage;
 use thalweg_flow::noise::smoothstep;
 
-use super::{cloud, relief, sampled, sites};
+use super::{fbm, pack_height_map, sample_grid, voronoi_sites};
 
 /// Rounded river stones of three sizes, lying in sand.
 pub fn gravel() -> RgbaImage {
     const SIDE: u32 = 384;
-    let samples = sampled(SIDE, |point| {
-        let mut top = vec2(0.22, 0.25) + 0.1 * cloud(10, point, 64, 1);
+    let samples = sample_grid(SIDE, |point| {
+        let mut top = vec2(0.22, 0.25) + 0.1 * fbm(10, point, 64, 1);
         for (seed, cells, share, rise) in [(11, 9, 0.3, 0.75), (12, 19, 0.75, 0.5), (13, 41, 0.9, 0.3)] {
             for (offset, mut random) in
-                sites(seed, point, cells).filter(|(offset, _)| offset.length_squared() < 0.4)
+                voronoi_sites(seed, point, cells).filter(|(offset, _)| offset.length_squared() < 0.4)
             {
                 let (is_there, radius) = (random.unit() < share, random.between(0.35, 0.62));
                 let along =
@@ -24,16 +24,16 @@ pub fn gravel() -> RgbaImage {
         }
         top
     });
-    relief(SIDE, 0.2, &samples)
+    pack_height_map(SIDE, 0.2, &samples)
 }
 
 /// Rock broken into tilted facets, with cracks between some of them.
 pub fn rock() -> RgbaImage {
     const SIDE: u32 = 256;
-    let samples = sampled(SIDE, |point| {
-        let bent = point + 0.05 * vec2(cloud(20, point, 5, 3), cloud(21, point, 5, 3));
+    let samples = sample_grid(SIDE, |point| {
+        let warped = point + 0.05 * vec2(fbm(20, point, 5, 3), fbm(21, point, 5, 3));
         let (mut nearest, mut second, mut facet) = (9.0, 9.0_f32, 0.0);
-        for (offset, mut random) in sites(22, bent, 5) {
+        for (offset, mut random) in voronoi_sites(22, warped, 5) {
             let distance = offset.length();
             second = second.min(distance.max(nearest));
             if distance < nearest {
@@ -41,9 +41,9 @@ pub fn rock() -> RgbaImage {
             }
         }
         let inside = smoothstep(0.0, 0.2, second - nearest);
-        let crack = smoothstep(0.07, 0.0, second - nearest) * smoothstep(-0.1, 0.3, cloud(23, point, 4, 2));
-        let height = 0.5 + 0.4 * cloud(24, point, 4, 6) + 0.35 * facet * inside - 0.08 * crack;
-        vec2(height, 0.52 + 0.16 * cloud(25, point, 7, 3) + 0.14 * cloud(26, point, 50, 2) - 0.25 * crack)
+        let crack = smoothstep(0.07, 0.0, second - nearest) * smoothstep(-0.1, 0.3, fbm(23, point, 4, 2));
+        let height = 0.5 + 0.4 * fbm(24, point, 4, 6) + 0.35 * facet * inside - 0.08 * crack;
+        vec2(height, 0.52 + 0.16 * fbm(25, point, 7, 3) + 0.14 * fbm(26, point, 50, 2) - 0.25 * crack)
     });
-    relief(SIDE, 0.17, &samples)
+    pack_height_map(SIDE, 0.17, &samples)
 }

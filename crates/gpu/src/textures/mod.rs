@@ -13,26 +13,27 @@ use thalweg_flow::noise::{Random, tiled, tiled_fractal};
 use thalweg_scene::ScumPattern;
 pub use water::ripples_from_normals;
 
-use crate::kit::Kit;
+use crate::context::GpuContext;
 
-/// Two threads may both make one, rather than wait: they make it on the pool that they may be part of.
-fn kept(place: &'static OnceLock<RgbaImage>, make: impl FnOnce() -> RgbaImage) -> &'static RgbaImage {
+/// Avoids `get_or_init(make)`: `make` runs on the rayon pool, so blocking a pool thread here could deadlock. At
+/// worst two threads generate the same texture.
+fn cached(place: &'static OnceLock<RgbaImage>, make: impl FnOnce() -> RgbaImage) -> &'static RgbaImage {
     place.get().unwrap_or_else(|| {
         let made = make();
         place.get_or_init(|| made)
     })
 }
 
-macro_rules! kept {
+macro_rules! cached {
     ($($name:ident = $make:path;)*) => {$(
         pub fn $name() -> &'static RgbaImage {
-            static MADE: OnceLock<RgbaImage> = OnceLock::new();
-            kept(&MADE, $make)
+            static CACHE: OnceLock<RgbaImage> = OnceLock::new();
+            cached(&CACHE, $make)
         }
     )*};
 }
 
-kept! {
+cached! {
     foliage = foliage::foliage;
     gravel = ground::gravel;
     rock = ground::rock;
@@ -43,12 +44,12 @@ kept! {
 }
 
 pub fn scum(pattern: ScumPattern) -> &'static RgbaImage {
-    static MADE: [OnceLock<RgbaImage>; 8] = [const { OnceLock::new() }; 8];
-    kept(&MADE[pattern as usize], || water::scum(pattern))
+    static CACHE: [OnceLock<RgbaImage>; 8] = [const { OnceLock::new() }; 8];
+    cached(&CACHE[pattern as usize], || water::scum(pattern))
 }
 
 /// Evaluates `value_at` over the unit square.
-fn sampled<T: Send>(side: u32, value_at: impl Fn(Vec2) -> T + Sync) -> Vec<T> {
+fn sample_grid<T: Send>(side: u32, value_at: impl Fn(Vec2) -> T + Sync) -> Vec<T> {
     let at = |index: u32| (vec2((index % side) as f32, (index / side) as f32) + 0.5) / side as f32;
     (0..side * side).into_par_iter().map(|index| value_at(at(index))).collect()
 }
@@ -58,9 +59,9 @@ fn to_image(side: u32, values: &[Vec4]) -> RgbaImage {
     RgbaImage::from_fn(side, side, |x, y| image::Rgba(values[(y * side + x) as usize].to_array().map(byte)))
 }
 
-/// Packs heights and shades as slope along u, slope along v, height and shade. Slopes are scaled to a
-/// root mean square of `spread`, about one half.
-fn relief(side: u32, spread: f32, samples: &[Vec2]) -> RgbaImage {
+/// Packs (height, shade) samples as slope along u, slope along v, height and shade. Slopes are scaled to a root
+/// mean square of `spread`, and centred on 0.5.
+fn pack_height_map(side: u32, spread: f32, samples: &[Vec2]) -> RgbaImage {
     let height = |x: u32, y: u32| samples[(y % side * side + x % side) as usize].x;
     let slope = |x: u32, y: u32| {
         vec2(height(x + 1, y) - height(x + side - 1, y), height(x, y + 1) - height(x, y + side - 1))
@@ -75,13 +76,13 @@ fn relief(side: u32, spread: f32, samples: &[Vec2]) -> RgbaImage {
 }
 
 /// Noise from about −1 to 1 with `cells` features across the unit square.
-fn cloud(seed: u32, point: Vec2, cells: i32, octaves: u32) -> f32 {
+fn fbm(seed: u32, point: Vec2, cells: i32, octaves: u32) -> f32 {
     tiled_fractal(seed, point * cells as f32, IVec2::splat(cells), octaves)
 }
 
-/// One random site in each of the nine cells round `point`, of `cells` across the unit square: the offset
+/// One random site in each of the nine cells around `point`, of `cells` across the unit square: the offset
 /// from the site, in cells, and the site's own random numbers.
-fn sites(seed: u32, point: Vec2, cells: i32) -> impl Iterator<Item = (Vec2, Random)> {
+fn voronoi_sites(seed: u32, point: Vec2, cells: i32) -> impl Iterator<Item = (Vec2, Random)> {
     let place = point * cells as f32;
     (0..9).map(move |index| {
         let cell = place.floor().as_ivec2() + IVec2::new(index % 3 - 1, index / 3 - 1);
@@ -90,18 +91,13 @@ fn sites(seed: u32, point: Vec2, cells: i32) -> impl Iterator<Item = (Vec2, Rand
     })
 }
 
-/// Four noises about one half: cloudy, fine, ridged and broad.
+/// Four noises centred on 0.5: cloudy, fine, ridged and broad.
 fn four_noises() -> RgbaImage {
     const SIDE: u32 = 256;
-    let values = sampled(SIDE, |point| {
-        let ridged = 1.0 - 2.5 * cloud(3, point, 6, 3).abs();
+    let values = sample_grid(SIDE, |point| {
+        let ridged = 1.0 - 2.5 * fbm(3, point, 6, 3).abs();
         let broad = tiled(4, point * 6.0, IVec2::splat(6));
-        vec4(
-            0.5 + 0.55 * cloud(1, point, 5, 6),
-            0.5 + 0.6 * cloud(2, point, 48, 2),
-            ridged,
-            0.5 + 0.5 * broad,
-        )
+        vec4(0.5 + 0.55 * fbm(1, point, 5, 6), 0.5 + 0.6 * fbm(2, point, 48, 2), ridged, 0.5 + 0.5 * broad)
     });
     to_image(SIDE, &values)
 }
@@ -113,25 +109,25 @@ pub fn mean(picture: &RgbaImage) -> Vec4 {
 }
 
 /// Uploads a picture, as it is stored, with all its mip levels.
-pub fn upload(kit: &Kit, label: &str, picture: &RgbaImage) -> wgpu::TextureView {
+pub fn upload(ctx: &GpuContext, label: &str, picture: &RgbaImage) -> wgpu::TextureView {
     let mut fitted = std::borrow::Cow::Borrowed(picture);
-    while fitted.width().max(fitted.height()) > kit.device.limits().max_texture_dimension_2d {
-        fitted = std::borrow::Cow::Owned(halve(&fitted));
+    while fitted.width().max(fitted.height()) > ctx.device.limits().max_texture_dimension_2d {
+        fitted = std::borrow::Cow::Owned(downsample(&fitted));
     }
     let picture = &*fitted;
     let mips = picture.width().max(picture.height()).ilog2() + 1;
-    let map = kit.map(label, picture.dimensions().into(), mips, wgpu::TextureFormat::Rgba8Unorm);
-    kit.upload(&map, 0, picture);
+    let map = ctx.sampled_texture(label, picture.dimensions().into(), mips, wgpu::TextureFormat::Rgba8Unorm);
+    ctx.upload(&map, 0, picture);
     let mut smaller: Option<RgbaImage> = None;
     for mip in 1..mips {
-        let halved = halve(smaller.as_ref().unwrap_or(picture));
-        kit.upload(&map, mip, &halved);
+        let halved = downsample(smaller.as_ref().unwrap_or(picture));
+        ctx.upload(&map, mip, &halved);
         smaller = Some(halved);
     }
     map
 }
 
-fn halve(picture: &RgbaImage) -> RgbaImage {
+fn downsample(picture: &RgbaImage) -> RgbaImage {
     let (width, height) = picture.dimensions();
     RgbaImage::from_fn((width / 2).max(1), (height / 2).max(1), |x, y| {
         let block = [(0, 0), (1, 0), (0, 1), (1, 1)]

@@ -6,16 +6,16 @@ use rayon::prelude::*;
 use thalweg_flow::noise::{Random, smoothstep};
 use thalweg_scene::ScumPattern;
 
-use super::{cloud, relief, sampled, sites, to_image};
+use super::{fbm, pack_height_map, sample_grid, to_image, voronoi_sites};
 
-/// A sum of every wave that fits the tile up to `reach` times across, each of a random phase and of
-/// `size_of` its wave vector. The result has a spread of one.
+/// Spectral synthesis: sums all tiling waves of up to `reach` cycles, with random phases and with amplitudes
+/// given by `size_of(wave vector)`. The result has a standard deviation of one.
 ///
-/// It takes thousands of waves to make two shifted copies unrelated, which blending relies on.
+/// Flow blending needs shifted copies to be uncorrelated, which takes thousands of waves.
 fn sum_of_waves(seed: u32, side: u32, reach: i32, size_of: impl Fn(Vec2) -> f32 + Sync) -> Vec<f32> {
     let turns: Vec<Vec2> = (0..side).map(|step| Vec2::from_angle(TAU * step as f32 / side as f32)).collect();
     let turn = |count: i32, place: u32| turns[((count as u32).wrapping_mul(place) % side) as usize];
-    // Separable: first along x for each count down, then along y.
+    // The sum is separable: along x for each vertical frequency, then along y.
     let across: Vec<Vec<Vec2>> = (0..=reach)
         .into_par_iter()
         .map(|down| {
@@ -45,27 +45,33 @@ fn sum_of_waves(seed: u32, side: u32, reach: i32, size_of: impl Fn(Vec2) -> f32 
     heights.iter().map(|height| height / spread).collect()
 }
 
-/// Rises from nothing at `low` and falls to nothing at `high`, with the same slope in each octave between.
-fn band(count: f32, low: f32, high: f32) -> f32 {
+/// The amplitude at frequency `count`: zero outside `low` to `high`, with equal wave slope in each octave.
+fn band_pass(count: f32, low: f32, high: f32) -> f32 {
     smoothstep(low, 1.6 * low, count) * smoothstep(high, 0.45 * high, count) / count.max(1.0).powi(2)
 }
 
 /// Real crests are sharper than troughs.
-fn crested(height: f32) -> f32 {
+fn sharpen_crests(height: f32) -> f32 {
     0.5 + 0.14 * (height + 0.12 * (height * height - 1.0))
 }
 
-/// Shifts and scales values to a mean of one half and the given spread.
-fn about_half(values: Vec<f32>, spread: f32) -> Vec<f32> {
+/// Packs wave heights as a height map, with `pattern` in alpha.
+fn pack_waves(side: u32, spread: f32, heights: Vec<f32>, pattern: Vec<f32>) -> RgbaImage {
+    let samples = heights.into_iter().zip(pattern).map(|(height, value)| vec2(sharpen_crests(height), value));
+    pack_height_map(side, spread, &Vec::from_iter(samples))
+}
+
+/// Shifts and scales values to a mean of 0.5 and a standard deviation of `spread`.
+fn normalise(values: Vec<f32>, spread: f32) -> Vec<f32> {
     let mean = values.iter().sum::<f32>() / values.len() as f32;
     let own = (values.iter().map(|value| (value - mean).powi(2)).sum::<f32>() / values.len() as f32).sqrt();
     values.iter().map(|value| 0.5 + (value - mean) * spread / own).collect()
 }
 
-/// The distance to the nearest site and the next, and the nearest one's own number.
+/// Worley noise: the distances to the two nearest sites, and a random value for the nearest.
 fn cells(seed: u32, point: Vec2, count: i32) -> (f32, f32, f32) {
     let (mut nearest, mut second, mut own) = (9.0, 9.0_f32, None);
-    for (offset, random) in sites(seed, point, count) {
+    for (offset, random) in voronoi_sites(seed, point, count) {
         let squared = offset.length_squared();
         second = second.min(squared.max(nearest));
         if squared < nearest {
@@ -75,45 +81,39 @@ fn cells(seed: u32, point: Vec2, count: i32) -> (f32, f32, f32) {
     (nearest.sqrt(), second.sqrt(), own.map_or(0.0, |mut random| random.unit()))
 }
 
-/// Ripples with no direction of their own, and the lace of foam.
+/// Isotropic ripples, with the foam pattern in alpha.
 pub fn ripples() -> RgbaImage {
     const SIDE: u32 = 512;
-    let heights = sum_of_waves(30, SIDE, 60, |wave| band(wave.length(), 5.0, 60.0));
-    let lace = sum_of_waves(31, SIDE, 60, |wave| band(wave.length(), 12.0, 60.0));
-    let froth = sum_of_waves(32, SIDE, 130, |wave| band(wave.length(), 6.0, 130.0) * wave.length().powf(0.8));
-    let foam = about_half(
-        lace.iter().zip(froth).map(|(lace, froth)| 0.55 * froth - lace.abs().sqrt() * 1.6).collect(),
+    let heights = sum_of_waves(30, SIDE, 60, |wave| band_pass(wave.length(), 5.0, 60.0));
+    let ridges = sum_of_waves(31, SIDE, 60, |wave| band_pass(wave.length(), 12.0, 60.0));
+    let detail =
+        sum_of_waves(32, SIDE, 130, |wave| band_pass(wave.length(), 6.0, 130.0) * wave.length().powf(0.8));
+    let foam = normalise(
+        ridges.iter().zip(detail).map(|(ridges, detail)| 0.55 * detail - ridges.abs().sqrt() * 1.6).collect(),
         0.18,
     );
-    relief(
-        SIDE,
-        0.15,
-        &Vec::from_iter(heights.into_iter().zip(foam).map(|(height, foam)| vec2(crested(height), foam))),
-    )
+    pack_waves(SIDE, 0.15, heights, foam)
 }
 
-/// Long-crested waves that travel along u, and the web of caustics.
+/// Long-crested waves that travel along u, with the caustics pattern in alpha.
 pub fn waves() -> RgbaImage {
     const SIDE: u32 = 256;
-    let heights =
-        sum_of_waves(33, SIDE, 44, |wave| band(wave.length(), 8.0, 44.0) * (wave.x / wave.length()).powi(10));
-    let web = about_half(
-        sum_of_waves(34, SIDE, 26, |wave| band(wave.length(), 8.0, 26.0))
+    let heights = sum_of_waves(33, SIDE, 44, |wave| {
+        band_pass(wave.length(), 8.0, 44.0) * (wave.x / wave.length()).powi(10)
+    });
+    let caustics = normalise(
+        sum_of_waves(34, SIDE, 26, |wave| band_pass(wave.length(), 8.0, 26.0))
             .iter()
             .map(|wave| (-3.0 * wave.abs()).exp())
             .collect(),
         0.2,
     );
-    relief(
-        SIDE,
-        0.12,
-        &Vec::from_iter(heights.into_iter().zip(web).map(|(height, web)| vec2(crested(height), web))),
-    )
+    pack_waves(SIDE, 0.12, heights, caustics)
 }
 
-/// Smooth noise in red. Half a cycle of range puts every spot out of step; more would only add stretch.
+/// Smooth noise that offsets the flow cycle's phase. Half a cycle of range hides pulsing; more adds stretch.
 pub fn phase_noise() -> RgbaImage {
-    let waves = sum_of_waves(35, 128, 9, |wave| band(wave.length(), 2.0, 9.0));
+    let waves = sum_of_waves(35, 128, 9, |wave| band_pass(wave.length(), 2.0, 9.0));
     to_image(128, &Vec::from_iter(waves.iter().map(|wave| glam::Vec4::splat(0.5 + 0.22 * wave))))
 }
 
@@ -122,7 +122,7 @@ pub fn phase_noise() -> RgbaImage {
 /// Blue is not read, since some maps keep other data there.
 pub fn ripples_from_normals(normals: &RgbaImage, is_green_down: bool, built_in: &RgbaImage) -> RgbaImage {
     let (mean, (width, height)) = (super::mean(normals).truncate().truncate(), normals.dimensions());
-    // The foam needs its own resolution, however small the map is.
+    // Upscale a small map, so that the built-in foam pattern keeps its resolution.
     let (across, down) = (width.max(built_in.width()), height.max(built_in.height()));
     let normals = image::imageops::resize(normals, across, down, image::imageops::FilterType::Triangle);
     RgbaImage::from_fn(across, down, |x, y| {
@@ -136,25 +136,25 @@ pub fn ripples_from_normals(normals: &RgbaImage, is_green_down: bool, built_in: 
     })
 }
 
-/// What the water carries. Alpha up to one half lies under the surface, and the rest over it.
+/// Scum carried by the water. Alpha from 0 to 0.5 is submerged scum; above 0.5 it also floats on top.
 pub fn scum(pattern: ScumPattern) -> RgbaImage {
     let side = if pattern == ScumPattern::Silt { 256 } else { 512 };
-    let values = sampled(side, |point| {
-        let warp = vec2(cloud(40, point, 5, 3), cloud(41, point, 5, 3));
+    let values = sample_grid(side, |point| {
+        let warp = vec2(fbm(40, point, 5, 3), fbm(41, point, 5, 3));
         match pattern {
             ScumPattern::Duckweed => {
                 let (distance, _, own) = cells(45, point, 170);
-                let mat = 0.42 + 0.42 * cloud(46, point + 0.05 * warp, 5, 5);
+                let mat = 0.42 + 0.42 * fbm(46, point + 0.05 * warp, 5, 5);
                 (vec3(0.7 + 0.3 * own, 0.85 + 0.15 * own, 0.8) * (1.1 - 0.45 * distance))
                     .extend(mat + 0.3 * (0.45 - distance) + 0.14 * (own - 0.5))
             }
             ScumPattern::Slick => {
-                let vein = 1.0 - 3.2 * cloud(47, point + 0.09 * warp, 5, 4).abs();
+                let vein = 1.0 - 3.2 * fbm(47, point + 0.09 * warp, 5, 4).abs();
                 let (distance, ..) = cells(48, point, 110);
-                let grime = cloud(49, point, 30, 3);
+                let grime = fbm(49, point, 30, 3);
                 Vec3::splat(0.75 + 0.3 * grime).extend(
                     0.3 + 0.26 * vein.max(-0.3)
-                        + 0.26 * cloud(50, point, 4, 2)
+                        + 0.26 * fbm(50, point, 4, 2)
                         + 0.16 * (distance - 0.45)
                         + 0.1 * grime,
                 )
@@ -164,15 +164,15 @@ pub fn scum(pattern: ScumPattern) -> RgbaImage {
                 let (small, next, _) = cells(52, point + 0.02 * warp, 37);
                 let plate = smoothstep(-0.1, 0.22, second - nearest)
                     * (0.7 + 0.3 * smoothstep(0.0, 0.2, next - small));
-                let grit = cloud(53, point, 40, 3);
+                let grit = fbm(53, point, 40, 3);
                 Vec3::splat(0.6 + 0.25 * own + 0.35 * grit)
-                    .extend(0.2 + 0.42 * plate + 0.34 * cloud(54, point, 3, 5) + 0.1 * grit)
+                    .extend(0.2 + 0.42 * plate + 0.34 * fbm(54, point, 3, 5) + 0.1 * grit)
             }
             _ => {
-                let drift = 0.4 + 0.16 * cloud(42, point + 0.04 * warp, 9, 5);
+                let drift = 0.4 + 0.16 * fbm(42, point + 0.04 * warp, 9, 5);
                 let (distance, _, own) = cells(43, point, 56);
                 let speck = smoothstep(1.0, 0.3, distance / (0.3 * own.powi(5) + 1e-3));
-                Vec3::splat(0.85 + 0.2 * cloud(44, point, 32, 2))
+                Vec3::splat(0.85 + 0.2 * fbm(44, point, 32, 2))
                     .extend(drift + 0.5 * speck * smoothstep(0.4, 0.46, drift))
             }
         }

@@ -1,9 +1,9 @@
-//! Masks: paint that lasts, on the GPU, and the stain that it leaves in the water.
+//! Masks (persistent paint on surfaces) on the GPU, and the stain that they leave in the water.
 
-mod canvas;
-mod coat;
-mod sheets;
+mod instance;
+mod material;
 mod stain;
+mod textures;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -12,14 +12,15 @@ use glam::{Affine3A, Vec2, Vec3};
 use thalweg_flow::Map;
 use thalweg_scene::{Brush, Colour, Mask};
 
-use self::canvas::Canvas;
+use self::instance::MaskInstance;
 pub(crate) use self::stain::Stain;
-use crate::kit::{Group, Kit, StructLayout};
+use crate::context::{BindGroup, GpuContext, StructLayout};
 use crate::pipelines::Pipelines;
 use crate::{GpuError, GpuField};
 
-/// A number that the GPU is working out. Asking for it never waits.
+/// A value that is being read back from the GPU. Only [`wait`](Self::wait) blocks.
 #[derive(Debug, Clone)]
+#[doc(alias("Readback"))]
 pub struct Reading {
     value: Arc<OnceLock<f32>>,
     device: wgpu::Device,
@@ -40,20 +41,25 @@ impl Reading {
 }
 
 pub fn shared_structs() -> [StructLayout; 4] {
-    [sheets::CanvasUniform::layout(), sheets::Dab::layout(), coat::Coat::layout(), stain::StainStep::layout()]
+    [
+        textures::MaskParams::layout(),
+        textures::BrushStamp::layout(),
+        material::MaskMaterial::layout(),
+        stain::StainStep::layout(),
+    ]
 }
 
-/// What the passes on masks work with.
-struct Workshop {
-    kit: Kit,
+/// The device, pipelines and field bind group that all mask passes use.
+struct MaskContext {
+    ctx: GpuContext,
     pipelines: Pipelines,
-    field: Group,
+    field: BindGroup,
 }
 
 /// Every mask of a level, by its owner's identity.
 pub struct Masks {
-    workshop: Workshop,
-    canvases: BTreeMap<u64, Canvas>,
+    mask_ctx: MaskContext,
+    instances: BTreeMap<u64, MaskInstance>,
     pub(crate) stain: Stain,
     time: f64,
 }
@@ -62,37 +68,38 @@ impl Masks {
     /// The ground's identity.
     pub const GROUND: u64 = 0;
 
-    pub(crate) fn new(kit: &Kit, field: &GpuField) -> Self {
-        let workshop =
-            Workshop { kit: kit.clone(), pipelines: Pipelines::default(), field: field.group.clone() };
-        Self { workshop, canvases: BTreeMap::new(), stain: Stain::new(kit, field.source.grid()), time: 0.0 }
+    pub(crate) fn new(ctx: &GpuContext, field: &GpuField) -> Self {
+        let mask_ctx =
+            MaskContext { ctx: ctx.clone(), pipelines: Pipelines::default(), field: field.group.clone() };
+        Self { mask_ctx, instances: BTreeMap::new(), stain: Stain::new(ctx, field.source.grid()), time: 0.0 }
     }
 
-    /// Says which masks there are, and where. Any that is left out is forgotten.
+    /// Sets the current masks and their transforms. Any mask that is not listed is dropped.
     pub fn keep(
         &mut self,
         masks: impl IntoIterator<Item = (u64, Arc<Mask>, Affine3A)>,
     ) -> Result<(), GpuError> {
-        let mut before = std::mem::take(&mut self.canvases);
-        for (identity, mask, world_from_own) in masks {
+        let mut before = std::mem::take(&mut self.instances);
+        for (identity, mask, world_from_local) in masks {
             GpuError::check_side(
-                &self.workshop.kit.device,
+                &self.mask_ctx.ctx.device,
                 "a mask's side",
                 mask.size().max_element() as usize,
                 "lower its `size`",
             )?;
-            let mut canvas =
-                before.remove(&identity).unwrap_or_else(|| Canvas::new(&self.workshop, mask, self.time));
-            canvas.place(world_from_own);
-            self.canvases.insert(identity, canvas);
+            let mut instance = before
+                .remove(&identity)
+                .unwrap_or_else(|| MaskInstance::new(&self.mask_ctx, mask, self.time));
+            instance.place(world_from_local);
+            self.instances.insert(identity, instance);
         }
         Ok(())
     }
 
     /// Paints one mask at `time`, with a brush in its own space.
     pub fn paint(&mut self, identity: u64, time: f64, brush: Brush) {
-        if let Some(canvas) = self.canvases.get_mut(&identity) {
-            canvas.queue(time, brush);
+        if let Some(instance) = self.instances.get_mut(&identity) {
+            instance.queue(time, brush);
         }
     }
 
@@ -101,24 +108,24 @@ impl Masks {
         self.stain.queue(time, at, area, colour);
     }
 
-    pub(crate) fn follow_field(&mut self) {
-        self.canvases.values_mut().for_each(Canvas::disturb);
+    pub(crate) fn update_field(&mut self) {
+        self.instances.values_mut().for_each(MaskInstance::mark_dirty);
     }
 
     pub(crate) fn advance_to(&mut self, field: &GpuField, time: f64, is_shown: bool) {
         loop {
-            // While the water takes paint off, the masks and the stain go step by step together.
+            // Washed-off paint feeds the stain, so while any mask is washing, both advance in short steps.
             let washes = self
-                .canvases
+                .instances
                 .values_mut()
-                .map(|canvas| canvas.may_wash(&field.source, self.time))
+                .map(|instance| instance.may_wash(&field.source, self.time))
                 .filter(|washes| *washes)
                 .count()
                 > 0;
             self.time = if washes { time.min(self.time + 2.0 * stain::STEP) } else { time };
-            self.stain.advance_to(&self.workshop, self.time);
-            self.canvases.values_mut().for_each(|canvas| {
-                canvas.advance_to(&self.workshop, &mut self.stain, self.time, is_shown && self.time >= time)
+            self.stain.advance_to(&self.mask_ctx, self.time);
+            self.instances.values_mut().for_each(|instance| {
+                instance.advance_to(&self.mask_ctx, &mut self.stain, self.time, is_shown && self.time >= time)
             });
             if self.time >= time {
                 break;
@@ -126,52 +133,52 @@ impl Masks {
         }
     }
 
-    /// What to draw an owner's mask with; none if it has none, or that is blank.
-    pub(crate) fn coat(&self, identity: u64) -> Option<&Group> {
-        Some(self.canvases.get(&identity)?.sheets.as_ref()?.coat())
+    /// The bind group for drawing an owner's mask; none if it has no mask, or the mask is blank.
+    pub(crate) fn mask_material(&self, identity: u64) -> Option<&BindGroup> {
+        Some(self.instances.get(&identity)?.textures.as_ref()?.mask_material())
     }
 
     /// Passes that have been run on masks so far.
     pub fn passes(&self) -> u64 {
-        self.canvases.values().map(|canvas| canvas.passes).sum()
+        self.instances.values().map(|instance| instance.passes).sum()
     }
 
-    fn ask(
+    fn request(
         &mut self,
         identity: u64,
-        ask: impl FnOnce(&Workshop, &sheets::Sheets, &Mask, Arc<OnceLock<f32>>),
+        request: impl FnOnce(&MaskContext, &textures::MaskTextures, &Mask, Arc<OnceLock<f32>>),
     ) -> Option<Reading> {
-        let (canvas, value) = (self.canvases.get_mut(&identity)?, Arc::new(OnceLock::new()));
-        canvas.flush(&self.workshop, &mut self.stain, self.time);
-        match &canvas.sheets {
-            Some(sheets) => ask(&self.workshop, sheets, &canvas.mask, Arc::clone(&value)),
+        let (instance, value) = (self.instances.get_mut(&identity)?, Arc::new(OnceLock::new()));
+        instance.flush(&self.mask_ctx, &mut self.stain, self.time);
+        match &instance.textures {
+            Some(textures) => request(&self.mask_ctx, textures, &instance.mask, Arc::clone(&value)),
             None => drop(value.set(0.0)),
         }
-        Some(Reading { value, device: self.workshop.kit.device.clone() })
+        Some(Reading { value, device: self.mask_ctx.ctx.device.clone() })
     }
 
     /// The m² that a mask covers.
     pub fn covered_area(&mut self, identity: u64) -> Option<Reading> {
-        self.ask(identity, |workshop, sheets, _, answer| sheets.ask_area(workshop, answer))
+        self.request(identity, |mask_ctx, textures, _, result| textures.request_area(mask_ctx, result))
     }
 
-    /// A mask's value at its nearest place to a point in the world.
+    /// The value of the mask's texel that is nearest to a point in world space.
     pub fn value_at(&mut self, identity: u64, point: Vec3) -> Option<Reading> {
-        let own = self.canvases.get(&identity)?.world_from_own.inverse().transform_point3(point);
-        self.ask(identity, |workshop, sheets, mask, answer| {
-            sheets.ask_texel(&workshop.kit, mask.map().nearest(own), answer)
+        let local = self.instances.get(&identity)?.world_from_local.inverse().transform_point3(point);
+        self.request(identity, |mask_ctx, textures, mask, result| {
+            textures.request_texel(&mask_ctx.ctx, mask.map().nearest(local), result)
         })
     }
 
-    /// A whole mask. This waits.
+    /// Reads a whole mask back, and waits for the GPU.
     pub fn read(&mut self, identity: u64) -> Option<Result<thalweg_scene::MaskPicture, GpuError>> {
-        let canvas = self.canvases.get_mut(&identity)?;
-        canvas.flush(&self.workshop, &mut self.stain, self.time);
-        let size = canvas.mask.size();
-        let states = canvas
-            .sheets
+        let instance = self.instances.get_mut(&identity)?;
+        instance.flush(&self.mask_ctx, &mut self.stain, self.time);
+        let size = instance.mask.size();
+        let states = instance
+            .textures
             .as_ref()
-            .map_or(Ok(Vec::new()), |sheets| self.workshop.kit.read_texture::<Vec2>(sheets.state()));
+            .map_or(Ok(Vec::new()), |textures| self.mask_ctx.ctx.read_texture::<Vec2>(textures.state()));
         Some(states.map(|states| {
             image::ImageBuffer::from_fn(size.x, size.y, |x, y| {
                 image::Luma([states.get((y * size.x + x) as usize).map_or(0.0, |state| state.x)])
@@ -179,8 +186,8 @@ impl Masks {
         }))
     }
 
-    /// The stain's concentration. This waits.
+    /// Reads the stain's concentration back, and waits for the GPU.
     pub fn read_stain(&self) -> Result<Map<f32>, GpuError> {
-        self.stain.read(&self.workshop.kit)
+        self.stain.read(&self.mask_ctx.ctx)
     }
 }

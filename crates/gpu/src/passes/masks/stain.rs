@@ -1,4 +1,4 @@
-//! What has got into the water, carried by the field.
+//! The stain: a dye concentration in the water, advected by the flow field.
 
 use std::collections::VecDeque;
 
@@ -7,21 +7,21 @@ use half::f16;
 use thalweg_flow::{Grid, Map};
 use thalweg_scene::Colour;
 
-use super::Workshop;
-use super::sheets::Sheets;
+use super::MaskContext;
+use super::textures::MaskTextures;
 use crate::GpuError;
+use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
 use crate::field::texture_size;
-use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
-use crate::targets::{LIGHT_FORMAT, attachment};
+use crate::targets::{HDR_FORMAT, attachment};
 
-/// In seconds. Each step blurs it a little, so they are few, and the picture slides between them.
+/// The time step, in seconds. It is long because each step blurs the stain; drawing extrapolates between steps.
 pub const STEP: f64 = 0.1;
-/// Seconds in which it thins to about a third, and after which it is gone.
-const LIFE: f64 = 15.0;
-const LINGER: f64 = 8.0 * LIFE;
-/// A small level's stain is up to four times as fine as its field, within about this many texels.
-const USUAL_TEXELS: f32 = 100_000.0;
-const MOST_TEXELS: f32 = 2_000_000.0;
+/// The time constant of the stain's decay, and the time after which it is treated as gone, in seconds.
+const DECAY_SECONDS: f64 = 15.0;
+const LIFETIME: f64 = 8.0 * DECAY_SECONDS;
+/// On a small level the stain has up to four times the field's resolution, up to about this many texels.
+const TARGET_TEXELS: f32 = 100_000.0;
+const MAX_TEXELS: f32 = 2_000_000.0;
 const DRIPS_PER_PASS: usize = 16;
 
 shared_struct!(StainStep as "StainStep" {
@@ -29,79 +29,80 @@ shared_struct!(StainStep as "StainStep" {
     colours: [Vec4; DRIPS_PER_PASS],
     drips: u32,
     seconds: f32,
-    kept: f32,
+    retained: f32,
     padding: f32,
 });
 
 pub struct Stain {
     grid: Grid,
     pub map: wgpu::TextureView,
-    spare: wgpu::TextureView,
+    scratch: wgpu::TextureView,
     uniform: wgpu::Buffer,
-    group: Group,
-    texel_counts: Group,
-    /// Each one's time, place and colour, as the shader takes them.
+    group: BindGroup,
+    texel_counts: BindGroup,
+    /// Queued drips: time, position and colour, in the shader's format.
     drips: VecDeque<(f64, Vec4, Vec4)>,
     steps: u64,
-    gone_at: f64,
+    expires_at: f64,
 }
 
 impl Stain {
-    pub fn new(kit: &Kit, flow_grid: Grid) -> Self {
+    pub fn new(ctx: &GpuContext, flow_grid: Grid) -> Self {
         let (texels, longest) =
             (flow_grid.texel_count() as f32, flow_grid.columns().max(flow_grid.rows()) as f32);
-        let scale = (USUAL_TEXELS / texels)
+        let scale = (TARGET_TEXELS / texels)
             .sqrt()
             .clamp(1.0, 4.0)
-            .min((MOST_TEXELS / texels).sqrt())
-            .min(kit.device.limits().max_texture_dimension_2d as f32 / longest);
+            .min((MAX_TEXELS / texels).sqrt())
+            .min(ctx.device.limits().max_texture_dimension_2d as f32 / longest);
         let [columns, rows] =
             [flow_grid.columns(), flow_grid.rows()].map(|count| (count as f32 * scale).max(1.0) as usize);
         let grid = Grid::new(columns, rows, flow_grid.size()).expect("it is within a grid's limit");
-        let [map, spare] = [(); 2].map(|()| attachment(kit, "stain", texture_size(grid), LIGHT_FORMAT));
-        let uniform = kit.uniform("stain", &StainStep::default());
-        let texel_counts = kit.uniform("texel counts", &Vec4::new(columns as f32, rows as f32, 0.0, 0.0));
+        let [map, scratch] = [(); 2].map(|()| attachment(ctx, "stain", texture_size(grid), HDR_FORMAT));
+        let uniform = ctx.uniform("stain", &StainStep::default());
+        let texel_counts = ctx.uniform("texel counts", &Vec4::new(columns as f32, rows as f32, 0.0, 0.0));
         Self {
-            group: kit.group("stain", &[Binding::Uniform(&uniform), Binding::Texture(&map)]),
-            texel_counts: kit.group("texel counts", &[Binding::Uniform(&texel_counts)]),
+            group: ctx.group("stain", &[Binding::Uniform(&uniform), Binding::Texture(&map)]),
+            texel_counts: ctx.group("texel counts", &[Binding::Uniform(&texel_counts)]),
             grid,
             map,
-            spare,
+            scratch,
             uniform,
             drips: VecDeque::new(),
             steps: 0,
-            gone_at: 0.0,
+            expires_at: 0.0,
         }
     }
 
-    /// The time that it has reached; none if there is nothing to see.
+    /// The time that the stain has been simulated to; none if there is no stain.
     pub fn time(&self) -> Option<f64> {
-        Some(self.steps as f64 * STEP).filter(|time| *time < self.gone_at)
+        Some(self.steps as f64 * STEP).filter(|time| *time < self.expires_at)
     }
 
     pub fn queue(&mut self, time: f64, at: Vec2, area: f32, colour: Colour) {
         let radius = (2.0 * self.grid.texel_size().max_element()).max(0.12).max(area.sqrt() / 2.0);
-        // A cone holds a third of its cylinder.
+        // The drip's profile is a cone, whose volume is a third of base × height.
         let middle = 3.0 * area / (std::f32::consts::PI * radius * radius);
         self.drips.push_back((time, at.extend(radius).extend(0.0), colour.linear().extend(1.0) * middle));
     }
 
-    pub(super) fn take_from(&mut self, workshop: &Workshop, sheets: &Sheets, time: f64) {
+    pub(super) fn add_washed_off(&mut self, mask_ctx: &MaskContext, textures: &MaskTextures, time: f64) {
         let add =
             wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
-        let points = Pipeline {
+        let points = PipelineDesc {
             topology: wgpu::PrimitiveTopology::PointList,
             blend: Some(wgpu::BlendState { color: add, alpha: add }),
-            ..Pipeline::new("mask_wash", &[])
+            ..PipelineDesc::new("mask_to_stain", &[])
         };
-        let groups = [&workshop.field, sheets.working(), &self.texel_counts];
-        workshop.kit.submit(|encoder| {
-            workshop.pipelines.draw(&workshop.kit, encoder, points, &groups, &self.map, sheets.wash_points())
+        let groups = [&mask_ctx.field, textures.update_group(), &self.texel_counts];
+        mask_ctx.ctx.submit(|encoder| {
+            let count = textures.stain_sample_count();
+            mask_ctx.pipelines.draw(&mask_ctx.ctx, encoder, points, &groups, &self.map, count)
         });
-        self.gone_at = time + LINGER;
+        self.expires_at = time + LIFETIME;
     }
 
-    pub(super) fn advance_to(&mut self, workshop: &Workshop, time: f64) {
+    pub(super) fn advance_to(&mut self, mask_ctx: &MaskContext, time: f64) {
         let goal = (time / STEP + 1e-6) as u64;
         self.steps = self.steps.min(goal);
         while self.steps < goal {
@@ -113,39 +114,45 @@ impl Stain {
             let now = self.steps as f64 * STEP;
             let drips =
                 Vec::from_iter(std::iter::from_fn(|| self.drips.pop_front_if(|drip| drip.0 <= now + 1e-6)));
-            self.gone_at = if drips.is_empty() { self.gone_at } else { now + LINGER };
+            self.expires_at = if drips.is_empty() { self.expires_at } else { now + LIFETIME };
             if self.time().is_some() {
                 let mut batches = drips.chunks(DRIPS_PER_PASS);
-                self.run(workshop, STEP, batches.next().unwrap_or_default());
-                batches.for_each(|batch| self.run(workshop, 0.0, batch));
+                self.run(mask_ctx, STEP, batches.next().unwrap_or_default());
+                batches.for_each(|batch| self.run(mask_ctx, 0.0, batch));
             }
         }
     }
 
-    fn run(&self, Workshop { kit, pipelines, field }: &Workshop, seconds: f64, drips: &[(f64, Vec4, Vec4)]) {
+    fn run(
+        &self,
+        MaskContext { ctx, pipelines, field }: &MaskContext,
+        seconds: f64,
+        drips: &[(f64, Vec4, Vec4)],
+    ) {
         let mut step = StainStep {
             drips: drips.len() as u32,
             seconds: seconds as f32,
-            kept: (-seconds / LIFE).exp() as f32,
+            retained: (-seconds / DECAY_SECONDS).exp() as f32,
             ..Default::default()
         };
         drips
             .iter()
             .enumerate()
             .for_each(|(index, drip)| (step.places[index], step.colours[index]) = (drip.1, drip.2));
-        kit.set(&self.uniform, &step);
-        kit.submit(|encoder| {
-            pipelines.draw(kit, encoder, Pipeline::new("stain", &[]), &[field, &self.group], &self.spare, 3);
+        ctx.write(&self.uniform, &step);
+        ctx.submit(|encoder| {
+            let pipeline = PipelineDesc::new("stain", &[]);
+            pipelines.draw(ctx, encoder, pipeline, &[field, &self.group], &self.scratch, 3);
             encoder.copy_texture_to_texture(
-                self.spare.texture().as_image_copy(),
+                self.scratch.texture().as_image_copy(),
                 self.map.texture().as_image_copy(),
                 self.map.texture().size(),
             );
         });
     }
 
-    pub fn read(&self, kit: &Kit) -> Result<Map<f32>, GpuError> {
-        let texels = kit.read_texture::<[f16; 4]>(&self.map)?;
+    pub fn read(&self, ctx: &GpuContext) -> Result<Map<f32>, GpuError> {
+        let texels = ctx.read_texture::<[f16; 4]>(&self.map)?;
         Ok(Map::from_index_fn(self.grid, |index| texels[index][3].to_f32()))
     }
 }

@@ -2,15 +2,15 @@
 
 use std::collections::VecDeque;
 
-/// Births at `time`, `time + interval` and so on.
+/// `count` particles that spawn at `time`, `time + interval` and so on.
 #[derive(Debug, Clone, Copy)]
-pub struct Cohort {
+pub struct SpawnRun {
     pub time: f64,
     pub interval: f64,
     pub count: u64,
 }
 
-impl Cohort {
+impl SpawnRun {
     pub fn skip(&mut self, count: u64) {
         self.time += self.interval * count as f64;
         self.count -= count;
@@ -25,18 +25,18 @@ impl Cohort {
     }
 }
 
-pub struct Ring {
+pub struct SlotRing {
     pub capacity: u32,
     /// Those that may be alive, oldest first.
-    cohorts: VecDeque<Cohort>,
+    runs: VecDeque<SpawnRun>,
     span: u64,
     next_slot: u64,
     pub overflowed: u64,
 }
 
-impl Ring {
+impl SlotRing {
     pub fn new(capacity: u32) -> Self {
-        Self { capacity, cohorts: VecDeque::new(), span: 0, next_slot: 0, overflowed: 0 }
+        Self { capacity, runs: VecDeque::new(), span: 0, next_slot: 0, overflowed: 0 }
     }
 
     /// How many slots may hold a living particle.
@@ -50,24 +50,22 @@ impl Ring {
     }
 
     pub fn clear(&mut self) {
-        self.cohorts.clear();
+        self.runs.clear();
         self.span = 0;
     }
 
-    /// Takes in `born`. Then ends those born by `expiry`, and the oldest of the rest if they do not fit.
-    pub fn turn(&mut self, born: impl Iterator<Item = Cohort>, expiry: f64) {
-        for cohort in born {
-            self.span += cohort.count;
-            self.next_slot = (self.next_slot + cohort.count) % u64::from(self.capacity);
-            match self.cohorts.back_mut() {
-                // A steady rate is one cohort, however many frames it lasts.
-                Some(last) if last.interval > 0.0 && last.interval == cohort.interval => {
-                    last.count += cohort.count
-                }
-                _ => self.cohorts.push_back(cohort),
+    /// Adds `born`, removes particles spawned by `expiry`, then evicts the oldest if capacity is exceeded.
+    pub fn advance(&mut self, born: impl Iterator<Item = SpawnRun>, expiry: f64) {
+        for run in born {
+            self.span += run.count;
+            self.next_slot = (self.next_slot + run.count) % u64::from(self.capacity);
+            match self.runs.back_mut() {
+                // Merge the runs of a steady rate, so that the queue does not grow with each frame.
+                Some(last) if last.interval > 0.0 && last.interval == run.interval => last.count += run.count,
+                _ => self.runs.push_back(run),
             }
         }
-        while let Some(oldest) = self.cohorts.front_mut() {
+        while let Some(oldest) = self.runs.front_mut() {
             let expired = oldest.born_by(expiry);
             let evicted =
                 (self.span - expired).saturating_sub(self.capacity.into()).min(oldest.count - expired);
@@ -77,7 +75,7 @@ impl Ring {
             if oldest.count > 0 {
                 break;
             }
-            self.cohorts.pop_front();
+            self.runs.pop_front();
         }
     }
 }

@@ -7,8 +7,8 @@ use image::RgbaImage;
 use thalweg_scene::FlipbookFile;
 
 use crate::GpuError;
+use crate::context::{Binding, GpuContext, shared_struct};
 use crate::field::to_halves;
-use crate::kit::{Binding, Kit, shared_struct};
 
 shared_struct!(Playback as "Playback" {
     strength: Vec2,
@@ -16,7 +16,7 @@ shared_struct!(Playback as "Playback" {
     loops: f32,
 });
 
-pub struct Book {
+pub struct GpuFlipbook {
     pub playback: Playback,
     pub uniform: wgpu::Buffer,
     frames: wgpu::TextureView,
@@ -24,7 +24,7 @@ pub struct Book {
     sampler: wgpu::Sampler,
 }
 
-fn halved(size: UVec2, texels: &[Vec4]) -> (UVec2, Vec<Vec4>) {
+fn downsample(size: UVec2, texels: &[Vec4]) -> (UVec2, Vec<Vec4>) {
     let half = (size / 2).max(UVec2::ONE);
     let texel = |index: u32| {
         let corners = [uvec2(0, 0), uvec2(1, 0), uvec2(0, 1), uvec2(1, 1)];
@@ -34,34 +34,35 @@ fn halved(size: UVec2, texels: &[Vec4]) -> (UVec2, Vec<Vec4>) {
     (half, (0..half.element_product()).map(texel).collect())
 }
 
-/// Uploads one layer for each cell, with each pixel's channels from 0 to 1 passed through `convert`.
+/// Uploads each cell as one array layer, with mip levels. `convert` is given each pixel, from 0 to 1.
 fn upload_layers(
-    kit: &Kit,
+    ctx: &GpuContext,
     cells: &[RgbaImage],
     convert: fn(Vec4) -> Vec4,
 ) -> Result<wgpu::TextureView, GpuError> {
     let (width, height) = cells[0].dimensions();
-    // GL guesses a texture's kind from its shape: one layer is no array, and a multiple of six is a cube.
+    // GL infers a texture's kind from its layer count: 1 is a plain texture and a multiple of 6 is a cube map.
+    // One spare layer avoids both.
     let layers = cells.len() as u32 + u32::from(cells.len() == 1 || cells.len().is_multiple_of(6));
     GpuError::check(
         "the flipbook's frame count",
         layers.into(),
-        kit.device.limits().max_texture_array_layers.into(),
+        ctx.device.limits().max_texture_array_layers.into(),
         "keep fewer frames",
     )?;
     GpuError::check_side(
-        &kit.device,
+        &ctx.device,
         "the flipbook's longer side",
         width.max(height) as usize,
         "use smaller cells",
     )?;
-    let texture = kit.device.create_texture(&wgpu::TextureDescriptor {
+    let texture = ctx.device.create_texture(&wgpu::TextureDescriptor {
         label: Some("flipbook"),
         size: wgpu::Extent3d { width, height, depth_or_array_layers: layers },
         mip_level_count: width.max(height).ilog2() + 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
-        // Eight premultiplied bits would lose the colour of faint pixels.
+        // With premultiplied alpha, 8-bit channels would lose the colour of faint pixels.
         format: wgpu::TextureFormat::Rgba16Float,
         usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
         view_formats: &[],
@@ -79,40 +80,40 @@ fn upload_layers(
             let layout =
                 wgpu::TexelCopyBufferLayout { bytes_per_row: Some(8 * size.x), ..Default::default() };
             let extent = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
-            kit.queue.write_texture(place, bytemuck::cast_slice(&to_halves(&texels)), layout, extent);
-            (size, texels) = halved(size, &texels);
+            ctx.queue.write_texture(place, bytemuck::cast_slice(&to_halves(&texels)), layout, extent);
+            (size, texels) = downsample(size, &texels);
         }
     }
     Ok(texture.create_view(&Default::default()))
 }
 
-/// 127 is still too, as in every flow map.
-fn with_one_still_value(codes: Vec4) -> Vec4 {
+/// Flow maps encode zero motion as 127 or 128. The shader expects 128.
+fn unify_zero_code(codes: Vec4) -> Vec4 {
     codes.map(|code| if (255.0 * code).round() == 127.0 { 128.0 / 255.0 } else { code })
 }
 
-impl Book {
-    /// Uploads the colour or, if `is_packed`, the packed sheet, which is derived if the file has none.
-    pub fn new(kit: &Kit, file: &FlipbookFile, is_packed: bool) -> Result<Self, GpuError> {
-        let book = &file.book;
+impl GpuFlipbook {
+    /// Uploads the colour frames or, if `is_packed`, the packed ones (derived from the colour if need be).
+    pub fn new(ctx: &GpuContext, file: &FlipbookFile, is_packed: bool) -> Result<Self, GpuError> {
+        let flipbook = &file.book;
         let cells = match &file.packed {
-            _ if !is_packed => Cow::Borrowed(book.frames()),
+            _ if !is_packed => Cow::Borrowed(flipbook.frames()),
             Some(packed) => Cow::Borrowed(&packed[..]),
-            None => Cow::Owned(book.packed_frames()),
+            None => Cow::Owned(flipbook.packed_frames()),
         };
         let playback = Playback {
-            strength: book.convention().signs() * book.strength(),
-            frames: book.frames().len() as f32,
-            loops: book.is_looping().into(),
+            strength: flipbook.convention().signs() * flipbook.strength(),
+            frames: flipbook.frames().len() as f32,
+            loops: flipbook.is_looping().into(),
         };
         let (mag_filter, min_filter, mipmap_filter) =
             (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear, wgpu::MipmapFilterMode::Linear);
         Ok(Self {
             playback,
-            uniform: kit.uniform("book", &playback),
-            frames: upload_layers(kit, &cells, |straight| (straight * straight.w).with_w(straight.w))?,
-            motion: upload_layers(kit, book.motion(), with_one_still_value)?,
-            sampler: kit.device.create_sampler(&wgpu::SamplerDescriptor {
+            uniform: ctx.uniform("playback", &playback),
+            frames: upload_layers(ctx, &cells, |straight| (straight * straight.w).with_w(straight.w))?,
+            motion: upload_layers(ctx, flipbook.motion(), unify_zero_code)?,
+            sampler: ctx.device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter,
                 min_filter,
                 mipmap_filter,

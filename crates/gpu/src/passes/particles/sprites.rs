@@ -6,28 +6,28 @@ use glam::{UVec2, Vec2, Vec3, Vec4};
 use image::RgbaImage;
 use thalweg_scene::{Blend, Colour, Emitter, Facing, Level, Sprite};
 
-use super::source::{Source, TICKS_PER_STEP};
-use crate::book::Book;
-use crate::kit::{Binding, Group, Kit, Pipeline, shared_struct};
-use crate::pipelines::Stage;
+use super::system::{ParticleSystem, TICKS_PER_STEP};
+use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
+use crate::flipbook::GpuFlipbook;
+use crate::pipelines::DrawContext;
 use crate::{GpuError, textures};
 
-/// The particles that one thread of the sort looks after, and the digits that it tells apart.
-pub const RUN: u32 = 64;
-const DIGITS: u32 = 16;
+/// The sort's keys for each thread, and its radix, as in `particles_sort.wgsl`.
+pub const KEYS_PER_THREAD: u32 = 64;
+const RADIX: u32 = 16;
 const KEYS: usize = 25;
 
 /// The shader feature of each kind of sprite.
 pub const SPRITE_FEATURES: [&str; 7] =
     ["DOT", "FLOWING", "FLIPBOOK", "PACKED", "ILLUMINATED", "LIQUID", "TIMED"];
 
-shared_struct!(Swarm as "Swarm" {
+shared_struct!(SpriteParams as "SpriteParams" {
     colours: [Vec4; KEYS],
     ramp_and_sizes: [Vec4; KEYS],
     absorption: Vec3,
     life: f32,
     centre: Vec3,
-    bound: f32,
+    bounding_radius: f32,
     light: Vec3,
     fade: f32,
     spin: f32,
@@ -37,21 +37,21 @@ shared_struct!(Swarm as "Swarm" {
     facing: u32,
     is_additive: u32,
     has_lookup: u32,
-    corners: u32,
+    vertex_count: u32,
     capacity: u32,
     first: u32,
     count: u32,
     now: u32,
-    proportions: Vec2,
+    aspect: Vec2,
     padding: Vec2,
 });
 
-shared_struct!(Round as "Round" {
+shared_struct!(SortPass as "SortPass" {
     index: u32,
-    rounds: u32,
+    pass_count: u32,
 });
 
-/// The value at one of the `KEYS` evenly spaced places along `given`.
+/// Interpolates the curve `given` at position `key` of `KEYS` evenly spaced ones.
 fn resampled<T: Copy + Add<Output = T> + Mul<f32, Output = T>>(given: &[T], key: usize) -> Option<T> {
     let last = given.len().checked_sub(1)?;
     let place = (key * last) as f32 / (KEYS - 1) as f32;
@@ -61,7 +61,7 @@ fn resampled<T: Copy + Add<Output = T> + Mul<f32, Output = T>>(given: &[T], key:
 }
 
 /// The sprite's shader feature, and the settings that never change.
-fn describe(emitter: &Emitter) -> (&'static str, Swarm) {
+fn describe(emitter: &Emitter) -> (&'static str, SpriteParams) {
     let linear = |colours: &[Colour], factor: f32| {
         Vec::from_iter(colours.iter().map(|colour| colour.linear() * factor))
     };
@@ -80,13 +80,13 @@ fn describe(emitter: &Emitter) -> (&'static str, Swarm) {
             .extend(emitter.opacity * resampled(&over_life.opacity, key).unwrap_or(1.0))
     };
     let size = |key| emitter.size * resampled(&over_life.size, key).unwrap_or(1.0);
-    let swarm = Swarm {
+    let params = SpriteParams {
         colours: std::array::from_fn(colour),
         ramp_and_sizes: std::array::from_fn(|key| {
             resampled(&ramp, key).unwrap_or_default().extend(size(key))
         }),
         life: emitter.life,
-        bound: (0..KEYS).map(size).fold(0.0, f32::max),
+        bounding_radius: (0..KEYS).map(size).fold(0.0, f32::max),
         light: if let Sprite::Illuminated { light, .. } = emitter.sprite { light } else { Vec3::ZERO },
         fade: if over_life.opacity.is_empty() { (0.1 * emitter.life).min(0.5) } else { 1e-6 },
         spin: emitter.spin.to_radians(),
@@ -98,67 +98,75 @@ fn describe(emitter: &Emitter) -> (&'static str, Swarm) {
             _ => 0,
         },
         is_additive: (emitter.blend == Blend::Additive).into(),
-        corners: if emitter.sprite == Sprite::Dot { 3 } else { 6 },
+        vertex_count: if emitter.sprite == Sprite::Dot { 3 } else { 6 },
         ..Default::default()
     };
-    (feature, swarm)
+    (feature, params)
 }
 
-pub struct Appearance {
+pub struct SpriteRenderer {
     feature: &'static str,
-    pub swarm: Swarm,
+    pub params: SpriteParams,
     uniform: wgpu::Buffer,
     pub is_sorted: bool,
-    /// The draw's arguments, the keys, one or two orders, and the sort's tallies.
+    /// Indirect draw arguments, sort keys, one or two index lists, and the sort's histograms.
     pub list: wgpu::Buffer,
-    pub listing: Group,
-    drawing: Group,
+    pub list_group: BindGroup,
+    draw_group: BindGroup,
 }
 
-impl Appearance {
-    pub fn new(kit: &Kit, level: &Level, index: usize, source: &Source) -> Result<Self, GpuError> {
-        let (emitter, capacity, art) = (&source.emitter, source.ring.capacity, level.sprite_art(index));
-        let (feature, mut swarm) = describe(emitter);
+impl SpriteRenderer {
+    pub fn new(
+        ctx: &GpuContext,
+        level: &Level,
+        index: usize,
+        system: &ParticleSystem,
+    ) -> Result<Self, GpuError> {
+        let (emitter, capacity, art) = (&system.emitter, system.ring.capacity, level.sprite_art(index));
+        let (feature, mut params) = describe(emitter);
         // Dots of one colour, and anything additive, give the same picture in any order.
         let is_sorted = emitter.blend == Blend::Alpha
             && (emitter.sprite != Sprite::Dot || emitter.over_life.colour.len() > 1);
         let words = 4
             + capacity * (2 + u32::from(is_sorted))
-            + capacity.div_ceil(RUN) * if is_sorted { DIGITS } else { 1 };
-        let list = kit.buffer(
+            + capacity.div_ceil(KEYS_PER_THREAD) * if is_sorted { RADIX } else { 1 };
+        let list = ctx.buffer(
             "particle list",
             4 * u64::from(words),
             wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDIRECT,
         );
-        let uniform = kit.uniform("swarm", &swarm);
+        let uniform = ctx.uniform("sprite params", &params);
         let mut bindings =
-            vec![Binding::Uniform(&uniform), Binding::ReadOnly(&source.particles), Binding::ReadOnly(&list)];
+            vec![Binding::Uniform(&uniform), Binding::ReadOnly(&system.particles), Binding::ReadOnly(&list)];
         let pictures = art.map(|art| {
-            let book = Book::new(kit, &art.file, matches!(feature, "PACKED" | "ILLUMINATED" | "LIQUID"))?;
-            Ok((book, textures::upload(kit, "lookup", art.lookup.as_ref().unwrap_or(&RgbaImage::new(1, 1)))))
+            let flipbook =
+                GpuFlipbook::new(ctx, &art.file, matches!(feature, "PACKED" | "ILLUMINATED" | "LIQUID"))?;
+            Ok((
+                flipbook,
+                textures::upload(ctx, "lookup", art.lookup.as_ref().unwrap_or(&RgbaImage::new(1, 1))),
+            ))
         });
         let pictures = pictures.transpose()?;
-        if let Some((book, lookup)) = &pictures {
-            let [playback, frames, motion, sampler] = book.bindings();
+        if let Some((flipbook, lookup)) = &pictures {
+            let [playback, frames, motion, sampler] = flipbook.bindings();
             bindings.extend([playback, frames, motion, Binding::Texture(lookup), sampler]);
-            swarm.frames_played = emitter
-                .sprite
-                .book()
-                .map_or(0.0, |(_, cycles)| cycles * (book.playback.frames - 1.0 + book.playback.loops));
+            params.frames_played = emitter.sprite.book().map_or(0.0, |(_, cycles)| {
+                cycles * (flipbook.playback.frames - 1.0 + flipbook.playback.loops)
+            });
         }
-        (swarm.absorption, swarm.capacity) =
+        (params.absorption, params.capacity) =
             (crate::passes::water::absorption(&level.scene().water.look.resolve()), capacity);
         let cell = art.map_or(Vec2::ONE, |art| UVec2::from(art.file.book.frames()[0].dimensions()).as_vec2());
-        swarm.proportions = cell / cell.max_element();
-        swarm.has_lookup = art.is_some_and(|art| art.lookup.is_some()).into();
+        params.aspect = cell / cell.max_element();
+        params.has_lookup = art.is_some_and(|art| art.lookup.is_some()).into();
         Ok(Self {
-            listing: kit.group(
-                "listing",
-                &[Binding::Uniform(&uniform), Binding::Storage(&source.particles), Binding::Storage(&list)],
+            list_group: ctx.group(
+                "particle list",
+                &[Binding::Uniform(&uniform), Binding::Storage(&system.particles), Binding::Storage(&list)],
             ),
-            drawing: kit.group("sprites", &bindings),
+            draw_group: ctx.group("sprites", &bindings),
             feature,
-            swarm,
+            params,
             uniform,
             is_sorted,
             list,
@@ -169,27 +177,32 @@ impl Appearance {
         self.feature == "LIQUID"
     }
 
-    pub fn update(&self, kit: &Kit, source: &Source, steps: u64) {
-        let (count, now) = (source.ring.span(), (steps * TICKS_PER_STEP) as u32);
-        kit.set(
+    pub fn update(&self, ctx: &GpuContext, system: &ParticleSystem, steps: u64) {
+        let (count, now) = (system.ring.span(), (steps * TICKS_PER_STEP) as u32);
+        ctx.write(
             &self.uniform,
-            &Swarm {
-                centre: source.centre,
-                first: source.ring.start_of_newest(count),
+            &SpriteParams {
+                centre: system.centre,
+                first: system.ring.start_of_newest(count),
                 count,
                 now,
-                ..self.swarm
+                ..self.params
             },
         );
     }
 
-    pub fn draw(&self, stage: &Stage<'_>, pass: &mut wgpu::RenderPass<'_>, behind: Option<&Group>) {
+    pub fn draw(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        background: Option<&BindGroup>,
+    ) {
         let features = [self.feature];
-        let pipeline = Pipeline {
-            depth: behind.is_none().then_some(false),
-            ..Pipeline::new("particles_draw", &features).blended()
+        let pipeline = PipelineDesc {
+            depth: background.is_none().then_some(false),
+            ..PipelineDesc::new("particles_draw", &features).blended()
         };
-        stage.bind(pass, pipeline, &Vec::from_iter([&self.drawing].into_iter().chain(behind)));
+        draw_ctx.bind(pass, pipeline, &Vec::from_iter([&self.draw_group].into_iter().chain(background)));
         pass.draw_indirect(&self.list, 0);
     }
 }

@@ -6,19 +6,19 @@
 import package::flow::field;
 import package::frame::frame;
 
-struct SheetInput {
-    // Column and row in the patch, and 1 for the foot of a side wall.
+struct PatchInput {
+    // Column and row in the patch, and a nonzero value at the bottom of a skirt.
     @location(0) corner: vec4u,
     // The patch's first lattice point, its step, and the distance at which it has fully coarsened.
     @location(1) tile: vec4f,
 }
 
-struct SheetVertex {
+struct PatchVertex {
     point: vec2f,
     // The map's value there.
     value: vec2f,
-    // 1 at the foot of a wall round the level, else 0.
-    foot: f32,
+    // 1 at the bottom of the skirt around the level, else 0.
+    skirt: f32,
 }
 
 // Lattice point 0 is the edge and point n is the centre of texel n - 1.
@@ -26,18 +26,18 @@ fn lattice_point(lattice: vec2f, texels: vec2f) -> vec2f {
     return saturate((lattice - 0.5) / texels) * field.size;
 }
 
-fn sheet_vertex(input: SheetInput, map: texture_2d<f32>) -> SheetVertex {
+fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
     let texels = vec2f(textureDimensions(map));
     let own = input.tile.xy + vec2f(input.corner.xy) * input.tile.z;
     let coarse = own - vec2f(input.corner.xy & vec2u(1u)) * input.tile.z;
     let start = lattice_point(own, texels);
-    let reach = length(vec3f((start - frame.eye.xz) * frame.perspective, frame.detail_lift));
+    let reach = length(vec3f((start - frame.eye.xz) * frame.perspective, frame.lod_height));
     let slide = saturate(4.0 * reach / input.tile.w - 3.0);
     let first = textureLoad(map, vec2i(clamp(own - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
     let second = textureLoad(map, vec2i(clamp(coarse - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
     let point = start + (lattice_point(coarse, texels) - start) * slide;
-    // The third part says which wall: 1 runs along z, 2 along x.
+    // `corner.z` says which skirt: 1 runs along z, 2 along x.
     let across = select(own.y / (texels.y + 1.0), own.x / (texels.x + 1.0), input.corner.z == 1u);
-    let is_foot = input.corner.z != 0u && (across <= 0.0 || across >= 0.99999);
-    return SheetVertex(point, first + (second - first) * slide, f32(is_foot));
+    let is_skirt = input.corner.z != 0u && (across <= 0.0 || across >= 0.99999);
+    return PatchVertex(point, first + (second - first) * slide, f32(is_skirt));
 }

@@ -1,4 +1,4 @@
-//! Places where a particle can surely be born. Trying at random would miss a thin stream or sparse foam.
+//! Precomputed valid spawn points. Rejection sampling alone would miss a thin stream or sparse foam.
 
 use glam::Vec4;
 use thalweg_flow::Area;
@@ -7,7 +7,7 @@ use crate::GpuField;
 
 pub const COUNT: usize = 1024;
 
-/// Texel centres in `area`, each as often as it has water, or foam: x, z and 1. All zero if there is none.
+/// Texel centres in `area` as (x, z, 1, 0), sampled in proportion to water or foam. All zero if there is none.
 pub fn find(field: &GpuField, area: Area, wants_foam: bool) -> Vec<Vec4> {
     let grid = field.source.grid();
     let weight = |index: usize| match field.source.texels()[index].depth > 0.01 {
@@ -16,13 +16,13 @@ pub fn find(field: &GpuField, area: Area, wants_foam: bool) -> Vec<Vec4> {
     };
     let texels = area.texels(grid);
     let spacing = texels.iter().map(|&index| weight(index)).sum::<f64>() / COUNT as f64;
-    let (mut nests, mut passed) = (Vec::with_capacity(COUNT), 0.0);
+    let (mut spawn_points, mut passed) = (Vec::with_capacity(COUNT), 0.0);
     for index in texels {
         passed += weight(index);
-        while (nests.len() as f64 + 0.5) * spacing < passed && nests.len() < COUNT {
-            nests.push(grid.centre(index).extend(1.0).extend(0.0));
+        while (spawn_points.len() as f64 + 0.5) * spacing < passed && spawn_points.len() < COUNT {
+            spawn_points.push(grid.centre(index).extend(1.0).extend(0.0));
         }
     }
-    nests.resize(COUNT, Vec4::ZERO);
-    nests
+    spawn_points.resize(COUNT, Vec4::ZERO);
+    spawn_points
 }

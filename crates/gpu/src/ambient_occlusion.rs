@@ -1,34 +1,35 @@
-//! How much of the sky each place can see, worked out once from what stands over and round it.
+//! Ambient occlusion: how much of the sky each point sees, baked once from the props above and around it.
 
 use glam::{Vec2, Vec3Swizzles, Vec4, vec2, vec4};
 use thalweg_flow::{Grid, Map};
 use thalweg_scene::{Finish, Level};
 
-const MOST_TEXELS: f32 = 200_000.0;
-/// Metres over which shade spreads from a roof or a wall, and from where a thing meets the ground.
-const WIDE: f32 = 2.2;
-const CLOSE: f32 = 0.3;
-/// The share of the sky that a crown of leaves hides, and the share that is left under a roof.
+const MAX_TEXELS: f32 = 200_000.0;
+/// Blur radii, in metres: for occlusion by roofs and walls, and for contact shadows.
+const WIDE_RADIUS: f32 = 2.2;
+const CONTACT_RADIUS: f32 = 0.3;
+/// The fraction of the sky that a tree's crown hides, and the fraction still visible under a roof.
 const LEAF_COVER: f32 = 0.55;
-const LEAST_OPENNESS: f32 = 0.16;
+const MIN_SKY_VISIBILITY: f32 = 0.16;
 
-/// For each texel: the openness at the floor, the floor's height over `datum`, and the metres above that
-/// at which the sky is fully open.
-pub fn map(level: &Level, datum: f32) -> Map<Vec4> {
+/// Each texel holds the sky visibility at the floor, the floor's height above `datum`, and the height above the
+/// floor at which occlusion ends.
+pub fn bake(level: &Level, datum: f32) -> Map<Vec4> {
     let flow = level.grid();
-    let shrink = (MOST_TEXELS / flow.texel_count() as f32).sqrt().min(1.0);
+    let shrink = (MAX_TEXELS / flow.texel_count() as f32).sqrt().min(1.0);
     let fewer = |count: usize| ((count as f32 * shrink) as usize).max(1);
     let grid = Grid::new(fewer(flow.columns()), fewer(flow.rows()), flow.size()).unwrap_or(flow);
     let (floor, tops) = (level.base().resampled(grid), level.skyline(grid));
 
-    // The share that is covered, and that times the cover's height.
+    // Each texel is (coverage, coverage × occluder height).
     let solid = Map::from_index_fn(grid, |texel| {
         let height = (tops.values()[texel] - floor.values()[texel]).max(0.0);
         vec2(1.0, height) * (height / 0.4).min(1.0)
     });
     // A low rock shades only what it touches.
-    let mut tall =
-        Map::from_index_fn(grid, |texel| solid.values()[texel] * (solid.values()[texel].y / WIDE).min(1.0));
+    let mut tall = Map::from_index_fn(grid, |texel| {
+        solid.values()[texel] * (solid.values()[texel].y / WIDE_RADIUS).min(1.0)
+    });
     for prop in level
         .props()
         .iter()
@@ -41,15 +42,15 @@ pub fn map(level: &Level, datum: f32) -> Map<Vec4> {
             .filter(|&texel| grid.centre(texel).distance(centre) < radius)
         {
             let cover = &mut tall.values_mut()[texel];
-            *cover = cover.max(vec2(1.0, 1.6 * half.y) * LEAF_COVER * (half.y / WIDE).min(1.0));
+            *cover = cover.max(vec2(1.0, 1.6 * half.y) * LEAF_COVER * (half.y / WIDE_RADIUS).min(1.0));
         }
     }
-    let (wide, close) = (tall.blurred(WIDE), solid.blurred(CLOSE));
+    let (wide, close) = (tall.blurred(WIDE_RADIUS), solid.blurred(CONTACT_RADIUS));
     Map::from_index_fn(grid, |texel| {
         let (wide, close): (Vec2, Vec2) = (wide.values()[texel], close.values()[texel]);
-        let openness = ((1.0 - wide.x) * (1.0 - 0.6 * close.x)).max(LEAST_OPENNESS);
+        let sky_visibility = ((1.0 - wide.x) * (1.0 - 0.6 * close.x)).max(MIN_SKY_VISIBILITY);
         vec4(
-            openness,
+            sky_visibility,
             floor.values()[texel] - datum,
             ((wide.y + close.y) / (wide.x + close.x + 1e-4)).max(0.05),
             0.0,

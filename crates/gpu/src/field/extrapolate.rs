@@ -1,7 +1,7 @@
-//! Carrying the water's level on over dry ground.
+//! Extrapolates the water's surface height over dry ground.
 //!
-//! The water's mesh runs on under the banks, where the depth test cuts an exact shoreline. For that it
-//! needs a height everywhere, even where the field has none.
+//! The water mesh continues under the banks, so that the depth test cuts an exact shoreline. It therefore needs
+//! a height everywhere, even where the field is dry.
 
 use glam::{Vec2, vec2};
 use thalweg_flow::{FlowField, Grid, Map};
@@ -21,8 +21,8 @@ pub fn levels(field: &FlowField) -> Map<f32> {
     })
 }
 
-/// Push-pull (Gortler et al. 1996): each gap takes its value from a grid half as fine. The input holds
-/// each value times its weight, and that weight.
+/// Fills gaps by push-pull interpolation (Gortler et al. 1996): each gap takes its value from a grid of half the
+/// resolution. Each input texel is (value × weight, weight).
 fn fill(known: &Map<Vec2>) -> Map<f32> {
     let grid = known.grid();
     let coarser = Grid::new(grid.columns().div_ceil(2), grid.rows().div_ceil(2), grid.size())

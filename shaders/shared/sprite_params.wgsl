@@ -1,17 +1,17 @@
 // How one emitter's particles look, and which of them are alive.
 
-struct Swarm {
+struct SpriteParams {
     // At evenly spaced ages: linear colour and opacity.
     colours: array<vec4f, 25>,
-    // The same for the width in w; and in xyz, the light given off at evenly spaced heats.
+    // In w, the width at those ages. In xyz, the emitted light at evenly spaced values of heat.
     ramp_and_sizes: array<vec4f, 25>,
     // The water's, per metre.
     absorption: vec3f,
     life: f32,
-    // The middle of the system, and the radius round a particle that its sprite stays within.
+    // The middle of the system, and the radius around a particle that its sprite stays within.
     centre: vec3f,
-    bound: f32,
-    // From the middle to the light inside it.
+    bounding_radius: f32,
+    // The position of an illuminated sprite's light, relative to `centre`.
     light: vec3f,
     // Seconds over which a particle fades in and out.
     fade: f32,
@@ -21,32 +21,32 @@ struct Swarm {
     softness: f32,
     // Frames that play in a life.
     frames_played: f32,
-    // The sprite's one setting of its own: its speed, reach, distortion or duration.
+    // Depends on the kind of sprite: its speed, reach, distortion or duration.
     amount: f32,
     // 0 toward the camera, 1 flat, 2 stretched.
     facing: u32,
     is_additive: u32,
     has_lookup: u32,
     // Vertices for each particle.
-    corners: u32,
+    vertex_count: u32,
     capacity: u32,
     first: u32,
     count: u32,
     now: u32,
-    // The picture's width and height, as shares of the greater.
-    proportions: vec2f,
+    // The image's width and height, divided by the larger of the two.
+    aspect: vec2f,
     padding: vec2f,
 }
 
-@group(2) @binding(0) var<uniform> swarm: Swarm;
+@group(2) @binding(0) var<uniform> sprite_params: SpriteParams;
 
-// The list is one buffer: the draw's arguments, then these, each `capacity` long.
+// The list buffer holds the indirect draw arguments, then these sections, each `capacity` long.
 const KEYS = 0u;
 const ORDER = 1u;
 
 fn list_start(part: u32) -> u32 {
-    return 4u + part * swarm.capacity;
+    return 4u + part * sprite_params.capacity;
 }
 
 // The key of a particle that is not to be drawn.
-const UNSEEN = 0xffffffffu;
+const CULLED = 0xffffffffu;

@@ -1,16 +1,16 @@
-//! Choosing the patches that draw a height map. The other half is `shared/sheet.wgsl`.
+//! Level-of-detail selection of the patches that draw a height map. `shared/patches.wgsl` places their vertices.
 
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles, Vec4, uvec2, vec3, vec4};
 use thalweg_flow::{Grid, Map};
 
-use crate::kit::{Kit, Stream};
-use crate::view::Lens;
+use crate::context::{GpuContext, InstanceBuffer};
+use crate::view::ViewCamera;
 
 /// Texels along the side of the finest patches.
 pub const SIDE: u32 = 8;
-/// The finest patches reach at least this many texels. Any less, and neighbours could differ by two
-/// levels of detail and crack.
-const LEAST_REACH: f32 = 46.0;
+/// The least range of the finest level of detail, in texels. With less, neighbouring patches could differ by two
+/// levels and crack.
+const MIN_LOD_RANGE: f32 = 46.0;
 
 pub const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     Some(wgpu::VertexBufferLayout {
@@ -25,39 +25,43 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     }),
 ];
 
-/// How detail falls with distance in one picture.
+/// How the level of detail falls with distance in one view.
 #[derive(Debug, Clone, Copy)]
-pub struct Detail {
+pub struct Lod {
     eye: Option<Vec2>,
-    /// Added to distances on the plan, at right angles.
-    pub lift: f32,
-    /// How many texels the finest patches reach.
-    reach: f32,
+    /// The vertical part of the distance from the eye to every patch.
+    pub height_offset: f32,
+    /// The range of the finest level of detail, in texels.
+    finest_range: f32,
 }
 
-impl Detail {
-    /// Aims at quads of `quad_pixels`. `height` is the eye's over what lies below it.
-    pub fn new(lens: &Lens, height: f32, quad_pixels: f32) -> Self {
-        if lens.is_perspective {
-            let reach = (1.0 / (lens.pixel * quad_pixels)).clamp(LEAST_REACH, 8.0 * LEAST_REACH);
-            Self { eye: Some(lens.eye.xz()), lift: height.max(0.0), reach }
+impl Lod {
+    /// Aims at quads that are `quad_pixels` wide. `height` is the eye's height above the ground.
+    pub fn new(camera: &ViewCamera, height: f32, quad_pixels: f32) -> Self {
+        if camera.is_perspective {
+            let finest_range = (1.0 / (camera.pixel * quad_pixels)).clamp(MIN_LOD_RANGE, 8.0 * MIN_LOD_RANGE);
+            Self { eye: Some(camera.eye.xz()), height_offset: height.max(0.0), finest_range }
         } else {
-            Self { eye: None, lift: 0.5 * LEAST_REACH * lens.pixel * quad_pixels, reach: LEAST_REACH }
+            Self {
+                eye: None,
+                height_offset: 0.5 * MIN_LOD_RANGE * camera.pixel * quad_pixels,
+                finest_range: MIN_LOD_RANGE,
+            }
         }
     }
 
     fn distance(&self, min: Vec2, max: Vec2) -> f32 {
-        self.eye.map_or(0.0, |eye| eye.distance(eye.max(min).min(max))).hypot(self.lift)
+        self.eye.map_or(0.0, |eye| eye.distance(eye.max(min).min(max))).hypot(self.height_offset)
     }
 }
 
-/// For each patch of each level of detail, the heights in it; none if it has nothing to draw.
-pub struct Extents {
+/// A quadtree of each patch's lowest and highest point; none for a patch with nothing to draw.
+pub struct HeightBounds {
     grid: Grid,
     levels: Vec<(UVec2, Vec<Option<Vec2>>)>,
 }
 
-impl Extents {
+impl HeightBounds {
     /// `heights_at` gives the lowest and highest point of a texel, if it is drawn.
     pub fn new(grid: Grid, heights_at: impl Fn(usize) -> Option<Vec2>) -> Self {
         let join = |a: Vec2, b: Vec2| Vec2::new(a.x.min(b.x), a.y.max(b.y));
@@ -96,18 +100,18 @@ impl Extents {
 }
 
 /// The patches chosen for one picture.
-pub struct Sheet {
+pub struct PatchMesh {
     corners: wgpu::Buffer,
     indices: wgpu::Buffer,
-    tiles: Stream,
-    /// Patches inside the level come first; those on its edge have side walls too.
+    tiles: InstanceBuffer,
+    /// The counts of interior patches, which come first, and of all patches. Edge patches also draw skirts.
     counts: [u32; 2],
     quads: u32,
 }
 
-impl Sheet {
+impl PatchMesh {
     /// Each patch is drawn with `quads` along its side: [`SIDE`], or a half or a quarter of that.
-    pub fn new(kit: &Kit, quads: u32) -> Self {
+    pub fn new(ctx: &GpuContext, quads: u32) -> Self {
         let side = quads as u8;
         let mut corners: Vec<[u8; 4]> =
             (0..=side).flat_map(|z| (0..=side).map(move |x| [x, z, 0, 0])).collect();
@@ -128,36 +132,36 @@ impl Sheet {
             }
         }
         Self {
-            corners: kit.buffer_of("sheet", &corners, wgpu::BufferUsages::VERTEX),
-            indices: kit.buffer_of("sheet", &indices, wgpu::BufferUsages::INDEX),
-            tiles: Stream::default(),
+            corners: ctx.buffer_init("patches", &corners, wgpu::BufferUsages::VERTEX),
+            indices: ctx.buffer_init("patches", &indices, wgpu::BufferUsages::INDEX),
+            tiles: InstanceBuffer::default(),
             counts: [0; 2],
             quads,
         }
     }
 
-    /// Chooses patches, nearest first, of those whose box (centre, half extent) `is_seen` accepts.
-    /// Returns whether there are any.
-    pub fn choose(
+    /// Selects patches, nearest first, among those whose box (centre, half extent) passes `is_visible`. Returns
+    /// whether there are any.
+    pub fn select_visible(
         &mut self,
-        kit: &Kit,
-        extents: &Extents,
-        detail: Detail,
-        is_seen: impl Fn(Vec3, Vec3) -> bool,
+        ctx: &GpuContext,
+        height_bounds: &HeightBounds,
+        lod: Lod,
+        is_visible: impl Fn(Vec3, Vec3) -> bool,
     ) -> bool {
-        let grid = extents.grid;
-        let top_level = extents.levels.len() - 1;
+        let grid = height_bounds.grid;
+        let top_level = height_bounds.levels.len() - 1;
         let range = |level: usize| {
             if level == top_level {
                 f32::MAX
             } else {
-                detail.reach * grid.texel_size().max_element() * (1 << level) as f32
+                lod.finest_range * grid.texel_size().max_element() * (1 << level) as f32
             }
         };
-        let mut chosen: Vec<(bool, f32, Vec4)> = Vec::new();
+        let mut selected: Vec<(bool, f32, Vec4)> = Vec::new();
         let mut pending = vec![(top_level, UVec2::ZERO)];
         while let Some((level, patch)) = pending.pop() {
-            let (count, heights) = &extents.levels[level];
+            let (count, heights) = &height_bounds.levels[level];
             let Some(heights) =
                 patch.cmplt(*count).all().then(|| heights[(patch.y * count.x + patch.x) as usize]).flatten()
             else {
@@ -167,10 +171,10 @@ impl Sheet {
             let [min, max] = [patch, patch + 1]
                 .map(|corner| ((lattice(corner) - 0.5) * grid.texel_size()).clamp(Vec2::ZERO, grid.size()));
             let (low, high) = (vec3(min.x, heights.x, min.y), vec3(max.x, heights.y, max.y));
-            if !is_seen(low.midpoint(high), (high - low) / 2.0) {
+            if !is_visible(low.midpoint(high), (high - low) / 2.0) {
                 continue;
             }
-            let distance = detail.distance(min, max);
+            let distance = lod.distance(min, max);
             if level > 0 && distance < range(level - 1) {
                 pending.extend(
                     [uvec2(0, 0), uvec2(1, 0), uvec2(0, 1), uvec2(1, 1)]
@@ -178,7 +182,7 @@ impl Sheet {
                 );
             } else {
                 let is_on_edge = patch.min_element() == 0 || (patch + 1).cmpge(*count).any();
-                chosen.push((
+                selected.push((
                     is_on_edge,
                     distance,
                     vec4(
@@ -190,10 +194,10 @@ impl Sheet {
                 ));
             }
         }
-        chosen.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        self.counts = [chosen.partition_point(|tile| !tile.0) as u32, chosen.len() as u32];
-        self.tiles.fill(kit, &chosen.iter().map(|tile| tile.2).collect::<Vec<_>>());
-        !chosen.is_empty()
+        selected.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        self.counts = [selected.partition_point(|tile| !tile.0) as u32, selected.len() as u32];
+        self.tiles.fill(ctx, &selected.iter().map(|tile| tile.2).collect::<Vec<_>>());
+        !selected.is_empty()
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {

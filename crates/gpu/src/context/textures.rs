@@ -1,0 +1,110 @@
+//! Creating and uploading textures, and creating samplers.
+
+use super::GpuContext;
+
+impl GpuContext {
+    pub fn texture(
+        &self,
+        label: &str,
+        [width, height]: [u32; 2],
+        mips: u32,
+        format: wgpu::TextureFormat,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::TextureView {
+        let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: mips,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage,
+            view_formats: &[],
+        });
+        texture.create_view(&Default::default())
+    }
+
+    /// A texture for shaders to read, to be filled by [`upload`](Self::upload).
+    pub fn sampled_texture(
+        &self,
+        label: &str,
+        size: [u32; 2],
+        mips: u32,
+        format: wgpu::TextureFormat,
+    ) -> wgpu::TextureView {
+        self.texture(
+            label,
+            size,
+            mips,
+            format,
+            wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+        )
+    }
+
+    pub fn upload_rows<T: bytemuck::Pod>(
+        &self,
+        map: &wgpu::TextureView,
+        rows: std::ops::Range<usize>,
+        texels: &[T],
+    ) {
+        let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some((bytes.len() / rows.len()) as u32),
+            ..Default::default()
+        };
+        let place = wgpu::TexelCopyTextureInfo {
+            origin: wgpu::Origin3d { y: rows.start as u32, ..Default::default() },
+            ..texture.as_image_copy()
+        };
+        self.queue.write_texture(
+            place,
+            bytes,
+            layout,
+            wgpu::Extent3d { height: rows.len() as u32, ..texture.size() },
+        );
+    }
+
+    pub fn upload<T: bytemuck::Pod>(&self, map: &wgpu::TextureView, mip_level: u32, texels: &[T]) {
+        let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
+        let size = texture.size().mip_level_size(mip_level, wgpu::TextureDimension::D2);
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(bytes.len() as u32 / size.height),
+            ..Default::default()
+        };
+        self.queue.write_texture(
+            wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
+            bytes,
+            layout,
+            size,
+        );
+    }
+
+    /// Bilinear and clamped, for maps with no mip levels.
+    pub fn clamping_sampler(&self, compare: Option<wgpu::CompareFunction>) -> wgpu::Sampler {
+        let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter,
+            min_filter,
+            compare,
+            ..Default::default()
+        })
+    }
+
+    pub fn repeating_sampler(&self, is_low: bool) -> wgpu::Sampler {
+        // Software renderers filter anisotropically, but many times slower.
+        let is_sharp = !is_low && self.device.adapter_info().device_type != wgpu::DeviceType::Cpu;
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            address_mode_u: wgpu::AddressMode::Repeat,
+            address_mode_v: wgpu::AddressMode::Repeat,
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter: if is_low {
+                wgpu::MipmapFilterMode::Nearest
+            } else {
+                wgpu::MipmapFilterMode::Linear
+            },
+            anisotropy_clamp: if is_sharp { 8 } else { 1 },
+            ..Default::default()
+        })
+    }
+}
