@@ -2,20 +2,20 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 use thalweg::flow::Progress;
 use thalweg::{Problem, Simulation};
 
-use crate::Failure;
+use crate::error::Failure;
 
 /// A command's result, for people and for scripts.
 pub struct Report {
     text: String,
     json: String,
-    /// Why the command fails all the same, once its result is printed.
+    /// An error to exit with after the result is printed, as when an audit misses `--min-aligned`.
     pub failure: Option<Failure>,
 }
 
@@ -50,13 +50,13 @@ pub fn names(files: &[PathBuf]) -> Vec<String> {
     files.iter().map(|file| file.display().to_string()).collect()
 }
 
-pub fn say(kind: &str, message: impl Display) {
-    // With stderr gone there is nobody left to tell.
+pub fn print_message(kind: &str, message: impl Display) {
+    // A failure to write to stderr cannot be reported anywhere.
     drop(writeln!(io::stderr(), "{kind}: {message}"));
 }
 
 pub fn warn(problems: &[Problem]) {
-    problems.iter().for_each(|problem| say("warning", problem));
+    problems.iter().for_each(|problem| print_message("warning", problem));
 }
 
 pub fn warn_of_overflows(simulation: &Simulation, presenter: &mut thalweg::Presenter) {
@@ -67,7 +67,7 @@ pub fn warn_of_overflows(simulation: &Simulation, presenter: &mut thalweg::Prese
         let emitter = &level.scene().emitters[index];
         let message =
             format!("`emitters[{index}]` {:?} overflowed, and {lost} particles ended early", emitter.name);
-        say(
+        print_message(
             "warning",
             Problem::new(
                 level.path(),
@@ -98,14 +98,7 @@ pub fn solver_bar() -> impl FnMut(Progress) + Send {
     }
 }
 
-/// Loads and solves a scene, and prints its warnings.
-pub fn start(scene: &Path) -> Result<Simulation, Problem> {
-    let simulation = Simulation::with_progress(thalweg::load(scene)?, solver_bar())?;
-    warn(simulation.warnings());
-    Ok(simulation)
-}
-
-/// Runs up to `time` in parts, behind a progress bar.
+/// Advances the simulation to `time`, and shows a progress bar.
 pub fn run_until(simulation: &mut Simulation, time: f64) {
     const PARTS: u32 = 100;
     let (bar, start) = (progress_bar("simulating", PARTS.into()), simulation.clock().time());

@@ -1,15 +1,15 @@
-//! The key in the corner of a chart.
+//! The colour legend in the corner of a chart.
 
 use image::RgbaImage;
 use thalweg::glam::{Vec2, Vec3, vec2};
 use thalweg::gpu::Legend;
 
-use crate::sketch::Sketch;
+use crate::canvas::Canvas;
 
-const PAPER: Vec3 = Vec3::splat(0.07);
-const INK: Vec3 = Vec3::ONE;
+const BACKGROUND: Vec3 = Vec3::splat(0.07);
+const TEXT_COLOUR: Vec3 = Vec3::ONE;
 
-/// Draws the key at the bottom left. A picture too small to spare the room gets none.
+/// Draws the legend at the bottom left, unless the picture is too small for it.
 pub fn draw(picture: &mut RgbaImage, legend: Legend) {
     let whole = vec2(picture.width() as f32, picture.height() as f32);
     let line = (whole.min_element() / 45.0).clamp(12.0, 40.0).round();
@@ -17,19 +17,19 @@ pub fn draw(picture: &mut RgbaImage, legend: Legend) {
     if (size * vec2(1.3, 2.0)).cmpgt(whole).any() {
         return;
     }
-    let (mut sketch, corner) = (Sketch::on(picture, line), vec2(margin, whole.y - margin - size.y));
-    sketch.fill(corner, size, |_| (PAPER, 0.85));
+    let (mut canvas, corner) = (Canvas::new(picture, line), vec2(margin, whole.y - margin - size.y));
+    canvas.fill(corner, size, |_| (BACKGROUND, 0.85));
 
     let (left, width) = (corner + margin, size.x - 2.0 * margin);
-    sketch.write(legend.title, left - Vec2::Y * 0.2 * line, 0.0, INK);
-    sketch.fill(left + Vec2::Y * line, vec2(width, 0.8 * line), |offset| {
+    canvas.text(legend.title, left - Vec2::Y * 0.2 * line, 0.0, TEXT_COLOUR);
+    canvas.fill(left + Vec2::Y * line, vec2(width, 0.8 * line), |offset| {
         (legend.colour(offset.x / width), 1.0)
     });
-    let tidy = |value: f32| format!("{}", (f64::from(value) * 1e5).round() / 1e5);
+    let label = |value: f32| format!("{}", (f64::from(value) * 1e5).round() / 1e5);
     for (share, text) in
-        [(0.0, tidy(0.0)), (0.5, tidy(legend.top / 2.0)), (1.0, format!("≥{}", tidy(legend.top)))]
+        [(0.0, label(0.0)), (0.5, label(legend.top / 2.0)), (1.0, format!("≥{}", label(legend.top)))]
     {
-        sketch.write(&text, left + vec2(share * width, 1.9 * line), share, INK);
+        canvas.text(&text, left + vec2(share * width, 1.9 * line), share, TEXT_COLOUR);
     }
-    sketch.write("→ flow  grey: dry", left + Vec2::Y * 3.0 * line, 0.0, INK);
+    canvas.text("→ flow  grey: dry", left + Vec2::Y * 3.0 * line, 0.0, TEXT_COLOUR);
 }

@@ -1,25 +1,24 @@
 //! The `thalweg` command. This library exists only so that tests can link it, and has no stable API.
 
+mod canvas;
 mod commands;
 mod console;
+mod error;
 mod legend;
+mod loading;
 mod pictures;
 mod points;
-mod sketch;
 mod values;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use commands::{
-    animate, bake, check, completions, flipbook, new, paint, playtest, probe, render, simulate, view,
-};
+use clap::{CommandFactory, Parser};
+
+use crate::commands::Command;
+use crate::error::Failure;
 
 /// The status that shells give a command which Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
-
-/// Why a command failed. Its text names the file, the place and the cure.
-type Failure = Box<dyn std::error::Error>;
 
 /// Real-time water and particles, all driven by one flow field.
 ///
@@ -37,52 +36,6 @@ struct Arguments {
     json: bool,
 }
 
-#[derive(Subcommand)]
-enum Command {
-    /// Show and edit a scene in a window, which follows the file as you save it
-    #[command(after_help = format!("{}\n\nExample:\n  thalweg view swamp --camera top", thalweg_viewer::CONTROLS))]
-    View(view::Options),
-    /// Write a commented scene to start from
-    #[command(after_help = "Example:\n  thalweg new creek.ron --from river")]
-    New(new::Options),
-    /// Validate a scene, and warn of what will not work
-    #[command(after_help = "Example:\n  thalweg check creek.ron")]
-    Check(check::Options),
-    /// Draw a PNG, numbered PNGs or a GIF
-    #[command(
-        after_help = "Example:\n  thalweg render river -o river.gif --time 5 --frames 40 --size 640x360"
-    )]
-    Render(render::Options),
-    /// Write the flow map, a texel a pixel
-    #[command(
-        after_help = "Example:\n  thalweg bake creek.ron -o flow.png --convention right-up\n  thalweg bake blood --mask beast --time 5 -o beast.png"
-    )]
-    Bake(bake::Options),
-    /// Print the water at a list of points
-    #[command(after_help = "Example:\n  thalweg probe river --points gauges.csv")]
-    Probe(probe::Options),
-    /// Run a scene without drawing, and print where its debris ends up
-    #[command(after_help = "Example:\n  thalweg simulate sewer --seconds 30 --json")]
-    Simulate(simulate::Options),
-    /// Make a seamless loop of any picture flowing
-    #[command(after_help = "Example:\n  thalweg animate clouds.jpg -o clouds.gif")]
-    Animate(animate::Options),
-    /// Paint a flow map over a picture, in a window
-    #[command(after_help = "Example:\n  thalweg paint lava.png -o lava_flow.png")]
-    Paint(paint::Options),
-    /// Make and play motion-vector flipbooks
-    #[command(subcommand)]
-    Flipbook(flipbook::Command),
-    /// See whether the flow guides players, and mend it
-    #[command(subcommand)]
-    Playtest(playtest::Command),
-    /// Print completions for a shell
-    #[command(
-        after_help = "Example:\n  thalweg completions bash > ~/.local/share/bash-completion/completions/thalweg"
-    )]
-    Completions(completions::Options),
-}
-
 fn examples() -> String {
     let scenes = Vec::from_iter(thalweg_scenes::names()).join(", ");
     format!(
@@ -93,29 +46,15 @@ fn examples() -> String {
 
 fn run(arguments: Arguments) -> Result<(), Failure> {
     rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global()?;
-    let report = match arguments.command {
-        None => view::welcome(),
-        Some(Command::View(options)) => view::run(&options),
-        Some(Command::New(options)) => new::run(&options),
-        Some(Command::Check(options)) => check::run(&options),
-        Some(Command::Render(options)) => render::run(&options),
-        Some(Command::Bake(options)) => bake::run(&options),
-        Some(Command::Probe(options)) => probe::run(&options),
-        Some(Command::Simulate(options)) => simulate::run(&options),
-        Some(Command::Animate(options)) => animate::run(&options),
-        Some(Command::Paint(options)) => paint::run(&options),
-        Some(Command::Completions(options)) => completions::run(&options),
-        Some(Command::Flipbook(command)) => flipbook::run(&command),
-        Some(Command::Playtest(command)) => playtest::run(&command),
-    }?;
+    let report = commands::run(arguments.command, Arguments::command)?;
     report.print(arguments.json)?;
     report.failure.map_or(Ok(()), Err)
 }
 
-/// Without a desktop session, Mesa's device-select layer prints an "error" that is none. Unless it has
-/// been asked to select something, it is switched off.
+/// Without a desktop session, Mesa's device-select layer prints a harmless "error". This switches the layer off,
+/// unless the user has set a variable that asks it to select a device.
 #[expect(unsafe_code)]
-fn quieten_mesa() {
+fn silence_mesa_warning() {
     let is_unset = |name| std::env::var_os(name).is_none();
     if cfg!(target_os = "linux")
         && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].into_iter().all(is_unset)
@@ -127,13 +66,13 @@ fn quieten_mesa() {
 
 #[doc(hidden)]
 pub fn main() -> ExitCode {
-    quieten_mesa();
-    // Without the handler, Ctrl-C still ends it, but may leave a temporary file.
+    silence_mesa_warning();
+    // If the handler cannot be set, Ctrl-C still ends the program, but may leave a temporary file.
     ctrlc::set_handler(|| thalweg::scene::files::abandon_and_exit(INTERRUPTED)).ok();
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            console::say("error", failure);
+            console::print_message("error", failure);
             ExitCode::FAILURE
         }
     }

@@ -8,7 +8,8 @@ use image::{Delay, DynamicImage, Frame, ImageFormat, RgbaImage};
 use thalweg::Problem;
 use thalweg::scene::files;
 
-use crate::{Failure, console};
+use crate::console;
+use crate::error::Failure;
 
 /// The colour quantiser's trade of quality for speed, from 1 to 30.
 const GIF_SPEED: i32 = 10;
@@ -19,15 +20,15 @@ pub fn save(path: &Path, picture: &DynamicImage, format: ImageFormat) -> Result<
     files::write(path, |out| picture.write_to(out, format).map_err(io::Error::other))
 }
 
-/// Where a run of frames goes: a PNG, numbered PNGs or a GIF.
-pub struct Reel {
+/// Writes a sequence of frames as a PNG, numbered PNGs or a GIF.
+pub struct FrameWriter {
     paths: Vec<PathBuf>,
     frames: u32,
     fps: f64,
     is_gif: bool,
 }
 
-impl Reel {
+impl FrameWriter {
     /// Works out the files' names, and refuses any that would replace one of `inputs`.
     pub fn plan(output: &Path, frames: u32, fps: f64, inputs: &[PathBuf]) -> Result<Self, Problem> {
         let extension = files::extension(output);
@@ -51,7 +52,7 @@ impl Reel {
         Ok(Self { paths, frames, fps, is_gif: extension == "gif" })
     }
 
-    /// `0000.png` on, in `folder`.
+    /// Plans to write `0000.png`, `0001.png` and so on in `folder`.
     pub fn in_folder(folder: &Path, frames: u32, inputs: &[PathBuf]) -> Result<Self, Problem> {
         let paths = Vec::from_iter((0..frames).map(|frame| folder.join(format!("{frame:04}.png"))));
         paths.iter().try_for_each(|path| files::refuse_overwriting(path, inputs))?;

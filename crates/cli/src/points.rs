@@ -6,7 +6,7 @@ use thalweg::Problem;
 use thalweg::glam::{Vec2, vec2};
 use thalweg::scene::files;
 
-/// What spreadsheets write in a cell that has gone wrong. These must not pass for comments.
+/// The error values that spreadsheets write in cells. They start with `#`, but must not be read as comments.
 const CELL_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 
 /// Reads `x,z` pairs, or the columns headed `x` and `z`. Comments and empty rows are passed over.
@@ -50,7 +50,7 @@ pub fn read(path: &Path) -> Result<Vec<Vec2>, Problem> {
     Ok(points)
 }
 
-/// Where a semicolon or a tab parts the fields, a comma can only be a decimal one.
+/// Splits a row into fields. If it has semicolons or tabs, they are the separators and commas are decimal marks.
 fn split(row: &str) -> Vec<&str> {
     let has_tab_alone = row.trim().contains('\t') && !row.contains(",\t") && !row.contains("\t,");
     let Some(separator) = [(';', row.contains(';')), ('\t', has_tab_alone), (',', row.contains(','))]

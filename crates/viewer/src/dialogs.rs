@@ -1,22 +1,14 @@
-//! Asking before anything of the user's is lost.
+//! Dialogs that confirm before work is lost, and notices over the picture.
 
 use std::path::Path;
-use std::time::SystemTime;
 
 use egui::Key;
 
 use crate::input::Input;
 
-/// What is known of a file without reading it; none if it is not there.
-pub type Stamp = Option<(Option<SystemTime>, Option<SystemTime>, u64)>;
-
-pub fn stamp(path: &Path) -> Stamp {
-    path.metadata().ok().map(|file| (file.modified().ok(), file.created().ok(), file.len()))
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Question {
-    /// There are edits, and the window or the scene is about to go.
+    /// There are unsaved edits, and the user is closing the window or opening another scene.
     Unsaved,
     /// The file has changed since it was read.
     Overwrite,
@@ -30,7 +22,7 @@ pub enum Answer {
 }
 
 impl Question {
-    /// Shows the question, and takes all of the frame's input.
+    /// Shows the question as a modal dialog, which consumes the frame's input. Returns `None` until it is answered.
     pub fn ask(self, ui: &egui::Ui, input: &mut Input, file: &Path) -> Option<Answer> {
         let cancel = ("Cancel (Esc)", Key::Escape, Answer::Cancel);
         let (text, choices) = match self {
@@ -58,15 +50,15 @@ impl Question {
         answer
     }
 
-    /// For the window's title.
-    pub fn word(question: Option<Self>) -> &'static str {
+    /// What the window's title gains while a question is open.
+    pub fn title_suffix(question: Option<Self>) -> &'static str {
         question
             .map_or("", |question| if question == Self::Unsaved { ", save first?" } else { ", overwrite?" })
     }
 }
 
 /// A box of text over the picture.
-pub fn notice(ui: &egui::Ui, anchor: egui::Align2, text: egui::RichText) {
+pub fn show_notice(ui: &egui::Ui, anchor: egui::Align2, text: egui::RichText) {
     let area = egui::Area::new(egui::Id::unique(anchor))
         .constrain_to(ui.available_rect_before_wrap().shrink(8.0))
         .anchor(anchor, [0.0; 2])

@@ -13,7 +13,7 @@ pub enum Action {
     Press(PointerButton, Vec2, Modifiers),
     Move(Vec2),
     Release,
-    /// In notches.
+    /// In notches of the mouse wheel.
     Scroll(f32),
     Key(Key, Modifiers),
 }
@@ -23,7 +23,7 @@ pub struct Input {
     pub seconds: f32,
     pub wants_to_close: bool,
     pub actions: Vec<Action>,
-    /// By their places on the keyboard, so that W A S D are together on any layout.
+    /// The keys that are down, by physical position, so that W A S D are together on any layout.
     held: HashSet<Key>,
 }
 
@@ -36,7 +36,7 @@ pub fn from_point(point: egui::Pos2) -> Vec2 {
 }
 
 impl Input {
-    /// While egui `is_typing`, keys are its own.
+    /// Collects this frame's actions. While the user `is_typing` in a text field, key presses are left to egui.
     pub fn begin(&mut self, raw: &egui::RawInput, seconds: f32, is_typing: bool) {
         let action = |event: &Event| match *event {
             Event::PointerButton { pos, button, pressed: true, modifiers } => {
@@ -71,18 +71,18 @@ impl Input {
         f32::from(self.held.contains(&more)) - f32::from(self.held.contains(&less))
     }
 
-    /// Right and back, from W A S D.
-    pub fn stride(&self) -> Vec2 {
+    /// The direction that W A S D ask for: x is right and y is back.
+    pub fn movement(&self) -> Vec2 {
         vec2(self.axis(Key::A, Key::D), self.axis(Key::W, Key::S))
     }
 
     pub fn pressed(&self, key: Key) -> bool {
-        self.actions.iter().any(|action| matches!(action, Action::Key(own, _) if *own == key))
+        self.actions.iter().any(|action| matches!(action, Action::Key(pressed, _) if *pressed == key))
     }
 }
 
-/// Whether a point is on the picture, and on no panel or pop-up. Ask once the panels are laid out.
-pub fn is_on_picture(ui: &egui::Ui, position: Vec2) -> bool {
+/// Whether a position is on the picture, and not on a panel or pop-up. Call it after the panels are laid out.
+pub fn is_in_viewport(ui: &egui::Ui, position: Vec2) -> bool {
     ui.available_rect_before_wrap().contains(to_point(position))
         && ui.ctx().layer_id_at(to_point(position)).is_none_or(|layer| layer.order == egui::Order::Background)
 }

@@ -1,58 +1,30 @@
 //! Thalweg's windows: the level editor, a playtest, and a flow painter. They serve the `thalweg` command, and
-//! have no stable API.
+//! have no stable API. Each (`editor`, `playtest`, `paint`) is an `App` that `event_loop` runs.
 
 mod camera;
 mod dialogs;
-mod easel;
 mod editor;
+mod error;
+mod event_loop;
+mod file_stamp;
 mod input;
-mod play;
-mod screen;
-mod shell;
+mod paint;
+mod playtest;
+mod surface;
 
 use std::panic;
 
-pub use easel::Easel;
+pub use editor::CONTROLS;
 #[doc(hidden)]
 pub use editor::rebuild::{Change, Rebuilder};
-pub use play::Trial;
-use thalweg::gpu::{Gpu, GpuError, Quality, View};
-use thalweg::{Problem, Simulation};
+pub use error::ViewerError;
+pub use paint::Easel;
+pub use playtest::Trial;
+use thalweg::Simulation;
+use thalweg::gpu::{Gpu, Quality, View};
 use winit::event_loop::EventLoop;
 
-/// The editor's controls, as shown to the user.
-pub const CONTROLS: &str = "\
-drag: use the tool     Alt or middle drag: orbit     right drag: pan     wheel: zoom
-W A S D: move     Q E: down, up     Shift: faster     F: orbit or fly     C: next camera
-L: look     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor
-K: walk in first person     [ ]: brush size     I: print the water under the cursor
-Ctrl+Z: undo     Ctrl+Y: redo     Ctrl+S: save     Space: pause     Period: step     R: reset
-1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF
-H or F1: these controls     Esc: quit";
-
-/// Why a window could not be shown.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ViewerError {
-    /// There is no display to open it on.
-    #[error(
-        "there is no display to open a window on\n  help: set DISPLAY or WAYLAND_DISPLAY, or use `thalweg render` to make a picture"
-    )]
-    NoDisplay,
-    /// The window system refused.
-    #[error(
-        "the window could not be opened: {0}\n  help: on Debian or Ubuntu, `apt install libxkbcommon-x11-0 libxcursor1 libxi6`"
-    )]
-    Window(String),
-    /// The graphics adapter failed.
-    #[error(transparent)]
-    Gpu(#[from] GpuError),
-    /// A file could not be used.
-    #[error(transparent)]
-    File(#[from] Problem),
-}
-
-/// With none given, it is medium, or low under a software adapter.
+/// The quality that was asked for. The default is medium, or low under a software adapter.
 fn quality_for(gpu: &Gpu, wanted: Option<Quality>) -> Quality {
     wanted.unwrap_or(if gpu.is_software() { Quality::Low } else { Quality::Medium })
 }
@@ -82,18 +54,20 @@ impl Viewer {
         view: View,
         quality: Option<Quality>,
     ) -> Result<(), ViewerError> {
-        shell::run(self.0, |gpu| editor::Editor::new(gpu, simulation, view, quality_for(gpu, quality)))
+        event_loop::run(self.0, |gpu| editor::Editor::new(gpu, simulation, view, quality_for(gpu, quality)))
     }
 
-    /// Has someone wade through a level. Returns whether they reached the goal.
-    pub fn play(self, trial: Trial, quality: Option<Quality>) -> Result<bool, ViewerError> {
+    /// Opens a first-person playtest of a level. Returns whether the player reached the goal.
+    pub fn play(self, run: Trial, quality: Option<Quality>) -> Result<bool, ViewerError> {
         let completed = std::cell::Cell::new(false);
-        shell::run(self.0, |gpu| play::Play::new(gpu, trial, quality_for(gpu, quality), &completed))?;
+        event_loop::run(self.0, |gpu| {
+            playtest::PlaytestWindow::new(gpu, run, quality_for(gpu, quality), &completed)
+        })?;
         Ok(completed.get())
     }
 
-    /// Has someone paint a flow over a picture.
-    pub fn paint(self, easel: Easel) -> Result<(), ViewerError> {
-        shell::run(self.0, |_| Ok(easel))
+    /// Opens a window for painting a flow map over a picture.
+    pub fn paint(self, canvas: Easel) -> Result<(), ViewerError> {
+        event_loop::run(self.0, |_| Ok(canvas))
     }
 }

@@ -5,8 +5,9 @@ use thalweg::flow::{Animation, Convention, Derivation, Encoding, Invalid};
 use thalweg::scene::{FlowMap, files};
 
 use crate::console::{self, Report};
-use crate::pictures::Reel;
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::pictures::FrameWriter;
+use crate::values;
 
 const DERIVATIONS: &[(&str, Derivation)] =
     &[("contours", Derivation::Contours), ("slope", Derivation::Slope), ("channels", Derivation::Channels)];
@@ -50,9 +51,9 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<Report, Failure> {
     let inputs =
         Vec::from_iter([&options.image].into_iter().chain(&options.flow).chain(&options.keep_still).cloned());
-    let reel = Reel::plan(&options.output, options.frames, options.fps, &inputs)?;
+    let writer = FrameWriter::plan(&options.output, options.frames, options.fps, &inputs)?;
     let picture = files::read_picture(&options.image)?;
-    let blame = |path: &PathBuf, fault: Invalid| Problem::new(path, fault.problem, fault.cure);
+    let to_problem = |path: &PathBuf, fault: Invalid| Problem::new(path, fault.problem, fault.cure);
 
     let animation = match &options.flow {
         None => Animation::derived(&picture, options.from),
@@ -68,14 +69,14 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
             Animation::new(&picture, &map.velocities)
         }
     };
-    let mut animation = animation.map_err(|fault| blame(&options.image, fault))?;
+    let mut animation = animation.map_err(|fault| to_problem(&options.image, fault))?;
     if let Some(path) = &options.keep_still {
         animation =
-            animation.keeping_still(&files::read_picture(path)?).map_err(|fault| blame(path, fault))?;
+            animation.keeping_still(&files::read_picture(path)?).map_err(|fault| to_problem(path, fault))?;
     }
     if let Some(pixels) = options.travel {
         animation = animation.with_travel(pixels as f32);
     }
     let pace = if options.reverse { -1.0 } else { 1.0 } / options.frames as f32;
-    Report::wrote(&reel.write(|frame| Ok(animation.frame(frame as f32 * pace)))?)
+    Report::wrote(&writer.write(|frame| Ok(animation.frame(frame as f32 * pace)))?)
 }

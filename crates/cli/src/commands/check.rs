@@ -2,8 +2,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::Failure;
-use crate::console::{self, Report};
+use crate::console::Report;
+use crate::error::Failure;
+use crate::loading::load_simulation;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -12,7 +13,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let simulation = console::start(&options.scene)?;
+    let simulation = load_simulation(&options.scene)?;
     let (grid, warnings) = (simulation.level().grid(), simulation.warnings());
     let verdict = match warnings.len() {
         0 => "ok".to_owned(),

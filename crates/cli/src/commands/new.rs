@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use thalweg::Problem;
 use thalweg::scene::files;
 
-use crate::Failure;
 use crate::console::Report;
+use crate::error::Failure;
 
 #[derive(clap::Args)]
 pub struct Options {

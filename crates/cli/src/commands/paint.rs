@@ -4,7 +4,8 @@ use thalweg::flow::Convention;
 use thalweg_viewer::{Easel, Viewer};
 
 use crate::console::Report;
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -19,7 +20,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let easel = Easel::open(&options.image, &options.output, options.convention)?;
-    Viewer::connect()?.paint(easel)?;
+    let canvas = Easel::open(&options.image, &options.output, options.convention)?;
+    Viewer::connect()?.paint(canvas)?;
     Report::wrote(&[])
 }

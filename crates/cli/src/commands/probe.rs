@@ -4,7 +4,9 @@ use serde::Serialize;
 use thalweg::glam::Vec2;
 
 use crate::console::{self, Report};
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::loading::load_simulation;
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -29,7 +31,7 @@ struct Reading {
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
     let points = crate::points::read(&options.points)?;
-    let mut simulation = console::start(&options.scene)?;
+    let mut simulation = load_simulation(&options.scene)?;
     if simulation.is_changing() {
         console::run_until(&mut simulation, options.time);
     }

@@ -3,12 +3,13 @@ use std::path::PathBuf;
 use thalweg::gpu::{Capture, Gpu, Legend, Quality, Show, View};
 use thalweg::{Presenter, Simulation};
 
-use super::choose_view;
 use crate::console::{self, Report};
-use crate::pictures::Reel;
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::loading::{choose_view, load_simulation};
+use crate::pictures::FrameWriter;
+use crate::values;
 
-const USUAL_SIZE: [u32; 2] = [1280, 720];
+const DEFAULT_SIZE: [u32; 2] = [1280, 720];
 const SHOWS: &[(&str, Show)] = &[
     ("final", Show::Final),
     ("flow", Show::Flow),
@@ -49,8 +50,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// One finished picture from the default camera.
-    pub fn still(output: PathBuf, time: f64) -> Self {
+    /// The options for one picture from the default camera.
+    pub fn single_frame(output: PathBuf, time: f64) -> Self {
         Self {
             scene: PathBuf::new(),
             output,
@@ -66,9 +67,9 @@ impl Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    // Opening the adapter waits on libraries and files, which it can do while the flow is solved.
+    // Opening the adapter mostly waits for libraries and files, so it is done while the flow is solved.
     let opening = std::thread::spawn(Gpu::headless);
-    let simulation = console::start(&options.scene);
+    let simulation = load_simulation(&options.scene);
     let gpu = opening.join().map_err(|_| "the graphics driver failed to start")?;
     draw(&mut simulation?, options, gpu)
 }
@@ -78,16 +79,17 @@ pub fn draw(
     options: &Options,
     gpu: Result<Gpu, thalweg::gpu::GpuError>,
 ) -> Result<Report, Failure> {
-    let reel = Reel::plan(&options.output, options.frames, options.fps, simulation.level().files())?;
+    let writer = FrameWriter::plan(&options.output, options.frames, options.fps, simulation.level().files())?;
     let view = choose_view(simulation, options.camera.as_deref())?;
     let ground = simulation.level().grid().size();
-    let fitted = (ground * USUAL_SIZE[0] as f32 / ground.max_element()).round().as_uvec2();
-    let [width, height] = options.size.unwrap_or(if view == View::Top { fitted.into() } else { USUAL_SIZE });
+    let fitted = (ground * DEFAULT_SIZE[0] as f32 / ground.max_element()).round().as_uvec2();
+    let [width, height] =
+        options.size.unwrap_or(if view == View::Top { fitted.into() } else { DEFAULT_SIZE });
 
     let gpu = gpu?;
     let capture = Capture::new(&gpu, width, height)?;
     let mut presenter = Presenter::new(&gpu.device, &gpu.queue, simulation, options.quality)?;
-    let written = reel.write(|frame| {
+    let written = writer.write(|frame| {
         presenter.advance_to(simulation, options.time + f64::from(frame) / options.fps)?;
         presenter.draw(simulation, view, options.show, capture.target())?;
         let mut picture = capture.read()?;

@@ -6,7 +6,9 @@ use thalweg::gpu::{EmitterReport, Gpu, Quality};
 use thalweg::{Presenter, Simulation};
 
 use crate::console::{self, Report};
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::loading::load_simulation;
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -49,13 +51,13 @@ struct Emitter {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let mut simulation = console::start(&options.scene)?;
+    let mut simulation = load_simulation(&options.scene)?;
     let emitters = options.effects.then(|| run_with_effects(&mut simulation, options.seconds)).transpose()?;
     console::run_until(&mut simulation, options.seconds);
     for event in
         simulation.drain_events().into_iter().filter(|event| event.kind == thalweg::ecs::EventKind::Isolated)
     {
-        console::say(
+        console::print_message(
             "warning",
             format!(
                 "at {:.2} s a body near {:.1} stopped being finite, and was taken out of play",

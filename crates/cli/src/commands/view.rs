@@ -4,13 +4,14 @@ use thalweg::Simulation;
 use thalweg::gpu::{Quality, View};
 use thalweg_viewer::{Viewer, ViewerError};
 
-use super::{choose_view, render};
-use crate::Failure;
+use super::render;
 use crate::console::{self, Report};
+use crate::error::Failure;
+use crate::loading::{choose_view, load_simulation};
 
-/// The scene that is shown when no command is given, and the seconds that it runs before a picture of it.
-const WELCOME_SCENE: &str = "river";
-const WELCOME_TIME: f64 = 6.0;
+/// The scene that is shown when no command is given, and the seconds to simulate if it is rendered instead.
+const DEFAULT_SCENE: &str = "river";
+const DEFAULT_TIME: f64 = 6.0;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -25,7 +26,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let simulation = console::start(&options.scene)?;
+    let simulation = load_simulation(&options.scene)?;
     let view = choose_view(&simulation, options.camera.as_deref())?;
     show(Viewer::connect()?, simulation, view, options.quality)
 }
@@ -40,27 +41,27 @@ fn show(
     Report::wrote(&[])
 }
 
-/// Shows the river or, with no display, draws it to a file that does not exist yet.
-pub fn welcome() -> Result<Report, Failure> {
-    let mut simulation = console::start(Path::new(WELCOME_SCENE))?;
+/// Runs when no command is given. Shows the default scene or, with no display, renders it to a new file.
+pub fn run_default() -> Result<Report, Failure> {
+    let mut simulation = load_simulation(Path::new(DEFAULT_SCENE))?;
     let view = choose_view(&simulation, None)?;
     match Viewer::connect() {
         Ok(viewer) => show(viewer, simulation, view, None),
         Err(ViewerError::NoDisplay) => {
-            let mut output = PathBuf::from(format!("{WELCOME_SCENE}.png"));
+            let mut output = PathBuf::from(format!("{DEFAULT_SCENE}.png"));
             for number in 2.. {
                 if !output.exists() {
                     break;
                 }
-                output = format!("{WELCOME_SCENE}-{number}.png").into();
+                output = format!("{DEFAULT_SCENE}-{number}.png").into();
             }
-            console::say(
+            console::print_message(
                 "note",
-                format!("there is no display, so `{WELCOME_SCENE}` is rendered to {}", output.display()),
+                format!("there is no display, so `{DEFAULT_SCENE}` is rendered to {}", output.display()),
             );
             render::draw(
                 &mut simulation,
-                &render::Options::still(output, WELCOME_TIME),
+                &render::Options::single_frame(output, DEFAULT_TIME),
                 thalweg::gpu::Gpu::headless(),
             )
         }

@@ -2,150 +2,126 @@
 
 use egui::{Key, Modifiers, PointerButton};
 use thalweg::glam::{Vec2, Vec3Swizzles};
-use thalweg::gpu::{Quality, Show, View};
+use thalweg::gpu::{Quality, Show};
 
-use super::tools::{Aim, TOOLS, Tool};
-use super::{Departure, Editor};
-use crate::camera::{Lens, Rig};
-use crate::input::{Action, Input, is_on_picture};
+use super::state::{Drag, Editor, PendingAction};
+use super::tools::{TOOLS, Tool, handles};
+use crate::input::{Action, Input, is_in_viewport};
+
+/// The editor's controls, as shown to the user.
+pub const CONTROLS: &str = "\
+drag: use the tool     Alt or middle drag: orbit     right drag: pan     wheel: zoom
+W A S D: move     Q E: down, up     Shift: faster     F: orbit or fly     C: next camera
+L: look     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor
+K: walk in first person     [ ]: brush size     I: print the water under the cursor
+Ctrl+Z: undo     Ctrl+Y: redo     Ctrl+S: save     Space: pause     Period: step     R: reset
+1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF
+H or F1: these controls     Esc: quit";
 
 pub const SHOWS: [(Show, &str); 4] =
     [(Show::Final, "Picture"), (Show::Flow, "Speed"), (Show::Streaks, "Streaks"), (Show::Depth, "Depth")];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Drag {
-    Turn,
-    Pan,
-    Tool,
+fn press_key(editor: &mut Editor, key: Key, modifiers: Modifiers) {
+    match key {
+        Key::S if modifiers.command => editor.save(false),
+        Key::Z | Key::Y if modifiers.command => editor.file.undo_or_redo(key == Key::Z && !modifiers.shift),
+        _ if modifiers.command => {}
+        Key::Escape if editor.shows_controls => editor.shows_controls = false,
+        Key::Escape => editor.confirm_then(PendingAction::Quit),
+        Key::Space => editor.viewport.is_paused ^= true,
+        Key::Period => editor.viewport.step(),
+        Key::R => editor.request_build(true),
+        Key::F => editor.camera.is_flying ^= true,
+        Key::C => editor.choose_camera(editor.camera_index + 1),
+        Key::V => {
+            let current = SHOWS.iter().position(|show| show.0 == editor.viewport.show).unwrap_or(0);
+            editor.viewport.show = SHOWS[(current + 1) % SHOWS.len()].0;
+        }
+        Key::P => editor.shows_panel ^= true,
+        Key::H | Key::F1 => editor.shows_controls ^= true,
+        Key::F12 => editor.recorder.wants_screenshot = true,
+        Key::G => editor.recorder.toggle(&editor.file.path),
+        Key::Num1 => editor.viewport.wanted_quality = Quality::Low,
+        Key::Num2 => editor.viewport.wanted_quality = Quality::Medium,
+        Key::Num3 => editor.viewport.wanted_quality = Quality::High,
+        Key::OpenBracket | Key::CloseBracket => {
+            editor.toolbox.resize(if key == Key::OpenBracket { 0.8 } else { 1.25 })
+        }
+        Key::Delete | Key::Backspace if editor.can_edit() => {
+            let ray = editor.cursor_ray();
+            handles::remove(&mut editor.file, &editor.viewport.simulation, ray);
+        }
+        Key::I => {
+            let Some(point) = editor.cursor_ray().hit.map(Vec3Swizzles::xz) else { return };
+            let water = editor.viewport.simulation.base_field().sample(point);
+            let line = format!(
+                "{},{},{},{},{},{}\n",
+                point.x, point.y, water.depth, water.surface, water.velocity.x, water.velocity.y
+            );
+            drop(std::io::Write::write_all(&mut std::io::stdout(), line.as_bytes()));
+        }
+        _ => {
+            editor.toolbox.tool =
+                TOOLS.iter().find(|tool| tool.key == Some(key)).map_or(editor.toolbox.tool, |tool| tool.tool)
+        }
+    }
 }
 
-impl Editor {
-    pub(super) fn lens(&self) -> Lens {
-        self.rig.lens(self.size)
-    }
-
-    pub(super) fn aim(&self) -> Aim {
-        Aim::new(self.lens(), self.cursor, &self.stage.simulation)
-    }
-
-    pub(super) fn choose_camera(&mut self, index: usize) {
-        let level = self.stage.simulation.level();
-        let mut views = vec![View::opening(level, self.stage.simulation.field())];
-        views.extend(level.scene().cameras.iter().skip(1).map(View::from).chain([View::Top]));
-        self.camera_index = index % views.len();
-        self.rig = Rig::new(views[self.camera_index], level);
-    }
-
-    /// Edits name things by their place in the text, so they must wait until that is what is shown.
-    pub(super) fn can_edit(&self) -> bool {
-        self.errors[0].is_none() && !self.awaits_other_scene
-    }
-
-    fn press_key(&mut self, key: Key, held: Modifiers) {
-        match key {
-            Key::S if held.command => self.save(false),
-            Key::Z | Key::Y if held.command => self.draft.step(key == Key::Z && !held.shift),
-            _ if held.command => {}
-            Key::Escape if self.shows_controls => self.shows_controls = false,
-            Key::Escape => self.depart(Departure::Quit),
-            Key::Space => self.stage.is_paused ^= true,
-            Key::Period => self.stage.step(),
-            Key::R => self.order(true),
-            Key::F => self.rig.flies ^= true,
-            Key::C => self.choose_camera(self.camera_index + 1),
-            Key::V => {
-                self.stage.show = SHOWS
-                    [(SHOWS.iter().position(|show| show.0 == self.stage.show).unwrap_or(0) + 1) % SHOWS.len()]
-                .0
-            }
-            Key::P => self.shows_panel ^= true,
-            Key::H | Key::F1 => self.shows_controls ^= true,
-            Key::F12 => self.film.wants_still = true,
-            Key::G => self.film.toggle(&self.draft.path),
-            Key::Num1 => self.stage.wanted_quality = Quality::Low,
-            Key::Num2 => self.stage.wanted_quality = Quality::Medium,
-            Key::Num3 => self.stage.wanted_quality = Quality::High,
-            Key::OpenBracket | Key::CloseBracket => {
-                self.toolbox.resize(if key == Key::OpenBracket { 0.8 } else { 1.25 })
-            }
-            Key::Delete | Key::Backspace if self.can_edit() => super::pencil::remove(
-                &mut self.draft,
-                &self.stage.simulation,
-                self.rig.lens(self.size),
-                self.cursor,
-            ),
-            Key::I => {
-                let Some(point) = self.aim().spot.map(Vec3Swizzles::xz) else { return };
-                let water = self.stage.simulation.base_field().sample(point);
-                let line = format!(
-                    "{},{},{},{},{},{}\n",
-                    point.x, point.y, water.depth, water.surface, water.velocity.x, water.velocity.y
-                );
-                drop(std::io::Write::write_all(&mut std::io::stdout(), line.as_bytes()));
-            }
-            _ => {
-                self.toolbox.tool = TOOLS
-                    .iter()
-                    .find(|tool| tool.key == Some(key))
-                    .map_or(self.toolbox.tool, |tool| tool.tool)
-            }
+fn press_button(editor: &mut Editor, button: PointerButton, modifiers: Modifiers) {
+    let turns = modifiers.alt || matches!(editor.toolbox.tool, Tool::Look | Tool::Walk);
+    editor.drag = Some(match button {
+        PointerButton::Secondary => Drag::Pan,
+        PointerButton::Primary if !turns => Drag::Tool,
+        _ => Drag::Turn,
+    });
+    if editor.drag == Some(Drag::Tool) {
+        let (ray, file) = (editor.cursor_ray(), editor.can_edit().then_some(&mut editor.file));
+        if let Err(reason) = editor.toolbox.press(&mut editor.viewport.simulation, file, ray, modifiers.shift)
+        {
+            editor.show_message(reason);
         }
     }
+}
 
-    fn press_button(&mut self, button: PointerButton, held: Modifiers) {
-        let turns = held.alt || matches!(self.toolbox.tool, Tool::Look | Tool::Walk);
-        self.drag = Some(match button {
-            PointerButton::Secondary => Drag::Pan,
-            PointerButton::Primary if !turns => Drag::Tool,
-            _ => Drag::Turn,
-        });
-        if self.drag == Some(Drag::Tool) {
-            let (aim, draft) = (self.aim(), self.can_edit().then_some(&mut self.draft));
-            if let Err(reason) = self.toolbox.press(&mut self.stage.simulation, draft, aim, held.shift) {
-                self.say(reason);
+fn move_cursor(editor: &mut Editor, to: Vec2) {
+    let moved = to - std::mem::replace(&mut editor.cursor, to);
+    match editor.drag {
+        Some(Drag::Turn) => editor.camera.turn(moved),
+        Some(Drag::Pan) => editor.camera.pan(moved / editor.size.y),
+        Some(Drag::Tool) => {
+            let ray = editor.cursor_ray();
+            editor.toolbox.drag(&mut editor.viewport.simulation, &mut editor.file, ray);
+        }
+        None => {}
+    }
+}
+
+pub fn handle_input(editor: &mut Editor, ui: &egui::Ui, input: &Input) {
+    for &action in &input.actions {
+        match action {
+            Action::Press(button, at, modifiers) if is_in_viewport(ui, at) => {
+                editor.cursor = at;
+                editor.file.end_gesture();
+                press_button(editor, button, modifiers);
             }
+            Action::Move(to) => move_cursor(editor, to),
+            Action::Release => {
+                editor.toolbox.release(&mut editor.viewport.simulation);
+                editor.file.end_gesture();
+                editor.drag = None;
+            }
+            Action::Scroll(notches) if is_in_viewport(ui, editor.cursor) => editor.camera.zoom(notches),
+            Action::Key(key, modifiers) if editor.drag != Some(Drag::Tool) => {
+                editor.file.end_gesture();
+                press_key(editor, key, modifiers);
+            }
+            _ => {}
         }
     }
-
-    fn move_cursor(&mut self, to: Vec2) {
-        let moved = to - std::mem::replace(&mut self.cursor, to);
-        match self.drag {
-            Some(Drag::Turn) => self.rig.turn(moved),
-            Some(Drag::Pan) => self.rig.pan(moved / self.size.y),
-            Some(Drag::Tool) => {
-                let aim = self.aim();
-                self.toolbox.drag(&mut self.stage.simulation, &mut self.draft, aim);
-            }
-            None => {}
-        }
-    }
-
-    pub(super) fn take_input(&mut self, ui: &egui::Ui, input: &Input) {
-        for &action in &input.actions {
-            match action {
-                Action::Press(button, at, held) if is_on_picture(ui, at) => {
-                    self.cursor = at;
-                    self.draft.end_gesture();
-                    self.press_button(button, held);
-                }
-                Action::Move(to) => self.move_cursor(to),
-                Action::Release => {
-                    self.toolbox.release(&mut self.stage.simulation);
-                    self.draft.end_gesture();
-                    self.drag = None;
-                }
-                Action::Scroll(notches) if is_on_picture(ui, self.cursor) => self.rig.zoom(notches),
-                Action::Key(key, held) if self.drag != Some(Drag::Tool) => {
-                    self.draft.end_gesture();
-                    self.press_key(key, held);
-                }
-                _ => {}
-            }
-        }
-        let (aim, haste) = (self.aim(), if ui.input(|input| input.modifiers.shift) { 4.0 } else { 1.0 });
-        self.toolbox.hold(&mut self.stage.simulation, aim, input.seconds);
-        if !self.toolbox.walk(&mut self.stage.simulation, &mut self.rig, aim, input.stride()) {
-            self.rig.travel(input.stride().extend(input.axis(Key::Q, Key::E)).xzy() * haste, input.seconds);
-        }
+    let (ray, boost) = (editor.cursor_ray(), if ui.input(|input| input.modifiers.shift) { 4.0 } else { 1.0 });
+    editor.toolbox.hold(&mut editor.viewport.simulation, ray, input.seconds);
+    if !editor.toolbox.walk(&mut editor.viewport.simulation, &mut editor.camera, ray, input.movement()) {
+        let direction = input.movement().extend(input.axis(Key::Q, Key::E)).xzy();
+        editor.camera.travel(direction * boost, input.seconds);
     }
 }

@@ -8,24 +8,25 @@ use thalweg::gpu::Quality;
 use thalweg::scene::{Colour, Flow, Preset, Written};
 
 use super::controls::SHOWS;
-use super::draft::Draft;
-use super::tools::TOOLS;
-use super::{Departure, Editor};
+use super::scene_file::SceneFile;
+use super::state::{Editor, PendingAction};
+use super::tools::{TOOLS, handles};
 
 pub const WIDTH: f32 = 290.0;
+const WARNING_COLOUR: Color32 = Color32::from_rgb(255, 200, 110);
 const PRESETS: [Preset; 6] =
     [Preset::ClearRiver, Preset::Swamp, Preset::DirtyWater, Preset::ToxicGoo, Preset::Lava, Preset::Blood];
 
-/// Widgets for the settings under one path.
+/// Widgets that edit the settings under one path of the scene file, such as `water.look`.
 struct Form<'a> {
     ui: &'a mut Ui,
-    draft: &'a mut Draft,
+    file: &'a mut SceneFile,
     path: String,
 }
 
 impl Form<'_> {
     fn set(&mut self, name: &str, value: &str) {
-        self.draft.edit(|document| document.set(&format!("{}.{name}", self.path), value));
+        self.file.edit(|document| document.set(&format!("{}.{name}", self.path), value));
     }
 
     fn number(&mut self, name: &str, mut value: f32, range: RangeInclusive<f32>) {
@@ -48,217 +49,205 @@ impl Form<'_> {
     }
 }
 
-impl Editor {
-    pub(super) fn panel(&mut self, ui: &mut Ui) {
-        self.file_row(ui);
-        self.time_row(ui);
-        let mut section = |name: &str, is_open: bool, edits: bool, fill: fn(&mut Self, &mut Ui)| {
-            let is_enabled = !edits || self.can_edit() || ui.ctx().egui_is_using_pointer();
-            CollapsingHeader::new(name)
-                .default_open(is_open)
-                .show(ui, |ui| ui.add_enabled_ui(is_enabled, |ui| fill(self, ui)));
-        };
-        section("Tools", true, false, Self::tools);
-        section("View", true, false, Self::view);
-        section("Under the cursor", true, false, Self::readings);
-        section("Look", false, true, Self::look);
-        section("Flow", false, true, Self::flow);
-        section("Emitters", false, true, Self::emitters);
-        section("Times", false, false, Self::times);
-        for warning in self.warnings.iter().take(8) {
-            let line =
-                warning.line_and_column().map(|(line, _)| format!("line {line}: ")).unwrap_or_default();
-            ui.colored_label(
-                Color32::from_rgb(255, 200, 110),
-                format!("{line}{}; {}", warning.message(), warning.cure()),
-            );
-        }
+pub fn show(editor: &mut Editor, ui: &mut Ui) {
+    file_row(editor, ui);
+    time_row(editor, ui);
+    let mut section = |name: &str, is_open: bool, edits: bool, fill: fn(&mut Editor, &mut Ui)| {
+        let is_enabled = !edits || editor.can_edit() || ui.ctx().egui_is_using_pointer();
+        CollapsingHeader::new(name)
+            .default_open(is_open)
+            .show(ui, |ui| ui.add_enabled_ui(is_enabled, |ui| fill(editor, ui)));
+    };
+    section("Tools", true, false, tools);
+    section("View", true, false, view);
+    section("Under the cursor", true, false, readings);
+    section("Look", false, true, look);
+    section("Flow", false, true, flow);
+    section("Emitters", false, true, emitters);
+    section("Times", false, false, times);
+    for warning in editor.warnings.iter().take(8) {
+        let line = warning.line_and_column().map(|(line, _)| format!("line {line}: ")).unwrap_or_default();
+        ui.colored_label(WARNING_COLOUR, format!("{line}{}; {}", warning.message(), warning.cure()));
     }
+}
 
-    fn file_row(&mut self, ui: &mut Ui) {
-        ui.horizontal(|ui| {
-            ComboBox::from_id_salt("scenes").selected_text("Scenes").height(400.0).show_ui(ui, |ui| {
-                for name in thalweg_scenes::names() {
-                    ui.selectable_label(false, name).clicked().then(|| self.depart(Departure::BuiltIn(name)));
-                }
-            });
-            ui.button("Save").clicked().then(|| self.save(false));
-            for (label, is_undo) in [("Undo", true), ("Redo", false)] {
-                ui.add_enabled(self.draft.can_step(is_undo), Button::new(label))
+fn file_row(editor: &mut Editor, ui: &mut Ui) {
+    ui.horizontal(|ui| {
+        ComboBox::from_id_salt("scenes").selected_text("Scenes").height(400.0).show_ui(ui, |ui| {
+            for name in thalweg_scenes::names() {
+                ui.selectable_label(false, name)
                     .clicked()
-                    .then(|| self.draft.step(is_undo));
+                    .then(|| editor.confirm_then(PendingAction::BuiltIn(name)));
             }
         });
-        if self.draft.newer.is_some() {
-            ui.colored_label(
-                Color32::from_rgb(255, 200, 110),
-                "The file changed on disk while there were edits here.",
-            );
-            ui.button("Load it (Undo brings these back)").clicked().then(|| self.draft.take_newer());
+        ui.button("Save").clicked().then(|| editor.save(false));
+        for (label, is_undo) in [("Undo", true), ("Redo", false)] {
+            ui.add_enabled(editor.file.can_undo_or_redo(is_undo), Button::new(label))
+                .clicked()
+                .then(|| editor.file.undo_or_redo(is_undo));
         }
+    });
+    if editor.file.changed_on_disk.is_some() {
+        ui.colored_label(WARNING_COLOUR, "The file changed on disk while there were edits here.");
+        ui.button("Load it (Undo brings these back)").clicked().then(|| editor.file.reload());
     }
+}
 
-    fn time_row(&mut self, ui: &mut Ui) {
-        ui.horizontal(|ui| {
-            ui.toggle_value(&mut self.stage.is_paused, "Pause");
-            ui.button("Step").clicked().then(|| self.stage.step());
-            ui.button("Reset").clicked().then(|| self.order(true));
-            ui.label(format!("{:.1} s", self.stage.simulation.clock().time()));
-        });
-        ui.add(Slider::new(&mut self.stage.time_scale, 0.05..=8.0).logarithmic(true).text("time scale"));
-    }
+fn time_row(editor: &mut Editor, ui: &mut Ui) {
+    ui.horizontal(|ui| {
+        ui.toggle_value(&mut editor.viewport.is_paused, "Pause");
+        ui.button("Step").clicked().then(|| editor.viewport.step());
+        ui.button("Reset").clicked().then(|| editor.request_build(true));
+        ui.label(format!("{:.1} s", editor.viewport.simulation.clock().time()));
+    });
+    ui.add(Slider::new(&mut editor.viewport.time_scale, 0.05..=8.0).logarithmic(true).text("time scale"));
+}
 
-    fn tools(&mut self, ui: &mut Ui) {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 4.0);
-        for row in TOOLS.chunks(4) {
-            ui.columns(4, |columns| {
-                row.iter().zip(columns).for_each(|(entry, ui)| {
-                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                    ui.selectable_value(&mut self.toolbox.tool, entry.tool, entry.name);
-                })
-            });
-        }
-        ui.label(TOOLS.iter().find(|entry| entry.tool == self.toolbox.tool).map_or("", |entry| entry.hint));
-        ui.add(Slider::new(&mut self.toolbox.nib.radius, 0.1..=50.0).logarithmic(true).text("size, m"));
-        ui.add(Slider::new(&mut self.toolbox.nib.speed, 0.05..=10.0).logarithmic(true).text("speed, m/s"));
-    }
-
-    fn view(&mut self, ui: &mut Ui) {
-        ui.horizontal(|ui| {
-            Quality::NAMED.iter().for_each(|&(name, quality)| {
-                drop(ui.selectable_value(&mut self.stage.wanted_quality, quality, name))
+fn tools(editor: &mut Editor, ui: &mut Ui) {
+    (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 4.0);
+    for row in TOOLS.chunks(4) {
+        ui.columns(4, |columns| {
+            row.iter().zip(columns).for_each(|(entry, ui)| {
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                ui.selectable_value(&mut editor.toolbox.tool, entry.tool, entry.name);
             })
         });
-        ui.horizontal(|ui| {
-            SHOWS
-                .into_iter()
-                .for_each(|(show, name)| drop(ui.selectable_value(&mut self.stage.show, show, name)))
-        });
-        ui.horizontal(|ui| {
-            ui.checkbox(&mut self.overlays.arrows, "Arrows");
-            ui.checkbox(&mut self.overlays.colliders, "Colliders");
-            ui.checkbox(&mut self.overlays.route, "Route");
-        });
-        match self.overlays.audit.as_ref().filter(|_| self.overlays.route) {
-            Some(Ok(audit)) => drop(ui.label(format!(
-                "{:.0} m, aligned {:.2}, misleading forks {}",
-                audit.route_length,
-                audit.aligned,
-                audit.misleading().count()
-            ))),
-            Some(Err(problem)) => {
-                drop(ui.label(format!("This scene: {}; {}", problem.message(), problem.cure())))
-            }
-            None => {}
-        }
     }
+    ui.label(TOOLS.iter().find(|entry| entry.tool == editor.toolbox.tool).map_or("", |entry| entry.hint));
+    ui.add(Slider::new(&mut editor.toolbox.brush.radius, 0.1..=50.0).logarithmic(true).text("size, m"));
+    ui.add(Slider::new(&mut editor.toolbox.brush.speed, 0.05..=10.0).logarithmic(true).text("speed, m/s"));
+}
 
-    fn readings(&mut self, ui: &mut Ui) {
-        let describe = |point: thalweg::glam::Vec2| {
-            let water = self.stage.simulation.field().sample(point);
-            format!(
-                "at {point:.2}\ndepth {:.2} m, surface {:.2} m\n{:.2} m/s: {:.2}",
-                water.depth,
-                water.surface,
-                water.velocity.length(),
-                water.velocity
-            )
-        };
-        ui.monospace(self.aim().spot.map_or("nothing\n\n".to_owned(), |spot| describe(spot.xz())));
-    }
-
-    fn look(&mut self, ui: &mut Ui) {
-        let scene = self.stage.simulation.level().scene();
-        let (look, mut preset, mut form) = (
-            scene.water.look.resolve(),
-            scene.water.look.preset,
-            Form { ui, draft: &mut self.draft, path: "water.look".to_owned() },
-        );
-        ComboBox::from_label("preset").selected_text(format!("{preset:?}")).show_ui(form.ui, |ui| {
-            PRESETS
-                .into_iter()
-                .for_each(|own| drop(ui.selectable_value(&mut preset, own, format!("{own:?}"))))
-        });
-        (preset != scene.water.look.preset).then(|| form.set("preset", &format!("{preset:?}")));
-        [("colour", look.colour), ("tint", look.tint), ("scum_colour", look.scum_colour)]
+fn view(editor: &mut Editor, ui: &mut Ui) {
+    ui.horizontal(|ui| {
+        Quality::NAMED.iter().for_each(|&(name, quality)| {
+            drop(ui.selectable_value(&mut editor.viewport.wanted_quality, quality, name))
+        })
+    });
+    ui.horizontal(|ui| {
+        SHOWS
             .into_iter()
-            .for_each(|(name, colour)| form.colour(name, colour));
-        let numbers = [
-            ("clarity", look.clarity, 0.01..=10.0),
-            ("reflection", look.reflection, 0.0..=4.0),
-            ("ripple_size", look.ripple_size, 0.5..=40.0),
-            ("ripple_strength", look.ripple_strength, 0.0..=1.5),
-            ("ripple_period", look.ripple_period, 0.3..=10.0),
-            ("full_speed", look.full_speed, 0.1..=10.0),
-            ("scum", look.scum, 0.0..=1.0),
-            ("scum_size", look.scum_size, 0.5..=40.0),
-            ("foam", look.foam, 0.0..=4.0),
-            ("glow", look.glow, 0.0..=6.0),
-        ];
-        numbers.into_iter().for_each(|(name, value, range)| form.number(name, value, range));
-        form.path = "sky".to_owned();
-        form.number("sun_bearing", scene.sky.sun_bearing, 0.0..=360.0);
-        form.number("sun_height", scene.sky.sun_height, 1.0..=90.0);
+            .for_each(|(show, name)| drop(ui.selectable_value(&mut editor.viewport.show, show, name)))
+    });
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut editor.overlays.arrows, "Arrows");
+        ui.checkbox(&mut editor.overlays.colliders, "Colliders");
+        ui.checkbox(&mut editor.overlays.route, "Route");
+    });
+    match editor.overlays.audit.as_ref().filter(|_| editor.overlays.route) {
+        Some(Ok(audit)) => drop(ui.label(format!(
+            "{:.0} m, aligned {:.2}, misleading forks {}",
+            audit.route_length,
+            audit.aligned,
+            audit.misleading().count()
+        ))),
+        Some(Err(problem)) => {
+            drop(ui.label(format!("This scene: {}; {}", problem.message(), problem.cure())))
+        }
+        None => {}
     }
+}
 
-    fn flow(&mut self, ui: &mut Ui) {
-        let (level, mut form) = (
-            self.stage.simulation.level(),
-            Form { ui, draft: &mut self.draft, path: "water.flow".to_owned() },
-        );
-        let (lowest, highest) = level.base().range();
-        let heights = lowest.min(0.0)..=highest + 3.0;
-        match &level.scene().water.flow {
-            None => return drop(form.ui.label("The scene has no `flow`, so its water is still.")),
-            Some(Flow::Steered(steered)) => {
-                form.number("bank_drag", steered.bank_drag, 0.0..=5.0);
-                form.number("shallows", steered.shallows, 0.0..=2.0);
-            }
-            Some(Flow::Hydraulic(river)) => form.number("roughness", river.roughness, 0.0..=0.15),
-            Some(Flow::Image(image)) => form.number("max_speed", image.max_speed, 0.0..=6.0),
-            Some(_) => {}
-        }
-        level.flow().level().into_iter().for_each(|height| form.number("level", height, heights.clone()));
-        for (index, inflow) in level.scene().water.flow.iter().flat_map(|flow| flow.ports().0).enumerate() {
-            form.path = format!("water.flow.inflows[{index}]");
-            form.number("discharge", inflow.discharge, 0.05..=200.0);
-        }
-        for (index, guide) in super::pencil::guides(level).iter().enumerate() {
-            form.ui.label(format!("guide {index}"));
-            form.path = format!("water.flow.guides[{index}]");
-            form.number("speed", guide.speed, 0.0..=4.0);
-            form.number("width", guide.width, 0.5..=30.0);
-        }
-    }
+fn readings(editor: &mut Editor, ui: &mut Ui) {
+    let describe = |point: thalweg::glam::Vec2| {
+        let water = editor.viewport.simulation.field().sample(point);
+        format!(
+            "at {point:.2}\ndepth {:.2} m, surface {:.2} m\n{:.2} m/s: {:.2}",
+            water.depth,
+            water.surface,
+            water.velocity.length(),
+            water.velocity
+        )
+    };
+    ui.monospace(editor.cursor_ray().hit.map_or("nothing\n\n".to_owned(), |hit| describe(hit.xz())));
+}
 
-    fn emitters(&mut self, ui: &mut Ui) {
-        let overflows = self.stage.presenter.renderer().overflows();
-        let mut form = Form { ui, draft: &mut self.draft, path: String::new() };
-        for (index, (emitter, lost)) in
-            self.stage.simulation.level().scene().emitters.iter().zip(overflows).enumerate()
-        {
-            form.path = format!("emitters[{index}]");
-            form.ui.strong(format!(
-                "{} {}",
-                emitter.name,
-                if lost > 0 { format!("({lost} lost for want of capacity)") } else { String::new() }
-            ));
-            form.number("rate", emitter.births_per_second(), 1.0..=100_000.0);
-            form.number("life", emitter.life, 0.1..=120.0);
-            form.number("size", emitter.size, 0.005..=10.0);
-            form.number("opacity", emitter.opacity, 0.0..=1.0);
-            form.colour("colour", emitter.colour);
-        }
-        form.ui.button("Add flecks").clicked().then(|| {
-            form.draft.edit(|document| document.push("emitters", "(name: \"flecks\", rate: 200, life: 10)"))
-        });
-    }
+fn look(editor: &mut Editor, ui: &mut Ui) {
+    let scene = editor.viewport.simulation.level().scene();
+    let (look, mut preset) = (scene.water.look.resolve(), scene.water.look.preset);
+    let mut form = Form { ui, file: &mut editor.file, path: "water.look".to_owned() };
+    ComboBox::from_label("preset").selected_text(format!("{preset:?}")).show_ui(form.ui, |ui| {
+        PRESETS
+            .into_iter()
+            .for_each(|choice| drop(ui.selectable_value(&mut preset, choice, format!("{choice:?}"))))
+    });
+    (preset != scene.water.look.preset).then(|| form.set("preset", &format!("{preset:?}")));
+    [("colour", look.colour), ("tint", look.tint), ("scum_colour", look.scum_colour)]
+        .into_iter()
+        .for_each(|(name, colour)| form.colour(name, colour));
+    let numbers = [
+        ("clarity", look.clarity, 0.01..=10.0),
+        ("reflection", look.reflection, 0.0..=4.0),
+        ("ripple_size", look.ripple_size, 0.5..=40.0),
+        ("ripple_strength", look.ripple_strength, 0.0..=1.5),
+        ("ripple_period", look.ripple_period, 0.3..=10.0),
+        ("full_speed", look.full_speed, 0.1..=10.0),
+        ("scum", look.scum, 0.0..=1.0),
+        ("scum_size", look.scum_size, 0.5..=40.0),
+        ("foam", look.foam, 0.0..=4.0),
+        ("glow", look.glow, 0.0..=6.0),
+    ];
+    numbers.into_iter().for_each(|(name, value, range)| form.number(name, value, range));
+    form.path = "sky".to_owned();
+    form.number("sun_bearing", scene.sky.sun_bearing, 0.0..=360.0);
+    form.number("sun_height", scene.sky.sun_height, 1.0..=90.0);
+}
 
-    fn times(&mut self, ui: &mut Ui) {
-        ui.monospace(format!("{:<14}{:6.1} ms", "frame", 1e3 * self.stage.frame_time));
-        for pass in self.stage.presenter.renderer().pass_times() {
-            ui.monospace(format!("{:<14}{:6.1} ms", pass.name, 1e3 * pass.seconds));
+fn flow(editor: &mut Editor, ui: &mut Ui) {
+    let level = editor.viewport.simulation.level();
+    let mut form = Form { ui, file: &mut editor.file, path: "water.flow".to_owned() };
+    let (lowest, highest) = level.base().range();
+    let heights = lowest.min(0.0)..=highest + 3.0;
+    match &level.scene().water.flow {
+        None => return drop(form.ui.label("The scene has no `flow`, so its water is still.")),
+        Some(Flow::Steered(steered)) => {
+            form.number("bank_drag", steered.bank_drag, 0.0..=5.0);
+            form.number("shallows", steered.shallows, 0.0..=2.0);
         }
-        self.stage.gpu.is_software().then(|| ui.label("This is a software adapter."));
+        Some(Flow::Hydraulic(river)) => form.number("roughness", river.roughness, 0.0..=0.15),
+        Some(Flow::Image(image)) => form.number("max_speed", image.max_speed, 0.0..=6.0),
+        Some(_) => {}
     }
+    level.flow().level().into_iter().for_each(|height| form.number("level", height, heights.clone()));
+    for (index, inflow) in level.scene().water.flow.iter().flat_map(|flow| flow.ports().0).enumerate() {
+        form.path = format!("water.flow.inflows[{index}]");
+        form.number("discharge", inflow.discharge, 0.05..=200.0);
+    }
+    for (index, guide) in handles::guides(level).iter().enumerate() {
+        form.ui.label(format!("guide {index}"));
+        form.path = format!("water.flow.guides[{index}]");
+        form.number("speed", guide.speed, 0.0..=4.0);
+        form.number("width", guide.width, 0.5..=30.0);
+    }
+}
+
+fn emitters(editor: &mut Editor, ui: &mut Ui) {
+    let overflows = editor.viewport.presenter.renderer().overflows();
+    let mut form = Form { ui, file: &mut editor.file, path: String::new() };
+    for (index, (emitter, lost)) in
+        editor.viewport.simulation.level().scene().emitters.iter().zip(overflows).enumerate()
+    {
+        form.path = format!("emitters[{index}]");
+        form.ui.strong(format!(
+            "{} {}",
+            emitter.name,
+            if lost > 0 { format!("({lost} lost for want of capacity)") } else { String::new() }
+        ));
+        form.number("rate", emitter.births_per_second(), 1.0..=100_000.0);
+        form.number("life", emitter.life, 0.1..=120.0);
+        form.number("size", emitter.size, 0.005..=10.0);
+        form.number("opacity", emitter.opacity, 0.0..=1.0);
+        form.colour("colour", emitter.colour);
+    }
+    form.ui.button("Add flecks").clicked().then(|| {
+        form.file.edit(|document| document.push("emitters", "(name: \"flecks\", rate: 200, life: 10)"))
+    });
+}
+
+fn times(editor: &mut Editor, ui: &mut Ui) {
+    ui.monospace(format!("{:<14}{:6.1} ms", "frame", 1e3 * editor.viewport.frame_time));
+    for pass in editor.viewport.presenter.renderer().pass_times() {
+        ui.monospace(format!("{:<14}{:6.1} ms", pass.name, 1e3 * pass.seconds));
+    }
+    editor.viewport.gpu.is_software().then(|| ui.label("This is a software adapter."));
 }

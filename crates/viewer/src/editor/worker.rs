@@ -1,7 +1,7 @@
 //! The thread that watches files and rebuilds the level.
 //!
-//! Files are polled by name. That sees a save by rename, a file that does not exist yet and a network drive
-//! alike, and a scene names too few for it to cost anything.
+//! Files are polled by path. Unlike change notifications, that works for a save by rename, for a file that does not
+//! exist yet and on a network drive. A scene names few files, so polling is cheap.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -13,40 +13,40 @@ use thalweg::scene::files;
 use thalweg::{Presenter, Problem, wgpu};
 
 use super::rebuild::{Change, Rebuilder};
-use super::shaders::{self, Sources};
-use crate::dialogs::{Stamp, stamp};
+use super::shader_reload::{self, Sources};
+use crate::file_stamp::{FileStamp, file_stamp};
 
-const POLL: Duration = Duration::from_millis(20);
-/// How often a broken scene is tried again, in case it is a missing file that has been mended.
-const RETRY: Duration = Duration::from_secs(1);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// How often a failed build is retried, in case a missing file has appeared.
+const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
-pub struct Order {
+pub struct BuildRequest {
     pub text: String,
     pub path: PathBuf,
     pub quality: Quality,
     pub restarts: bool,
 }
 
-pub enum News {
-    /// The scene file holds this now.
-    Read(String),
+pub enum WorkerEvent {
+    /// The scene file has changed on disk, and this is its text.
+    FileRead(String),
     /// From 0 to 1.
     Progress(f32),
-    /// With a presenter for a new simulation, if one could be made here; the warnings; and the time that it took.
+    /// The change; a presenter for a new simulation, if this thread could make one; the warnings; the time taken.
     Built(Box<Change>, Option<Box<(Presenter, Quality)>>, Vec<Problem>, Duration),
-    Broken(String),
+    Failed(String),
     Shaders(Result<Sources, String>),
 }
 
 #[derive(Default)]
-struct Watch(HashMap<PathBuf, Stamp>);
+struct FileWatcher(HashMap<PathBuf, FileStamp>);
 
-impl Watch {
-    /// Whether any has changed since it was last asked after. One that is new here has not.
+impl FileWatcher {
+    /// Whether any of the files changed since the last call. A path seen for the first time counts as unchanged.
     fn has_changed<'a>(&mut self, paths: impl IntoIterator<Item = &'a PathBuf>) -> bool {
         let differs = |path: &&PathBuf| {
-            let now = stamp(path);
+            let now = file_stamp(path);
             self.0.insert((*path).clone(), now).is_some_and(|before| before != now)
         };
         paths.into_iter().filter(differs).count() > 0
@@ -56,101 +56,106 @@ impl Watch {
 struct Worker {
     gpu: Gpu,
     rebuilder: Rebuilder,
-    order: Order,
-    news: Sender<News>,
-    watch: Watch,
-    /// Set from when a named file changes until a build has read it.
+    request: BuildRequest,
+    events: Sender<WorkerEvent>,
+    watcher: FileWatcher,
+    /// Set when a file that the scene refers to changes, until a build has read it again.
     is_stale: bool,
-    broken_at: Option<Instant>,
+    failed_at: Option<Instant>,
 }
 
-/// The thread ends when the orders' sender goes.
-pub fn start(gpu: &Gpu, rebuilder: Rebuilder, order: Order) -> (Sender<Order>, Receiver<News>) {
-    let ((orders, inbox), (news, outbox)) = (channel(), channel());
+/// Starts the worker thread. It ends when the returned sender is dropped.
+pub fn start(
+    gpu: &Gpu,
+    rebuilder: Rebuilder,
+    request: BuildRequest,
+) -> (Sender<BuildRequest>, Receiver<WorkerEvent>) {
+    let ((requests, request_receiver), (events, event_receiver)) = (channel(), channel());
     let mut worker = Worker {
         gpu: gpu.clone(),
         rebuilder,
-        order,
-        news,
-        watch: Watch::default(),
+        request,
+        events,
+        watcher: FileWatcher::default(),
         is_stale: false,
-        broken_at: None,
+        failed_at: None,
     };
-    std::thread::spawn(move || worker.run(&inbox));
-    (orders, outbox)
+    std::thread::spawn(move || worker.run(&request_receiver));
+    (requests, event_receiver)
 }
 
 impl Worker {
-    fn tell(&self, news: News) {
-        self.news.send(news).ok();
+    fn send(&self, event: WorkerEvent) {
+        self.events.send(event).ok();
     }
 
-    fn run(&mut self, orders: &Receiver<Order>) {
-        let shader_files = shaders::files();
-        // It may have been saved while the window was opening.
-        self.watch.0.insert(self.order.path.clone(), None);
+    fn run(&mut self, requests: &Receiver<BuildRequest>) {
+        let shader_files = shader_reload::files();
+        // Make the first poll read the scene file, which may have been saved while the window was opening.
+        self.watcher.0.insert(self.request.path.clone(), None);
         loop {
-            match orders.recv_timeout(POLL) {
-                // Only the latest matters while a stroke is being drawn.
+            match requests.recv_timeout(POLL_INTERVAL) {
+                // A stroke sends many requests. Build only the latest, and keep any request to restart.
                 Ok(first) => {
-                    self.order = orders
-                        .try_iter()
-                        .fold(first, |last, next| Order { restarts: last.restarts || next.restarts, ..next });
+                    self.request = requests.try_iter().fold(first, |last, next| BuildRequest {
+                        restarts: last.restarts || next.restarts,
+                        ..next
+                    });
                     self.build(false);
                 }
-                Err(RecvTimeoutError::Timeout) => self.look_at_files(&shader_files),
+                Err(RecvTimeoutError::Timeout) => self.poll_files(&shader_files),
                 Err(RecvTimeoutError::Disconnected) => return,
             }
         }
     }
 
-    fn look_at_files(&mut self, shader_files: &[PathBuf]) {
+    fn poll_files(&mut self, shader_files: &[PathBuf]) {
         // An editor that saves by rename leaves no file for a moment.
-        if self.watch.has_changed([&self.order.path]) && self.order.path.exists() {
-            self.tell(
-                files::read_ron(&self.order.path)
-                    .map_or_else(|problem| News::Broken(problem.to_string()), News::Read),
+        if self.watcher.has_changed([&self.request.path]) && self.request.path.exists() {
+            self.send(
+                files::read_ron(&self.request.path)
+                    .map_or_else(|problem| WorkerEvent::Failed(problem.to_string()), WorkerEvent::FileRead),
             );
         }
-        if self.watch.has_changed(&self.rebuilder.level().files()[1..]) {
+        if self.watcher.has_changed(&self.rebuilder.level().files()[1..]) {
             self.is_stale = true;
             self.build(false);
-        } else if self.broken_at.is_some_and(|then| then.elapsed() > RETRY) {
+        } else if self.failed_at.is_some_and(|then| then.elapsed() > RETRY_INTERVAL) {
             self.build(true);
         }
-        if self.watch.has_changed(shader_files) {
-            self.tell(News::Shaders(shaders::load(shader_files)));
+        if self.watcher.has_changed(shader_files) {
+            self.send(WorkerEvent::Shaders(shader_reload::load(shader_files)));
         }
     }
 
     fn build(&mut self, is_quiet: bool) {
-        let (start, news, Order { text, path, quality, restarts }) =
-            (Instant::now(), self.news.clone(), &self.order);
-        let report = |fraction: f32| drop((!is_quiet).then(|| news.send(News::Progress(fraction))));
+        let (start, events, BuildRequest { text, path, quality, restarts }) =
+            (Instant::now(), self.events.clone(), &self.request);
+        let report = |fraction: f32| drop((!is_quiet).then(|| events.send(WorkerEvent::Progress(fraction))));
         report(0.0);
         let is_fresh = self.is_stale || Path::parent(path) != self.rebuilder.level().path().parent();
         match self.rebuilder.rebuild(text, path, is_fresh, *restarts, |progress| report(progress.fraction)) {
             Ok(change) => {
-                // GL gives up if one thread must wait long for another.
+                // GL fails if one thread waits long for another, so there the main thread makes the presenter.
                 let presenter = match &change {
                     Change::Whole(simulation) if self.gpu.adapter.get_info().backend != wgpu::Backend::Gl => {
                         Presenter::new(&self.gpu.device, &self.gpu.queue, simulation, *quality).ok()
                     }
                     _ => None,
                 };
-                self.tell(News::Built(
+                self.send(WorkerEvent::Built(
                     Box::new(change),
                     presenter.map(|presenter| Box::new((presenter, *quality))),
                     self.rebuilder.warnings.clone(),
                     start.elapsed(),
                 ));
-                (self.is_stale, self.broken_at, self.order.restarts) = (false, None, false);
-                self.is_stale = self.watch.has_changed(&self.rebuilder.level().files()[1..]);
-                self.broken_at = self.is_stale.then_some(start);
+                (self.is_stale, self.failed_at, self.request.restarts) = (false, None, false);
+                self.is_stale = self.watcher.has_changed(&self.rebuilder.level().files()[1..]);
+                self.failed_at = self.is_stale.then_some(start);
             }
             Err(problem) => {
-                self.tell(News::Broken(problem.to_string()));
-                self.broken_at = Some(Instant::now());
+                self.send(WorkerEvent::Failed(problem.to_string()));
+                self.failed_at = Some(Instant::now());
             }
         }
     }

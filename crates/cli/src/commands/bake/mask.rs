@@ -1,4 +1,4 @@
-//! `bake --mask`.
+//! `bake --mask`: writes the mask of a prop or of the terrain as a grey PNG.
 
 use std::path::Path;
 
@@ -7,17 +7,19 @@ use thalweg::gpu::{Gpu, Quality};
 use thalweg::scene::files;
 use thalweg::{Presenter, Problem};
 
-use crate::console::{self, Report};
-use crate::{Failure, pictures};
+use crate::console::Report;
+use crate::error::Failure;
+use crate::loading::load_simulation;
+use crate::pictures;
 
-pub fn run(scene: &Path, name: &str, time: f64, output: &Path, is_deep: bool) -> Result<Report, Failure> {
+pub fn run(scene: &Path, name: &str, time: f64, output: &Path, is_16_bit: bool) -> Result<Report, Failure> {
     files::expect_extension(output, &["png"])?;
-    let mut simulation = console::start(scene)?;
+    let mut simulation = load_simulation(scene)?;
     files::refuse_overwriting(output, simulation.level().files())?;
     let names = Vec::from_iter(
         simulation.level().scene().masks().map(|(name, ..)| name.to_owned()).filter(|name| !name.is_empty()),
     );
-    if !names.iter().any(|own| own == name) {
+    if !names.iter().any(|known| known == name) {
         let cure = if names.is_empty() {
             "give a prop a `name` and `mask: (size: 512)`".to_owned()
         } else {
@@ -28,19 +30,19 @@ pub fn run(scene: &Path, name: &str, time: f64, output: &Path, is_deep: bool) ->
     let gpu = Gpu::headless()?;
     let mut presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, Quality::Low)?;
     presenter.advance_to(&mut simulation, time)?;
-    let gone = || {
+    let missing = || {
         Problem::new(
             scene,
             format!("has no `{name}` at {time} s"),
             "choose a `--time` at which it is in the level",
         )
     };
-    let canvas = simulation.canvas(name).ok_or_else(gone)?;
-    let mask = presenter.read_mask(canvas).ok_or_else(gone)??;
+    let canvas = simulation.canvas(name).ok_or_else(missing)?;
+    let mask = presenter.read_mask(canvas).ok_or_else(missing)??;
     let covered = presenter.covered_area(canvas).and_then(|reading| reading.wait()).unwrap_or_default();
     gpu.check()?;
     let (width, height) = mask.dimensions();
-    let picture: DynamicImage = match is_deep {
+    let picture: DynamicImage = match is_16_bit {
         true => {
             ImageBuffer::from_fn(width, height, |x, y| Luma([(65535.0 * mask[(x, y)][0]).round() as u16]))
                 .into()

@@ -6,16 +6,14 @@ use std::path::{Path, PathBuf};
 
 use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb};
 use serde::Serialize;
-use sidecar::{Extra, Sidecar, Tile};
+use sidecar::{ExtraMap, MAX_TILES, Sidecar, Tile};
 use thalweg::flow::{Convention, Encoding, Foam, Map, Precision};
 use thalweg::scene::files;
 use thalweg::{FlowField, Problem};
 
 use crate::console::{self, Report};
-use crate::{Failure, pictures, values};
-
-/// Most tiles in one bake.
-const MAX_TILES: usize = 4096;
+use crate::error::Failure;
+use crate::{pictures, values};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -126,7 +124,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let max_speed =
         options.max_speed.map_or(if top_speed > 1e-4 { top_speed } else { 1.0 }, |speed| speed as f32);
     if field.texels().iter().any(|water| water.velocity.abs().max_element() > 1.004 * max_speed) {
-        console::say(
+        console::print_message(
             "warning",
             format!(
                 "water moves at up to {top_speed:.2} m/s, and is slowed to fit `--max-speed {max_speed}`"
@@ -143,7 +141,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         let (name, values) = measure(*quantity, field, options.padding);
         let (picture, range) =
             grey(&values, format, if *quantity == Quantity::Foam { (0.0, 1.0) } else { values.range() });
-        sidecar.maps.insert(name, Extra { suffix: format!("_{name}"), range });
+        sidecar.maps.insert(name, ExtraMap { suffix: format!("_{name}"), range });
         maps.push((format!("_{name}"), picture));
     }
 
@@ -188,7 +186,7 @@ fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Problem> {
     })
 }
 
-/// Depth is not padded, since its zero is what marks the bank.
+/// The name and values of an extra map. Depth is not padded, because a depth of zero is what marks the bank.
 fn measure(quantity: Quantity, field: &FlowField, padding: u32) -> (&'static str, Map<f32>) {
     match quantity {
         Quantity::Depth => ("depth", field.padded(0, |texel| field.texels()[texel].depth)),

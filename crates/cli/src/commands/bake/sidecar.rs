@@ -7,6 +7,9 @@ use thalweg::FlowField;
 use thalweg::flow::{Convention, Encoding, Grid, Precision};
 use thalweg::glam::{UVec2, Vec2, uvec2};
 
+/// Most tiles in one bake.
+pub const MAX_TILES: usize = 4096;
+
 #[derive(Serialize)]
 pub struct Sidecar {
     version: u32,
@@ -16,11 +19,11 @@ pub struct Sidecar {
     convention: Convention,
     bits: u32,
     padding: u32,
-    pub maps: BTreeMap<&'static str, Extra>,
+    pub maps: BTreeMap<&'static str, ExtraMap>,
     pub tiles: Vec<Tile>,
 }
 
-/// On the plan, in metres.
+/// The world's x and z, in metres.
 #[derive(Serialize)]
 struct Bounds {
     min: Vec2,
@@ -29,7 +32,7 @@ struct Bounds {
 
 /// A map besides the flow.
 #[derive(Serialize)]
-pub struct Extra {
+pub struct ExtraMap {
     pub suffix: String,
     /// What black and white stand for.
     pub range: [f32; 2],
@@ -65,7 +68,7 @@ impl Sidecar {
 }
 
 impl Tile {
-    /// With no `side`, one tile with no suffix covers the whole grid. Stops once there are too many.
+    /// Cuts the grid into tiles, or with no `side` into one. Returns at most `MAX_TILES + 1`, to show an excess.
     pub fn cut(grid: Grid, side: Option<u32>, overlap: u32) -> Vec<Self> {
         let whole = uvec2(grid.columns() as u32, grid.rows() as u32);
         let step = side.map_or(whole, UVec2::splat).min(whole);
@@ -84,7 +87,7 @@ impl Tile {
         };
         (0..count.y)
             .flat_map(|z| (0..count.x).map(move |x| uvec2(x, z)))
-            .take(super::MAX_TILES + 1)
+            .take(MAX_TILES + 1)
             .map(tile)
             .collect()
     }

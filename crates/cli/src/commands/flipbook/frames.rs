@@ -14,15 +14,15 @@ const FRAME_EXTENSIONS: [&str; 8] = ["png", "tga", "exr", "tif", "tiff", "jpg", 
 /// Most pixels in all the frames of a folder together: a gigabyte of them.
 const MAX_PIXELS: usize = 1 << 28;
 
-/// An EXR holds premultiplied linear light; all else is straight sRGB already.
+/// Reads a frame as sRGB with straight alpha. Only an EXR needs converting: it is linear and premultiplied.
 fn read_frame(path: &Path) -> Result<RgbaImage, Problem> {
     let picture = files::read_image(path)?;
     if files::extension(path) != "exr" {
         return Ok(picture.into_rgba8());
     }
-    let mut light = picture.into_rgba32f();
-    for pixel in light.pixels_mut() {
-        // Flames are often light with no opacity at all, which straight alpha can hold only by gaining some.
+    let mut linear = picture.into_rgba32f();
+    for pixel in linear.pixels_mut() {
+        // Flames often have colour with zero alpha, which straight alpha cannot store, so alpha is raised.
         let alpha = pixel.0.into_iter().fold(0.0, f32::max).min(1.0);
         let encode = |value: f32| {
             if value < 0.003_130_8 { 12.92 * value } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 }
@@ -31,7 +31,7 @@ fn read_frame(path: &Path) -> Result<RgbaImage, Problem> {
             if channel == 3 { alpha } else { encode((pixel[channel] / alpha.max(1e-6)).max(0.0)) }
         });
     }
-    Ok(image::DynamicImage::from(light).into_rgba8())
+    Ok(image::DynamicImage::from(linear).into_rgba8())
 }
 
 pub fn read_sheet(path: &Path, grid: Option<[u32; 2]>) -> Result<(Vec<PathBuf>, Vec<RgbaImage>), Problem> {

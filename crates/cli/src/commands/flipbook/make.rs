@@ -7,7 +7,8 @@ use thalweg::scene::{FlipbookFile, files};
 
 use super::frames::{read_folder, read_sheet};
 use crate::console::{self, Report};
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -58,7 +59,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         );
         console::warn(&[Problem::new(&options.input, message, "choose a `--keep-every` that divides them")]);
     }
-    let doubts = [
+    let warnings = [
         (
             options.grid.is_some() && options.input.is_dir(),
             "is a folder of frames, so `--grid` does nothing",
@@ -76,9 +77,9 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         ),
     ];
     console::warn(&Vec::from_iter(
-        doubts
+        warnings
             .into_iter()
-            .filter(|doubt| doubt.0)
+            .filter(|warning| warning.0)
             .map(|(_, message, cure)| Problem::new(&options.input, message, cure)),
     ));
 

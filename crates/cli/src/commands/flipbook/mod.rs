@@ -2,8 +2,8 @@ mod frames;
 mod make;
 mod play;
 
-use crate::Failure;
 use crate::console::Report;
+use crate::error::Failure;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

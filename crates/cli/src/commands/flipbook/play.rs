@@ -5,8 +5,9 @@ use thalweg::gpu::{FlipbookPlayer, Gpu};
 use thalweg::scene::{FlipbookFile, files};
 
 use crate::console::{self, Report};
-use crate::pictures::Reel;
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::pictures::FrameWriter;
+use crate::values;
 
 /// What shows behind the frames in a GIF, which has no soft alpha.
 const BACKDROP: Rgba<u8> = Rgba([70, 84, 104, 255]);
@@ -31,12 +32,12 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let file = built_in.map_or_else(|| FlipbookFile::load(&options.book), Ok)?;
     let (book, inputs) = (&file.book, &file.files);
     let is_gif = files::extension(&options.output) == "gif";
-    let reel = if is_gif {
-        Reel::plan(&options.output, options.frames, options.fps, inputs)
+    let writer = if is_gif {
+        FrameWriter::plan(&options.output, options.frames, options.fps, inputs)
     } else {
-        Reel::in_folder(&options.output, options.frames, inputs)
+        FrameWriter::in_folder(&options.output, options.frames, inputs)
     }?;
-    console::say(
+    console::print_message(
         "playing",
         format!(
             "{} frames, `strength: {}`, `convention: {:?}`",
@@ -49,7 +50,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let ends = u32::from(!book.is_looping());
     let (span, steps) =
         (f64::from(book.frames().len() as u32 - ends), f64::from((options.frames - ends).max(1)));
-    Report::wrote(&reel.write(|frame| {
+    Report::wrote(&writer.write(|frame| {
         let position = (span * f64::from(frame) / steps) as f32;
         let blended = player.frame(position)?;
         if !is_gif {

@@ -6,7 +6,8 @@ use thalweg::glam::Vec2;
 use thalweg::playtest::{Audit, Cue, Verdict};
 
 use crate::console::Report;
-use crate::{Failure, pictures, values};
+use crate::error::Failure;
+use crate::{pictures, values};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -64,7 +65,7 @@ pub fn as_json(audit: &Audit) -> Value {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let (_, solution, course) = super::survey(&options.scene, options.output.as_deref())?;
+    let (_, solution, course) = super::course::load(&options.scene, options.output.as_deref())?;
     let audit = course.audit(&solution.field);
     let mut text = lines(&audit);
     if let Some(output) = &options.output {

@@ -3,9 +3,10 @@ use std::path::PathBuf;
 use serde_json::json;
 use thalweg::playtest::{Bots, Comparison, Estimate, Measure, Outcome, Recorder, RunKind, Step};
 
-use super::with_interval;
+use super::table::{self, with_interval};
 use crate::console::Report;
-use crate::{Failure, pictures, values};
+use crate::error::Failure;
+use crate::{pictures, values};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -35,7 +36,7 @@ fn compare(pairs: &[[Vec<Step>; 2]]) -> Comparison {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let (level, solution, course) = super::survey(&options.scene, options.output.as_deref())?;
+    let (level, solution, course) = super::course::load(&options.scene, options.output.as_deref())?;
     let bots = Bots::new(&course, &solution.field);
     let pairs = bots.paired(options.runs, options.attention as f32);
     let comparison = compare(&pairs);
@@ -43,7 +44,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         "Paired runs: {}, at attention {}. Bots are a model, and no evidence about people.",
         options.runs, options.attention
     )];
-    lines.extend(super::table_lines(&comparison));
+    lines.extend(table::lines(&comparison));
     let means = |group: fn(Measure) -> Estimate| {
         let [wrong_turns, seconds, distance, completion] =
             comparison.measures().map(|(_, measure)| group(measure).mean);

@@ -6,8 +6,8 @@ use thalweg::Problem;
 use thalweg::scene::{Document, files};
 
 use super::audit;
-use crate::Failure;
 use crate::console::{self, Report};
+use crate::error::Failure;
 
 #[derive(clap::Args)]
 pub struct Options {

@@ -5,7 +5,8 @@ use thalweg::playtest::Recorder;
 use thalweg_viewer::{Trial, Viewer};
 
 use crate::console::Report;
-use crate::{Failure, values};
+use crate::error::Failure;
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -23,7 +24,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let (level, solution, course) = super::survey(&options.scene, None)?;
+    let (level, solution, course) = super::course::load(&options.scene, None)?;
     let viewer = Viewer::connect()?;
     let recorder = Recorder::open(&options.log, &level, &course)?;
     let completed =

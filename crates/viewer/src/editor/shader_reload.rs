@@ -30,7 +30,7 @@ pub fn files() -> Vec<PathBuf> {
         .collect()
 }
 
-/// Reads them, and checks every pass. Nothing that is running is touched.
+/// Reads the files and validates every variant of every pass. The shaders in use are not changed.
 pub fn load(files: &[PathBuf]) -> Result<Sources, String> {
     let mut sources = Sources::default();
     for path in files {
@@ -42,16 +42,16 @@ pub fn load(files: &[PathBuf]) -> Result<Sources, String> {
         );
     }
     for (pass, features) in variants() {
-        let blame =
+        let describe =
             |error: String| format!("{pass}.wgsl, or a file that it imports, with {features:?}:\n{error}");
-        let wgsl = sources.compile_pass(pass, &features).map_err(blame)?;
+        let wgsl = sources.compile_pass(pass, &features).map_err(describe)?;
         let module =
-            naga::front::wgsl::parse_str(&wgsl).map_err(|error| blame(error.emit_to_string(&wgsl)))?;
+            naga::front::wgsl::parse_str(&wgsl).map_err(|error| describe(error.emit_to_string(&wgsl)))?;
         let mut validator = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
             naga::valid::Capabilities::empty(),
         );
-        validator.validate(&module).map_err(|error| blame(error.emit_to_string(&wgsl)))?;
+        validator.validate(&module).map_err(|error| describe(error.emit_to_string(&wgsl)))?;
     }
     Ok(sources)
 }

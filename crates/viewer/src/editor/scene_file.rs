@@ -1,4 +1,4 @@
-//! The scene's text as it is being edited. Every edit is a change of text, so undoing one is exact.
+//! The scene file that is open: its text, undo history and saving. Every edit changes the text, so undo is exact.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -6,26 +6,26 @@ use std::path::{Path, PathBuf};
 use thalweg::scene::{Document, files};
 use thalweg::{Level, Problem};
 
-/// Most bytes of earlier texts that are kept.
-const MOST_UNDO_BYTES: usize = 64 << 20;
+/// The most bytes that the undo history may hold.
+const MAX_UNDO_BYTES: usize = 64 << 20;
 
-pub struct Draft {
+pub struct SceneFile {
     pub path: PathBuf,
     /// False for a built-in scene, until it is saved.
-    pub is_file: bool,
+    pub is_on_disk: bool,
     pub text: String,
     /// What the file said when it was last read or written.
     saved: String,
-    /// What it says now, if that came while there were edits.
-    pub newer: Option<String>,
-    done: Vec<String>,
-    undone: Vec<String>,
-    /// Whether the last of `done` is from before a gesture that is still going on.
+    /// The file's new text, if another program changed it while there were unsaved edits here.
+    pub changed_on_disk: Option<String>,
+    undo_stack: Vec<String>,
+    redo_stack: Vec<String>,
+    /// Set during a drag, when the top of `undo_stack` is the text from before that drag.
     is_mid_gesture: bool,
 }
 
 /// The first of `NAME.ext`, `NAME-2.ext` and so on that is not taken.
-pub fn free_name(like: &Path, extension: &str) -> PathBuf {
+pub fn unused_path(like: &Path, extension: &str) -> PathBuf {
     let stem = like.file_stem().unwrap_or_default().display();
     let name = |number| {
         PathBuf::from(if number == 1 {
@@ -37,27 +37,27 @@ pub fn free_name(like: &Path, extension: &str) -> PathBuf {
     (1..).map(name).find(|name| name.symlink_metadata().is_err()).expect("the numbers do not run out")
 }
 
-impl Draft {
+impl SceneFile {
     pub fn of(level: &Level) -> Self {
         Self::new(level.path().to_owned(), level.text().to_owned())
     }
 
     pub fn built_in(name: &str) -> Self {
         Self {
-            is_file: false,
+            is_on_disk: false,
             ..Self::new(name.into(), thalweg_scenes::text(name).unwrap_or_default().to_owned())
         }
     }
 
     fn new(path: PathBuf, text: String) -> Self {
         Self {
-            is_file: path.is_file(),
+            is_on_disk: path.is_file(),
             path,
             saved: text.clone(),
             text,
-            newer: None,
-            done: Vec::new(),
-            undone: Vec::new(),
+            changed_on_disk: None,
+            undo_stack: Vec::new(),
+            redo_stack: Vec::new(),
             is_mid_gesture: false,
         }
     }
@@ -68,17 +68,20 @@ impl Draft {
 
     fn replace(&mut self, text: String) {
         if text != self.text {
-            self.done.push(std::mem::replace(&mut self.text, text));
-            self.done.drain(
-                ..self.done.len().saturating_sub((MOST_UNDO_BYTES / self.text.len().max(1)).clamp(1, 1000)),
+            self.undo_stack.push(std::mem::replace(&mut self.text, text));
+            self.undo_stack.drain(
+                ..self
+                    .undo_stack
+                    .len()
+                    .saturating_sub((MAX_UNDO_BYTES / self.text.len().max(1)).clamp(1, 1000)),
             );
-            self.undone.clear();
+            self.redo_stack.clear();
         }
     }
 
-    /// Within one gesture, each edit starts again from the text before it, and all are undone as one.
+    /// Changes the text. During a drag, each edit replaces the one before, so one undo reverts all.
     pub fn edit(&mut self, change: impl FnOnce(&mut Document)) {
-        if let Some(before) = self.done.pop_if(|_| self.is_mid_gesture) {
+        if let Some(before) = self.undo_stack.pop_if(|_| self.is_mid_gesture) {
             self.text = before;
         }
         let mut document = Document(self.text.clone());
@@ -91,28 +94,31 @@ impl Draft {
         self.is_mid_gesture = false;
     }
 
-    pub fn can_step(&self, is_undo: bool) -> bool {
-        !if is_undo { &self.done } else { &self.undone }.is_empty()
+    pub fn can_undo_or_redo(&self, is_undo: bool) -> bool {
+        !if is_undo { &self.undo_stack } else { &self.redo_stack }.is_empty()
     }
 
-    pub fn step(&mut self, is_undo: bool) {
-        let (from, to) =
-            if is_undo { (&mut self.done, &mut self.undone) } else { (&mut self.undone, &mut self.done) };
+    pub fn undo_or_redo(&mut self, is_undo: bool) {
+        let (from, to) = if is_undo {
+            (&mut self.undo_stack, &mut self.redo_stack)
+        } else {
+            (&mut self.redo_stack, &mut self.undo_stack)
+        };
         to.extend(from.pop().map(|text| std::mem::replace(&mut self.text, text)));
         self.end_gesture();
     }
 
-    /// The file has been seen to hold `text`. Edits that are not saved are not given up for it.
-    pub fn notice(&mut self, text: String) {
-        self.newer = Some(text).filter(|text| self.is_file && *text != self.saved);
+    /// Takes the `text` just read from disk. It is loaded at once, unless that would lose unsaved edits.
+    pub fn on_file_read(&mut self, text: String) {
+        self.changed_on_disk = Some(text).filter(|text| self.is_on_disk && *text != self.saved);
         if !self.is_edited() {
-            self.take_newer();
+            self.reload();
         }
     }
 
-    /// This can be undone, too.
-    pub fn take_newer(&mut self) {
-        if let Some(text) = self.newer.take() {
+    /// Loads the text that changed on disk, as a step that can be undone.
+    pub fn reload(&mut self) {
+        if let Some(text) = self.changed_on_disk.take() {
             self.saved.clone_from(&text);
             self.replace(text);
             self.end_gesture();
@@ -121,7 +127,7 @@ impl Draft {
 
     /// Whether saving would lose what someone else wrote.
     pub fn would_overwrite(&self) -> bool {
-        self.is_file
+        self.is_on_disk
             && self.is_edited()
             && self.path.exists()
             && files::read_ron(&self.path).ok().is_none_or(|text| text != self.saved && text != self.text)
@@ -129,13 +135,14 @@ impl Draft {
 
     /// Writes the text in the file's own encoding and line ends. With no edit, it writes nothing.
     pub fn save(&mut self) -> Result<(), Problem> {
-        if self.is_file && !self.is_edited() && self.path.exists() {
+        if self.is_on_disk && !self.is_edited() && self.path.exists() {
             return Ok(());
         }
-        let path = if self.is_file { self.path.clone() } else { free_name(&self.path, "ron") };
+        let path = if self.is_on_disk { self.path.clone() } else { unused_path(&self.path, "ron") };
         let bytes = files::encode_like(&files::read(&path).unwrap_or_default(), &self.text);
         files::write(&path, |out| out.write_all(&bytes))?;
-        (self.path, self.is_file, self.saved, self.newer) = (path, true, self.text.clone(), None);
+        (self.path, self.is_on_disk, self.saved, self.changed_on_disk) =
+            (path, true, self.text.clone(), None);
         Ok(())
     }
 }

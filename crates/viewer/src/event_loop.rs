@@ -1,4 +1,4 @@
-//! The event loop that every window shares: input through egui, a mode's own picture, and egui's over that.
+//! The event loop that every window shares. Each frame it reads input, lets the `App` draw, and draws egui on top.
 
 use std::time::{Duration, Instant};
 
@@ -9,17 +9,17 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
-use crate::ViewerError;
+use crate::error::ViewerError;
 use crate::input::Input;
-use crate::screen::Screen;
+use crate::surface::WindowSurface;
 
-/// Most time that passes in one frame. A slow machine runs slow, and does not fall ever further behind.
-const LONGEST_FRAME: Duration = Duration::from_millis(250);
+/// The longest time step of one frame, so that a slow machine runs slowly instead of falling ever further behind.
+const MAX_FRAME_TIME: Duration = Duration::from_millis(250);
 /// How long to wait before trying a hidden or minimised window again.
 const HIDDEN_WAIT: Duration = Duration::from_millis(100);
 
-/// What a window is for.
-pub trait Mode {
+/// The contents of a window: the editor, a playtest or the flow painter.
+pub trait App {
     /// Takes a frame's input and lays its panels out. Returns whether the window stays open.
     fn update(&mut self, ui: &mut egui::Ui, input: &mut Input) -> Result<bool, ViewerError>;
 
@@ -29,58 +29,56 @@ pub trait Mode {
     fn title(&self) -> String;
 }
 
-/// The mode goes first, so that what it holds of the device goes before the window does.
-struct Open<M> {
-    mode: M,
-    painter: egui_wgpu::Renderer,
+/// Fields are dropped in order. `app` comes first, so that its GPU resources are freed before the window closes.
+struct OpenWindow<M> {
+    app: M,
+    gui_renderer: egui_wgpu::Renderer,
     gui: egui_winit::State,
-    screen: Screen,
+    surface: WindowSurface,
     input: Input,
     title: String,
     last_frame: Instant,
     next_frame: Instant,
 }
 
-struct Shell<M, F> {
-    make: Option<F>,
-    open: Option<Open<M>>,
+struct Handler<M, F> {
+    make_app: Option<F>,
+    open: Option<OpenWindow<M>>,
     outcome: Result<(), ViewerError>,
 }
 
-pub fn run<M: Mode>(
+pub fn run<M: App>(
     events: EventLoop<()>,
-    make: impl FnOnce(&Gpu) -> Result<M, ViewerError>,
+    make_app: impl FnOnce(&Gpu) -> Result<M, ViewerError>,
 ) -> Result<(), ViewerError> {
-    let mut shell = Shell { make: Some(make), open: None, outcome: Ok(()) };
-    events.run_app(&mut shell).map_err(|error| ViewerError::Window(error.to_string()))?;
-    shell.outcome
+    let mut handler = Handler { make_app: Some(make_app), open: None, outcome: Ok(()) };
+    events.run_app(&mut handler).map_err(|error| ViewerError::Window(error.to_string()))?;
+    handler.outcome
 }
 
-impl<M: Mode> Open<M> {
+impl<M: App> OpenWindow<M> {
     fn new(
         events: &ActiveEventLoop,
-        make: impl FnOnce(&Gpu) -> Result<M, ViewerError>,
+        make_app: impl FnOnce(&Gpu) -> Result<M, ViewerError>,
     ) -> Result<Self, ViewerError> {
-        let (screen, context) = (Screen::open(events)?, egui::Context::default());
+        let (surface, context) = (WindowSurface::open(events)?, egui::Context::default());
         context.set_theme(egui::Theme::Dark);
-        // A second pass would see no input, and modes act on theirs as they lay out.
+        // Apps handle input during layout, so egui must not lay a frame out twice: a second pass sees no input.
         context.options_mut(|options| options.max_passes = std::num::NonZeroUsize::MIN);
-        let (scale, longest) = (
-            screen.window.scale_factor() as f32,
-            screen.gpu.device.limits().max_texture_dimension_2d as usize,
-        );
+        let scale = surface.window.scale_factor() as f32;
+        let max_side = surface.gpu.device.limits().max_texture_dimension_2d as usize;
         Ok(Self {
-            mode: make(&screen.gpu)?,
-            painter: egui_wgpu::Renderer::new(&screen.gpu.device, screen.format, Default::default()),
+            app: make_app(&surface.gpu)?,
+            gui_renderer: egui_wgpu::Renderer::new(&surface.gpu.device, surface.format, Default::default()),
             gui: egui_winit::State::new(
                 context,
                 egui::ViewportId::ROOT,
-                &screen.window,
+                &surface.window,
                 Some(scale),
                 None,
-                Some(longest),
+                Some(max_side),
             ),
-            screen,
+            surface,
             input: Input::default(),
             title: String::new(),
             last_frame: Instant::now(),
@@ -91,17 +89,19 @@ impl<M: Mode> Open<M> {
     /// Returns whether the window stays open.
     fn frame(&mut self) -> Result<bool, ViewerError> {
         let (now, context, mut outcome) = (Instant::now(), self.gui.egui_ctx().clone(), Ok(true));
-        let (raw, elapsed) = (
-            self.gui.take_egui_input(&self.screen.window),
-            now - std::mem::replace(&mut self.last_frame, now),
+        let raw = self.gui.take_egui_input(&self.surface.window);
+        let elapsed = now - std::mem::replace(&mut self.last_frame, now);
+        self.input.begin(
+            &raw,
+            elapsed.min(MAX_FRAME_TIME).as_secs_f32(),
+            context.egui_wants_keyboard_input(),
         );
-        self.input.begin(&raw, elapsed.min(LONGEST_FRAME).as_secs_f32(), context.egui_wants_keyboard_input());
-        let mut output = context.run_ui(raw, |ui| outcome = self.mode.update(ui, &mut self.input));
+        let mut output = context.run_ui(raw, |ui| outcome = self.app.update(ui, &mut self.input));
         self.input.wants_to_close = false;
-        self.gui.handle_platform_output(&self.screen.window, std::mem::take(&mut output.platform_output));
-        let Gpu { device, queue, .. } = self.screen.gpu.clone();
+        self.gui.handle_platform_output(&self.surface.window, std::mem::take(&mut output.platform_output));
+        let Gpu { device, queue, .. } = self.surface.gpu.clone();
         for (id, deltas) in output.textures_delta.set.drain() {
-            deltas.iter().for_each(|delta| self.painter.update_texture(&device, &queue, id, delta));
+            deltas.iter().for_each(|delta| self.gui_renderer.update_texture(&device, &queue, id, delta));
         }
         let (freed, pixels_per_point) =
             (std::mem::take(&mut output.textures_delta.free), output.pixels_per_point);
@@ -109,14 +109,14 @@ impl<M: Mode> Open<M> {
         if !outcome? {
             return Ok(false);
         }
-        let was_shown = self.screen.present(|target| {
-            self.mode.draw(target)?;
+        let was_shown = self.surface.present(|target| {
+            self.app.draw(target)?;
             let size = egui_wgpu::ScreenDescriptor {
                 size_in_pixels: [target.texture().width(), target.texture().height()],
                 pixels_per_point,
             };
             let mut encoder = device.create_command_encoder(&Default::default());
-            let uploads = self.painter.update_buffers(&device, &queue, &mut encoder, &shapes, &size);
+            let uploads = self.gui_renderer.update_buffers(&device, &queue, &mut encoder, &shapes, &size);
             let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
             let color_attachments = &[Some(wgpu::RenderPassColorAttachment {
                 view: target,
@@ -124,16 +124,8 @@ impl<M: Mode> Open<M> {
                 resolve_target: None,
                 ops,
             })];
-            self.painter.render(
-                &mut encoder
-                    .begin_render_pass(&wgpu::RenderPassDescriptor {
-                        color_attachments,
-                        ..Default::default()
-                    })
-                    .forget_lifetime(),
-                &shapes,
-                &size,
-            );
+            let pass = wgpu::RenderPassDescriptor { color_attachments, ..Default::default() };
+            self.gui_renderer.render(&mut encoder.begin_render_pass(&pass).forget_lifetime(), &shapes, &size);
             queue.submit(uploads.into_iter().chain([encoder.finish()]));
             Ok(())
         })?;
@@ -142,18 +134,18 @@ impl<M: Mode> Open<M> {
             queue.submit([]);
             self.next_frame = now + HIDDEN_WAIT;
         }
-        freed.iter().for_each(|id| self.painter.free_texture(id));
-        let title = format!("Thalweg: {}", self.mode.title());
+        freed.iter().for_each(|id| self.gui_renderer.free_texture(id));
+        let title = format!("Thalweg: {}", self.app.title());
         if title != self.title {
-            self.screen.window.set_title(&title);
+            self.surface.window.set_title(&title);
             self.title = title;
         }
         Ok(true)
     }
 }
 
-impl<M: Mode, F> Shell<M, F> {
-    fn follow(&mut self, events: &ActiveEventLoop, stays_open: Result<bool, ViewerError>) {
+impl<M: App, F> Handler<M, F> {
+    fn exit_unless_open(&mut self, events: &ActiveEventLoop, stays_open: Result<bool, ViewerError>) {
         if !matches!(stays_open, Ok(true)) {
             self.outcome = stays_open.map(drop);
             events.exit();
@@ -161,11 +153,11 @@ impl<M: Mode, F> Shell<M, F> {
     }
 }
 
-impl<M: Mode, F: FnOnce(&Gpu) -> Result<M, ViewerError>> ApplicationHandler for Shell<M, F> {
+impl<M: App, F: FnOnce(&Gpu) -> Result<M, ViewerError>> ApplicationHandler for Handler<M, F> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if let Some(make) = self.make.take() {
-            let opened = Open::new(events, make).map(|open| self.open = Some(open));
-            self.follow(events, opened.map(|()| true));
+        if let Some(make_app) = self.make_app.take() {
+            let opened = OpenWindow::new(events, make_app).map(|open| self.open = Some(open));
+            self.exit_unless_open(events, opened.map(|()| true));
         }
     }
 
@@ -173,19 +165,19 @@ impl<M: Mode, F: FnOnce(&Gpu) -> Result<M, ViewerError>> ApplicationHandler for 
         let Some(open) = self.open.as_mut().filter(|_| !events.exiting()) else { return };
         let stays_open = match event {
             WindowEvent::Destroyed => Ok(false),
-            // A minimised window may get no redraws, and must still answer.
+            // A minimised window may get no redraws, so run a frame here to let the app close or ask about saving.
             WindowEvent::CloseRequested => {
                 open.input.wants_to_close = true;
-                open.screen.window.set_minimized(false);
+                open.surface.window.set_minimized(false);
                 open.frame()
             }
             WindowEvent::RedrawRequested => open.frame(),
             event => {
-                let _ = open.gui.on_window_event(&open.screen.window, &event);
+                let _ = open.gui.on_window_event(&open.surface.window, &event);
                 Ok(true)
             }
         };
-        self.follow(events, stays_open);
+        self.exit_unless_open(events, stays_open);
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
@@ -195,14 +187,14 @@ impl<M: Mode, F: FnOnce(&Gpu) -> Result<M, ViewerError>> ApplicationHandler for 
             }
             Some(open) => {
                 events.set_control_flow(ControlFlow::Wait);
-                open.screen.window.request_redraw();
+                open.surface.window.request_redraw();
             }
             None => {}
         }
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        // The surface must go while the display is still connected.
+        // The surface must be dropped while the display is still connected.
         self.open = None;
     }
 }

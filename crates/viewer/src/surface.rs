@@ -8,9 +8,9 @@ use winit::dpi::LogicalSize;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
-use crate::ViewerError;
+use crate::error::ViewerError;
 
-pub struct Screen {
+pub struct WindowSurface {
     pub gpu: Gpu,
     pub format: wgpu::TextureFormat,
     surface: Option<wgpu::Surface<'static>>,
@@ -29,7 +29,7 @@ fn create_surface(
         .map_err(|_| GpuError::NoAdapter("none can draw in this window".to_owned()))
 }
 
-impl Screen {
+impl WindowSurface {
     pub fn open(events: &ActiveEventLoop) -> Result<Self, ViewerError> {
         let attributes =
             Window::default_attributes().with_title("Thalweg").with_inner_size(LogicalSize::new(1280, 720));
@@ -44,7 +44,7 @@ impl Screen {
         Ok(Gpu::first_that_opens(describe, |instance| {
             let surface = create_surface(&instance, &window)?;
             let gpu = Gpu::open(&instance, Some(&surface))?;
-            // A plain 8-bit format blends as a rendered picture does.
+            // Prefer an 8-bit format that is not sRGB, so that blending matches the pictures of `thalweg render`.
             let formats = surface.get_capabilities(&gpu.adapter).formats;
             let plain = formats.iter().find(|format| {
                 matches!(format, wgpu::TextureFormat::Bgra8Unorm | wgpu::TextureFormat::Rgba8Unorm)
@@ -63,13 +63,14 @@ impl Screen {
         })?)
     }
 
-    /// Has `draw` fill the next picture and shows it. Returns false if the window cannot take one now.
+    /// Calls `draw` on the next frame and shows it. Returns false if the window cannot take one, as when minimised.
     pub fn present(
         &mut self,
         draw: impl FnOnce(&wgpu::TextureView) -> Result<(), GpuError>,
     ) -> Result<bool, GpuError> {
-        let longest = self.gpu.device.limits().max_texture_dimension_2d;
-        let size @ [width, height] = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(longest));
+        let max_side = self.gpu.device.limits().max_texture_dimension_2d;
+        let size @ [width, height] =
+            <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(max_side));
         if width == 0 || height == 0 {
             return Ok(false);
         }
@@ -78,7 +79,7 @@ impl Screen {
             lost => lost.insert(create_surface(&self.instance, &self.window)?),
         };
         if self.configured != Some(size) {
-            let Some(usual) = surface.get_default_config(&self.gpu.adapter, width, height) else {
+            let Some(defaults) = surface.get_default_config(&self.gpu.adapter, width, height) else {
                 return Ok(false);
             };
             surface.configure(
@@ -86,14 +87,15 @@ impl Screen {
                 &wgpu::SurfaceConfiguration {
                     format: self.format,
                     present_mode: wgpu::PresentMode::AutoVsync,
-                    ..usual
+                    ..defaults
                 },
             );
             self.configured = Some(size);
         }
-        let picture = match surface.get_current_texture() {
-            wgpu::CurrentSurfaceTexture::Success(picture)
-            | wgpu::CurrentSurfaceTexture::Suboptimal(picture) => picture,
+        let frame = match surface.get_current_texture() {
+            wgpu::CurrentSurfaceTexture::Success(frame) | wgpu::CurrentSurfaceTexture::Suboptimal(frame) => {
+                frame
+            }
             failure => {
                 self.configured = None;
                 if matches!(failure, wgpu::CurrentSurfaceTexture::Lost) {
@@ -102,9 +104,9 @@ impl Screen {
                 return self.gpu.check().map(|()| false);
             }
         };
-        draw(&picture.texture.create_view(&Default::default()))?;
+        draw(&frame.texture.create_view(&Default::default()))?;
         self.window.pre_present_notify();
-        self.gpu.queue.present(picture);
+        self.gpu.queue.present(frame);
         self.gpu.check().map(|()| true)
     }
 }

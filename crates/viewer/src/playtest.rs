@@ -1,4 +1,4 @@
-//! A playtest: someone wades through the level in first person, and does not know which group they are in.
+//! The window of `thalweg playtest play`. The player wades through the level, and is not told if the flow is on.
 
 use std::cell::Cell;
 
@@ -10,20 +10,21 @@ use thalweg::playtest::{Course, Recorder, RunKind, Step, Walker};
 use thalweg::scene::{BodyKind, Colour, Debris, Material, Shape};
 use thalweg::{Level, Presenter, Problem, Simulation, wgpu};
 
-use crate::ViewerError;
-use crate::camera::{EYE_HEIGHT, Rig};
-use crate::dialogs::notice;
+use crate::camera::{Camera, EYE_HEIGHT};
+use crate::dialogs::show_notice;
+use crate::error::ViewerError;
+use crate::event_loop::App;
 use crate::input::{Action, Input};
-use crate::shell::Mode;
 
-/// Seconds between two lines of the log, and for which the end is shown.
+/// Seconds between two lines of the log, and seconds for which the closing message is shown.
 const LOG_INTERVAL: f32 = 0.25;
-const FAREWELL: f32 = 2.0;
-/// The arrow keys turn as a drag of this many points a second does.
-const TURNING: f32 = 350.0;
+const END_SCREEN_TIME: f32 = 2.0;
+/// How fast the arrow keys turn the camera, as points of mouse drag per second.
+const TURN_RATE: f32 = 350.0;
 const POST: Shape = Shape::Cylinder { radius: 0.25, height: 6.0 };
 
 /// One person's run, ready to start.
+#[doc(alias = "PlaytestRun")]
 pub struct Trial {
     simulation: Simulation,
     course: Course,
@@ -33,7 +34,7 @@ pub struct Trial {
 }
 
 impl Trial {
-    /// Assigns the run to a group. Without flow, the same water stands still.
+    /// Assigns the run to the group with flow or the one without. Without flow, the same water stands still.
     pub fn new(
         level: &Level,
         solution: Solution,
@@ -58,13 +59,13 @@ impl Trial {
     }
 }
 
-pub struct Play<'a> {
-    trial: Trial,
+pub struct PlaytestWindow<'a> {
+    run: Trial,
     presenter: Presenter,
     walker: Walker,
-    rig: Rig,
+    camera: Camera,
     dragged_from: Option<Vec2>,
-    /// The post at the next target, and how many targets came before that.
+    /// The post that marks the next target, and that target's index.
     post: Option<(thalweg::hecs::Entity, usize)>,
     /// Seconds since the first step; none before it.
     time: Option<f32>,
@@ -72,20 +73,20 @@ pub struct Play<'a> {
     completed: &'a Cell<bool>,
 }
 
-impl<'a> Play<'a> {
+impl<'a> PlaytestWindow<'a> {
     pub fn new(
         gpu: &Gpu,
-        trial: Trial,
+        run: Trial,
         quality: Quality,
         completed: &'a Cell<bool>,
     ) -> Result<Self, ViewerError> {
-        let presenter = Presenter::new(&gpu.device, &gpu.queue, &trial.simulation, quality)?;
-        let (walker, rig) = (trial.course.walker(), Rig::facing(trial.course.settings().facing));
+        let presenter = Presenter::new(&gpu.device, &gpu.queue, &run.simulation, quality)?;
+        let (walker, camera) = (run.course.walker(), Camera::facing(run.course.settings().facing));
         Ok(Self {
-            trial,
+            run,
             presenter,
             walker,
-            rig,
+            camera,
             dragged_from: None,
             post: None,
             time: None,
@@ -96,21 +97,21 @@ impl<'a> Play<'a> {
 
     fn log(&mut self, time: f32) -> Result<(), Problem> {
         self.logged_at = time;
-        self.trial.recorder.record(&[Step::new(
+        self.run.recorder.record(&[Step::new(
             time,
             self.walker.position,
-            self.trial.course.remaining(self.walker),
+            self.run.course.remaining(self.walker),
         )])
     }
 
     fn place_post(&mut self) -> Result<(), Problem> {
-        let (simulation, reached) = (&mut self.trial.simulation, self.walker.reached);
+        let (simulation, reached) = (&mut self.run.simulation, self.walker.reached);
         if let Some(area) =
-            self.trial.course.target(self.walker).filter(|_| self.post.is_none_or(|post| post.1 != reached))
+            self.run.course.target(self.walker).filter(|_| self.post.is_none_or(|post| post.1 != reached))
         {
             self.post.into_iter().for_each(|(post, _)| simulation.despawn(post));
             let (min, max) = area.bounds(simulation.level().grid());
-            let route = self.trial.course.route();
+            let route = self.run.course.route();
             let point = if area.inward().is_some() { route[route.len() - 1] } else { min.midpoint(max) };
             let mut post =
                 Debris::new(POST, point.extend(simulation.field().sample(point).surface + 3.1).xzy());
@@ -122,17 +123,18 @@ impl<'a> Play<'a> {
     }
 
     fn walk(&mut self, input: &Input) -> Result<(), Problem> {
-        let wish = self.rig.on_plan(input.stride() + Vec2::Y * input.axis(Key::ArrowUp, Key::ArrowDown));
-        if self.time.is_none() && wish != Vec2::ZERO {
-            self.trial.recorder.start(RunKind::Person, &self.trial.name, self.trial.with_flow)?;
+        let direction =
+            self.camera.world_xz(input.movement() + Vec2::Y * input.axis(Key::ArrowUp, Key::ArrowDown));
+        if self.time.is_none() && direction != Vec2::ZERO {
+            self.run.recorder.start(RunKind::Person, &self.run.name, self.run.with_flow)?;
             self.time = Some(0.0);
             self.log(0.0)?;
         }
         let Some(time) = self.time.map(|time| time + input.seconds) else { return Ok(()) };
         self.time = Some(time);
         if !self.completed.get() {
-            self.walker = self.trial.course.walk(self.walker, wish, input.seconds);
-            self.completed.set(self.trial.course.target(self.walker).is_none());
+            self.walker = self.run.course.walk(self.walker, direction, input.seconds);
+            self.completed.set(self.run.course.target(self.walker).is_none());
             if self.completed.get() || time - self.logged_at >= LOG_INTERVAL {
                 self.log(time)?;
             }
@@ -141,7 +143,7 @@ impl<'a> Play<'a> {
     }
 }
 
-impl Mode for Play<'_> {
+impl App for PlaytestWindow<'_> {
     fn update(&mut self, ui: &mut egui::Ui, input: &mut Input) -> Result<bool, ViewerError> {
         for &action in &input.actions {
             match action {
@@ -149,23 +151,23 @@ impl Mode for Play<'_> {
                 Action::Move(to) => self
                     .dragged_from
                     .iter_mut()
-                    .for_each(|from| self.rig.turn(to - std::mem::replace(from, to))),
+                    .for_each(|from| self.camera.turn(to - std::mem::replace(from, to))),
                 Action::Release => self.dragged_from = None,
                 _ => {}
             }
         }
-        self.rig.turn(Vec2::X * input.axis(Key::ArrowLeft, Key::ArrowRight) * TURNING * input.seconds);
+        self.camera.turn(Vec2::X * input.axis(Key::ArrowLeft, Key::ArrowRight) * TURN_RATE * input.seconds);
         self.walk(input)?;
         self.place_post()?;
-        self.trial.simulation.advance(input.seconds.into());
-        let (point, level) = (self.walker.position, self.trial.simulation.level());
-        // Beside a wall, a blend of heights would lift the eye.
+        self.run.simulation.advance(input.seconds.into());
+        let (point, level) = (self.walker.position, self.run.simulation.level());
+        // Beside a wall, the interpolated height would lift the eye, so the nearest texel's height caps it.
         let floor = level.bed().values()[level.grid().nearest(point)].min(level.bed().sample(point));
         let eye = vec3(point.x, floor + EYE_HEIGHT, point.y);
-        self.rig.eye = eye
+        self.camera.eye = eye
             + Vec3::Y
                 * if self.time.is_some() {
-                    (self.rig.eye.y - eye.y) * (-10.0 * input.seconds).exp()
+                    (self.camera.eye.y - eye.y) * (-10.0 * input.seconds).exp()
                 } else {
                     0.0
                 };
@@ -177,14 +179,15 @@ impl Mode for Play<'_> {
             _ => self.completed.get().then_some("You found it. Thank you."),
         };
         text.into_iter()
-            .for_each(|text| notice(ui, Align2::CENTER_BOTTOM, RichText::new(text).size(20.0).strong()));
-        let is_over = self.completed.get() && self.time.is_some_and(|time| time > self.logged_at + FAREWELL);
+            .for_each(|text| show_notice(ui, Align2::CENTER_BOTTOM, RichText::new(text).size(20.0).strong()));
+        let is_over =
+            self.completed.get() && self.time.is_some_and(|time| time > self.logged_at + END_SCREEN_TIME);
         Ok(!(is_over || input.wants_to_close || input.pressed(Key::Escape)))
     }
 
     fn draw(&mut self, target: &wgpu::TextureView) -> Result<(), GpuError> {
-        let view: View = self.rig.view();
-        self.presenter.draw(&self.trial.simulation, view, Show::Final, target)
+        let view: View = self.camera.view();
+        self.presenter.draw(&self.run.simulation, view, Show::Final, target)
     }
 
     fn title(&self) -> String {

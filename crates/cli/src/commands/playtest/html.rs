@@ -1,9 +1,9 @@
-//! The report as one page that needs no other file, and runs no script.
+//! The report as one HTML page that needs no other file, and runs no script.
 
 use thalweg::glam::Vec2;
 use thalweg::playtest::{Log, Outcome, Plan, Run};
 
-use super::report::Group;
+use super::group::Group;
 
 /// Most runs that are drawn on a map, or listed.
 const MOST_SHOWN: usize = 200;
@@ -105,7 +105,7 @@ fn section(group: &Group<'_>, plan: Option<&Plan>) -> String {
             group.notes.iter().map(|note| format!("<p class=\"note\">{}</p>\n", escaped(note)))
         ),
         escaped(&group.statement),
-        table(super::table(&group.comparison).into_iter().map(Vec::from)),
+        table(super::table::rows(&group.comparison).into_iter().map(Vec::from)),
         String::from_iter(plan.into_iter().flat_map(|plan| [true, false].map(|with_flow| map(
             plan,
             &group.runs,
@@ -116,7 +116,7 @@ fn section(group: &Group<'_>, plan: Option<&Plan>) -> String {
     )
 }
 
-pub fn html(groups: &[Group<'_>], log: &Log) -> String {
+pub fn page(groups: &[Group<'_>], log: &Log) -> String {
     format!(
         "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\

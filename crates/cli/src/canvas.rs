@@ -1,45 +1,45 @@
-//! Drawing lines, marks and words on a picture.
+//! Drawing lines, shapes and text on a picture, on the CPU.
 
 use ab_glyph::{Font, FontRef, ScaleFont};
 use image::RgbaImage;
 use thalweg::glam::{Vec2, Vec3, vec2};
 
-pub struct Sketch<'a> {
+pub struct Canvas<'a> {
     picture: &'a mut RgbaImage,
     font: FontRef<'static>,
     /// The height of a line of text, in pixels.
-    line: f32,
+    line_height: f32,
 }
 
-impl<'a> Sketch<'a> {
-    pub fn on(picture: &'a mut RgbaImage, line: f32) -> Self {
+impl<'a> Canvas<'a> {
+    pub fn new(picture: &'a mut RgbaImage, line_height: f32) -> Self {
         Self {
             picture,
             font: FontRef::try_from_slice(epaint_default_fonts::HACK_REGULAR)
                 .expect("the built-in font is sound"),
-            line,
+            line_height,
         }
     }
 
-    fn blend(&mut self, at: Vec2, colour: Vec3, cover: f32) {
+    fn blend(&mut self, at: Vec2, colour: Vec3, coverage: f32) {
         if let Some(pixel) = self.picture.get_pixel_mut_checked(at.x as i32 as u32, at.y as i32 as u32) {
             for (channel, value) in pixel.0.iter_mut().zip(colour.to_array()) {
-                *channel = (f32::from(*channel) * (1.0 - cover) + 255.0 * value * cover).round() as u8;
+                *channel = (f32::from(*channel) * (1.0 - coverage) + 255.0 * value * coverage).round() as u8;
             }
         }
     }
 
-    /// `paint` is given each pixel's centre, from the corner, and says its colour and cover.
+    /// Fills a rectangle. `paint` gets each pixel centre's offset from `corner`, and returns colour and coverage.
     pub fn fill(&mut self, corner: Vec2, size: Vec2, paint: impl Fn(Vec2) -> (Vec3, f32)) {
         for offset in
             (0..size.y as u32).flat_map(|y| (0..size.x as u32).map(move |x| vec2(x as f32, y as f32)))
         {
-            let (colour, cover) = paint(offset + 0.5);
-            self.blend(corner + offset, colour, cover.clamp(0.0, 1.0));
+            let (colour, coverage) = paint(offset + 0.5);
+            self.blend(corner + offset, colour, coverage.clamp(0.0, 1.0));
         }
     }
 
-    /// A line with round ends; from a point to itself, a disc.
+    /// Draws a line with round ends. If `from` equals `to`, that is a disc.
     pub fn stroke(&mut self, from: Vec2, to: Vec2, width: f32, colour: Vec3) {
         let (corner, run) = ((from.min(to) - width).floor(), to - from);
         self.fill(corner, run.abs() + 2.0 * width + 2.0, |offset| {
@@ -59,19 +59,19 @@ impl<'a> Sketch<'a> {
             .for_each(|start| self.stroke(start, to, width, colour));
     }
 
-    /// Writes a line under `anchor`. `align` is 0 to start there and 1 to end there.
-    pub fn write(&mut self, text: &str, anchor: Vec2, align: f32, colour: Vec3) {
-        let font = self.font.clone().into_scaled(self.line);
+    /// Draws one line of text below `anchor`. `align` is 0 for left, 0.5 for centred and 1 for right.
+    pub fn text(&mut self, text: &str, anchor: Vec2, align: f32, colour: Vec3) {
+        let font = self.font.clone().into_scaled(self.line_height);
         let advance = font.h_advance(font.glyph_id('0')).round();
         let start = (anchor + vec2(-align * advance * text.chars().count() as f32, font.ascent())).round();
         for (index, character) in text.chars().enumerate() {
             let glyph = font
                 .glyph_id(character)
-                .with_scale_and_position(self.line, (start.x + advance * index as f32, start.y));
+                .with_scale_and_position(self.line_height, (start.x + advance * index as f32, start.y));
             if let Some(outline) = font.outline_glyph(glyph) {
                 let corner = outline.px_bounds().min;
-                outline.draw(|x, y, cover| {
-                    self.blend(vec2(corner.x + x as f32, corner.y + y as f32), colour, cover.min(1.0))
+                outline.draw(|x, y, coverage| {
+                    self.blend(vec2(corner.x + x as f32, corner.y + y as f32), colour, coverage.min(1.0))
                 });
             }
         }

@@ -1,4 +1,4 @@
-//! Painting a flow map over a picture, which flows as it is painted.
+//! The window of `thalweg paint`: the user paints a flow map over a picture, and sees the picture flow.
 
 use std::path::{Path, PathBuf};
 
@@ -11,16 +11,17 @@ use thalweg::gpu::GpuError;
 use thalweg::scene::{FlowMap, files};
 use thalweg::{Problem, wgpu};
 
-use crate::ViewerError;
-use crate::dialogs::{Answer, Question, Stamp, stamp};
-use crate::input::{Action, Input, from_point, is_on_picture, to_point};
-use crate::shell::Mode;
+use crate::dialogs::{Answer, Question};
+use crate::error::ViewerError;
+use crate::event_loop::App;
+use crate::file_stamp::{FileStamp, file_stamp};
+use crate::input::{Action, Input, from_point, is_in_viewport, to_point};
 
-/// Most pixels along the longer side of the live picture, and of a new map.
+/// The longest side, in pixels, of the animated preview and of a new map.
 const PREVIEW_SIDE: f32 = 720.0;
 const MAP_SIDE: f32 = 1024.0;
 /// Most bytes that are kept for undoing.
-const MOST_UNDO_BYTES: usize = 1 << 29;
+const MAX_UNDO_BYTES: usize = 1 << 29;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Brush {
@@ -36,20 +37,21 @@ const BRUSHES: [(Brush, &str, Key); 3] = [
 ];
 
 /// A picture, and the flow map that is being painted for it.
+#[doc(alias("PaintWindow", "Canvas", "FlowPainter"))]
 pub struct Easel {
     animation: Animation,
-    /// Right and down, where 1 is full strength, on a grid of its own pixels.
+    /// One vector for each pixel of the map: x is right, y is down, and a length of 1 is full strength.
     flow: Map<Vec2>,
     saved: Map<Vec2>,
-    undone: Vec<Map<Vec2>>,
-    done: Vec<Map<Vec2>>,
+    redo_stack: Vec<Map<Vec2>>,
+    undo_stack: Vec<Map<Vec2>>,
     output: PathBuf,
-    on_disk: Stamp,
+    on_disk: FileStamp,
     encoding: Encoding,
     texture: Option<egui::TextureHandle>,
     phase: f32,
     brush: Brush,
-    /// As a share of the longer side.
+    /// The brush's radius, as a fraction of the map's longer side.
     radius: f32,
     strength: f32,
     shows_arrows: bool,
@@ -65,7 +67,7 @@ impl Easel {
         files::expect_extension(output, &["png"])?;
         files::refuse_overwriting(output, &[picture.to_owned()])?;
         let (whole, encoding, on_disk) =
-            (files::read_picture(picture)?, Encoding::new(convention, 1.0), stamp(output));
+            (files::read_picture(picture)?, Encoding::new(convention, 1.0), file_stamp(output));
         let size = UVec2::from(whole.dimensions()).as_vec2();
         let within = |side: f32| (size * (side / size.max_element()).min(1.0)).round().max(Vec2::ONE);
         let given =
@@ -73,21 +75,17 @@ impl Easel {
         let pixels = given
             .as_ref()
             .map_or(within(MAP_SIDE), |map| vec2(map.grid().columns() as f32, map.grid().rows() as f32));
-        let blame = |fault: thalweg::flow::Invalid| Problem::new(picture, fault.problem, fault.cure);
-        let grid = Grid::new(pixels.x as usize, pixels.y as usize, pixels).map_err(blame)?;
+        let to_problem = |fault: thalweg::flow::Invalid| Problem::new(picture, fault.problem, fault.cure);
+        let grid = Grid::new(pixels.x as usize, pixels.y as usize, pixels).map_err(to_problem)?;
         let flow = given.map_or_else(|| Map::filled(grid, Vec2::ZERO), |map| map.averaged_onto(grid));
-        let preview = imageops::resize(
-            &whole,
-            within(PREVIEW_SIDE).x as u32,
-            within(PREVIEW_SIDE).y as u32,
-            FilterType::Triangle,
-        );
+        let [width, height] = within(PREVIEW_SIDE).as_uvec2().to_array();
+        let preview = imageops::resize(&whole, width, height, FilterType::Triangle);
         Ok(Self {
-            animation: Animation::new(&preview, &flow).map_err(blame)?,
+            animation: Animation::new(&preview, &flow).map_err(to_problem)?,
             saved: flow.clone(),
             flow,
-            undone: Vec::new(),
-            done: Vec::new(),
+            redo_stack: Vec::new(),
+            undo_stack: Vec::new(),
             output: output.to_owned(),
             on_disk,
             encoding,
@@ -106,38 +104,41 @@ impl Easel {
 
     /// Drags the brush between two points of the map.
     fn stroke(&mut self, from: Vec2, to: Vec2, is_reversed: bool) {
-        let (grid, way) = (self.flow.grid(), (to - from).normalize_or_zero());
+        let (grid, direction) = (self.flow.grid(), (to - from).normalize_or_zero());
         let radius = (self.radius * grid.size().max_element()).max(1.5);
         let dabs = (4.0 * from.distance(to) / radius).ceil().max(1.0);
-        // A comb takes hold over a quarter of its radius, however the pointer's moves were cut up.
-        let hold =
+        // Scale each comb dab by the distance it covers, so that a stroke does not depend on the event rate.
+        let opacity =
             if self.brush == Brush::Comb { (4.0 * from.distance(to) / dabs / radius).min(1.0) } else { 0.5 };
         for centre in (1..=dabs as u32).map(|dab| from.lerp(to, dab as f32 / dabs)) {
             for texel in grid.touching(centre - radius, centre + radius) {
                 let offset = (grid.centre(texel) - centre) / radius;
-                let wish = match self.brush {
-                    Brush::Comb => way,
+                let wanted = match self.brush {
+                    Brush::Comb => direction,
                     Brush::Swirl => (3.0 * offset.perp()).clamp_length_max(1.0),
                     Brush::Calm => Vec2::ZERO,
                 };
-                let own = &mut self.flow.values_mut()[texel];
-                *own = own.lerp(
-                    wish * if is_reversed { -self.strength } else { self.strength },
-                    hold * smoothstep(1.0, 0.4, offset.length()),
+                let velocity = &mut self.flow.values_mut()[texel];
+                *velocity = velocity.lerp(
+                    wanted * if is_reversed { -self.strength } else { self.strength },
+                    opacity * smoothstep(1.0, 0.4, offset.length()),
                 );
             }
         }
     }
 
-    fn step_through_history(&mut self, is_undo: bool) {
-        let (from, to) =
-            if is_undo { (&mut self.done, &mut self.undone) } else { (&mut self.undone, &mut self.done) };
+    fn undo_or_redo(&mut self, is_undo: bool) {
+        let (from, to) = if is_undo {
+            (&mut self.undo_stack, &mut self.redo_stack)
+        } else {
+            (&mut self.redo_stack, &mut self.undo_stack)
+        };
         to.extend(from.pop().map(|flow| std::mem::replace(&mut self.flow, flow)));
         self.animation.set_flow(&self.flow);
     }
 
     fn save(&mut self, overwrites: bool) {
-        if !overwrites && stamp(&self.output).is_some_and(|now| Some(now) != self.on_disk) {
+        if !overwrites && file_stamp(&self.output).is_some_and(|now| Some(now) != self.on_disk) {
             return self.question = Some(Question::Overwrite);
         }
         let map = self.encoding.encode(&self.flow);
@@ -145,7 +146,7 @@ impl Easel {
             map.write_to(out, image::ImageFormat::Png).map_err(std::io::Error::other)
         }) {
             Ok(()) => {
-                (self.saved, self.on_disk) = (self.flow.clone(), stamp(&self.output));
+                (self.saved, self.on_disk) = (self.flow.clone(), file_stamp(&self.output));
                 format!("wrote {}", self.output.display())
             }
             Err(problem) => problem.to_string(),
@@ -160,30 +161,24 @@ impl Easel {
         ui.add(egui::Slider::new(&mut self.strength, 0.0..=1.0).text("speed"));
         ui.checkbox(&mut self.shows_arrows, "Arrows");
         for (label, is_undo) in [("Undo (Ctrl+Z)", true), ("Redo (Ctrl+Y)", false)] {
-            ui.button(label).clicked().then(|| self.step_through_history(is_undo));
+            ui.button(label).clicked().then(|| self.undo_or_redo(is_undo));
         }
         ui.button("Save the map (Ctrl+S)").clicked().then(|| self.save(false));
         ui.label("Shift paints the other way.");
         ui.label(&self.message);
     }
 
-    fn act(&mut self, ui: &egui::Ui, input: &Input, frame: Rect) {
-        let (scale, is_reversed) = (
-            self.flow.grid().size() / from_point(frame.size().to_pos2()),
-            ui.input(|input| input.modifiers.shift),
-        );
+    fn handle_input(&mut self, ui: &egui::Ui, input: &Input, frame: Rect) {
+        let scale = self.flow.grid().size() / from_point(frame.size().to_pos2());
+        let is_reversed = ui.input(|input| input.modifiers.shift);
         let (on_map, mut has_painted) = (|point: Vec2| (point - from_point(frame.min)) * scale, false);
         for &action in &input.actions {
             match action {
-                Action::Press(PointerButton::Primary, at, _) if is_on_picture(ui, at) => {
-                    self.done.push(self.flow.clone());
-                    self.done.drain(
-                        ..self
-                            .done
-                            .len()
-                            .saturating_sub((MOST_UNDO_BYTES / size_of_val(self.flow.values())).max(1)),
-                    );
-                    self.undone.clear();
+                Action::Press(PointerButton::Primary, at, _) if is_in_viewport(ui, at) => {
+                    self.undo_stack.push(self.flow.clone());
+                    let most = (MAX_UNDO_BYTES / size_of_val(self.flow.values())).max(1);
+                    self.undo_stack.drain(..self.undo_stack.len().saturating_sub(most));
+                    self.redo_stack.clear();
                     self.stroke(on_map(at), on_map(at), is_reversed);
                     (self.stroke_from, has_painted) = (Some(on_map(at)), true);
                 }
@@ -197,9 +192,9 @@ impl Easel {
                     has_painted = true;
                 }
                 Action::Release => self.stroke_from = None,
-                Action::Key(Key::S, held) if held.command => self.save(false),
-                Action::Key(key @ (Key::Z | Key::Y), held) if held.command => {
-                    self.step_through_history(key == Key::Z && !held.shift)
+                Action::Key(Key::S, modifiers) if modifiers.command => self.save(false),
+                Action::Key(key @ (Key::Z | Key::Y), modifiers) if modifiers.command => {
+                    self.undo_or_redo(key == Key::Z && !modifiers.shift)
                 }
                 Action::Key(key, _) => {
                     self.brush =
@@ -229,7 +224,7 @@ impl Easel {
             Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0)),
             Color32::WHITE,
         );
-        let (size, ink) =
+        let (size, outline) =
             (from_point(frame.size().to_pos2()), egui::Stroke::new(1.0, Color32::from_white_alpha(200)));
         let count = (size / 28.0).as_uvec2() * u32::from(self.shows_arrows);
         for share in (0..count.element_product())
@@ -240,16 +235,16 @@ impl Easel {
                 painter.arrow(
                     to_point(from_point(frame.min) + share * size),
                     to_point(22.0 * flow).to_vec2(),
-                    ink,
+                    outline,
                 )
             });
         }
         ui.input(|input| input.pointer.hover_pos())
-            .map(|at| painter.circle_stroke(at, self.radius * size.max_element(), ink));
+            .map(|at| painter.circle_stroke(at, self.radius * size.max_element(), outline));
     }
 }
 
-impl Mode for Easel {
+impl App for Easel {
     fn update(&mut self, ui: &mut egui::Ui, input: &mut Input) -> Result<bool, ViewerError> {
         if let Some(question) = self.question {
             let answer = question.ask(ui, input, &self.output);
@@ -261,12 +256,13 @@ impl Mode for Easel {
             }
         }
         egui::Panel::left("tools").resizable(false).exact_size(230.0).show(ui, |ui| self.panel(ui));
-        let (room, shape) = (ui.available_rect_before_wrap(), self.animation.flow().grid().size());
+        let (available, shape) = (ui.available_rect_before_wrap(), self.animation.flow().grid().size());
         let frame = Rect::from_center_size(
-            room.center(),
-            to_point(shape * (from_point(room.size().to_pos2()) / shape).min_element().max(1e-3)).to_vec2(),
+            available.center(),
+            to_point(shape * (from_point(available.size().to_pos2()) / shape).min_element().max(1e-3))
+                .to_vec2(),
         );
-        self.act(ui, input, frame);
+        self.handle_input(ui, input, frame);
         self.phase += input.seconds / 1.5;
         self.show_picture(ui, frame);
         if input.wants_to_close || input.pressed(Key::Escape) {
@@ -286,7 +282,7 @@ impl Mode for Easel {
             "{} (painting{}{})",
             self.output.display(),
             if self.flow == self.saved { "" } else { ", edited" },
-            Question::word(self.question)
+            Question::title_suffix(self.question)
         )
     }
 }

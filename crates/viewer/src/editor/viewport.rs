@@ -1,12 +1,12 @@
-//! The running simulation, and what draws it.
+//! The editor's 3D view: the running simulation, its playback settings, and the presenter that draws it.
 
 use thalweg::gpu::{Capture, Gpu, GpuError, Quality, Show, View};
 use thalweg::{Presenter, Simulation, wgpu};
 
 use super::rebuild::Change;
-use super::shaders::Sources;
+use super::shader_reload::Sources;
 
-pub struct Stage {
+pub struct Viewport {
     pub gpu: Gpu,
     pub simulation: Simulation,
     pub presenter: Presenter,
@@ -20,7 +20,7 @@ pub struct Stage {
     last_view: View,
 }
 
-impl Stage {
+impl Viewport {
     pub fn new(gpu: &Gpu, simulation: Simulation, quality: Quality) -> Result<Self, GpuError> {
         let presenter = Presenter::new(&gpu.device, &gpu.queue, &simulation, quality)?;
         Ok(Self {
@@ -41,14 +41,15 @@ impl Stage {
         Presenter::new(&self.gpu.device, &self.gpu.queue, simulation, quality)
     }
 
-    /// If this fails, what was running still is.
-    pub fn apply(&mut self, change: Change, made: Option<(Presenter, Quality)>) -> Result<(), GpuError> {
+    /// Swaps in a rebuilt level, with the worker's presenter if `prepared`. A failure changes nothing.
+    pub fn apply(&mut self, change: Change, prepared: Option<(Presenter, Quality)>) -> Result<(), GpuError> {
         let (level, field) = match change {
             Change::Look(level) => (level, None),
             Change::Flow(level, field) => (level, Some(field)),
             Change::Whole(simulation) => {
-                let made = made.filter(|made| made.1 == self.quality).map(|made| Ok(made.0));
-                let presenter = made.unwrap_or_else(|| self.presenter_for(&simulation, self.quality))?;
+                let prepared =
+                    prepared.filter(|prepared| prepared.1 == self.quality).map(|prepared| Ok(prepared.0));
+                let presenter = prepared.unwrap_or_else(|| self.presenter_for(&simulation, self.quality))?;
                 let mut old = std::mem::replace(&mut self.presenter, presenter);
                 self.presenter.renderer().inherit_caches(old.renderer());
                 self.simulation = *simulation;
@@ -64,7 +65,7 @@ impl Stage {
     pub fn try_shaders(&mut self, sources: Sources) -> Result<(), String> {
         let (before, scope) =
             (sources.install(), self.gpu.device.push_error_scope(wgpu::ErrorFilter::Validation));
-        let trial = self.presenter_for(&self.simulation, self.quality).and_then(|mut presenter| {
+        let attempt = self.presenter_for(&self.simulation, self.quality).and_then(|mut presenter| {
             presenter.draw(
                 &self.simulation,
                 self.last_view,
@@ -74,7 +75,7 @@ impl Stage {
             Ok(presenter)
         });
         match pollster::block_on(scope.pop())
-            .map_or(trial.map_err(|error| error.to_string()), |error| Err(error.to_string()))
+            .map_or(attempt.map_err(|error| error.to_string()), |error| Err(error.to_string()))
         {
             Ok(presenter) => self.presenter = presenter,
             Err(error) => {

@@ -1,0 +1,98 @@
+//! Handles: the dots that stand for items of the scene file, so that the mouse can move and delete them.
+
+use thalweg::flow::{Area, Guide};
+use thalweg::glam::{Vec2, Vec3};
+use thalweg::scene::Flow;
+use thalweg::{Level, Simulation};
+
+use crate::editor::picking::{CursorRay, on_water};
+use crate::editor::scene_file::SceneFile;
+
+/// A handle is picked within this many points of the cursor.
+const PICK_RADIUS: f32 = 12.0;
+
+#[derive(Clone, Copy)]
+pub enum HandleValue {
+    Point,
+    Area(Area),
+    Position,
+}
+
+/// An item of the scene file that has a position in the level.
+#[derive(Clone)]
+pub struct Handle {
+    pub label: &'static str,
+    pub position: Vec3,
+    /// Paths in the scene file: the item that Delete removes, and the setting that dragging changes.
+    item: String,
+    pub setting: String,
+    pub value: HandleValue,
+}
+
+pub fn guides(level: &Level) -> &[Guide] {
+    if let Flow::Steered(steered) = level.flow() { &steered.guides } else { &[] }
+}
+
+/// Every handle in the level. Props have none here, because `pick` finds them with a ray cast.
+pub fn all(simulation: &Simulation) -> Vec<Handle> {
+    let (level, mut found) = (simulation.level(), Vec::new());
+    let mut add = |label, point: Vec2, item: String, setting: String, value| {
+        found.push(Handle { label, position: on_water(simulation, point), item, setting, value })
+    };
+    for (index, guide) in guides(level).iter().enumerate() {
+        for (place, &point) in guide.points.iter().enumerate() {
+            let whole = format!("water.flow.guides[{index}]");
+            let setting = format!("{whole}.points[{place}]");
+            let item = if guide.points.len() > 2 { setting.clone() } else { whole };
+            add("", point, item, setting, HandleValue::Point);
+        }
+    }
+    let (inflows, outflows) = level.flow().ports();
+    let mut areas = vec![
+        ("inflow", "inflows", Vec::from_iter(inflows.iter().map(|port| port.area))),
+        ("outflow", "outflows", outflows.iter().map(|port| port.area).collect()),
+    ];
+    if let Flow::Steered(steered) = level.flow() {
+        areas.push(("calm", "calms", steered.calms.iter().map(|calm| calm.area).collect()));
+        for (index, vortex) in steered.vortices.iter().enumerate() {
+            let item = format!("water.flow.vortices[{index}]");
+            add("eddy", vortex.at, item.clone(), format!("{item}.at"), HandleValue::Point);
+        }
+    }
+    for (label, list, areas) in areas {
+        for (index, area) in areas.into_iter().enumerate() {
+            let ((min, max), item) = (area.bounds(level.grid()), format!("water.flow.{list}[{index}]"));
+            add(label, min.midpoint(max), item.clone(), format!("{item}.area"), HandleValue::Area(area));
+        }
+    }
+    found
+}
+
+pub fn pick(simulation: &Simulation, ray: CursorRay) -> Option<Handle> {
+    let near = all(simulation)
+        .into_iter()
+        .filter_map(|handle| Some((ray.projection.project(handle.position)?.distance(ray.cursor), handle)));
+    let dot = near
+        .filter(|(distance, _)| *distance < PICK_RADIUS)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, handle)| handle);
+    dot.or_else(|| {
+        let entity = simulation.cast_ray(ray.projection.eye, ray.direction)?.entity?;
+        let position = simulation.world.get::<&thalweg::ecs::Pose>(entity).ok()?.position;
+        let index = simulation.level().scene().props.iter().position(|prop| prop.at == position)?;
+        let item = format!("props[{index}]");
+        Some(Handle {
+            label: "prop",
+            position,
+            setting: format!("{item}.at"),
+            item,
+            value: HandleValue::Position,
+        })
+    })
+}
+
+pub fn remove(file: &mut SceneFile, simulation: &Simulation, ray: CursorRay) {
+    if let Some(handle) = pick(simulation, ray).filter(|_| simulation.level().text() == file.text) {
+        file.edit(|document| document.remove(&handle.item));
+    }
+}
