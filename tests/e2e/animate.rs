@@ -35,8 +35,9 @@ fn a_derived_flow_runs_round_a_glow_or_out_of_it() {
 #[test]
 fn the_loop_has_no_seam_follows_its_map_and_spares_the_mask() {
     let folder = Folder::new();
-    let grain =
-        RgbaImage::from_fn(128, 64, |x, y| Rgba([thalweg::flow::noise::hash(128 * y + x) as u8, 0, 0, 255]));
+    let grain = RgbaImage::from_fn(128, 64, |x, y| {
+        Rgba([thalweg::flow::internal::noise::hash(128 * y + x) as u8, 0, 0, 255])
+    });
     grain.save(folder.path("in.png")).unwrap();
     RgbImage::from_pixel(1, 1, Rgb([255, 128, 0])).save(folder.path("map.png")).unwrap();
     RgbImage::from_fn(128, 64, |_, y| Rgb([if y < 16 { 255 } else { 0 }; 3]))

@@ -1,7 +1,7 @@
 //! Routes, forks, guides, bots and reports.
 
 use serde_json::Value;
-use thalweg::flow::noise::Random;
+use thalweg::flow::internal::noise::Random;
 use thalweg::glam::{Vec2, vec2};
 use thalweg::playtest::{Audit, Comparison, Course, Outcome, Recorder, RunKind, Step};
 

@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use thalweg::scene::{Document, FlipbookFile, files};
+use thalweg::scene::FlipbookFile;
+use thalweg::scene::internal::{Document, files};
 use thalweg::{Level, Simulation};
 
 use crate::stored::frozen;

@@ -132,7 +132,8 @@ fn scenes_load_however_the_editor_saved_them() {
 fn one_cut_letter_does_not_garble_the_rest_of_a_utf8_file() {
     let folder = Folder::new();
     for bytes in [&b"Zo\xc3\xab\nZo\xc3"[..], b"Zo\xeb\nZo"] {
-        let text = thalweg::scene::files::read_text(&folder.write("runs", bytes).path("runs")).unwrap();
+        let text =
+            thalweg::scene::internal::files::read_text(&folder.write("runs", bytes).path("runs")).unwrap();
         assert_eq!(text.lines().next(), Some("Zoë"));
     }
 }

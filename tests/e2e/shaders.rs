@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use rayon::prelude::*;
-use thalweg::gpu::testing::shared_structs;
+use thalweg::gpu::internal::shared_structs;
 
 type Features = BTreeSet<String>;
 
@@ -100,7 +100,7 @@ fn variants(pass: &str) -> BTreeSet<Features> {
 }
 
 fn parse(pass: &str, features: &[&str]) -> naga::Module {
-    let wgsl = thalweg_shaders::compile_pass(pass, features)
+    let wgsl = thalweg_shaders::internal::compile_pass(pass, features)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {error}"));
     let module = naga::front::wgsl::parse_str(&wgsl)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl)));
@@ -115,13 +115,13 @@ fn features_are_found_in_any_condition_and_through_imports() {
     let source = "@if(!A && (B || C_2)) @location(D) x: f32, @elif (E) { f(G); } @else { }";
     assert_eq!(Vec::from_iter(features_in(source)), ["A", "B", "C_2", "E"]);
     // `shadow` imports `object`, which imports `deform`.
-    assert!(["TERRAIN", "BENT", "PROBE"].iter().all(|name| features_of("shadow").contains(*name)));
+    assert!(["TERRAIN", "DEFORMED", "PROBE"].iter().all(|name| features_of("shadow").contains(*name)));
 }
 
 /// The viewer tries edited shaders on the renderer's own list before it swaps them in.
 #[test]
 fn reloading_tries_every_pass_and_every_feature() {
-    let listed = thalweg::gpu::testing::variants();
+    let listed = thalweg::gpu::internal::variants();
     for pass in passes() {
         assert!(listed.iter().any(|(name, _)| *name == pass), "`variants` lacks the pass {pass}");
         for feature in features_of(&pass) {
@@ -137,7 +137,7 @@ fn every_pass_is_valid_and_its_structs_match_rusts() {
     for pass in passes() {
         all.extend(variants(&pass).into_iter().map(|features| (pass.clone(), features)));
     }
-    for (pass, features) in thalweg::gpu::testing::variants() {
+    for (pass, features) in thalweg::gpu::internal::variants() {
         all.insert((pass.to_owned(), features.into_iter().map(str::to_owned).collect()));
     }
     println!("{} variants", all.len());

@@ -1,6 +1,6 @@
 use thalweg::Simulation;
-use thalweg::scene::Document;
-use thalweg_viewer::{Change, Rebuilder};
+use thalweg::scene::internal::Document;
+use thalweg_viewer::internal::{Change, Rebuilder};
 
 use crate::stopwatch::Stopwatch;
 

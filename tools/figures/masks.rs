@@ -1,4 +1,4 @@
-use thalweg::flow::noise::Random;
+use thalweg::flow::internal::noise::Random;
 use thalweg::glam::vec3;
 use thalweg::gpu::{Gpu, Quality};
 use thalweg::scene::Brush;

@@ -1,3 +1,4 @@
+use thalweg::gpu::internal::RendererExt;
 use thalweg::gpu::{Gpu, Quality, Renderer};
 use thalweg::wgpu::util::DeviceExt;
 use thalweg::{Level, wgpu};
@@ -36,7 +37,7 @@ fn wait(gpu: &Gpu) {
 
 fn bare_step(gpu: &Gpu, count: u32) -> impl FnMut() + Send {
     let (field, device) = (renderer(gpu, 10), &gpu.device);
-    let mut random = thalweg::flow::noise::Random::new(1, 0);
+    let mut random = thalweg::flow::internal::noise::Random::new(1, 0);
     let contents = Vec::from_iter((0..8 * count).flat_map(|_| random.between(0.0, 64.0).to_ne_bytes()));
     let buffer = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
         label: None,

@@ -1,4 +1,4 @@
-use thalweg::flow::noise::Random;
+use thalweg::flow::internal::noise::Random;
 use thalweg::flow::{Area, Grid, Inflow, Map, Outflow, Steered};
 use thalweg::glam::{Vec2, vec2};
 

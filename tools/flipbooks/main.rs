@@ -49,7 +49,8 @@ impl Substance {
             };
             let normal =
                 vec2(rise(Vec2::X / SIDE as f32), rise(Vec2::NEG_Y / SIDE as f32)).extend(1.0).normalize();
-            let margin = thalweg::flow::noise::smoothstep(0.0, 0.06, point.min(1.0 - point).min_element());
+            let margin =
+                thalweg::flow::internal::noise::smoothstep(0.0, 0.06, point.min(1.0 - point).min_element());
             let here = layer.sample(point);
             (normal, here.y / here.x.max(1e-3), (self.opacity)(here.x) * margin)
         };
@@ -71,7 +72,7 @@ impl Substance {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/scene/flipbooks");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/assets/flipbooks");
     for (name, layers, substance) in
         [("smoke", smoke::simulate(), smoke::SMOKE), ("splash", splash::simulate(), splash::WATER)]
     {

@@ -1,7 +1,7 @@
 //! A puff: tracers that swell outward among vortex particles, which carry one another too.
 
 use rayon::prelude::*;
-use thalweg::flow::noise::{Random, smoothstep};
+use thalweg::flow::internal::noise::{Random, smoothstep};
 use thalweg::glam::{Vec3, vec2};
 
 use crate::{FRAMES, Layer, Substance, blank, splat};

@@ -1,7 +1,7 @@
 //! A splash from the side: jets of drops in free flight. Each drop is drawn to its neighbours along the jet,
 //! which breaks the jet into beads as surface tension would.
 
-use thalweg::flow::noise::{Random, smoothstep};
+use thalweg::flow::internal::noise::{Random, smoothstep};
 use thalweg::glam::{Vec2, vec2};
 
 use crate::{FRAMES, Layer, Substance, blank, splat};

@@ -2,7 +2,8 @@
 
 #![no_main]
 
-use thalweg_scene::{Document, FlipbookFile, Level};
+use thalweg_scene::internal::Document;
+use thalweg_scene::{FlipbookFile, Level};
 
 // The command's reader of point lists needs only these from the crates round it.
 extern crate self as thalweg;
@@ -23,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         "a.csv" => points::read(&path).map(drop),
         "a.jsonl" => thalweg_playtest::Log::default().read(&path),
         "book.ron" => FlipbookFile::load(&path).map(drop),
-        _ => thalweg_scene::files::read_text(&path).and_then(|text| {
+        _ => thalweg_scene::internal::files::read_text(&path).and_then(|text| {
             let mut document = Document(text);
             document.set("water.look.foam", "1");
             document.push("props", "()");

@@ -3,8 +3,9 @@
 
 use std::error::Error;
 
+use thalweg::gpu::internal::RendererExt;
 use thalweg::gpu::{Capture, Gpu, Quality, Show, View};
-use thalweg::scene::Document;
+use thalweg::scene::internal::Document;
 use thalweg::{Level, Presenter, Simulation};
 
 #[global_allocator]

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 use thalweg::flow::Progress;
+use thalweg::scene::internal::EmitterExt;
 use thalweg::{Problem, Simulation};
 
 use crate::error::Failure;
@@ -72,7 +73,7 @@ pub fn warn_of_overflows(simulation: &Simulation, presenter: &mut thalweg::Prese
             Problem::new(
                 level.path(),
                 message,
-                format!("raise its `capacity`, which is {}", emitter.room_in(level.scene())),
+                format!("raise its `capacity`, which is {}", emitter.capacity_in(level.scene())),
             ),
         );
     }

@@ -64,11 +64,11 @@ fn silence_mesa_warning() {
     }
 }
 
-#[doc(hidden)]
+/// Runs the command with this process's arguments.
 pub fn main() -> ExitCode {
     silence_mesa_warning();
     // If the handler cannot be set, Ctrl-C still ends the program, but may leave a temporary file.
-    ctrlc::set_handler(|| thalweg::scene::files::abandon_and_exit(INTERRUPTED)).ok();
+    ctrlc::set_handler(|| thalweg::scene::internal::files::abandon_and_exit(INTERRUPTED)).ok();
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

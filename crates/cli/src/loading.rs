@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use thalweg::gpu::View;
-use thalweg::scene::{Camera, files};
+use thalweg::scene::Camera;
+use thalweg::scene::internal::suggest;
 use thalweg::{Problem, Simulation};
 
 use crate::console::{solver_bar, warn};
@@ -21,6 +22,6 @@ pub fn choose_view(simulation: &Simulation, camera: Option<&str>) -> Result<View
     let Some(name) = camera else { return Ok(View::opening(level, simulation.field())) };
     View::named(level, name).ok_or_else(|| {
         let names = level.scene().cameras.iter().map(|camera| camera.name.as_str()).chain([Camera::TOP]);
-        Problem::new(level.path(), format!("has no camera called `{name}`"), files::suggest(name, names))
+        Problem::new(level.path(), format!("has no camera called `{name}`"), suggest(name, names))
     })
 }

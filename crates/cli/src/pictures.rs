@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, DynamicImage, Frame, ImageFormat, RgbaImage};
 use thalweg::Problem;
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
 
 use crate::console;
 use crate::error::Failure;

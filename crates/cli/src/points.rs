@@ -4,7 +4,7 @@ use std::path::Path;
 
 use thalweg::Problem;
 use thalweg::glam::{Vec2, vec2};
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
 
 /// The error values that spreadsheets write in cells. They start with `#`, but must not be read as comments.
 const CELL_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];

@@ -1,4 +1,4 @@
-/// Fixed steps under a time that runs freely.
+/// A fixed-timestep clock, with a display time that may lie between two steps.
 ///
 /// The simulation is always at the first step that is not before [`time`](Self::time), and what is
 /// shown is blended back from there. Results therefore do not depend on the frame rate.
@@ -28,6 +28,7 @@ impl Clock {
     }
 
     /// Where the time to show lies between the last step but one (0) and the last (1).
+    #[doc(alias = "alpha")]
     pub fn blend(&self) -> f32 {
         (1.0 - (self.simulated_time() - self.time) / Self::STEP).clamp(0.0, 1.0) as f32
     }
@@ -39,16 +40,16 @@ impl Clock {
 
     /// The steps still to take before `time` can be shown.
     pub(crate) fn steps_until(&self, time: f64) -> u64 {
-        // The allowance keeps a sum of frame times that is a hair over a step from costing another.
+        // The tolerance stops rounding error in a sum of frame times from causing an extra step.
         ((time / Self::STEP - 1e-4).ceil() as u64).saturating_sub(self.steps)
     }
 
-    pub(crate) fn count(&mut self, steps: u64) {
+    pub(crate) fn add_steps(&mut self, steps: u64) {
         self.steps += steps;
         self.time = self.simulated_time();
     }
 
-    pub(crate) fn show(&mut self, time: f64) {
+    pub(crate) fn set_display_time(&mut self, time: f64) {
         self.time = time;
     }
 }

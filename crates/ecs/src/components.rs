@@ -9,8 +9,9 @@ use thalweg_scene::{Colour, Form, Mask, MaskSettings, Material, Shape};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Name(pub String);
 
-/// Where an entity is after the latest step. To move one that has a [`Body`], move that.
+/// Where an entity is after the latest step. To move one that has a [`Body`], move the body.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[doc(alias = "Transform")]
 pub struct Pose {
     /// In metres.
     pub position: Vec3,
@@ -28,10 +29,13 @@ impl Pose {
     }
 
     /// A point in the world, in the entity's own space.
+    #[doc(alias = "to_local")]
     pub fn to_own(&self, point: Vec3) -> Vec3 {
         self.rotation.inverse() * (point - self.position)
     }
+
     /// The pose `share` of the way from this one to `next`.
+    #[doc(alias = "lerp")]
     pub fn blended(self, next: Self, share: f32) -> Self {
         Self {
             position: self.position.lerp(next.position, share),
@@ -39,7 +43,7 @@ impl Pose {
         }
     }
 
-    pub(crate) fn rigid(self) -> rapier3d::math::Pose {
+    pub(crate) fn to_rapier(self) -> rapier3d::math::Pose {
         rapier3d::math::Pose::from_parts(self.position, self.rotation)
     }
 }
@@ -62,6 +66,7 @@ pub struct Drifter;
 
 /// Marks what has left the level, or has been isolated. Its body is disabled and it is not drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(alias = "Disabled")]
 pub struct Departed;
 
 /// How an entity is drawn.
@@ -78,10 +83,10 @@ pub struct Appearance {
     pub mask: Option<Arc<Mask>>,
 }
 
-/// On every entity that the simulation made.
+/// How a prop, a piece of debris or a wader was spawned. Snapshots rebuild its mesh and mask from this.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Origin {
-    /// Counts up, so that there is an order that does not depend on how entities are stored.
+pub(crate) struct SpawnInfo {
+    /// Rises with each spawn. Sorting by it gives an order that does not depend on how hecs stores entities.
     pub serial: u64,
     pub shape: Shape,
     pub is_prop: bool,
@@ -91,7 +96,7 @@ pub(crate) struct Origin {
     pub mask: Option<MaskSettings>,
 }
 
-/// What is remembered of a moving entity, to tell when something has happened to it.
+/// A moving entity's state in the previous step. Events are detected by comparing with it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Tracking {

@@ -1,5 +1,8 @@
 //! Thalweg's simulation: hecs components, systems as plain functions, and the fixed clock.
 //!
+//! Each system takes only the state that it uses, and none sees [`Simulation`], which owns that state.
+//! `simulation/schedule.rs` calls the systems in order.
+//!
 //! ```
 //! use thalweg_ecs::{Name, Pose, Simulation};
 //! use thalweg_scene::Level;
@@ -15,39 +18,35 @@
 //! # Ok::<(), thalweg_scene::Problem>(())
 //! ```
 
-mod blobs;
+mod bodies;
 mod clock;
-mod colliders;
 mod components;
 mod effects;
-mod emitting;
-mod events;
-mod fixtures;
-mod links;
-mod manipulators;
-mod painting;
-mod queries;
-mod report;
-mod rerouting;
+mod hash;
+mod paint;
+mod particles;
 mod simulation;
 mod snapshot;
-mod spawning;
-mod systems;
+mod soft;
 mod water;
-mod wounds;
 
-pub use blobs::{Blob, BlobNode};
+pub use bodies::events::{Event, EventKind};
+pub use bodies::links::{Anchor, Link};
+pub use bodies::queries::Hit;
+pub use bodies::report::BodyReport;
 pub use clock::Clock;
 pub use components::{Appearance, Body, Departed, Drifter, Name, Pose, PreviousPose, Submerged};
-#[doc(hidden)]
-pub use effects::{Effect, Effects};
-pub use events::{Event, EventKind};
+pub use effects::Canvas;
 pub use hecs;
-pub use links::{Anchor, Link};
-pub use manipulators::Manipulator;
-pub use painting::Canvas;
-pub use queries::Hit;
-pub use report::BodyReport;
+pub use paint::wounds::Bleeding;
 pub use simulation::Simulation;
-pub use snapshot::SnapshotError;
-pub use wounds::Bleeding;
+pub use snapshot::format::SnapshotError;
+pub use soft::blobs::{Blob, BlobNode};
+pub use soft::manipulators::Manipulator;
+
+/// For Thalweg's own crates. It is not API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::effects::{Effect, Effects};
+    pub use crate::simulation::SimulationExt;
+}

@@ -1,10 +1,11 @@
 use glam::{UVec2, Vec2, vec2};
 use image::{Rgba, RgbaImage};
 use rayon::prelude::*;
-use thalweg_flow::{Convention, Encoding, Invalid, check};
+use thalweg_flow::internal::check;
+use thalweg_flow::{Convention, Encoding, Invalid};
 
 use crate::cell::{Cell, Motion, Plane};
-use crate::fit::Stretch;
+use crate::fit::Interval;
 use crate::shading;
 
 /// The share of all vectors that the strength covers. The few beyond are shortened, so that they do not
@@ -12,6 +13,7 @@ use crate::shading;
 const COVERED_SHARE: f64 = 0.9995;
 
 /// How a flipbook is made from frames.
+#[doc(alias = "settings")]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Recipe {
@@ -33,6 +35,7 @@ impl Recipe {
 }
 
 /// How close the rebuilt dropped frames come: PSNR in dB, over premultiplied RGBA and all of them together.
+#[doc(alias = "PSNR")]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Score {
@@ -105,14 +108,14 @@ impl Flipbook {
         )?;
         let stretch = |index: usize| {
             let dropped = &frames[kept[index] + 1..(kept[index] + recipe.keep_every).min(frames.len())];
-            Stretch {
+            Interval {
                 from: Cell::of(&frames[kept[index]]),
                 to: Cell::of(&frames[kept[book.after(index)]]),
                 dropped: dropped.iter().map(Cell::of).collect(),
             }
         };
         let nodes = (UVec2::from(frames[0].dimensions()) + recipe.motion_divisor - 1) / recipe.motion_divisor;
-        let find = |stretch: Stretch| {
+        let find = |stretch: Interval| {
             if recipe.quick {
                 shading::faked_motion(&stretch.from, &stretch.to, nodes)
             } else {
@@ -120,7 +123,7 @@ impl Flipbook {
             }
         };
         let mut motion: Vec<Motion> =
-            (0..book.stretches()).into_par_iter().with_max_len(1).map(stretch).map(find).collect();
+            (0..book.interval_count()).into_par_iter().with_max_len(1).map(stretch).map(find).collect();
         // Players that read the next frame's vectors too find the last motion carried on.
         motion.resize(
             kept.len(),
@@ -143,7 +146,7 @@ impl Flipbook {
             )
         };
         let total: glam::DVec3 =
-            (0..book.stretches()).into_par_iter().map(errors).collect::<Vec<_>>().into_iter().sum();
+            (0..book.interval_count()).into_par_iter().map(errors).collect::<Vec<_>>().into_iter().sum();
         // Capped where 8 bits can tell no more.
         let decibels = |error: f64| (10.0 * (total.z / error).log10()).min(99.0);
         Ok((
@@ -183,7 +186,7 @@ impl Flipbook {
     }
 
     /// How many frames lead on to another.
-    pub(crate) fn stretches(&self) -> usize {
+    pub(crate) fn interval_count(&self) -> usize {
         self.frames.len() - usize::from(!self.looping)
     }
 

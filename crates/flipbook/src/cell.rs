@@ -65,7 +65,7 @@ impl<T: Copy + std::ops::Add<Output = T> + std::ops::Mul<f32, Output = T>> Plane
     }
 
     /// Blurred by about `reach` pixels each way.
-    pub fn softened(&self, reach: f32) -> Self {
+    pub fn blurred(&self, reach: f32) -> Self {
         let along = |source: &Self, step: Vec2| {
             Self::from_fn(self.size, |at| {
                 (source.sample(at - step) + source.sample(at + step)) * 0.3 + source.sample(at) * 0.4
@@ -95,7 +95,7 @@ pub fn centres(size: UVec2) -> impl Iterator<Item = Vec2> {
 
 /// A cell's value at some position, and its change for each pixel right and down.
 #[derive(Clone, Copy)]
-pub struct Slopes {
+pub struct Gradient {
     pub value: Vec4,
     pub right: Vec4,
     pub down: Vec4,
@@ -112,11 +112,11 @@ impl Cell {
     }
 
     #[inline(always)]
-    pub fn slopes(&self, position: Vec2) -> Slopes {
+    pub fn slopes(&self, position: Vec2) -> Gradient {
         let Taps { indices: [a, b, c, d], share } = Taps::at(self.size, position);
         let (a, b, c, d) = (self.values[a], self.values[b], self.values[c], self.values[d]);
         let (upper, lower) = (a + (b - a) * share.x, c + (d - c) * share.x);
-        Slopes {
+        Gradient {
             value: upper + (lower - upper) * share.y,
             right: (b - a).lerp(d - c, share.y),
             down: lower - upper,

@@ -6,7 +6,7 @@
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
-use crate::cell::{Cell, Motion, Plane, Slopes, Taps, blend_error, centres};
+use crate::cell::{Cell, Gradient, Motion, Plane, Taps, blend_error, centres};
 
 /// Cells are halved until their shorter side is under twice this.
 const COARSEST_SIDE: u32 = 6;
@@ -21,18 +21,18 @@ const FIT_SMOOTHNESS: f32 = 0.02;
 const PURE_MOTION: f64 = 0.03;
 /// Relaxation sweeps in each step, and the most that a step may move a node, in pixels.
 const SWEEPS: usize = 12;
-const LONGEST_STEP: f32 = 1.5;
+const MAX_STEP: f32 = 1.5;
 
 /// Two kept frames and those that were dropped between them, evenly spaced.
-pub struct Stretch {
+pub struct Interval {
     pub from: Cell,
     pub to: Cell,
     pub dropped: Vec<Cell>,
 }
 
-/// The weights of the two things that a step can minimise.
+/// The weights of the two error terms that a step minimises.
 #[derive(Clone, Copy)]
-struct Aim {
+struct Objective {
     /// How far each kept frame, moved, is from the dropped ones.
     flow: f32,
     /// How far their blend is.
@@ -41,12 +41,12 @@ struct Aim {
 
 /// The normal equations of one pixel or node: the matrix as xx, xy, yy, and the right-hand side.
 #[derive(Clone, Copy, Default)]
-struct Normal {
+struct NormalEquations {
     matrix: Vec3,
     side: Vec2,
 }
 
-impl Normal {
+impl NormalEquations {
     /// Adds a residual, with its change for each pixel of motion right and down. Returns its error.
     #[inline(always)]
     fn add(&mut self, weight: f32, residual: Vec4, right: Vec4, down: Vec4) -> f32 {
@@ -56,7 +56,7 @@ impl Normal {
     }
 }
 
-impl Stretch {
+impl Interval {
     /// Each dropped frame, with how far along it lies.
     pub fn between(&self) -> impl Iterator<Item = (f32, &Cell)> {
         (1..).zip(&self.dropped).map(|(index, cell)| (index as f32 / (self.dropped.len() + 1) as f32, cell))
@@ -84,11 +84,12 @@ impl Stretch {
             let unexplained =
                 self.error(&motion) / self.error(&Plane::from_fn(UVec2::ONE, |_| Vec2::ZERO)).max(1e-12);
             let hold = (PURE_MOTION / unexplained.max(PURE_MOTION)).powi(2) as f32;
-            let aim = Aim { flow: if hold > 0.02 { hold } else { 0.0 }, blend: 1.0 };
+            let objective = Objective { flow: if hold > 0.02 { hold } else { 0.0 }, blend: 1.0 };
             let mut best = (f64::INFINITY, motion.clone());
             for _ in 0..=FIT_STEPS {
                 let before = motion.clone();
-                let error = self.step(&mut motion, aim, FIT_SMOOTHNESS + aim.flow * FLOW_SMOOTHNESS);
+                let error =
+                    self.step(&mut motion, objective, FIT_SMOOTHNESS + objective.flow * FLOW_SMOOTHNESS);
                 if error < best.0 {
                     best = (error, before);
                 }
@@ -107,16 +108,22 @@ impl Stretch {
         // Where there is a fit to come, it does the work of the levels that are finer than the nodes.
         if self.dropped.is_empty() || nodes == size {
             for _ in 0..FLOW_STEPS {
-                self.step(&mut motion, Aim { flow: 1.0, blend: 0.0 }, FLOW_SMOOTHNESS);
+                self.step(&mut motion, Objective { flow: 1.0, blend: 0.0 }, FLOW_SMOOTHNESS);
             }
         }
         motion
     }
 
-    /// What one pixel asks of the motion there, and its squared error as it is.
+    /// One pixel's normal equations, and its current squared error.
     #[inline(always)]
-    fn linearise(&self, pixel: usize, position: Vec2, shift: Vec2, aim: Aim) -> (Normal, f32) {
-        let (mut normal, mut error) = (Normal::default(), 0.0);
+    fn linearise(
+        &self,
+        pixel: usize,
+        position: Vec2,
+        shift: Vec2,
+        objective: Objective,
+    ) -> (NormalEquations, f32) {
+        let (mut normal, mut error) = (NormalEquations::default(), 0.0);
         let ends = |fraction: f32| {
             (
                 self.from.slopes(position - shift * fraction),
@@ -124,34 +131,39 @@ impl Stretch {
             )
         };
         if self.dropped.is_empty() {
-            let (a, b): (Slopes, Slopes) = ends(0.5);
+            let (a, b): (Gradient, Gradient) = ends(0.5);
             normal.add(1.0, b.value - a.value, 0.5 * (a.right + b.right), 0.5 * (a.down + b.down));
         }
         for (fraction, cell) in self.between() {
             let ((a, b), truth, rest) = (ends(fraction), cell.values[pixel], 1.0 - fraction);
-            if aim.flow > 0.0 {
-                error += normal.add(aim.flow, truth - a.value, a.right * fraction, a.down * fraction);
-                error += normal.add(aim.flow, b.value - truth, b.right * rest, b.down * rest);
+            if objective.flow > 0.0 {
+                error += normal.add(objective.flow, truth - a.value, a.right * fraction, a.down * fraction);
+                error += normal.add(objective.flow, b.value - truth, b.right * rest, b.down * rest);
             }
-            if aim.blend > 0.0 {
+            if objective.blend > 0.0 {
                 let (residual, share) = (a.value.lerp(b.value, fraction) - truth, fraction * rest);
-                error +=
-                    normal.add(aim.blend, residual, (b.right - a.right) * share, (b.down - a.down) * share);
+                error += normal.add(
+                    objective.blend,
+                    residual,
+                    (b.right - a.right) * share,
+                    (b.down - a.down) * share,
+                );
             }
         }
         (normal, error)
     }
 
     /// Takes one step. Returns the error from before it.
-    fn step(&self, motion: &mut Motion, aim: Aim, smoothness: f32) -> f64 {
+    fn step(&self, motion: &mut Motion, objective: Objective, smoothness: f32) -> f64 {
         let (size, scale) = (self.from.size.as_vec2(), motion.size.as_vec2() / self.from.size.as_vec2());
         let shifts = Plane {
             size: motion.size,
             values: Vec::from_iter(motion.values.iter().map(|share| *share * size)),
         };
-        let (mut nodes, mut error) = (vec![Normal::default(); shifts.values.len()], 0.0);
+        let (mut nodes, mut error) = (vec![NormalEquations::default(); shifts.values.len()], 0.0);
         for (pixel, position) in centres(self.from.size).enumerate() {
-            let (normal, own_error) = self.linearise(pixel, position, shifts.sample(position * scale), aim);
+            let (normal, own_error) =
+                self.linearise(pixel, position, shifts.sample(position * scale), objective);
             error += f64::from(own_error);
             if normal.matrix != Vec3::ZERO {
                 // Lumping each pixel onto its nodes overstates the curvature, which keeps steps safe.
@@ -164,23 +176,24 @@ impl Stretch {
         }
         let solved = relax(&shifts, &nodes, smoothness);
         for ((share, before), after) in motion.values.iter_mut().zip(&shifts.values).zip(solved) {
-            *share = (*before + (after - *before).clamp_length_max(LONGEST_STEP)) / size;
+            *share = (*before + (after - *before).clamp_length_max(MAX_STEP)) / size;
         }
         error
     }
 }
 
-/// Balances what the pixels ask of each node against its neighbours, by over-relaxed Gauss-Seidel.
-fn relax(shifts: &Plane<Vec2>, nodes: &[Normal], smoothness: f32) -> Vec<Vec2> {
+/// Solves the nodes' normal equations with the smoothness term, by over-relaxed Gauss-Seidel.
+fn relax(shifts: &Plane<Vec2>, nodes: &[NormalEquations], smoothness: f32) -> Vec<Vec2> {
     const OVER_RELAXATION: f32 = 1.6;
     let weights = || nodes.iter().map(|node| node.matrix.x + node.matrix.z).filter(|weight| *weight > 1e-6);
     let tie = smoothness * (weights().sum::<f32>() / weights().count().max(1) as f32).max(1e-6) / 4.0;
     // Each node's inverse matrix, and where it would go if its neighbours were all at zero.
-    let solvers = Vec::from_iter(nodes.iter().zip(&shifts.values).map(|(Normal { matrix, side }, shift)| {
-        let data = glam::mat2(Vec2::new(matrix.x, matrix.y), Vec2::new(matrix.y, matrix.z));
-        let inverse = ((data + glam::Mat2::IDENTITY * (4.0 * tie)) / tie).inverse();
-        (inverse, inverse * ((*side + data * *shift) / tie))
-    }));
+    let solvers =
+        Vec::from_iter(nodes.iter().zip(&shifts.values).map(|(NormalEquations { matrix, side }, shift)| {
+            let data = glam::mat2(Vec2::new(matrix.x, matrix.y), Vec2::new(matrix.y, matrix.z));
+            let inverse = ((data + glam::Mat2::IDENTITY * (4.0 * tie)) / tie).inverse();
+            (inverse, inverse * ((*side + data * *shift) / tie))
+        }));
     let (mut solved, columns, rows) = (shifts.values.clone(), shifts.size.x as usize, shifts.size.y as usize);
     for colour in (0..2 * SWEEPS).map(|sweep| sweep % 2) {
         for row in 0..rows {

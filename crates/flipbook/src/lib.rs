@@ -19,14 +19,13 @@
 //! ```
 
 mod book;
+mod calibration;
 mod cell;
 mod fit;
-mod foreign;
 mod shading;
 mod sheet;
 
 pub use book::{Flipbook, Recipe, Score};
 pub use image;
 pub use sheet::cut_sheet;
-#[doc(hidden)]
 pub use sheet::pack_sheet;

@@ -19,10 +19,10 @@ fn thickness(cell: &Cell, reach: f32) -> Plane<f32> {
         .iter()
         .map(|pixel| if is_opaque { pixel.truncate().max_element() } else { pixel.w })
         .collect();
-    Plane { size: cell.size, values }.softened(reach).softened(reach / 2.0).softened(reach / 4.0)
+    Plane { size: cell.size, values }.blurred(reach).blurred(reach / 2.0).blurred(reach / 4.0)
 }
 
-/// For each pixel right and down.
+/// The gradient: the change per pixel, rightward and downward.
 fn slope(plane: &Plane<f32>, position: Vec2) -> Vec2 {
     let rise = |step: Vec2| (plane.sample(position + step) - plane.sample(position - step)) / 2.0;
     vec2(rise(Vec2::X), rise(Vec2::Y))

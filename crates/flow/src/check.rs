@@ -24,13 +24,12 @@ pub struct Invalid {
 }
 
 impl Invalid {
-    #[doc(hidden)]
+    /// A fault in `setting`.
     pub fn new(setting: impl Display, problem: impl Display, cure: impl Display) -> Self {
         Self { setting: setting.to_string(), problem: problem.to_string(), cure: cure.to_string() }
     }
 
     /// The same fault, seen from the setting that holds this one.
-    #[doc(hidden)]
     pub fn within(mut self, parent: impl Display) -> Self {
         let dot = if self.setting.is_empty() || self.setting.starts_with('[') { "" } else { "." };
         self.setting = format!("{parent}{dot}{}", self.setting);

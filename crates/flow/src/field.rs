@@ -119,7 +119,6 @@ impl FlowField {
     }
 
     /// The water at four points, with vector code where they all lie in open water.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn sample_four(&self, x: Vec4, z: Vec4) -> [WaterSample; 4] {
         self.sample_open_water(x, z).unwrap_or_else(|| self.sample_each(x, z))

@@ -7,12 +7,12 @@ use crate::noise::smoothstep;
 use crate::{FlowField, GRAVITY, Map};
 
 /// Seconds in which foam fades to about a third.
-const LIFE: f32 = 2.4;
+const DECAY_TIME: f32 = 2.4;
 /// Per second: how fast the roughest water is covered.
-const FROTHING: f32 = 2.0;
+const GROWTH_RATE: f32 = 2.0;
 /// Metres ahead of an obstacle in which water breaks on it, and upstream of that where its speed is read.
 const BOW_LENGTH: f32 = 0.45;
-const RUN_UP: f32 = 0.9;
+const UPSTREAM_DISTANCE: f32 = 0.9;
 /// Steps, and their length in seconds, after which foam has reached its steady state.
 const SETTLING_STEPS: usize = 48;
 const SETTLING_STEP: f32 = 0.2;
@@ -25,7 +25,7 @@ impl Foam {
     /// The foam on a field that has been as it is for a long time.
     pub fn settled(field: &FlowField) -> Self {
         let mut foam = Self(Map::filled(field.grid(), 0.0));
-        foam.carry(field, SETTLING_STEPS, SETTLING_STEP);
+        foam.advect(field, SETTLING_STEPS, SETTLING_STEP);
         foam
     }
 
@@ -35,7 +35,7 @@ impl Foam {
         if steps >= SETTLING_STEPS as f32 {
             *self = Self::settled(field);
         } else if steps > 0.0 {
-            self.carry(field, steps as usize, seconds / steps);
+            self.advect(field, steps as usize, seconds / steps);
         }
     }
 
@@ -45,8 +45,8 @@ impl Foam {
     }
 
     /// In each step, each texel takes the foam from where its water was `seconds` before.
-    fn carry(&mut self, field: &FlowField, steps: usize, seconds: f32) {
-        let (grid, fading, roughness) = (field.grid(), (-seconds / LIFE).exp(), roughness(field));
+    fn advect(&mut self, field: &FlowField, steps: usize, seconds: f32) {
+        let (grid, fading, roughness) = (field.grid(), (-seconds / DECAY_TIME).exp(), roughness(field));
         if roughness.values().iter().chain(self.0.values()).all(|&share| share == 0.0) {
             return;
         }
@@ -62,7 +62,7 @@ impl Foam {
             let renewed = |(&index, sources): (&usize, &[(u32, f32); 4])| {
                 let carried = fading
                     * sources.iter().map(|&(texel, weight)| foam[texel as usize] * weight).sum::<f32>();
-                1.0 - (1.0 - carried) / (1.0 + FROTHING * seconds * roughness.values()[index])
+                1.0 - (1.0 - carried) / (1.0 + GROWTH_RATE * seconds * roughness.values()[index])
             };
             wet.par_iter().zip(&sources).with_min_len(16_384).map(renewed).collect_into_vec(&mut next);
             if step == 0 {
@@ -92,7 +92,7 @@ fn roughness(field: &FlowField) -> Map<f32> {
         // Water breaks on what rises abruptly ahead of it; a gentle bank only turns it.
         let at = |offset: Vec2| field.texels()[grid.nearest(point + offset)];
         let reach = BOW_LENGTH.max(grid.texel_size().max_element());
-        let upstream = at(-heading * RUN_UP).velocity;
+        let upstream = at(-heading * UPSTREAM_DISTANCE).velocity;
         let oncoming = if upstream.length() > speed { upstream } else { water.velocity };
         let ahead = at(oncoming.normalize_or_zero() * reach);
         let steepness = (ahead.bed() - water.bed()) / reach;

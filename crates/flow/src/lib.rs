@@ -18,19 +18,16 @@
 
 mod animation;
 mod area;
-#[doc(hidden)]
-pub mod check;
-#[doc(hidden)]
-pub mod curve;
+mod check;
+mod connectivity;
+mod curve;
 mod field;
 mod foam;
 mod grid;
 mod hydraulic;
 mod map;
-#[doc(hidden)]
-pub mod noise;
+mod noise;
 mod ports;
-mod reach;
 mod solution;
 mod steered;
 mod texture;
@@ -43,9 +40,7 @@ pub use field::{FlowField, WaterSample};
 pub use foam::Foam;
 pub use glam;
 pub use grid::Grid;
-#[doc(hidden)]
-pub use hydraulic::SavedWater;
-pub use hydraulic::{Hydraulic, Kernel, Pool, ShallowWater};
+pub use hydraulic::{Hydraulic, Kernel, Pool, SavedWater, ShallowWater};
 pub use image;
 pub use map::Map;
 pub use ports::{Inflow, Outflow};
@@ -56,3 +51,17 @@ pub use wakes::{Stir, Wakes};
 
 /// Acceleration of gravity, in m/s².
 pub const GRAVITY: f32 = 9.81;
+
+/// For Thalweg's own crates. It is not API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub mod check {
+        pub use crate::check::*;
+    }
+    pub mod curve {
+        pub use crate::curve::*;
+    }
+    pub mod noise {
+        pub use crate::noise::*;
+    }
+}

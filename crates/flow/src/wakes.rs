@@ -14,17 +14,18 @@ const TILE: usize = 8;
 /// The speed of ripples, in m/s, unless the water is too shallow or the grid too fine for it.
 const RIPPLE_SPEED: f32 = 1.5;
 /// Seconds in which a disturbance fades to about a third.
-const LIFE: f32 = 1.4;
+const DECAY_TIME: f32 = 1.4;
 /// Per second: how fast the water under a body takes on its velocity.
-const GRIP: f32 = 14.0;
+const COUPLING_RATE: f32 = 14.0;
 /// In m²/s. It smooths away ripples too short for the grid.
 const VISCOSITY: f32 = 0.012;
-/// A tile whose disturbance is all below this many m/s is let go, unless a neighbour's is not.
-const FAINTEST: f32 = 2e-3;
+/// A tile whose disturbance is all below this many m/s is deactivated, unless a neighbour's is not.
+const MIN_ACTIVE_SPEED: f32 = 2e-3;
 /// The fastest that a body can drive the water, in m/s.
-const STRONGEST: f32 = 4.0;
+const MAX_STIR_SPEED: f32 = 4.0;
 
 /// Something that moves through the water for one step.
+#[doc(alias = "disturbance")]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Stir {
@@ -69,7 +70,7 @@ pub struct Wakes {
     #[serde(skip)]
     next: Vec<Vec3>,
     #[serde(skip)]
-    is_lively: Vec<bool>,
+    next_active: Vec<bool>,
     #[serde(skip)]
     disturbed: Option<FlowField>,
 }
@@ -87,13 +88,13 @@ impl Tiles {
         Self { texels, across: texels.columns().div_ceil(TILE), down: texels.rows().div_ceil(TILE) }
     }
 
-    fn holding(&self, texel: usize) -> usize {
+    fn containing(&self, texel: usize) -> usize {
         let (column, row) = self.texels.column_and_row(texel);
         row / TILE * self.across + column / TILE
     }
 
     /// The tile and the up to eight round it.
-    fn round(&self, tile: usize) -> impl Iterator<Item = usize> + use<> {
+    fn neighbourhood(&self, tile: usize) -> impl Iterator<Item = usize> + use<> {
         let (x, z, across) = (tile % self.across, tile / self.across, self.across);
         (z.saturating_sub(1)..(z + 2).min(self.down))
             .flat_map(move |z| (x.saturating_sub(1)..(x + 2).min(across)).map(move |x| z * across + x))
@@ -149,7 +150,7 @@ impl Wakes {
     }
 
     /// Makes room for a disturbance on `base`'s grid, dropping any that was on another.
-    fn fit(&mut self, base: &FlowField) -> Tiles {
+    fn allocate_for(&mut self, base: &FlowField) -> Tiles {
         let (tiles, count) = (Tiles::over(base.grid()), base.texels().len());
         if self.disturbance.len() != count || self.is_active.len() != tiles.across * tiles.down {
             *self = Self {
@@ -159,7 +160,7 @@ impl Wakes {
             };
         }
         self.next.resize(count, Vec3::ZERO);
-        self.is_lively.resize(self.is_active.len(), false);
+        self.next_active.resize(self.is_active.len(), false);
         tiles
     }
 
@@ -170,29 +171,30 @@ impl Wakes {
         {
             return;
         }
-        let tiles = self.fit(base);
+        let tiles = self.allocate_for(base);
         let texel = grid.texel_size().max_element();
-        // Squared up along its longer side, and widened by half a texel so that a thin thing is not missed.
+        // The footprint becomes a rectangle along its longer axis, half a texel wider so thin bodies register.
         let (long, short) = if a.length() >= b.length() { (a, b) } else { (b, a) };
         let along = long.normalize_or(Vec2::X);
         let half = Vec2::new(long.length() + short.dot(along).abs() / 2.0, short.perp_dot(along).abs());
         let reach = (along * (half.x + texel)).abs() + (along.perp() * (half.y + texel)).abs();
-        let pull = (GRIP * seconds * stir.strength).clamp(0.0, 1.0);
+        let pull = (COUPLING_RATE * seconds * stir.strength).clamp(0.0, 1.0);
         for index in grid.touching(stir.centre - reach, stir.centre + reach) {
             let offset = grid.centre(index) - stir.centre;
             let inside = (half - Vec2::new(offset.dot(along), offset.perp_dot(along)).abs()) / texel + 0.5;
             let cover = inside.min(2.0 * half / texel).clamp(Vec2::ZERO, Vec2::ONE).element_product();
             let water = base.texels()[index];
             if cover > 0.0 && water.is_wet() {
-                let relative = (stir.velocity.xz() - water.velocity).clamp_length_max(STRONGEST);
+                let relative = (stir.velocity.xz() - water.velocity).clamp_length_max(MAX_STIR_SPEED);
                 let own = &mut self.disturbance[index];
-                let push = stir.velocity.y.clamp(-STRONGEST, STRONGEST) * 0.5 * RIPPLE_SPEED / GRAVITY;
+                let push =
+                    stir.velocity.y.clamp(-MAX_STIR_SPEED, MAX_STIR_SPEED) * 0.5 * RIPPLE_SPEED / GRAVITY;
                 *own += (relative - own.xy()).extend(if push * (push - own.z) > 0.0 {
                     push - own.z
                 } else {
                     0.0
                 }) * (pull * cover);
-                self.is_active[tiles.holding(index)] = true;
+                self.is_active[tiles.containing(index)] = true;
             }
         }
     }
@@ -202,31 +204,31 @@ impl Wakes {
         if !(self.is_active() && seconds > 0.0 && seconds.is_finite()) {
             return;
         }
-        let tiles = self.fit(base);
+        let tiles = self.allocate_for(base);
         self.propagate(base, tiles, seconds);
-        let fading = (-seconds / LIFE).exp();
-        self.is_lively.fill(false);
+        let fading = (-seconds / DECAY_TIME).exp();
+        self.next_active.fill(false);
         for tile in (0..self.is_active.len()).filter(|&tile| self.is_active[tile]) {
             let mut strongest = Vec3::ZERO;
             tiles.visit(tile, |texel, _| {
                 self.disturbance[texel] = self.next[texel] * fading;
                 strongest = strongest.max(self.disturbance[texel].abs());
             });
-            if strongest.xy().max_element().max(strongest.z * GRAVITY / RIPPLE_SPEED) > FAINTEST {
-                tiles.round(tile).for_each(|other| self.is_lively[other] = true);
+            if strongest.xy().max_element().max(strongest.z * GRAVITY / RIPPLE_SPEED) > MIN_ACTIVE_SPEED {
+                tiles.neighbourhood(tile).for_each(|other| self.next_active[other] = true);
             }
         }
 
         let disturbed = self.disturbed.get_or_insert_with(|| base.clone()).texels_mut();
         for tile in (0..self.is_active.len()).filter(|&tile| self.is_active[tile]) {
             tiles.visit(tile, |texel, _| {
-                if !self.is_lively[tile] {
+                if !self.next_active[tile] {
                     (self.disturbance[texel], self.next[texel]) = (Vec3::ZERO, Vec3::ZERO);
                 }
                 disturbed[texel] = disturb(base.texels()[texel], self.disturbance[texel]);
             });
         }
-        std::mem::swap(&mut self.is_active, &mut self.is_lively);
+        std::mem::swap(&mut self.is_active, &mut self.next_active);
         self.is_shown = self.is_active.contains(&true);
     }
 
@@ -234,7 +236,7 @@ impl Wakes {
     fn propagate(&mut self, base: &FlowField, tiles: Tiles, seconds: f32) {
         let (texels, now) = (base.texels(), &self.disturbance);
         let reach = seconds / tiles.texels.texel_size();
-        // Nothing may cross more than this share of a texel in a step.
+        // The CFL limit: nothing may cross more than 0.3 of a texel in a step.
         let fastest = 0.3 / reach.max_element();
         let active = || (0..self.is_active.len()).filter(|&tile| self.is_active[tile]);
         for tile in active() {
@@ -248,22 +250,22 @@ impl Wakes {
                     / seconds)
                     .min(Vec2::splat(0.2));
                 let (along_x, along_z) = ((east - west) * (0.5 * reach.x), (south - north) * (0.5 * reach.y));
-                let carried = own - along_x * carrying.x - along_z * carrying.y
+                let advected = own - along_x * carrying.x - along_z * carrying.y
                     + (west + east - 2.0 * own) * smoothing.x
                     + (north + south - 2.0 * own) * smoothing.y;
                 self.next[texel] = if water.is_wet() {
-                    carried - GRAVITY * Vec3::new(along_x.z, along_z.z, 0.0)
+                    advected - GRAVITY * Vec3::new(along_x.z, along_z.z, 0.0)
                 } else {
                     Vec3::ZERO
                 };
             });
         }
-        let stiffest = RIPPLE_SPEED.min(fastest).powi(2) / GRAVITY;
+        let max_depth = RIPPLE_SPEED.min(fastest).powi(2) / GRAVITY;
         for tile in active() {
             tiles.visit(tile, |texel, [west, east, north, south]| {
-                let spreading = (self.next[east].x - self.next[west].x) * reach.x
+                let divergence = (self.next[east].x - self.next[west].x) * reach.x
                     + (self.next[south].y - self.next[north].y) * reach.y;
-                self.next[texel].z -= 0.5 * spreading * texels[texel].depth.min(stiffest);
+                self.next[texel].z -= 0.5 * divergence * texels[texel].depth.min(max_depth);
             });
         }
     }

@@ -62,23 +62,9 @@ pub struct Gpu {
 impl Gpu {
     /// Opens the best adapter, with no window.
     pub fn headless() -> Result<Self, GpuError> {
-        Self::first_that_opens(wgpu::InstanceDescriptor::new_without_display_handle_from_env, |instance| {
+        first_that_opens(wgpu::InstanceDescriptor::new_without_display_handle_from_env, |instance| {
             Self::open(&instance, None)
         })
-    }
-
-    /// Calls `open` with an instance of the primary backends, and falls back to GL, which is slow to start.
-    #[doc(hidden)]
-    pub fn first_that_opens<T>(
-        describe: impl Fn() -> wgpu::InstanceDescriptor,
-        open: impl Fn(wgpu::Instance) -> Result<T, GpuError>,
-    ) -> Result<T, GpuError> {
-        let attempt = |backends: wgpu::Backends| {
-            let mut descriptor = describe();
-            descriptor.backends &= backends;
-            open(wgpu::Instance::new(descriptor))
-        };
-        attempt(wgpu::Backends::PRIMARY).or_else(|_| attempt(wgpu::Backends::SECONDARY))
     }
 
     /// Opens the best adapter of `instance` that can present to `surface`.
@@ -119,4 +105,17 @@ impl Gpu {
     pub fn check(&self) -> Result<(), GpuError> {
         self.first_failure.get().map_or(Ok(()), |message| Err(GpuError::Failed(message.clone())))
     }
+}
+
+/// Calls `open` with an instance of the primary backends, and falls back to GL, which is slow to start.
+pub fn first_that_opens<T>(
+    describe: impl Fn() -> wgpu::InstanceDescriptor,
+    open: impl Fn(wgpu::Instance) -> Result<T, GpuError>,
+) -> Result<T, GpuError> {
+    let attempt = |backends: wgpu::Backends| {
+        let mut descriptor = describe();
+        descriptor.backends &= backends;
+        open(wgpu::Instance::new(descriptor))
+    };
+    attempt(wgpu::Backends::PRIMARY).or_else(|_| attempt(wgpu::Backends::SECONDARY))
 }

@@ -29,8 +29,6 @@ pub use frame::{Frame, Object, Show};
 pub use passes::blobs::BlobPart;
 pub use passes::chart::Legend;
 pub use passes::flipbook_play::FlipbookPlayer;
-#[doc(hidden)]
-pub use passes::masks::Masks;
 pub use passes::masks::Reading;
 pub use passes::particles::EmitterReport;
 pub use quality::Quality;
@@ -39,10 +37,14 @@ pub use timer::PassTime;
 pub use view::View;
 pub use wgpu;
 
-/// For tests: each pass with each set of features that it is built with, and the structs it shares.
+/// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
-pub mod testing {
+pub mod internal {
     pub use crate::context::StructLayout;
     pub use crate::deform::probe as deform;
+    pub use crate::device::first_that_opens;
+    pub use crate::field::GpuFieldExt;
+    pub use crate::passes::masks::Masks;
     pub use crate::passes::{shared_structs, variants};
+    pub use crate::renderer::RendererExt;
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::{FlowField, Wakes};
 
-use crate::plan::{Plan, Record, Surroundings};
+use crate::body_update::{BodyUpdate, Record, StepContext};
 use crate::response::Conditions;
 
 /// Fewest bodies that repay handing work to another thread.
@@ -30,7 +30,7 @@ pub struct Buoyancy {
     /// By the index in each body's handle.
     records: Vec<Record>,
     #[serde(skip)]
-    plans: Vec<Plan>,
+    plans: Vec<BodyUpdate>,
 }
 
 impl Default for Buoyancy {
@@ -81,16 +81,16 @@ impl Buoyancy {
         let Self { density, form_drag, linear_drag, bank_push, .. } = *self;
         let conditions =
             Conditions { seconds, gravity: (-gravity.y).max(0.0), density, form_drag, linear_drag };
-        bodies.iter().for_each(|(handle, _)| self.keep_record_of(handle));
+        bodies.iter().for_each(|(handle, _)| self.ensure_record(handle));
         let disturbed = wakes.as_deref().map(|wakes| wakes.over(field));
-        let scene = Surroundings { field, disturbed, colliders, bank_push, conditions };
-        self.plans.resize_with(self.records.len(), Plan::default);
+        let scene = StepContext { field, disturbed, colliders, bank_push, conditions };
+        self.plans.resize_with(self.records.len(), BodyUpdate::default);
         // Each body is worked out from the state before the step, so the number of threads changes nothing.
-        let plan = |(index, (record, plan)): (usize, (&mut Record, &mut Plan))| {
+        let plan = |(index, (record, plan)): (usize, (&mut Record, &mut BodyUpdate))| {
             let body = bodies
                 .get_unknown_gen(index as u32)
                 .filter(|(body, _)| !body.is_fixed() && body.is_enabled());
-            *plan = body.map_or_else(Plan::default, |(body, _)| record.plan(body, &scene));
+            *plan = body.map_or_else(BodyUpdate::default, |(body, _)| record.plan(body, &scene));
         };
         self.records
             .par_iter_mut()
@@ -104,7 +104,7 @@ impl Buoyancy {
                 wakes.stir(field, stir, seconds);
             }
             if let Some((body, _)) = plan.changes_body.then(|| bodies.get_unknown_gen_mut(index)).flatten() {
-                plan.carry_out(body, record.set_scale);
+                plan.apply_to(body, record.set_scale);
             }
         }
         if let Some(wakes) = wakes {
@@ -112,7 +112,7 @@ impl Buoyancy {
         }
     }
 
-    fn keep_record_of(&mut self, body: RigidBodyHandle) {
+    fn ensure_record(&mut self, body: RigidBodyHandle) {
         let (index, generation) = body.into_raw_parts();
         if index as usize >= self.records.len() {
             self.records.resize(index as usize + 1, Record::default());

@@ -21,9 +21,9 @@
 //! # Ok::<(), thalweg_flow::Invalid>(())
 //! ```
 
+mod body_update;
 mod buoyancy;
 mod local_water;
-mod plan;
 mod response;
 mod volume;
 mod wader;

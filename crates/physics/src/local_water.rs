@@ -5,23 +5,23 @@ use rapier3d::prelude::RigidBody;
 use thalweg_flow::{FlowField, WaterSample};
 
 /// A tilt too small to see, so that a body balanced exactly upright still topples if it should.
-const UNSETTLING_SLOPE: Vec2 = vec2(4e-4, 3e-4);
+const SYMMETRY_BREAKING_SLOPE: Vec2 = vec2(4e-4, 3e-4);
 /// Steeper than this, a difference of levels is a wall or a fall, and not a slope to float on.
-const STEEPEST_SLOPE: f32 = 0.5;
+const MAX_SLOPE: f32 = 0.5;
 /// Where probes sit along a half-axis: the two-point Gauss rule.
-const PROBE_REACH: f32 = 0.577;
+const PROBE_OFFSET: f32 = 0.577;
 /// Metres beyond a body's side at which it notices a bank.
 const BANK_MARGIN: f32 = 0.4;
 
-/// The box that has a body's inertia: its stand-in for drag, whatever its colliders are.
-pub struct Bulk {
+/// A box with the same inertia as the body. Drag is computed on it, whatever the colliders are.
+pub struct InertiaBox {
     pub centre: Vec3,
     /// Its own axes in world space, and half its extent along each.
     axes: Mat3A,
     half: Vec3A,
 }
 
-impl Bulk {
+impl InertiaBox {
     #[inline]
     pub fn of(body: &RigidBody) -> Self {
         let local = &body.mass_properties().local_mprops;
@@ -44,7 +44,7 @@ impl Bulk {
         (4.0 * moving, 4.0 / 3.0 * turning)
     }
 
-    /// Up to length 1: away from whatever is too shallow, a little way off, for something of `draught`.
+    /// A vector up to 1 long that points away from nearby water too shallow for `draught`.
     pub fn toward_open_water(&self, field: &FlowField, draught: f32) -> Vec2 {
         let reach = self.footprint().map(Vec2::length).into_iter().fold(0.0, f32::max) + BANK_MARGIN;
         let mut away = Vec2::ZERO;
@@ -90,11 +90,16 @@ pub struct LocalWater {
 impl LocalWater {
     /// Probes four points under the body. None if they are all dry.
     #[inline]
-    pub fn round(bulk: &Bulk, water_at: impl FnOnce(Vec4, Vec4) -> [WaterSample; 4]) -> Option<Self> {
-        let [a, b] = bulk.footprint();
-        let (a, b) = (a * PROBE_REACH, b * PROBE_REACH);
-        let probes =
-            water_at(vec4(a.x, -a.x, b.x, -b.x) + bulk.centre.x, vec4(a.y, -a.y, b.y, -b.y) + bulk.centre.z);
+    pub fn sample_around(
+        inertia_box: &InertiaBox,
+        water_at: impl FnOnce(Vec4, Vec4) -> [WaterSample; 4],
+    ) -> Option<Self> {
+        let [a, b] = inertia_box.footprint();
+        let (a, b) = (a * PROBE_OFFSET, b * PROBE_OFFSET);
+        let probes = water_at(
+            vec4(a.x, -a.x, b.x, -b.x) + inertia_box.centre.x,
+            vec4(a.y, -a.y, b.y, -b.y) + inertia_box.centre.z,
+        );
         let gather = |part: fn(&WaterSample) -> f32| {
             vec4(part(&probes[0]), part(&probes[1]), part(&probes[2]), part(&probes[3]))
         };
@@ -107,22 +112,22 @@ impl LocalWater {
         // Dry probes have no velocity, so they add nothing.
         let velocity =
             (probes[0].velocity + probes[1].velocity + probes[2].velocity + probes[3].velocity) / count;
-        let height = Vec4::select(is_wet, surfaces - bulk.centre.y, Vec4::ZERO).element_sum();
+        let height = Vec4::select(is_wet, surfaces - inertia_box.centre.y, Vec4::ZERO).element_sum();
         let bed = Vec4::select(is_wet, surfaces - depths, Vec4::INFINITY).min_element();
 
         let (mut slope, mut spin) = (Vec2::ZERO, 0.0);
         if count == 4.0 {
             let rises = vec2(probes[0].surface - probes[1].surface, probes[2].surface - probes[3].surface);
             let gradient = (a.perp() * rises.y - b.perp() * rises.x) / (2.0 * a.perp_dot(b));
-            slope = if gradient.is_finite() { gradient.clamp_length_max(STEEPEST_SLOPE) } else { Vec2::ZERO };
+            slope = if gradient.is_finite() { gradient.clamp_length_max(MAX_SLOPE) } else { Vec2::ZERO };
             // The turn that best fits the probes, so that a log turns with the water along its length.
             let shear = (probes[0].velocity - probes[1].velocity).perp_dot(a)
                 + (probes[2].velocity - probes[3].velocity).perp_dot(b);
             spin = shear / (2.0 * (a.length_squared() + b.length_squared()));
         }
-        let tilt = slope + UNSETTLING_SLOPE;
+        let tilt = slope + SYMMETRY_BREAKING_SLOPE;
         Some(Self {
-            surface: bulk.centre + Vec3::Y * (height / count),
+            surface: inertia_box.centre + Vec3::Y * (height / count),
             normal: vec3(-tilt.x, 1.0, -tilt.y).normalize(),
             bed,
             velocity: vec3(velocity.x, velocity.dot(slope), velocity.y),

@@ -6,7 +6,7 @@
 
 use glam::Vec3;
 
-use crate::local_water::{Bulk, LocalWater};
+use crate::local_water::{InertiaBox, LocalWater};
 use crate::volume::Cut;
 
 /// The share of critical damping that making waves gives to bobbing, and to rocking.
@@ -27,7 +27,7 @@ pub struct Conditions {
 
 /// A body before the step.
 pub struct Floater {
-    pub bulk: Bulk,
+    pub inertia_box: InertiaBox,
     pub mass: f32,
     /// Its own gravity, in m/s².
     pub gravity: f32,
@@ -62,7 +62,7 @@ pub fn respond(body: &Floater, water: &LocalWater, cut: &Cut, conditions: Condit
     let relative = carried - water.velocity;
     let form = 0.5 * form_drag * displaced / cut.whole;
     let turning = body.spin - Vec3::Y * water.spin;
-    let (swept, churned) = body.bulk.swept_rates(relative, turning);
+    let (swept, churned) = body.inertia_box.swept_rates(relative, turning);
     let drag = linear_drag * displaced + form * swept;
     let slip = relative / (1.0 + seconds * (drag + Vec3::Y * (2.0 * HEAVE_DAMPING * frequency)));
 

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use thalweg_flow::FlowField;
 
 /// Seconds in which a wader takes on a new pace, and in which a swimmer bobs back to the surface.
-const RESPONSE: f32 = 0.15;
-const BOB: f32 = 0.4;
+const RESPONSE_TIME: f32 = 0.15;
+const RESURFACE_TIME: f32 = 0.4;
 /// The share of its height at which a wader loses its footing and floats.
 const FLOATING_DEPTH: f32 = 0.8;
 /// Metres that it steps up without a jump.
@@ -18,11 +18,13 @@ const STEP_HEIGHT: f32 = 0.35;
 ///
 /// Its body is kinematic, so it shoves debris aside and, with [`Buoyancy::apply_with_wakes`](crate::Buoyancy::apply_with_wakes),
 /// leaves a wake.
+#[doc(alias = "CharacterController")]
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Wader {
     /// Where it is trying to go, as (x, z) up to length 1. Set this from your input.
+    #[doc(alias = "input")]
     pub wish: Vec2,
     /// Its speed on dry land, in m/s.
     pub speed: f32,
@@ -95,10 +97,10 @@ impl Wader {
         let wish = if self.wish.is_finite() { self.wish.clamp_length_max(1.0) } else { Vec2::ZERO };
         let pace = wish * self.speed / (1.0 + immersed * (1.0 / self.swimming_share.max(0.01) - 1.0))
             + water.velocity * (self.push * immersed * immersed);
-        let level = self.velocity.xz().lerp(pace, seconds / (seconds + RESPONSE));
+        let level = self.velocity.xz().lerp(pace, seconds / (seconds + RESPONSE_TIME));
         let excess = self.depth - FLOATING_DEPTH * height;
         let fall = self.velocity.y + world.gravity.y * seconds;
-        let rise = if self.is_swimming() { fall.max(excess / BOB).min(1.5) } else { fall };
+        let rise = if self.is_swimming() { fall.max(excess / RESURFACE_TIME).min(1.5) } else { fall };
         // One bad setting must not leave it stuck for good.
         self.velocity =
             Some(vec3(level.x, rise, level.y)).filter(|velocity| velocity.is_finite()).unwrap_or_default();
@@ -118,7 +120,7 @@ impl Wader {
         let obstacles = world.query_pipeline_with_filter(
             QueryFilter::exclude_dynamic().exclude_sensors().exclude_rigid_body(body),
         );
-        // Along and then down: pressing into the ground while walking makes the controller drop whole steps.
+        // Move horizontally, then vertically: pressing into the ground while walking makes the controller drop whole steps.
         let mut goal = pose;
         for part in [self.velocity.with_y(0.0), Vec3::Y * self.velocity.y] {
             let moved = controller.move_shape(seconds, &obstacles, shape, &goal, part * seconds, |_| {});

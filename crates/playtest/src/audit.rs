@@ -10,11 +10,11 @@ use crate::{Course, Walker};
 
 /// The cosine of the 60 degrees within which water points the way on.
 const ALIGNED: f32 = 0.5;
-/// Metres between the places that are judged, and round each that the water is looked at.
+/// In metres: the spacing of sample points, and the radius round each in which the water is read.
 const SPACING: f32 = 0.2;
-const GLANCE: f32 = 0.6;
+const SAMPLE_RADIUS: f32 = 0.6;
 /// Metres of a branch that are looked at from its fork, past its mouth.
-const LOOK_IN: f32 = 5.0;
+const BRANCH_LOOKAHEAD: f32 = 5.0;
 /// A stretch is listed from this many metres long.
 const SHORTEST_STRETCH: f32 = 2.0;
 
@@ -32,6 +32,7 @@ pub enum Cue {
 }
 
 /// A part of the route with one cue.
+#[doc(alias = "segment")]
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Stretch {
@@ -62,6 +63,7 @@ pub enum Verdict {
 }
 
 /// A place where ways part.
+#[doc(alias = "junction")]
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Fork {
@@ -111,9 +113,9 @@ impl Audit {
 
 impl Course {
     /// The water's velocity as someone standing at `point` sees it: round their feet, but not through a wall.
-    pub(crate) fn glance(&self, field: &FlowField, point: Vec2) -> Vec2 {
+    pub(crate) fn visible_velocity(&self, field: &FlowField, point: Vec2) -> Vec2 {
         let grid = field.grid();
-        let near = grid.touching(point - GLANCE, point + GLANCE).filter(|&texel| {
+        let near = grid.touching(point - SAMPLE_RADIUS, point + SAMPLE_RADIUS).filter(|&texel| {
             field.texels()[texel].is_wet() && self.floor.is_clear(point, grid.centre(texel))
         });
         let sum: glam::Vec3 = near.map(|texel| field.texels()[texel].velocity.extend(1.0)).sum();
@@ -128,7 +130,7 @@ impl Course {
     pub fn audit(&self, field: &FlowField) -> Audit {
         let mut stretches: Vec<Stretch> = Vec::new();
         for piece in resampled(&self.route(), SPACING).windows(2) {
-            let velocity = self.glance(field, piece[0].midpoint(piece[1]));
+            let velocity = self.visible_velocity(field, piece[0].midpoint(piece[1]));
             let cue = match velocity.length() {
                 speed if speed < self.settings.min_speed => Cue::Still,
                 speed if velocity.dot((piece[1] - piece[0]).normalize_or_zero()) >= ALIGNED * speed => {
@@ -177,7 +179,8 @@ impl Course {
     }
 
     fn judge(&self, field: &FlowField, leg: usize, junction: &Junction) -> Fork {
-        let (mouth, look_in) = (self.clearance.sample(junction.at), LOOK_IN.min(self.settings.sight));
+        let (mouth, look_in) =
+            (self.clearance.sample(junction.at), BRANCH_LOOKAHEAD.min(self.settings.sight));
         let mut fork = Fork {
             at: junction.at,
             on_route: junction.is_on_route,
@@ -200,7 +203,7 @@ impl Course {
             let (first, last) = (seen[0], seen[seen.len() - 1]);
             let speed = seen
                 .windows(2)
-                .map(|piece| self.glance(field, piece[0]).dot(piece[1] - piece[0]))
+                .map(|piece| self.visible_velocity(field, piece[0]).dot(piece[1] - piece[0]))
                 .sum::<f32>()
                 / length(seen).max(1e-3);
             let remaining = |position| self.remaining(Walker { position, reached: leg });
@@ -210,7 +213,7 @@ impl Course {
                 (fork.verdict, fork.favoured, fork.speed) =
                     (if is_right { Verdict::Right } else { Verdict::Misleading }, Some(last), speed);
             }
-            // The second is the way that one came.
+            // The second branch is the one that the walker arrived by.
             fork.wrong_ways.extend((!is_right && index != 1).then(|| (branch.clone(), speed)));
         }
         fork

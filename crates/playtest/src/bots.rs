@@ -1,12 +1,12 @@
 //! A model of someone who is lost. It is not evidence about people, and has not been fitted to any.
 //!
 //! A bot does not know where its target is until it sees it. Until then it heads for the edge of what it remembers
-//! seeing, and of the edges in sight it picks one by habit, by whim, and by the water.
+//! seeing, and of the edges in sight it picks one by its current heading, by chance, and by the flow.
 
 use glam::Vec2;
 use rayon::prelude::*;
 use thalweg_flow::FlowField;
-use thalweg_flow::noise::Random;
+use thalweg_flow::internal::noise::Random;
 
 use crate::waypoints::Waypoints;
 use crate::{Course, Step, Walker};
@@ -14,16 +14,16 @@ use crate::{Course, Step, Walker};
 /// Seconds for which a place is remembered.
 const MEMORY: f32 = 240.0;
 /// Metres walked between two choices.
-const STRIDE: f32 = 4.0;
+const DECISION_DISTANCE: f32 = 4.0;
 /// The weights of going straight on, of chance, and of the flow. At full attention that outweighs the other two.
-const HABIT: f32 = 1.0;
-const WHIM: f32 = 2.5;
-const HEED: f32 = 6.0;
+const HEADING_WEIGHT: f32 = 1.0;
+const RANDOM_WEIGHT: f32 = 2.5;
+const FLOW_WEIGHT: f32 = 6.0;
 /// Each way's current is weighed against the strongest in sight, or this many times the slowest that can be seen.
-const PLAINLY: f32 = 2.0;
+const CLEAR_FLOW_FACTOR: f32 = 2.0;
 /// A bot gives up after this many times the route's length, and these metres more.
-const PATIENCE: f32 = 8.0;
-const LEAST_PATIENCE: f32 = 100.0;
+const GIVE_UP_FACTOR: f32 = 8.0;
+const GIVE_UP_MARGIN: f32 = 100.0;
 
 /// Seeded walkers on one course.
 pub struct Bots<'a> {
@@ -55,7 +55,7 @@ impl<'a> Bots<'a> {
         let (waypoints, slowest, grid) =
             (Waypoints::new(course), course.settings.min_speed, course.floor.grid());
         let cue = |place: &Vec2| {
-            Some(course.glance(field, *place))
+            Some(course.visible_velocity(field, *place))
                 .filter(|velocity| velocity.length() >= slowest)
                 .unwrap_or_default()
         };
@@ -91,14 +91,14 @@ impl<'a> Bots<'a> {
             seen: vec![f32::MIN; self.waypoints.places.len()],
             steps: vec![Step::new(0.0, walker.position, self.course.remaining(walker))],
         };
-        let patience = PATIENCE * self.course.route_length() + LEAST_PATIENCE;
+        let patience = GIVE_UP_FACTOR * self.course.route_length() + GIVE_UP_MARGIN;
         while self.course.target(bot.walker).is_some() && bot.walked < patience {
             bot.choose();
         }
         bot.steps
     }
 
-    /// Each of `runs` bots walks twice, on all threads: with the flow, and with the same whims and no flow.
+    /// Each of `runs` bots walks twice, on all threads: with the flow, and with the same random choices and no flow.
     pub fn paired(&self, runs: u32, attention: f32) -> Vec<[Vec<Step>; 2]> {
         (0..runs)
             .into_par_iter()
@@ -146,7 +146,7 @@ impl Bot<'_> {
                 break;
             }
         }
-        // Standing still wears patience too, so that every walk ends.
+        // Standing still also counts toward giving up, so that every walk ends.
         (self.walked, self.heading) =
             (self.walked + metres.max(0.25), if metres > 0.0 { heading } else { self.heading });
     }
@@ -171,7 +171,7 @@ impl Bot<'_> {
             self.go_to_waypoint(waypoint);
             return self.bots.course.target(self.walker).into_iter().for_each(|_| self.go_to(point));
         }
-        let way_to = |waypoint: u32| (place(waypoint) - here).normalize_or_zero();
+        let direction_to = |waypoint: u32| (place(waypoint) - here).normalize_or_zero();
         let current = |waypoint: u32| {
             let cue_at = |share: f32| {
                 self.bots
@@ -180,8 +180,8 @@ impl Bot<'_> {
                     .copied()
                     .unwrap_or_default()
             };
-            // Not at its feet, where the water has not parted yet.
-            (cue_at(0.75) + cue_at(1.0)).dot(way_to(waypoint)) / 2.0
+            // The flow is read further on: where the bot stands, it has not yet split between the branches.
+            (cue_at(0.75) + cue_at(1.0)).dot(direction_to(waypoint)) / 2.0
         };
         let frontiers = Vec::from_iter(
             in_sight
@@ -192,26 +192,26 @@ impl Bot<'_> {
         let strongest = frontiers
             .iter()
             .map(|(current, _)| current.abs())
-            .fold(PLAINLY * self.bots.course.settings.min_speed, f32::max);
+            .fold(CLEAR_FLOW_FACTOR * self.bots.course.settings.min_speed, f32::max);
         let appeal = |(current, waypoint): (f32, u32)| {
-            let sector = (way_to(waypoint).to_angle() * 4.0 / std::f32::consts::PI).rem_euclid(8.0);
+            let sector = (direction_to(waypoint).to_angle() * 4.0 / std::f32::consts::PI).rem_euclid(8.0);
             let whim = whims[sector as usize % 8] * (1.0 - sector.fract())
                 + whims[(sector as usize + 1) % 8] * sector.fract();
             (
-                HABIT * way_to(waypoint).dot(self.heading)
-                    + WHIM * whim
-                    + HEED * self.attention * current / strongest,
+                HEADING_WEIGHT * direction_to(waypoint).dot(self.heading)
+                    + RANDOM_WEIGHT * whim
+                    + FLOW_WEIGHT * self.attention * current / strongest,
                 waypoint,
             )
         };
         if let Some((_, chosen)) = frontiers.into_iter().map(appeal).max_by(|a, b| a.0.total_cmp(&b.0)) {
-            let part_way = self.bots.waypoint_at(here.move_towards(place(chosen), STRIDE));
+            let part_way = self.bots.waypoint_at(here.move_towards(place(chosen), DECISION_DISTANCE));
             let is_usable = part_way != self.at && in_sight.contains(&part_way);
             return self.go_to_waypoint(if is_usable { part_way } else { chosen });
         }
-        // Nothing new is in sight: back to the nearest place where there was, or else to a target that it has seen.
+        // No frontier is in sight: go back to the nearest one, or else to a target that it has seen.
         let way = waypoints
-            .way_to(self.at, |other| !self.remembers(other) || targets[other as usize].is_some())
+            .path_to(self.at, |other| !self.remembers(other) || targets[other as usize].is_some())
             .unwrap_or_default();
         self.walked += f32::from(way.is_empty());
         for &waypoint in way.iter().rev() {

@@ -2,34 +2,35 @@
 
 use glam::Vec2;
 use thalweg_flow::{Area, FlowField, Map};
+use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Level, Playtest, Problem};
 
-use crate::distance::{Ways, length, tightened};
+use crate::distance::{ShortestPaths, length, tightened};
 use crate::floor::{Floor, STEP_HEIGHT, around};
 use crate::forks::{Survey, survey};
 
 /// A walker's speed on dry land in m/s, and the metres of water that halve it.
 const PACE: f32 = 3.0;
 const HALVING_DEPTH: f32 = 0.6;
-/// A start that is on something is moved up to this many metres.
-const NUDGE: f32 = 1.5;
+/// A start that is not walkable is moved up to this many metres.
+const MAX_START_OFFSET: f32 = 1.5;
 
 /// The way to one checkpoint, or to the goal.
 #[derive(Debug, Clone)]
 pub(crate) struct Leg {
     pub target: Area,
     /// Metres to the goal, through this target and the later ones.
-    pub ways: Ways,
+    pub ways: ShortestPaths,
     pub route: Vec<Vec2>,
     pub survey: Survey,
 }
 
-/// The walkable area, the distances over it, the shortest route, and its forks. It does not hang on the flow's direction.
+/// The walkable area, the distances over it, the shortest route, and its forks. It does not depend on the flow's direction.
 #[derive(Debug, Clone)]
 pub struct Course {
     pub(crate) settings: Playtest,
     pub(crate) floor: Floor,
-    /// The floor, as far as sight and forks go.
+    /// The floor without small obstacles, for line of sight and for finding forks.
     pub(crate) open: Floor,
     pub(crate) clearance: Map<f32>,
     pub(crate) depths: Map<f32>,
@@ -69,7 +70,7 @@ impl Course {
         const LIMITS: &str = "or change `max_depth`, `min_depth` or `max_slope`";
         if !floor.is_open(settings.start) {
             let near = grid
-                .touching(settings.start - NUDGE, settings.start + NUDGE)
+                .touching(settings.start - MAX_START_OFFSET, settings.start + MAX_START_OFFSET)
                 .filter(|&index| floor.has(index))
                 .map(|index| grid.centre(index));
             let message = format!(
@@ -86,9 +87,9 @@ impl Course {
         floor.0.values_mut().copy_from_slice(&reached);
 
         let targets = Vec::from_iter(settings.checkpoints.iter().copied().chain([settings.goal]));
-        let mut all_ways: Vec<Ways> = Vec::new();
+        let mut all_ways: Vec<ShortestPaths> = Vec::new();
         for (index, target) in targets.iter().enumerate().rev() {
-            let ways = Ways::by_legs(
+            let ways = ShortestPaths::theta_star(
                 &floor,
                 target
                     .texels(grid)
@@ -132,7 +133,7 @@ impl Course {
         }
         let open = floor.without_small_obstacles();
         let (clearance, mut from) = (open.clearance(), settings.start);
-        let leg = |(target, ways): (Area, Ways)| {
+        let leg = |(target, ways): (Area, ShortestPaths)| {
             let mut corners = Vec::from_iter(
                 [from].into_iter().chain(ways.path(grid.nearest(from)).map(|texel| grid.centre(texel))),
             );
@@ -210,7 +211,7 @@ impl Course {
         match leg.ways.costs[grid.nearest(walker.position)] {
             cost if cost.is_finite() => cost,
             _ => grid
-                .touching(walker.position - NUDGE, walker.position + NUDGE)
+                .touching(walker.position - MAX_START_OFFSET, walker.position + MAX_START_OFFSET)
                 .filter(|&texel| self.open.is_clear(walker.position, grid.centre(texel)))
                 .map(via)
                 .fold(f32::INFINITY, f32::min),

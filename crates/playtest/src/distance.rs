@@ -12,7 +12,7 @@ const LONGEST_LEG: f32 = 80.0;
 
 /// For each texel, the cost of the best way to a seed, and the texel that it goes to first. A seed goes to itself.
 #[derive(Debug, Clone)]
-pub struct Ways {
+pub struct ShortestPaths {
     pub costs: Vec<f32>,
     pub next: Vec<u32>,
 }
@@ -20,7 +20,7 @@ pub struct Ways {
 /// Texels by their cost, lowest first. Costs are never negative, so their bits sort as they do.
 type Queue = BinaryHeap<Reverse<(u32, u32)>>;
 
-impl Ways {
+impl ShortestPaths {
     fn seeded(floor: &Floor, seeds: impl IntoIterator<Item = (usize, f32)>) -> (Self, Queue) {
         let count = floor.grid().texel_count();
         let (mut ways, mut queue) =
@@ -39,20 +39,20 @@ impl Ways {
         }
     }
 
-    /// From texel to texel, where each metre onto one costs its `toll` (Dijkstra 1959).
-    pub fn by_steps(
+    /// From texel to texel, where each metre onto one costs its `cost_per_metre` (Dijkstra 1959).
+    pub fn dijkstra(
         floor: &Floor,
         seeds: impl IntoIterator<Item = usize>,
-        toll: impl Fn(usize) -> f32,
+        cost_per_metre: impl Fn(usize) -> f32,
     ) -> Self {
-        Self::until(floor, seeds, toll, |_| false).0
+        Self::until(floor, seeds, cost_per_metre, |_| false).0
     }
 
     /// The same, but only as far as the first texel that `is_wanted`.
     pub fn until(
         floor: &Floor,
         seeds: impl IntoIterator<Item = usize>,
-        toll: impl Fn(usize) -> f32,
+        cost_per_metre: impl Fn(usize) -> f32,
         is_wanted: impl Fn(usize) -> bool,
     ) -> (Self, Option<usize>) {
         let (mut ways, mut queue) = Self::seeded(floor, seeds.into_iter().map(|seed| (seed, 0.0)));
@@ -63,7 +63,7 @@ impl Ways {
             }
             if cost == ways.costs[texel] {
                 floor.steps(texel).for_each(|(other, metres)| {
-                    ways.offer(&mut queue, other, texel, cost + metres * toll(other))
+                    ways.offer(&mut queue, other, texel, cost + metres * cost_per_metre(other))
                 });
             }
         }
@@ -71,7 +71,7 @@ impl Ways {
     }
 
     /// In straight legs at any angle, so that costs are true metres (Lazy Theta*: Nash, Koenig and Tovey 2010).
-    pub fn by_legs(floor: &Floor, seeds: impl IntoIterator<Item = (usize, f32)>) -> Self {
+    pub fn theta_star(floor: &Floor, seeds: impl IntoIterator<Item = (usize, f32)>) -> Self {
         let (grid, (mut ways, mut queue)) = (floor.grid(), Self::seeded(floor, seeds));
         let (mut is_done, longest) =
             (vec![false; grid.texel_count()], LONGEST_LEG * grid.texel_size().min_element());

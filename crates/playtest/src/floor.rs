@@ -47,7 +47,7 @@ impl Floor {
             let is_prop = ground.as_ref().is_none_or(|ground| bed[index] > ground.values()[index] + 1e-3);
             let is_climbed = (rise / grid.texel_size()).length() <= steepest + 1e-4
                 || (is_prop && rise.max_element() <= STEP_HEIGHT);
-            // The allowance is for a depth that is the limit itself, but for rounding.
+            // The tolerance accepts a depth that differs from the limit only by rounding.
             is_climbed && (limits.min_depth..=limits.max_depth + 1e-4).contains(&field.texels()[index].depth)
         }))
     }

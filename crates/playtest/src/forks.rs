@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use glam::Vec2;
 use thalweg_flow::Map;
 
-use crate::distance::{Ways, length, resampled};
+use crate::distance::{ShortestPaths, length, resampled};
 use crate::floor::Floor;
 
 /// A line covers this many times its clearance, and these metres more. So a room's corners are no dead ends.
@@ -87,7 +87,7 @@ impl Skeleton<'_> {
             .find(|known| known.at.distance(at) < mouth && floor.is_clear(known.at, at))
         {
             Some(known) => known.branches.push(points(floor, line)),
-            // What lies beyond the goal is no choice.
+            // Branches beyond the goal do not count as forks.
             None if parent == 0 && length(&onward) < mouth + 1.0 => {}
             None => self.junctions.push(Junction {
                 at,
@@ -104,14 +104,14 @@ pub fn survey(floor: &Floor, clearance: &Map<f32>, route: &[Vec2]) -> Survey {
     let on_route = Vec::from_iter(
         resampled(route, grid.texel_size().min_element() / 2.0).into_iter().map(|point| grid.nearest(point)),
     );
-    let to_route = Ways::by_steps(floor, on_route.iter().copied(), |_| 1.0);
+    let to_route = ShortestPaths::dijkstra(floor, on_route.iter().copied(), |_| 1.0);
     let off_centre = |texel: usize| (clear[texel] + 0.1).powi(-2);
     let is_by_route = |texel: usize| to_route.costs[texel] <= COVER_FACTOR * clear[texel] + 0.5;
-    let to_end = Ways::by_steps(floor, on_route.last().copied(), |texel| {
+    let to_end = ShortestPaths::dijkstra(floor, on_route.last().copied(), |texel| {
         off_centre(texel) * if is_by_route(texel) { 1.0 } else { 1e3 }
     });
     let spine = Vec::from_iter(to_end.path(on_route[0]));
-    let to_spine = Ways::by_steps(floor, spine.iter().copied(), off_centre);
+    let to_spine = ShortestPaths::dijkstra(floor, spine.iter().copied(), off_centre);
 
     let mut cover = vec![0.0; grid.texel_count()];
     cover_round(floor, clear, &spine, &mut cover);
@@ -154,14 +154,14 @@ pub fn survey(floor: &Floor, clearance: &Map<f32>, route: &[Vec2]) -> Survey {
 
         // If there is another way to the skeleton once the neck is cut, this is half of a loop.
         let (cut, reach) = (grid.centre(line[neck]), 1.3 * clear[line[neck]] + 0.6);
-        let toll = |texel: usize| {
+        let cost_per_metre = |texel: usize| {
             if grid.centre(texel).distance(cut) < reach && floor.is_clear(cut, grid.centre(texel)) {
                 f32::INFINITY
             } else {
                 off_centre(texel)
             }
         };
-        match Ways::until(floor, [tip], toll, |texel| skeleton.owners[texel].is_some()) {
+        match ShortestPaths::until(floor, [tip], cost_per_metre, |texel| skeleton.owners[texel].is_some()) {
             (other_half, Some(end)) => {
                 // Both halves run out to the wall at the tip, along the same spur.
                 let other_half = Vec::from_iter(other_half.path(end));

@@ -1,24 +1,25 @@
 //! Adding guides to a steered scene until its water leads to the goal.
 //!
-//! Guides only wish. What passes down a corridor is what the ports and the loops allow, so a lone corridor with no
-//! way out stays still whatever is wished. Ports are therefore added too, but only if guides alone fall short.
+//! Guides only set a target velocity. Ports and loops decide what can pass down a corridor, so one with no
+//! outlet stays still whatever its guide. Ports are therefore added too, but only if guides alone fall short.
 
 use glam::Vec2;
 use thalweg_flow::{Area, Calm, FlowField, Guide, Inflow, Outflow, Steered};
-use thalweg_scene::{Document, Flow, Level, Problem, Written};
+use thalweg_scene::internal::{Document, ToRon};
+use thalweg_scene::{Flow, Level, Problem};
 
 use crate::distance::{length, resampled};
 use crate::{Audit, Course};
 
 /// The aligned share that is good enough to stop at.
-const GOOD_ENOUGH: f32 = 0.95;
+const TARGET_ALIGNMENT: f32 = 0.95;
 /// The guides' speeds that are tried, as multiples of the slowest water that can be seen to move.
-const HASTES: [f32; 4] = [6.0, 12.0, 24.0, 48.0];
+const SPEED_FACTORS: [f32; 4] = [6.0, 12.0, 24.0, 48.0];
 /// Metres by which a guide may leave the line that it follows, and the most between two of its points.
 const TOLERANCE: f32 = 0.5;
 const LONGEST_SPAN: f32 = 8.0;
 /// Metres to either side within which a walker would notice the water running back.
-const BESIDE: f32 = 3.0;
+const BACKFLOW_RADIUS: f32 = 3.0;
 
 /// A scene that has been guided.
 #[derive(Debug, Clone)]
@@ -66,12 +67,13 @@ fn guide_along(course: &Course, line: &[Vec2], speed: f32) -> Option<Guide> {
 }
 
 /// Whether the water runs visibly backward beside much of the way, as it must in a corridor that it cannot pass through.
-fn runs_back(course: &Course, field: &FlowField) -> bool {
+fn has_backflow(course: &Course, field: &FlowField) -> bool {
     let is_backward = |piece: &[Vec2]| {
         let forward = (piece[1] - piece[0]).normalize_or_zero();
-        let across = forward.perp() * course.clearance.sample(piece[0]).min(BESIDE);
+        let across = forward.perp() * course.clearance.sample(piece[0]).min(BACKFLOW_RADIUS);
         [-0.7, 0.0, 0.7].iter().any(|share| {
-            course.glance(field, piece[0] + across * *share).dot(forward) < -course.settings.min_speed
+            course.visible_velocity(field, piece[0] + across * *share).dot(forward)
+                < -course.settings.min_speed
         })
     };
     let lines = Vec::from_iter(course.legs.iter().map(|leg| resampled(&leg.survey.spine, 1.0)));
@@ -91,8 +93,8 @@ impl Trial {
     fn new(course: &Course, field: &FlowField, steered: Steered) -> Self {
         let audit = course.audit(field);
         let faults =
-            0.1 * audit.misleading().count() as f32 + if runs_back(course, field) { 0.03 } else { 0.0 };
-        Self { steered, score: audit.aligned.min(GOOD_ENOUGH) - faults, audit }
+            0.1 * audit.misleading().count() as f32 + if has_backflow(course, field) { 0.03 } else { 0.0 };
+        Self { steered, score: audit.aligned.min(TARGET_ALIGNMENT) - faults, audit }
     }
 }
 
@@ -128,12 +130,12 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
     let mut best = Trial::new(&course, &field, own.clone());
     let before = best.audit.clone();
     let trials = (0..3).flat_map(|ports| {
-        HASTES
+        SPEED_FACTORS
             .into_iter()
             .flat_map(move |haste| [false, true].map(|hugs| (ports, haste * settings.min_speed, hugs)))
     });
     for (ports, speed, hugs) in trials {
-        if best.score >= GOOD_ENOUGH {
+        if best.score >= TARGET_ALIGNMENT {
             break;
         }
         let mut trial = own.clone();
@@ -155,7 +157,7 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
                 .flat_map(|fork| &fork.wrong_ways)
                 .filter(|(_, outward)| *outward > 0.5 * settings.min_speed),
         );
-        // A dead end can flow back out. A loop cannot at both its ends, but it can go calm.
+        // Water can be guided out of a dead end. It cannot leave a loop at both ends, so a loop is calmed.
         let (mut backed_out, mut calmed) = (plain.steered.clone(), plain.steered.clone());
         for (line, outward) in &leaks {
             backed_out.guides.extend(guide_along(
@@ -169,26 +171,27 @@ pub fn guide(level: &Level) -> Result<Guided, Problem> {
                 .push(Calm::new(Area::Circle { at, radius: (course.clearance.sample(at) + 1.0).round() }));
         }
         let mended = [calmed, backed_out].into_iter().filter(|_| !leaks.is_empty()).filter_map(judge);
-        // Of equals the last, which does the most for the dead ends.
+        // On a tie, take the last, which does the most for the dead ends.
         let own_best = [plain.clone()].into_iter().chain(mended).max_by(|a, b| a.score.total_cmp(&b.score));
         // A faster or a more intrusive one must be clearly better.
-        best =
-            own_best.filter(|own| own.score > best.score + 0.02 || own.score >= GOOD_ENOUGH).unwrap_or(best);
+        best = own_best
+            .filter(|own| own.score > best.score + 0.02 || own.score >= TARGET_ALIGNMENT)
+            .unwrap_or(best);
     }
     let (mut document, steered) = (Document(level.text().to_owned()), best.steered);
     steered.guides[own.guides.len()..]
         .iter()
-        .for_each(|guide| document.push("water.flow.guides", &guide.written()));
+        .for_each(|guide| document.push("water.flow.guides", &guide.to_ron()));
     steered.outflows[own.outflows.len()..]
         .iter()
-        .for_each(|port| document.push("water.flow.outflows", &format!("(area: {})", port.area.written())));
+        .for_each(|port| document.push("water.flow.outflows", &format!("(area: {})", port.area.to_ron())));
     steered.calms[own.calms.len()..]
         .iter()
-        .for_each(|calm| document.push("water.flow.calms", &format!("(area: {})", calm.area.written())));
+        .for_each(|calm| document.push("water.flow.calms", &format!("(area: {})", calm.area.to_ron())));
     for port in &steered.inflows[own.inflows.len()..] {
         document.push(
             "water.flow.inflows",
-            &format!("(area: {}, discharge: {})", port.area.written(), port.discharge.written()),
+            &format!("(area: {}, discharge: {})", port.area.to_ron(), port.discharge.to_ron()),
         );
     }
     let after = course.audit(&Level::parse(&document.0, level.path())?.solve(|_| {})?.field);

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use glam::Vec2;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::Area;
-use thalweg_scene::{Level, Problem, files};
+use thalweg_scene::internal::files;
+use thalweg_scene::{Level, Problem};
 
 use crate::{Course, Step};
 
@@ -28,6 +29,7 @@ pub enum RunKind {
 }
 
 /// Enough of a level to draw runs on, so that a log needs no other file.
+#[doc(alias = "minimap")]
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Plan {
@@ -302,7 +304,7 @@ impl Recorder {
     /// Writes steps at once.
     pub fn record(&mut self, steps: &[Step]) -> Result<(), Problem> {
         let (id, tidy) = (self.template.id.clone(), |value: f32| (value * 100.0).round() / 100.0);
-        // Only the goal itself is no distance from the goal.
+        // A remaining distance of 0 is reserved for having reached the goal.
         let remaining =
             |step: &Step| if step.remaining == 0.0 { 0.0 } else { tidy(step.remaining).max(0.01) };
         self.append(steps.iter().map(|step| {

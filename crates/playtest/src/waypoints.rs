@@ -7,7 +7,7 @@ use crate::Course;
 
 /// Waypoints lie about this many metres apart, or more if there would be over this many.
 const SPACING: f32 = 1.5;
-const MOST: f32 = 4000.0;
+const MAX_WAYPOINTS: f32 = 4000.0;
 
 pub struct Waypoints {
     pub places: Vec<Vec2>,
@@ -24,7 +24,7 @@ impl Waypoints {
         let (floor, grid) = (&course.open, course.open.grid());
         let area = floor.0.values().iter().filter(|open| **open).count() as f32
             * grid.texel_size().element_product();
-        let spacing = SPACING.max((area / MOST).sqrt());
+        let spacing = SPACING.max((area / MAX_WAYPOINTS).sqrt());
         let square = |texel: usize| (grid.centre(texel) / spacing).floor();
         let (mut places, mut of_texel) = (Vec::new(), vec![u32::MAX; grid.texel_count()]);
         for first in (0..grid.texel_count()).filter(|&texel| floor.has(texel)) {
@@ -79,7 +79,7 @@ impl Waypoints {
     }
 
     /// The way from `from` to the nearest other waypoint that `is_wanted`, from its far end.
-    pub fn way_to(&self, from: u32, is_wanted: impl Fn(u32) -> bool) -> Option<Vec<u32>> {
+    pub fn path_to(&self, from: u32, is_wanted: impl Fn(u32) -> bool) -> Option<Vec<u32>> {
         let (mut came_from, mut order, mut next) = (vec![u32::MAX; self.places.len()], vec![from], 0);
         came_from[from as usize] = from;
         while let Some(&here) = order.get(next) {

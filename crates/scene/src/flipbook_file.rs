@@ -5,29 +5,17 @@ use std::path::{Path, PathBuf};
 
 use image::{ImageFormat, Rgba, RgbaImage};
 use serde::{Deserialize, Serialize};
+use thalweg_assets::internal::read_picture;
+use thalweg_assets::internal::{decode_picture, flipbooks};
+use thalweg_base::internal::files;
 use thalweg_flipbook::{Flipbook, cut_sheet, pack_sheet};
-use thalweg_flow::{Convention, Invalid, check};
+use thalweg_flow::internal::check;
+use thalweg_flow::{Convention, Invalid};
+use thalweg_format::internal::Source;
 
-use crate::source::Source;
-use crate::{Problem, files};
+use crate::Problem;
 
 const VERSION: u32 = 1;
-
-macro_rules! embedded {
-    ($($name:literal),*) => { &[$(($name, include_bytes!(concat!("../flipbooks/", $name)))),*] };
-}
-
-/// Written by `cargo run --release -p thalweg-tools --bin flipbooks`.
-static BUILT_IN: &[(&str, &[u8])] = embedded!(
-    "smoke.ron",
-    "smoke_colour.png",
-    "smoke_motion.png",
-    "smoke_packed.png",
-    "splash.ron",
-    "splash_colour.png",
-    "splash_motion.png",
-    "splash_packed.png"
-);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Flipbook", deny_unknown_fields)]
@@ -77,20 +65,19 @@ impl FlipbookFile {
         let mut read = vec![source.path.clone()];
         let file = Self::parse(&source, |name| {
             read.push(files::resolve(&source.path, name));
-            files::read_picture(&read[read.len() - 1])
+            read_picture(&read[read.len() - 1])
         })?;
         Ok(Self { files: read, ..file })
     }
 
     /// `smoke` or `splash`.
     pub fn built_in(name: &str) -> Option<Self> {
-        let bytes = |file: &str| BUILT_IN.iter().find(|(own, _)| *own == file).map(|(_, bytes)| *bytes);
         let source = Source {
             path: name.into(),
-            text: String::from_utf8_lossy(bytes(&format!("{name}.ron"))?).into_owned(),
+            text: String::from_utf8_lossy(flipbooks::file(&format!("{name}.ron"))?).into_owned(),
         };
         let file = Self::parse(&source, |sheet| {
-            crate::raster::decode_picture(Path::new(sheet), bytes(sheet).unwrap_or_default())
+            decode_picture(Path::new(sheet), flipbooks::file(sheet).unwrap_or_default())
         });
         Some(file.expect("a test loads every built-in flipbook"))
     }

@@ -1,6 +1,6 @@
-//! Thalweg's scene files: types, validation, terrain, meshes and the bed.
+//! Thalweg's levels: a scene's ground, props, bed and warnings.
 //!
-//! A [`Scene`] is what a RON file says. A [`Level`] is a scene made real: checked, with its files
+//! A [`Scene`] is what a RON file says. A [`Level`] is a loaded scene: checked, with its files
 //! loaded and its bed worked out, ready to be solved.
 //!
 //! ```
@@ -13,38 +13,33 @@
 //! ```
 
 mod bed;
-#[doc(hidden)]
-pub mod files;
 mod flipbook_file;
-mod flow_map;
-mod format;
 mod ground;
 mod level;
 mod look_maps;
 mod mask;
-mod model;
-mod problem;
-mod raster;
+mod models;
 mod scatter;
-mod sidecar;
 mod solid;
-mod source;
 mod sprite_art;
 mod warnings;
 
 pub use flipbook_file::FlipbookFile;
-pub use flow_map::FlowMap;
-pub use format::*;
 pub use level::Level;
 pub use look_maps::LookMaps;
-#[doc(hidden)]
-pub use mask::PaintMap;
 pub use mask::{Mask, MaskPicture};
-pub use model::{Finish, Form, Mesh, Model, Part, Vertex};
-pub use problem::Problem;
-#[doc(hidden)]
-pub use sidecar::SIDECAR_VERSION;
-pub use sidecar::baked_encoding;
 pub use solid::Solid;
+pub use thalweg_assets::{Finish, FlowMap, Form, Mesh, Model, Part, Vertex, baked_encoding};
+pub use thalweg_base::Problem;
+pub use thalweg_format::*;
+
+/// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
-pub use source::document::{Document, Written};
+pub mod internal {
+    pub use thalweg_assets::internal::*;
+    pub use thalweg_base::internal::*;
+    pub use thalweg_format::internal::*;
+
+    pub use crate::level::LevelExt;
+    pub use crate::mask::MaskExt;
+}

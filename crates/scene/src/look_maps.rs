@@ -2,9 +2,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use image::RgbaImage;
+use thalweg_assets::internal::read_picture;
+use thalweg_base::internal::files;
+use thalweg_format::internal::Source;
 
-use crate::source::Source;
-use crate::{LookSettings, Problem, files};
+use crate::{LookSettings, Problem};
 
 /// The textures that a scene gives its water in place of the built-in ones.
 #[derive(Debug, Clone, Default)]
@@ -33,7 +35,7 @@ impl LookMaps {
             let Some(path) = name.as_ref().map(|name| files::resolve(&source.path, name)) else {
                 return Ok(None);
             };
-            let picture = files::read_picture(&path)
+            let picture = read_picture(&path)
                 .map_err(|problem| source.blame(&format!("water.look.{setting}"), problem))?;
             read.push(path);
             Ok(Some(Arc::new(picture)))

@@ -1,18 +1,18 @@
-//! Seeded placing of rocks, trees and anything else, by throwing darts at the ground.
+//! Seeded placing of rocks, trees and anything else, by rejection sampling.
 
 use std::collections::HashMap;
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
-use thalweg_flow::noise::{Random, fractal};
+use thalweg_flow::internal::noise::{Random, fractal};
 use thalweg_flow::{Area, Map};
+use thalweg_format::internal::{FlowExt, ScatterExt, SceneExt, ShapeExt, Source};
 
-use crate::source::Source;
 use crate::{Flow, Problem, Prop, Scatter, Scene, Shape, Terrain};
 
-/// Darts thrown for each thing wanted, before giving up on the rest.
-const DARTS: u32 = 200;
+/// Places tried for each prop wanted, before giving up on the rest.
+const TRIES: u32 = 200;
 /// Metres kept free round each camera and each piece of debris.
-const ELBOW_ROOM: f32 = 1.2;
+const CLEAR_RADIUS: f32 = 1.2;
 /// Metres from one clump to the next.
 const CLUMP_SPACING: f32 = 7.0;
 
@@ -73,11 +73,11 @@ impl Site<'_> {
         let clump_seed = random.bits();
         let (mut props, mut taken) = (Vec::new(), HashMap::<IVec2, Vec<Vec2>>::new());
 
-        for _ in 0..scatter.count.saturating_mul(DARTS).max(20_000) {
+        for _ in 0..scatter.count.saturating_mul(TRIES).max(20_000) {
             if props.len() == scatter.count as usize {
                 break;
             }
-            // Every dart draws the same numbers, so one that misses does not move the others.
+            // Every try draws the same count of numbers, so one that fails does not move the others.
             let point = min + (max - min) * vec2(random.unit(), random.unit());
             let mut own = Random::new(random.bits(), 0);
             let ground = self.bed.sample(point);
@@ -107,7 +107,7 @@ impl Site<'_> {
             let shape = scatter.shape.varied(own.between(scatter.scale.0, scatter.scale.1), own.bits());
             let (girth, lift) = footing(&shape);
             let is_in_the_way = |spot: &Vec3| {
-                spot.xz().distance(point) < girth + ELBOW_ROOM && spot.y < ground + 4.0 * girth + 2.0
+                spot.xz().distance(point) < girth + CLEAR_RADIUS && spot.y < ground + 4.0 * girth + 2.0
             };
             if self.keep_clear.iter().any(is_in_the_way) {
                 continue;
@@ -118,12 +118,9 @@ impl Site<'_> {
                 own.between(-scatter.lean, scatter.lean),
             );
             let at = vec3(point.x, ground + lift, point.y);
-            props.push(Prop {
-                rotation,
-                material: scatter.material,
-                colour: scatter.colour,
-                ..Prop::new(shape, at)
-            });
+            let mut prop = Prop::new(shape, at);
+            (prop.rotation, prop.material, prop.colour) = (rotation, scatter.material, scatter.colour);
+            props.push(prop);
             taken.entry(cell).or_default().push(point);
         }
         props
@@ -139,6 +136,6 @@ fn footing(shape: &Shape) -> (f32, f32) {
         Shape::Cylinder { radius, height } | Shape::Capsule { radius, height } => (radius, 0.4 * height),
         Shape::Tree { height, .. } => (0.3 * height, 0.0),
         Shape::Plant { height, .. } => (0.5 * height, 0.0),
-        Shape::Mesh { .. } => (0.0, 0.0),
+        _ => (0.0, 0.0),
     }
 }

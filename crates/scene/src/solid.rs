@@ -2,11 +2,12 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Quat, Vec3};
 
-use crate::model::Models;
+use crate::models::Models;
 use crate::{Colour, Form, Mask, Material, Problem, Prop, Shape};
 
 /// An object with its mesh made, standing somewhere in the world.
 #[derive(Debug, Clone)]
+#[doc(alias = "Instance")]
 #[non_exhaustive]
 pub struct Solid {
     /// Its name in the scene; may be empty.
@@ -44,7 +45,7 @@ impl Solid {
         })
     }
 
-    #[doc(hidden)]
+    /// An unnamed solid at the origin, whose mesh is already made.
     pub fn of_form(shape: Shape, form: Form) -> Self {
         Self {
             name: String::new(),

@@ -4,14 +4,17 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec4, vec2, vec4};
-use image::{Rgba, RgbaImage};
+use glam::{Vec2, Vec4};
+use image::RgbaImage;
+use thalweg_assets::internal::read_picture;
+use thalweg_assets::internal::sprites::{billowing, disc, generate, lightings, puff, ring_timing};
+use thalweg_base::internal::files;
 use thalweg_flipbook::Flipbook;
 use thalweg_flow::Convention;
-use thalweg_flow::noise::{fractal, smoothstep};
+use thalweg_format::internal::Source;
+use thalweg_format::internal::SpriteExt;
 
-use crate::source::Source;
-use crate::{Emitter, FlipbookFile, Problem, Sprite, files};
+use crate::{Emitter, FlipbookFile, Problem, Sprite};
 
 /// One emitter's pictures.
 #[derive(Debug, Clone)]
@@ -20,41 +23,6 @@ pub struct SpriteArt {
     pub file: Arc<FlipbookFile>,
     /// The lighting, the reflection or the timing.
     pub lookup: Option<RgbaImage>,
-}
-
-/// A picture of `value_at` each point from −1 to 1, right and down.
-fn generate(value_at: impl Fn(Vec2) -> Vec4) -> RgbaImage {
-    const SIDE: u32 = 96;
-    RgbaImage::from_fn(SIDE, SIDE, |x, y| {
-        let point = (vec2(x as f32, y as f32) + 0.5) * 2.0 / SIDE as f32 - 1.0;
-        Rgba(value_at(point).to_array().map(|channel| (255.0 * channel + 0.5) as u8))
-    })
-}
-
-fn puff(point: Vec2) -> Vec4 {
-    let billow = fractal(5, point * 2.2, 4);
-    Vec4::splat(0.88 + 0.2 * billow)
-        .with_w(smoothstep(0.8, 0.1, point.length() - 0.3 * billow) * (0.75 + 0.5 * billow))
-}
-
-/// Outward, and curling.
-fn billowing(point: Vec2) -> Vec4 {
-    let flow = 0.7 * point + 0.8 * vec2(fractal(6, point * 1.5, 2), fractal(7, point * 1.5, 2));
-    (0.5 + 0.5 * flow).extend(0.0).extend(1.0)
-}
-
-/// Lit from in front the cloud is bright all over, from the side in a smaller patch, and from behind in a halo.
-fn lightings(point: Vec2) -> Vec4 {
-    let within = |radius: f32| smoothstep(radius, 0.0, point.length()).powi(2);
-    vec4(within(1.0), 0.8 * within(0.8), within(0.95).sqrt(), 1.0)
-}
-
-fn disc(point: Vec2) -> Vec4 {
-    Vec4::ONE.with_w(smoothstep(1.0, 0.3, point.length()))
-}
-
-fn ring_timing(point: Vec2) -> Vec4 {
-    Vec4::splat(point.length().powf(1.3) + 0.04 * fractal(8, point * 3.0, 2)).with_w(1.0)
 }
 
 /// For each emitter; none for dots. Adds the files that it reads to `read`.
@@ -92,7 +60,7 @@ impl Loader<'_> {
         let Some(name) = name else { return Ok(generate(built_in)) };
         let path = files::resolve(&self.source.path, name);
         self.read.push(path.clone());
-        files::read_picture(&path).map_err(|problem| self.blame(setting, problem))
+        read_picture(&path).map_err(|problem| self.blame(setting, problem))
     }
 
     fn book(&mut self, name: &str) -> Result<Arc<FlipbookFile>, Problem> {

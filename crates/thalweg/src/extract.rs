@@ -5,7 +5,8 @@ use std::sync::Arc;
 use glam::Affine3A;
 use thalweg_ecs::hecs::Entity;
 use thalweg_ecs::{Appearance, Blob, BlobNode, Canvas, Departed, Pose, PreviousPose, Simulation};
-use thalweg_gpu::{BlobPart, Frame, Masks, Object};
+use thalweg_gpu::internal::Masks;
+use thalweg_gpu::{BlobPart, Frame, Object};
 use thalweg_scene::{Deformation, Mask};
 
 /// A link at rest is this share as thick as its smaller node.

@@ -39,7 +39,7 @@ pub fn load(scene: impl AsRef<Path>) -> Result<Level, Problem> {
     match thalweg_scenes::text(&name) {
         Some(text) if !path.is_file() => Level::parse(text, path),
         None if !path.exists() && !name.contains(['.', '/', '\\']) => {
-            let cure = thalweg_scene::files::suggest(&name, thalweg_scenes::names());
+            let cure = thalweg_scene::internal::suggest(&name, thalweg_scenes::names());
             Err(Problem::new(path, "is neither a file nor a built-in scene", cure))
         }
         _ => Level::load(path),

@@ -1,7 +1,10 @@
 //! Drawing a simulation.
 
 use glam::Vec3;
-use thalweg_ecs::{Canvas, Effect, Simulation};
+use thalweg_ecs::internal::Effect;
+use thalweg_ecs::internal::SimulationExt;
+use thalweg_ecs::{Canvas, Simulation};
+use thalweg_gpu::internal::RendererExt;
 use thalweg_gpu::{Frame, GpuError, Quality, Reading, Renderer, Show, View, wgpu};
 
 use crate::extract::{self, identity, masks};

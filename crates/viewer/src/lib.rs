@@ -15,11 +15,15 @@ mod surface;
 use std::panic;
 
 pub use editor::CONTROLS;
-#[doc(hidden)]
-pub use editor::rebuild::{Change, Rebuilder};
 pub use error::ViewerError;
 pub use paint::Easel;
 pub use playtest::Trial;
+
+/// For Thalweg's own crates. It is not API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::editor::rebuild::{Change, Rebuilder};
+}
 use thalweg::Simulation;
 use thalweg::gpu::{Gpu, Quality, View};
 use winit::event_loop::EventLoop;

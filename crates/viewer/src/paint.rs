@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use egui::{Color32, Key, PointerButton, Rect};
 use image::imageops::{self, FilterType};
-use thalweg::flow::noise::smoothstep;
+use thalweg::flow::internal::noise::smoothstep;
 use thalweg::flow::{Animation, Convention, Encoding, Grid, Map};
 use thalweg::glam::{UVec2, Vec2, vec2};
 use thalweg::gpu::GpuError;
-use thalweg::scene::{FlowMap, files};
+use thalweg::scene::FlowMap;
+use thalweg::scene::internal::files;
+use thalweg::scene::internal::read_picture;
 use thalweg::{Problem, wgpu};
 
 use crate::dialogs::{Answer, Question};
@@ -67,7 +69,7 @@ impl Easel {
         files::expect_extension(output, &["png"])?;
         files::refuse_overwriting(output, &[picture.to_owned()])?;
         let (whole, encoding, on_disk) =
-            (files::read_picture(picture)?, Encoding::new(convention, 1.0), file_stamp(output));
+            (read_picture(picture)?, Encoding::new(convention, 1.0), file_stamp(output));
         let size = UVec2::from(whole.dimensions()).as_vec2();
         let within = |side: f32| (size * (side / size.max_element()).min(1.0)).round().max(Vec2::ONE);
         let given =

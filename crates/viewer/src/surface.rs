@@ -41,7 +41,7 @@ impl WindowSurface {
                 events.owned_display_handle(),
             ))
         };
-        Ok(Gpu::first_that_opens(describe, |instance| {
+        Ok(thalweg::gpu::internal::first_that_opens(describe, |instance| {
             let surface = create_surface(&instance, &window)?;
             let gpu = Gpu::open(&instance, Some(&surface))?;
             // Prefer an 8-bit format that is not sRGB, so that blending matches the pictures of `thalweg render`.

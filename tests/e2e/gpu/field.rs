@@ -1,6 +1,7 @@
-use thalweg::flow::noise::Random;
+use thalweg::flow::internal::noise::Random;
 use thalweg::glam::{Vec2, Vec4, Vec4Swizzles, vec2};
 use thalweg::gpu::GpuField;
+use thalweg::gpu::internal::GpuFieldExt;
 
 #[test]
 fn the_gpu_samples_the_field_as_the_cpu_does() {

@@ -2,7 +2,7 @@
 
 use image::{Rgba, RgbaImage};
 use thalweg::flipbook::{Flipbook, Recipe, pack_sheet};
-use thalweg::flow::noise::{fractal, smoothstep};
+use thalweg::flow::internal::noise::{fractal, smoothstep};
 use thalweg::glam::{Vec2, Vec4, vec2};
 use thalweg::scene::FlipbookFile;
 

@@ -7,6 +7,7 @@ use image::Luma;
 use thalweg::Simulation;
 use thalweg::ecs::{Appearance, Bleeding, Canvas};
 use thalweg::glam::{Vec2, Vec3, Vec3Swizzles, vec2, vec3};
+use thalweg::gpu::internal::RendererExt;
 use thalweg::scene::{Brush, BrushMode, Colour, Form, MaskPicture};
 
 use super::Studio;

@@ -1,9 +1,9 @@
 //! Manipulators and blobs, as they are drawn.
 
 use image::RgbaImage;
-use thalweg::flow::noise::Random;
+use thalweg::flow::internal::noise::Random;
 use thalweg::glam::{Vec3, Vec3Swizzles, vec2, vec3};
-use thalweg::gpu::{BlobPart, Frame, Object, Quality, Show, View, testing};
+use thalweg::gpu::{BlobPart, Frame, Object, Quality, Show, View, internal};
 use thalweg::scene::{BlobLook, Colour, Deformation, Handle, Prop, Shape};
 
 use super::{Studio, gpu};
@@ -31,7 +31,7 @@ fn the_shader_bends_as_its_twin_does_and_rebuilds_true_normals() {
         )
     };
     let deformations = Vec::from_iter((0..20).map(|_| any()));
-    let bent = testing::deform(&gpu(), &deformations, &vertices).unwrap();
+    let bent = internal::deform(&gpu(), &deformations, &vertices).unwrap();
     let (mut worst, mut beyond) = (0.0_f32, 0);
     for ([before, _], [after, _]) in vertices.iter().zip(&bent) {
         worst = worst.max(
@@ -52,7 +52,7 @@ fn the_shader_bends_as_its_twin_does_and_rebuilds_true_normals() {
     println!("twenty manipulators: {worst:.1e} m from the twin; normals within {angle:.2} degrees");
     assert!(worst < 1e-4 && angle < 3.0 && beyond > 1000 && beyond < vertices.len() * 3 / 4);
 
-    let twisted = testing::deform(
+    let twisted = internal::deform(
         &gpu(),
         &[Deformation::new(Vec3::Y, 2.5, handle(Vec3::ZERO, 180.0 * Vec3::Y, 1.0))],
         &vertices,

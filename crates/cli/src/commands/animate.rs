@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use thalweg::Problem;
 use thalweg::flow::{Animation, Convention, Derivation, Encoding, Invalid};
-use thalweg::scene::{FlowMap, files};
+use thalweg::scene::FlowMap;
+use thalweg::scene::internal::read_picture;
 
 use crate::console::{self, Report};
 use crate::error::Failure;
@@ -52,7 +53,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let inputs =
         Vec::from_iter([&options.image].into_iter().chain(&options.flow).chain(&options.keep_still).cloned());
     let writer = FrameWriter::plan(&options.output, options.frames, options.fps, &inputs)?;
-    let picture = files::read_picture(&options.image)?;
+    let picture = read_picture(&options.image)?;
     let to_problem = |path: &PathBuf, fault: Invalid| Problem::new(path, fault.problem, fault.cure);
 
     let animation = match &options.flow {
@@ -71,8 +72,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     };
     let mut animation = animation.map_err(|fault| to_problem(&options.image, fault))?;
     if let Some(path) = &options.keep_still {
-        animation =
-            animation.keeping_still(&files::read_picture(path)?).map_err(|fault| to_problem(path, fault))?;
+        animation = animation.keeping_still(&read_picture(path)?).map_err(|fault| to_problem(path, fault))?;
     }
     if let Some(pixels) = options.travel {
         animation = animation.with_travel(pixels as f32);

@@ -2,7 +2,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use thalweg::Problem;
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
+use thalweg::scene::internal::suggest;
 
 use crate::console::Report;
 use crate::error::Failure;
@@ -17,8 +18,7 @@ pub struct Options {
 }
 
 pub fn run(Options { file, from }: &Options) -> Result<Report, Failure> {
-    let unknown =
-        || Problem::new(from, "is not a built-in scene", files::suggest(from, thalweg_scenes::names()));
+    let unknown = || Problem::new(from, "is not a built-in scene", suggest(from, thalweg_scenes::names()));
     let text = thalweg_scenes::text(from).ok_or_else(unknown)?;
     if file.symlink_metadata().is_ok() {
         return Err(Problem::new(file, "already exists", "choose another name, or remove it first").into());

@@ -80,7 +80,7 @@ impl ShallowWater {
         Ok(())
     }
 
-    #[doc(hidden)]
+    /// The whole state, to serialise.
     pub fn save(&self) -> SavedWater {
         let ([u, v], [p, q]) = (&self.state.faces.velocity, &self.state.faces.flux);
         let arrays = [&self.state.depth, u, v, p, q]
@@ -88,7 +88,7 @@ impl ShallowWater {
         SavedWater { time: self.time, stable_step: self.stable_step, arrays }
     }
 
-    #[doc(hidden)]
+    /// Water that carries on from `saved`, exactly as the original would on the same bed and settings.
     pub fn restored(bed: &Map<f32>, settings: &Hydraulic, saved: &SavedWater) -> Result<Self, Invalid> {
         let mut water = Self::new(bed, settings)?;
         let lattice = water.state.lattice;

@@ -7,7 +7,7 @@ use glam::{UVec2, uvec2};
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::multigrid::{CHUNK, Colour, Level};
+use super::level::{CHUNK, Colour, Level, dot_serial};
 use crate::{Grid, Map};
 
 pub struct Checkerboard {
@@ -20,7 +20,7 @@ pub struct Checkerboard {
     /// West and North.
     east: Vec<f32>,
     south: Vec<f32>,
-    tie: Vec<f32>,
+    boundary_weight: Vec<f32>,
     diagonal: Vec<f32>,
 }
 
@@ -31,8 +31,8 @@ struct Stencil<'a, T> {
 }
 
 impl Checkerboard {
-    pub fn new(opening: &Map<f32>, ties: &[(usize, f32)]) -> Self {
-        let grid = opening.grid();
+    pub fn new(conductivity: &Map<f32>, boundary_weights: &[(usize, f32)]) -> Self {
+        let grid = conductivity.grid();
         let stride = grid.columns().div_ceil(2) + 2;
         let half = (grid.rows() + 2) * stride;
         let mut board = Self {
@@ -41,11 +41,11 @@ impl Checkerboard {
             half,
             east: vec![],
             south: vec![],
-            tie: vec![0.0; 2 * half],
+            boundary_weight: vec![0.0; 2 * half],
             diagonal: vec![],
         };
-        let (opening, aspect) = (opening.values(), grid.texel_size().y / grid.texel_size().x);
-        let face = |texel: usize, other: usize| opening[texel].min(opening[other]);
+        let (conductivity, aspect) = (conductivity.values(), grid.texel_size().y / grid.texel_size().x);
+        let face = |texel: usize, other: usize| conductivity[texel].min(conductivity[other]);
         board.east =
             board.nodes_from(
                 |column, texel| {
@@ -53,22 +53,22 @@ impl Checkerboard {
                 },
             );
         board.south = board.nodes_from(|_, texel| {
-            if texel + grid.columns() < opening.len() {
+            if texel + grid.columns() < conductivity.len() {
                 face(texel, texel + grid.columns()) / aspect
             } else {
                 0.0
             }
         });
-        for &(texel, conductance) in ties {
+        for &(texel, conductance) in boundary_weights {
             let node = board.node(texel);
-            board.tie[node] += conductance;
+            board.boundary_weight[node] += conductance;
         }
         let mut diagonal = vec![1.0; 2 * half];
         board.for_rows(0, &mut diagonal, |first, row| {
-            let [west, east, north, south] = board.stencil(first, &board.tie[..half]).weights;
+            let [west, east, north, south] = board.stencil(first, &board.boundary_weight[..half]).weights;
             for (i, sum) in row.iter_mut().enumerate() {
-                *sum =
-                    (west[i] + east[i] + north[i] + south[i] + board.tie[first + i]).max(f32::MIN_POSITIVE);
+                *sum = (west[i] + east[i] + north[i] + south[i] + board.boundary_weight[first + i])
+                    .max(f32::MIN_POSITIVE);
             }
             0.0
         });
@@ -154,50 +154,53 @@ impl Checkerboard {
             apply_row(
                 self.stencil(first, self.other_colour(first, potential)),
                 &potential[first..],
-                &self.tie[first..],
+                &self.boundary_weight[first..],
                 row,
             );
-            super::multigrid::dot_serial(row, &potential[first..first + row.len()])
+            dot_serial(row, &potential[first..first + row.len()])
         })
     }
 
-    /// Writes what `potential` leaves of `surplus`, in full precision. Returns its squared length.
-    pub fn remainder(&self, surplus: &[f32], potential: &[f64], remainder: &mut [f32]) -> f64 {
-        self.for_rows(0, remainder, |first, row| {
+    /// Writes `source` less the outflow under `potential`, computed in f64. Returns its squared length.
+    pub fn residual(&self, source: &[f32], potential: &[f64], residual: &mut [f32]) -> f64 {
+        self.for_rows(0, residual, |first, row| {
             let Stencil { weights, values } = self.stencil(first, self.other_colour(first, potential));
             for (i, left) in row.iter_mut().enumerate() {
                 let own = potential[first + i];
                 let passed: f64 =
                     (0..4).map(|side| f64::from(weights[side][i]) * (own - values[side][i])).sum();
-                *left =
-                    (f64::from(surplus[first + i]) - passed - f64::from(self.tie[first + i]) * own) as f32;
+                *left = (f64::from(source[first + i])
+                    - passed
+                    - f64::from(self.boundary_weight[first + i]) * own) as f32;
             }
-            super::multigrid::dot_serial(row, row)
+            dot_serial(row, row)
         })
     }
 }
 
 /// Taken as differences: potentials are large and nearly equal, so a weighted sum would be mostly rounding.
 #[multiversion(targets("x86_64+avx2"))]
-fn apply_row(stencil: Stencil<'_, f32>, own: &[f32], tie: &[f32], outflow: &mut [f32]) {
+fn apply_row(stencil: Stencil<'_, f32>, own: &[f32], boundary_weight: &[f32], outflow: &mut [f32]) {
     let count = outflow.len();
     let [a, b, c, d] = stencil.weights.map(|weights| &weights[..count]);
     let [west, east, north, south] = stencil.values.map(|values| &values[..count]);
-    let (own, tie) = (&own[..count], &tie[..count]);
+    let (own, boundary_weight) = (&own[..count], &boundary_weight[..count]);
     for i in 0..count {
         let lengthwise = a[i] * (own[i] - west[i]) + b[i] * (own[i] - east[i]);
-        outflow[i] = lengthwise + (c[i] * (own[i] - north[i]) + d[i] * (own[i] - south[i])) + tie[i] * own[i];
+        outflow[i] = lengthwise
+            + (c[i] * (own[i] - north[i]) + d[i] * (own[i] - south[i]))
+            + boundary_weight[i] * own[i];
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn relax_row(stencil: Stencil<'_, f32>, surplus: &[f32], diagonal: &[f32], potential: &mut [f32]) {
+fn relax_row(stencil: Stencil<'_, f32>, source: &[f32], diagonal: &[f32], potential: &mut [f32]) {
     let count = potential.len();
     let [a, b, c, d] = stencil.weights.map(|weights| &weights[..count]);
     let [west, east, north, south] = stencil.values.map(|values| &values[..count]);
-    let (surplus, diagonal) = (&surplus[..count], &diagonal[..count]);
+    let (source, diagonal) = (&source[..count], &diagonal[..count]);
     for i in 0..count {
-        potential[i] = (surplus[i] + (a[i] * west[i] + b[i] * east[i]) + (c[i] * north[i] + d[i] * south[i]))
+        potential[i] = (source[i] + (a[i] * west[i] + b[i] * east[i]) + (c[i] * north[i] + d[i] * south[i]))
             / diagonal[i];
     }
 }
@@ -211,13 +214,13 @@ impl Level for Checkerboard {
         &self.diagonal
     }
 
-    fn ties(&self) -> &[f32] {
-        &self.tie
+    fn boundary_weights(&self) -> &[f32] {
+        &self.boundary_weight
     }
 
-    fn relax(&self, colour: Colour, surplus: &[f32], other: &[f32], own: &mut [f32]) {
+    fn relax(&self, colour: Colour, source: &[f32], other: &[f32], own: &mut [f32]) {
         self.for_rows(if colour == Colour::Red { 0 } else { self.half }, own, |first, row| {
-            relax_row(self.stencil(first, other), &surplus[first..], &self.diagonal[first..], row);
+            relax_row(self.stencil(first, other), &source[first..], &self.diagonal[first..], row);
             0.0
         });
     }
@@ -225,7 +228,7 @@ impl Level for Checkerboard {
     fn for_each_link(&self, mut visit: impl FnMut([(usize, UVec2); 2], f32)) {
         for row in 0..self.grid.rows() {
             let first = (row + 1) * self.stride + 1;
-            let (weights, start) = (self.stencil(first, &self.tie[self.half..]).weights, row % 2);
+            let (weights, start) = (self.stencil(first, &self.boundary_weight[self.half..]).weights, row % 2);
             for (i, column) in (start..self.grid.columns()).step_by(2).enumerate() {
                 let (red, black, cell) = (first + i, self.half + first + i, uvec2(column as u32, row as u32));
                 let mut link = |side: usize, black: usize, beside: UVec2| {

@@ -7,13 +7,13 @@
 use glam::UVec2;
 use rayon::prelude::*;
 
-use super::multigrid::{CHUNK, Colour, Level};
+use super::level::{CHUNK, Colour, Level};
 
 /// Marks a fine node that has no coarse one: it has no links, so relaxing solves it outright.
 pub const NO_PARENT: u32 = u32::MAX;
 /// Treating a block as flat makes it up to twice as stiff as the water that it stands for. This undoes
 /// most of that; all of it would risk a cycle that is not positive definite.
-const SOFTENING: f32 = 1.0 / 1.85;
+const COARSE_WEIGHT_SCALE: f32 = 1.0 / 1.85;
 
 /// A node's links: nearly always four at most, one to each side.
 #[derive(Clone, Copy, Default)]
@@ -28,8 +28,8 @@ pub struct Graph {
     cells: Vec<UVec2>,
     links: Vec<Links>,
     /// Links that did not fit, as (node, neighbour, weight), sorted by node.
-    spare_links: Vec<(u32, u32, f32)>,
-    ties: Vec<f32>,
+    overflow_links: Vec<(u32, u32, f32)>,
+    boundary_weights: Vec<f32>,
     diagonal: Vec<f32>,
 }
 
@@ -41,11 +41,11 @@ pub struct Transfer {
     pub children: Vec<u32>,
 }
 
-/// Follows `leaders` to the lowest node of a piece, shortening the way as it goes.
-fn leader_of(leaders: &mut [u32], mut node: usize) -> usize {
-    while leaders[node] as usize != node {
-        leaders[node] = leaders[leaders[node] as usize];
-        node = leaders[node] as usize;
+/// Union-find with path halving: the lowest node of the connected component that holds `node`.
+fn find_root(roots: &mut [u32], mut node: usize) -> usize {
+    while roots[node] as usize != node {
+        roots[node] = roots[roots[node] as usize];
+        node = roots[node] as usize;
     }
     node
 }
@@ -62,29 +62,31 @@ impl Graph {
             red_count,
             cells,
             links: vec![Links::default(); count],
-            spare_links: vec![],
-            ties: vec![0.0; count],
+            overflow_links: vec![],
+            boundary_weights: vec![0.0; count],
             diagonal: vec![],
         };
         fine.for_each_link(|[(a, _), (b, _)], weight| {
             if parents[a] != parents[b] {
-                graph.link(parents[a], parents[b], weight * SOFTENING);
-                graph.link(parents[b], parents[a], weight * SOFTENING);
+                graph.link(parents[a], parents[b], weight * COARSE_WEIGHT_SCALE);
+                graph.link(parents[b], parents[a], weight * COARSE_WEIGHT_SCALE);
             }
         });
-        for (&parent, tie) in
-            parents.iter().zip(fine.ties()).filter(|(parent, tie)| **tie > 0.0 && **parent != NO_PARENT)
+        for (&parent, boundary_weight) in parents
+            .iter()
+            .zip(fine.boundary_weights())
+            .filter(|(parent, boundary_weight)| **boundary_weight > 0.0 && **parent != NO_PARENT)
         {
-            graph.ties[parent as usize] += tie * SOFTENING;
+            graph.boundary_weights[parent as usize] += boundary_weight * COARSE_WEIGHT_SCALE;
         }
-        graph.spare_links.sort_by_key(|link| link.0);
+        graph.overflow_links.sort_by_key(|link| link.0);
         graph.diagonal = graph
             .links
             .iter()
-            .zip(&graph.ties)
-            .map(|(links, tie)| links.weights.iter().sum::<f32>() + tie)
+            .zip(&graph.boundary_weights)
+            .map(|(links, boundary_weight)| links.weights.iter().sum::<f32>() + boundary_weight)
             .collect();
-        graph.spare_links.iter().for_each(|&(node, _, weight)| graph.diagonal[node as usize] += weight);
+        graph.overflow_links.iter().for_each(|&(node, _, weight)| graph.diagonal[node as usize] += weight);
 
         parents.truncate(fine.red_count());
         parents.shrink_to_fit();
@@ -94,35 +96,35 @@ impl Graph {
     /// Gives each fine node's parent, each parent's block, and how many parents are red.
     fn group(fine: &impl Level) -> (Vec<u32>, Vec<UVec2>, usize) {
         let count = fine.diagonal().len();
-        let mut leaders: Vec<u32> = (0..count as u32).collect();
+        let mut roots: Vec<u32> = (0..count as u32).collect();
         let mut blocks = vec![None; count];
         fine.for_each_link(|[(a, cell_a), (b, cell_b)], _| {
             (blocks[a], blocks[b]) = (Some(cell_a / 2), Some(cell_b / 2));
             if cell_a / 2 == cell_b / 2 {
-                let (a, b) = (leader_of(&mut leaders, a), leader_of(&mut leaders, b));
-                leaders[a.max(b)] = a.min(b) as u32;
+                let (a, b) = (find_root(&mut roots, a), find_root(&mut roots, b));
+                roots[a.max(b)] = a.min(b) as u32;
             }
         });
         let colour = |block: UVec2| block.element_sum() as usize % 2;
         let pieces =
-            || (0..count).filter(|&node| leaders[node] as usize == node).filter_map(|node| blocks[node]);
+            || (0..count).filter(|&node| roots[node] as usize == node).filter_map(|node| blocks[node]);
         let (red_count, total) =
             pieces().fold((0, 0), |(red, total), block| (red + 1 - colour(block), total + 1));
         let (mut cells, mut next) = (vec![UVec2::ZERO; total], [0, red_count]);
-        // A node's leader is never after it, so one pass in order turns leaders into parents.
+        // A node's entry never points to a later node, so one pass in order turns roots into parents.
         for node in 0..count {
-            leaders[node] = match blocks[node] {
+            roots[node] = match blocks[node] {
                 None => NO_PARENT,
-                Some(block) if leaders[node] as usize == node => {
+                Some(block) if roots[node] as usize == node => {
                     let parent = &mut next[colour(block)];
                     cells[*parent] = block;
                     *parent += 1;
                     *parent as u32 - 1
                 }
-                Some(_) => leaders[leaders[node] as usize],
+                Some(_) => roots[roots[node] as usize],
             };
         }
-        (leaders, cells, red_count)
+        (roots, cells, red_count)
     }
 
     fn link(&mut self, from: u32, to: u32, weight: f32) {
@@ -130,7 +132,7 @@ impl Graph {
         let Links { nodes, weights } = &mut self.links[from as usize];
         match (0..4).find(|&slot| nodes[slot] == to || weights[slot] == 0.0) {
             Some(slot) => (nodes[slot], weights[slot]) = (to, weights[slot] + weight),
-            None => self.spare_links.push((from, to, weight)),
+            None => self.overflow_links.push((from, to, weight)),
         }
     }
 }
@@ -162,24 +164,24 @@ impl Level for Graph {
         &self.diagonal
     }
 
-    fn ties(&self) -> &[f32] {
-        &self.ties
+    fn boundary_weights(&self) -> &[f32] {
+        &self.boundary_weights
     }
 
-    fn relax(&self, colour: Colour, surplus: &[f32], other: &[f32], own: &mut [f32]) {
+    fn relax(&self, colour: Colour, source: &[f32], other: &[f32], own: &mut [f32]) {
         let (origin, count) = (if colour == Colour::Red { 0 } else { self.red_count }, own.len());
         // Unused slots point at node 0 with no weight, which must exist.
         let other = if other.is_empty() { &[0.0] } else { other };
         own.par_chunks_mut(CHUNK).enumerate().for_each(|(index, chunk)| {
             let first = origin + index * CHUNK;
-            let inputs = self.links[first..].iter().zip(&surplus[first..]).zip(&self.diagonal[first..]);
-            for (value, ((links, surplus), diagonal)) in chunk.iter_mut().zip(inputs) {
+            let inputs = self.links[first..].iter().zip(&source[first..]).zip(&self.diagonal[first..]);
+            for (value, ((links, source), diagonal)) in chunk.iter_mut().zip(inputs) {
                 let pull = |slot: usize| links.weights[slot] * other[links.nodes[slot] as usize];
-                *value = (surplus + (pull(0) + pull(1)) + (pull(2) + pull(3))) / diagonal;
+                *value = (source + (pull(0) + pull(1)) + (pull(2) + pull(3))) / diagonal;
             }
         });
         for &(node, neighbour, weight) in
-            self.spare_links.iter().filter(|link| (origin..origin + count).contains(&(link.0 as usize)))
+            self.overflow_links.iter().filter(|link| (origin..origin + count).contains(&(link.0 as usize)))
         {
             own[node as usize - origin] += weight * other[neighbour as usize] / self.diagonal[node as usize];
         }
@@ -195,6 +197,8 @@ impl Level for Graph {
         for (red, links) in self.links[..self.red_count].iter().enumerate() {
             (0..4).for_each(|slot| link(red, links.nodes[slot], links.weights[slot]));
         }
-        self.spare_links.iter().for_each(|&(node, neighbour, weight)| link(node as usize, neighbour, weight));
+        self.overflow_links
+            .iter()
+            .for_each(|&(node, neighbour, weight)| link(node as usize, neighbour, weight));
     }
 }

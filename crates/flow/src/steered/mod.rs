@@ -1,11 +1,12 @@
 //! Flat water that goes where it is steered, and still goes round every obstacle.
 //!
-//! The wished-for velocity g comes from guides and vortices. The solver finds the potential φ for which
+//! The target velocity g comes from guides and vortices. The solver finds the potential φ for which
 //! div(h (g − grad φ)) equals the inflows, with nothing passing through a bank, and the result is
-//! g − grad φ. Whatever is wished, water then neither appears nor vanishes.
+//! g − grad φ. Mass is then conserved, whatever the target.
 
 mod checkerboard;
 mod graph;
+mod level;
 mod multigrid;
 mod network;
 
@@ -19,11 +20,11 @@ use crate::noise::smoothstep;
 use crate::ports::check_ports;
 use crate::{Area, FlowField, Grid, Inflow, Map, Outflow, Solution};
 
-/// Slowed water keeps at least this share of its freedom, so that a calm across a whole channel is no dam.
-const LEAST_MOBILITY: f32 = 0.02;
+/// The lower limit of mobility, so that a calm across a whole channel does not dam it.
+const MIN_MOBILITY: f32 = 0.02;
 /// Most points in all guides, and most eddies or calms.
-const MOST_GUIDE_POINTS: usize = 32_768;
-const MOST_SHAPES: usize = 4096;
+const MAX_GUIDE_POINTS: usize = 32_768;
+const MAX_SHAPES: usize = 4096;
 
 /// Flat water, as in a swamp or a sewer. Edges that are no port are walls.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -117,7 +118,7 @@ impl Vortex {
         Self { at, radius, speed }
     }
 
-    fn wish_at(&self, point: Vec2) -> Vec2 {
+    fn velocity_at(&self, point: Vec2) -> Vec2 {
         /// One over the peak of r (1 − r²)², which lies at r² = 1/5.
         const PEAK_TO_ONE: f32 = 3.493_856;
         let offset = (point - self.at) / self.radius;
@@ -144,7 +145,7 @@ impl Calm {
         };
         let margin = (0.2 * (max - min).min_element()).clamp(0.5, 4.0);
         if outside < margin {
-            (1.0 - self.strength * (1.0 - LEAST_MOBILITY)).powf(smoothstep(margin, 0.0, outside))
+            (1.0 - self.strength * (1.0 - MIN_MOBILITY)).powf(smoothstep(margin, 0.0, outside))
         } else {
             1.0
         }
@@ -173,9 +174,9 @@ impl Steered {
         check_ports(grid, &self.inflows, &self.outflows)?;
         let points = self.guides.iter().map(|guide| guide.points.len()).sum();
         for (setting, count, limit) in [
-            ("guides", points, MOST_GUIDE_POINTS),
-            ("vortices", self.vortices.len(), MOST_SHAPES),
-            ("calms", self.calms.len(), MOST_SHAPES),
+            ("guides", points, MAX_GUIDE_POINTS),
+            ("vortices", self.vortices.len(), MAX_SHAPES),
+            ("calms", self.calms.len(), MAX_SHAPES),
         ] {
             if count > limit {
                 return Err(Invalid::new(
@@ -210,15 +211,16 @@ impl Steered {
         let grid = bed.grid();
         self.check(grid)?;
         let is_pushed = !self.guides.is_empty() || !self.vortices.is_empty();
-        let mut network = Network::new(self.openings(bed), is_pushed.then(|| self.wishes(bed)));
+        let mut network =
+            Network::new(self.conductivities(bed), is_pushed.then(|| self.target_velocities(bed)));
         self.outflows.iter().for_each(|outflow| network.open(outflow.area));
-        self.inflows.iter().for_each(|inflow| network.feed(inflow));
-        network.add_wished_flow();
+        self.inflows.iter().for_each(|inflow| network.add_inflow(inflow));
+        network.add_target_flow();
         Ok(network.solve(bed, self.level, |depth| depth))
     }
 
     /// How freely water passes each texel: its depth, less whatever slows it.
-    fn openings(&self, bed: &Map<f32>) -> Map<f32> {
+    fn conductivities(&self, bed: &Map<f32>) -> Map<f32> {
         let grid = bed.grid();
         let to_bank =
             (self.bank_drag > 0.0).then(|| grid.distances(|index| bed.values()[index] >= self.level));
@@ -245,11 +247,11 @@ impl Steered {
             }
             mobility *=
                 self.calms.iter().map(|calm| calm.mobility_at(grid, grid.centre(index))).product::<f32>();
-            depth * mobility.max(LEAST_MOBILITY)
+            depth * mobility.max(MIN_MOBILITY)
         })
     }
 
-    fn wishes(&self, bed: &Map<f32>) -> Map<Vec2> {
+    fn target_velocities(&self, bed: &Map<f32>) -> Map<Vec2> {
         let grid = bed.grid();
         let curves: Vec<Curve> = self.guides.iter().map(|guide| Curve::through(&guide.points)).collect();
         Map::from_index_fn(grid, |index| {
@@ -267,7 +269,7 @@ impl Steered {
             }
             // Guides that overlap share the water; they do not add up.
             push / f32::max(total, 1.0)
-                + self.vortices.iter().map(|vortex| vortex.wish_at(point)).sum::<Vec2>()
+                + self.vortices.iter().map(|vortex| vortex.velocity_at(point)).sum::<Vec2>()
         })
     }
 }

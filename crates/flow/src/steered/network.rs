@@ -1,4 +1,4 @@
-//! The water as a network of texels joined by faces, with its sources and its ways out.
+//! The water as a network of texels joined by faces, with its sources and its outlets.
 
 use glam::Vec2;
 
@@ -6,8 +6,8 @@ use super::checkerboard::Checkerboard;
 use super::multigrid;
 use crate::{Area, Discharge, FlowField, Grid, Inflow, Map, Solution, WaterSample};
 
-/// How much more freely a drain takes water than a face passes it.
-const DRAIN_FREEDOM: f32 = 8.0;
+/// A drain's conductance, as a multiple of a face's.
+const DRAIN_CONDUCTANCE: f32 = 8.0;
 
 /// One side of a texel.
 #[derive(Clone, Copy)]
@@ -24,25 +24,25 @@ pub struct Network {
     grid: Grid,
     sides: [Side; 4],
     /// Depth times mobility; zero where dry. A face passes the lesser of its two texels'.
-    opening: Map<f32>,
-    wish: Option<Map<Vec2>>,
+    conductivity: Map<f32>,
+    target: Option<Map<Vec2>>,
     is_open: [bool; 4],
     drains: Vec<usize>,
     /// Inflows: the texels that each may use, the edge that it crosses, and its discharge.
     inflows: Vec<(Vec<usize>, Option<usize>, f32)>,
     /// What each texel must pass on, in m³/s.
-    surplus: Vec<f32>,
+    source: Vec<f32>,
 }
 
 /// Which body of water each texel belongs to.
 struct Basins {
     of_texel: Vec<u32>,
-    has_way_out: Vec<bool>,
+    has_outlet: Vec<bool>,
 }
 
 impl Basins {
     fn is_drained(&self, texel: usize) -> bool {
-        self.has_way_out[self.of_texel[texel] as usize]
+        self.has_outlet[self.of_texel[texel] as usize]
     }
 }
 
@@ -51,8 +51,8 @@ fn edge_number(area: Area) -> Option<usize> {
 }
 
 impl Network {
-    pub fn new(opening: Map<f32>, wish: Option<Map<Vec2>>) -> Self {
-        let grid = opening.grid();
+    pub fn new(conductivity: Map<f32>, target: Option<Map<Vec2>>) -> Self {
+        let grid = conductivity.grid();
         let sides = std::array::from_fn(|edge| {
             let outward = -Area::EDGES[edge].inward().unwrap_or_default();
             Side {
@@ -65,17 +65,17 @@ impl Network {
         Self {
             grid,
             sides,
-            opening,
-            wish,
+            conductivity,
+            target,
             is_open: [false; 4],
             drains: vec![],
             inflows: vec![],
-            surplus: vec![0.0; grid.texel_count()],
+            source: vec![0.0; grid.texel_count()],
         }
     }
 
     fn wet_texels(&self, area: Area) -> Vec<usize> {
-        area.texels(self.grid).into_iter().filter(|&texel| self.opening.values()[texel] > 0.0).collect()
+        area.texels(self.grid).into_iter().filter(|&texel| self.conductivity.values()[texel] > 0.0).collect()
     }
 
     /// Lets water leave at `area`.
@@ -86,7 +86,7 @@ impl Network {
         }
     }
 
-    pub fn feed(&mut self, inflow: &Inflow) {
+    pub fn add_inflow(&mut self, inflow: &Inflow) {
         self.inflows.push((self.wet_texels(inflow.area), edge_number(inflow.area), inflow.discharge));
     }
 
@@ -99,57 +99,59 @@ impl Network {
 
     /// The opening of a side; zero at a bank or a wall.
     #[inline]
-    fn passage(&self, texel: usize, side: Side, beyond: Option<usize>) -> f32 {
-        let own = self.opening.values()[texel];
+    fn face_conductivity(&self, texel: usize, side: Side, beyond: Option<usize>) -> f32 {
+        let own = self.conductivity.values()[texel];
         beyond.map_or(if self.is_open[side.edge] { own } else { 0.0 }, |other| {
-            own.min(self.opening.values()[other])
+            own.min(self.conductivity.values()[other])
         })
     }
 
-    /// The wished-for speed out through a side.
+    /// The target speed out through a side.
     #[inline]
-    fn wished(&self, texel: usize, side: Side, beyond: Option<usize>) -> f32 {
-        self.wish.as_ref().map_or(0.0, |wish| {
-            0.5 * (wish.values()[texel] + wish.values()[beyond.unwrap_or(texel)]).dot(side.outward)
+    fn target_speed(&self, texel: usize, side: Side, beyond: Option<usize>) -> f32 {
+        self.target.as_ref().map_or(0.0, |target| {
+            0.5 * (target.values()[texel] + target.values()[beyond.unwrap_or(texel)]).dot(side.outward)
         })
     }
 
-    fn add_surplus(&mut self, of_side: impl Fn(&Self, usize, Side, Option<usize>) -> f32 + Sync) {
-        if self.wish.is_some() {
+    fn set_sources(&mut self, of_side: impl Fn(&Self, usize, Side, Option<usize>) -> f32 + Sync) {
+        if self.target.is_some() {
             let of_texel = |texel| {
                 self.across(texel)
                     .into_iter()
                     .map(|(side, beyond)| of_side(self, texel, side, beyond) * side.width)
                     .sum::<f32>()
             };
-            self.surplus = Map::from_index_fn(self.grid, of_texel).into_values();
+            self.source = Map::from_index_fn(self.grid, of_texel).into_values();
         }
     }
 
-    /// Has the solver make up for all that the wish would pile up or take away.
-    pub fn add_wished_flow(&mut self) {
-        self.add_surplus(|network, texel, side, beyond| {
-            -network.passage(texel, side, beyond) * network.wished(texel, side, beyond)
+    /// Sets the sources so that the solver cancels all divergence of the target flow.
+    pub fn add_target_flow(&mut self) {
+        self.set_sources(|network, texel, side, beyond| {
+            -network.face_conductivity(texel, side, beyond) * network.target_speed(texel, side, beyond)
         });
     }
 
-    /// Has the solver re-route only what the wish sends into banks.
+    /// Sets the sources so that the solver re-routes only the target flow that runs into banks.
     pub fn add_blocked_flow(&mut self) {
-        self.add_surplus(|network, texel, side, beyond| {
-            (network.opening.values()[texel] - network.passage(texel, side, beyond))
-                * network.wished(texel, side, beyond)
+        self.set_sources(|network, texel, side, beyond| {
+            (network.conductivity.values()[texel] - network.face_conductivity(texel, side, beyond))
+                * network.target_speed(texel, side, beyond)
         });
     }
 
-    /// Each texel through which water can leave, and how freely.
-    fn ways_out(&self) -> Vec<(usize, f32)> {
-        let opening = self.opening.values();
+    /// Each texel through which water can leave, and its conductance to the outside.
+    fn outlets(&self) -> Vec<(usize, f32)> {
+        let conductivity = self.conductivity.values();
         let mut ways: Vec<_> =
-            self.drains.iter().map(|&texel| (texel, DRAIN_FREEDOM * opening[texel])).collect();
+            self.drains.iter().map(|&texel| (texel, DRAIN_CONDUCTANCE * conductivity[texel])).collect();
         for side in self.sides.iter().filter(|side| self.is_open[side.edge]) {
             let texels = self.wet_texels(Area::EDGES[side.edge]);
             ways.extend(
-                texels.into_iter().map(|texel| (texel, opening[texel] * side.width / (side.length / 2.0))),
+                texels
+                    .into_iter()
+                    .map(|texel| (texel, conductivity[texel] * side.width / (side.length / 2.0))),
             );
         }
         ways
@@ -164,10 +166,10 @@ impl Network {
             if texels.iter().any(|&texel| basins.is_drained(texel)) {
                 texels.retain(|&texel| basins.is_drained(texel));
             }
-            let total: f64 = texels.iter().map(|&texel| f64::from(self.opening.values()[texel])).sum();
+            let total: f64 = texels.iter().map(|&texel| f64::from(self.conductivity.values()[texel])).sum();
             for &texel in texels.iter() {
-                let share = *supply * self.opening.values()[texel] / total as f32;
-                self.surplus[texel] += share;
+                let share = *supply * self.conductivity.values()[texel] / total as f32;
+                self.source[texel] += share;
                 if let Some(edge) = *edge {
                     entering[edge][place_on_edge(self.grid, edge, texel)] += share;
                 }
@@ -177,23 +179,26 @@ impl Network {
         entering
     }
 
-    /// Takes each closed basin's surplus away evenly, and ties one of its texels down, since only
+    /// Takes each closed basin's surplus away evenly, and pins the potential of one of its texels, since only
     /// differences of potential matter there.
-    fn balance_closed_basins(&mut self, basins: &Basins, ties: &mut Vec<(usize, f32)>) {
-        let opening = self.opening.values();
-        let closed = || (0..opening.len()).filter(|&texel| opening[texel] > 0.0 && !basins.is_drained(texel));
-        let mut totals = vec![(0.0_f64, 0.0_f64, None::<usize>); basins.has_way_out.len()];
+    fn balance_closed_basins(&mut self, basins: &Basins, boundary_weights: &mut Vec<(usize, f32)>) {
+        let conductivity = self.conductivity.values();
+        let closed = || {
+            (0..conductivity.len()).filter(|&texel| conductivity[texel] > 0.0 && !basins.is_drained(texel))
+        };
+        let mut totals = vec![(0.0_f64, 0.0_f64, None::<usize>); basins.has_outlet.len()];
         for texel in closed() {
-            let (surplus, size, widest) = &mut totals[basins.of_texel[texel] as usize];
-            *surplus += f64::from(self.surplus[texel]);
-            *size += f64::from(opening[texel]);
-            *widest = widest.filter(|&other| opening[other] >= opening[texel]).or(Some(texel));
+            let (source, size, widest) = &mut totals[basins.of_texel[texel] as usize];
+            *source += f64::from(self.source[texel]);
+            *size += f64::from(conductivity[texel]);
+            *widest = widest.filter(|&other| conductivity[other] >= conductivity[texel]).or(Some(texel));
         }
         for texel in closed() {
-            let (surplus, size, _) = totals[basins.of_texel[texel] as usize];
-            self.surplus[texel] -= (surplus / size) as f32 * opening[texel];
+            let (source, size, _) = totals[basins.of_texel[texel] as usize];
+            self.source[texel] -= (source / size) as f32 * conductivity[texel];
         }
-        ties.extend(totals.iter().filter_map(|total| total.2).map(|texel| (texel, opening[texel])));
+        boundary_weights
+            .extend(totals.iter().filter_map(|total| total.2).map(|texel| (texel, conductivity[texel])));
     }
 
     /// `carrying_depth` turns a texel's depth into the one that its flux is spread over.
@@ -203,21 +208,23 @@ impl Network {
         level: f32,
         carrying_depth: impl Fn(f32) -> f32 + Sync,
     ) -> Solution {
-        let (grid, mut ties) = (self.grid, self.ways_out());
-        let (of_texel, count) = grid.regions(|texel| self.opening.values()[texel] > 0.0);
-        let mut basins = Basins { of_texel, has_way_out: vec![false; count + 1] };
-        ties.iter().for_each(|&(texel, _)| basins.has_way_out[basins.of_texel[texel] as usize] = true);
+        let (grid, mut boundary_weights) = (self.grid, self.outlets());
+        let (of_texel, count) = grid.regions(|texel| self.conductivity.values()[texel] > 0.0);
+        let mut basins = Basins { of_texel, has_outlet: vec![false; count + 1] };
+        boundary_weights
+            .iter()
+            .for_each(|&(texel, _)| basins.has_outlet[basins.of_texel[texel] as usize] = true);
         let mut discharge = Discharge::default();
         let entering = self.share_inflows(&basins, &mut discharge);
         let is_trapped = self.inflows.iter().any(|(texels, _, supply)| {
             *supply > 0.0 && texels.iter().any(|&texel| !basins.is_drained(texel))
         });
-        self.balance_closed_basins(&basins, &mut ties);
+        self.balance_closed_basins(&basins, &mut boundary_weights);
         drop(basins);
 
-        let board = Checkerboard::new(&self.opening, &ties);
+        let board = Checkerboard::new(&self.conductivity, &boundary_weights);
         let (potential, residual) =
-            multigrid::solve(&board, &board.scatter(&std::mem::take(&mut self.surplus)));
+            multigrid::solve(&board, &board.scatter(&std::mem::take(&mut self.source)));
         let potential = board.gather(&potential);
         drop(board);
 
@@ -225,11 +232,12 @@ impl Network {
         let leaving = |texel: usize, side: Side, beyond: Option<usize>| {
             let drop =
                 beyond.map_or(2.0 * potential[texel], |other| potential[texel] - potential[other]) as f32;
-            self.passage(texel, side, beyond) * (self.wished(texel, side, beyond) + drop / side.length)
+            self.face_conductivity(texel, side, beyond)
+                * (self.target_speed(texel, side, beyond) + drop / side.length)
         };
         let field = FlowField::from(Map::from_index_fn(grid, |texel| {
             let floor = bed.values()[texel];
-            if self.opening.values()[texel] == 0.0 {
+            if self.conductivity.values()[texel] == 0.0 {
                 return WaterSample::dry(floor);
             }
             let flux = self.across(texel).map(|(side, beyond)| {
@@ -258,7 +266,7 @@ impl Network {
         discharge.count(
             self.drains
                 .iter()
-                .map(|&texel| DRAIN_FREEDOM * self.opening.values()[texel] * potential[texel] as f32)
+                .map(|&texel| DRAIN_CONDUCTANCE * self.conductivity.values()[texel] * potential[texel] as f32)
                 .sum(),
         );
         Solution {

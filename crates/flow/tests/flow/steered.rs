@@ -1,5 +1,5 @@
 use thalweg_flow::glam::{Vec2, vec2};
-use thalweg_flow::noise::Random;
+use thalweg_flow::internal::noise::Random;
 use thalweg_flow::{Area, Calm, FlowField, Grid, Guide, Inflow, Map, Outflow, Steered, Vortex};
 
 const WALL: f32 = 3.0;

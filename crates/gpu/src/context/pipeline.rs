@@ -53,7 +53,7 @@ impl GpuContext {
         features: &[&str],
         groups: &[&BindGroup],
     ) -> (wgpu::ShaderModule, wgpu::PipelineLayout) {
-        let wgsl = thalweg_shaders::compile_pass(pass, features)
+        let wgsl = thalweg_shaders::internal::compile_pass(pass, features)
             .unwrap_or_else(|error| panic!("a test compiles every shader: {error}"));
         let label = Some(pass);
         let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor {

@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
-use thalweg_flow::noise::smoothstep;
+use thalweg_flow::internal::noise::smoothstep;
 use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample};
 
 use crate::GpuError;
@@ -218,10 +218,13 @@ impl GpuField {
     pub fn bind_group_layout(&self) -> &wgpu::BindGroupLayout {
         &self.group.layout
     }
+}
 
+/// For tests.
+#[easy_ext::ext(GpuFieldExt)]
+pub impl GpuField {
     /// Runs `flow_sample` at up to four million points, and waits: velocity x and z, depth, surface.
-    #[doc(hidden)]
-    pub fn probe(&self, points: &[Vec2]) -> Result<Vec<Vec4>, GpuError> {
+    fn probe(&self, points: &[Vec2]) -> Result<Vec<Vec4>, GpuError> {
         let padded: Vec<Vec4> = points.iter().map(|point| point.extend(0.0).extend(0.0)).collect();
         let buffer = self.ctx.buffer_init(
             "probe",

@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 
 use glam::Vec3;
 use image::RgbaImage;
-use thalweg_flow::noise::Random;
+use thalweg_flow::internal::noise::Random;
 use thalweg_scene::{Colour, Deformation, Finish, Form, Material, Mesh, Model, Part, Vertex};
 
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc};

@@ -2,7 +2,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4, vec2};
 use image::RgbaImage;
-use thalweg_flow::noise::Random;
+use thalweg_flow::internal::noise::Random;
+use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Level, Look};
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};

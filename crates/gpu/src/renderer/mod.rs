@@ -2,6 +2,7 @@ mod recording;
 
 use glam::{Mat4, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::{FlowField, Map};
+use thalweg_scene::internal::Changes;
 use thalweg_scene::{Burst, Level, Sky};
 
 use self::recording::FramePlan;
@@ -123,9 +124,7 @@ impl Renderer {
         let shadows = targets::attachment(&ctx, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
         let terrain = level
             .ground()
-            .map(|terrain_patches| {
-                Terrain::new(&ctx, terrain_patches, &level.scene().land, level.grid(), bounds.0.y)
-            })
+            .map(|ground| Terrain::new(&ctx, ground, &level.scene().land, level.grid(), bounds.0.y))
             .transpose()?;
         let masks = Masks::new(&ctx, &field);
         Ok(Self {
@@ -157,35 +156,6 @@ impl Renderer {
         })
     }
 
-    /// Takes the pipelines and meshes of a renderer on the same device that is no longer needed.
-    #[doc(hidden)]
-    pub fn inherit_caches(&mut self, old: &mut Self) {
-        std::mem::swap(&mut self.pipelines, &mut old.pipelines);
-        std::mem::swap(&mut self.particles.pipelines, &mut old.particles.pipelines);
-        if old.quality == self.quality {
-            std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
-        }
-    }
-
-    /// Applies changes to the look, sky, land and emitters between `before` and `level`.
-    #[doc(hidden)]
-    pub fn restyle(&mut self, before: &Level, level: &Level) -> Result<(), GpuError> {
-        let (before, scene) = (before.scene(), level.scene());
-        if (&before.emitters, before.sky.wind) != (&scene.emitters, scene.sky.wind) {
-            let mut particles = Particles::new(&self.ctx, &self.field, level)?;
-            std::mem::swap(&mut particles.pipelines, &mut self.particles.pipelines);
-            self.particles = particles;
-        }
-        if before.water.look != scene.water.look {
-            let quads = self.quality.patch_quads()[1];
-            self.water = Water::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
-            self.particles.update_look(&self.water.look);
-        }
-        self.scenery.terrain.iter().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
-        self.sky.clone_from(&scene.sky);
-        Ok(())
-    }
-
     /// The GPU's copy of the field.
     pub fn field(&self) -> &GpuField {
         &self.field
@@ -206,20 +176,9 @@ impl Renderer {
         self.field.disturb(field)
     }
 
-    #[doc(hidden)]
-    pub fn masks(&mut self) -> &mut Masks {
-        &mut self.scenery.masks
-    }
-
     /// Moves the particles, the masks and the stain up to `time` on the field as it is now. [`draw`](Self::draw) does this too.
     pub fn advance_effects(&mut self, time: f64) {
         self.advance(time, true);
-    }
-
-    /// As [`advance_effects`](Self::advance_effects), but cheaper, for a time that will not be drawn.
-    #[doc(hidden)]
-    pub fn pass_through(&mut self, time: f64) {
-        self.advance(time, false);
     }
 
     fn advance(&mut self, time: f64, is_shown: bool) {
@@ -246,11 +205,6 @@ impl Renderer {
     /// The position and velocity of each of an emitter's particles, oldest first. This waits for the GPU.
     pub fn read_particles(&self, emitter: usize) -> Result<Vec<(Vec3, Vec3)>, GpuError> {
         self.particles.read(emitter, &self.field)
-    }
-
-    #[doc(hidden)]
-    pub fn particle_bytes(&self) -> u64 {
-        self.particles.bytes()
     }
 
     /// Reads every emitter's particles back. This waits for the GPU, so it is not for use in a frame.
@@ -382,5 +336,52 @@ impl Renderer {
         }
         let has_water = self.water.prepare(ctx, frame.time, &camera, lod);
         FramePlan { camera, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
+    }
+}
+
+/// For the presenter, the viewer and benchmarks.
+#[easy_ext::ext(RendererExt)]
+pub impl Renderer {
+    /// Takes the pipelines and meshes of a renderer on the same device that is no longer needed.
+    fn inherit_caches(&mut self, old: &mut Self) {
+        std::mem::swap(&mut self.pipelines, &mut old.pipelines);
+        std::mem::swap(&mut self.particles.pipelines, &mut old.particles.pipelines);
+        if old.quality == self.quality {
+            std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
+        }
+    }
+
+    /// Applies changes to the look, sky, land and emitters between `before` and `level`.
+    fn restyle(&mut self, before: &Level, level: &Level) -> Result<(), GpuError> {
+        let scene = level.scene();
+        let changes = Changes::between(before.scene(), scene);
+        if changes.particles {
+            let mut particles = Particles::new(&self.ctx, &self.field, level)?;
+            std::mem::swap(&mut particles.pipelines, &mut self.particles.pipelines);
+            self.particles = particles;
+        }
+        if changes.look {
+            let quads = self.quality.patch_quads()[1];
+            self.water = Water::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
+            self.particles.update_look(&self.water.look);
+        }
+        self.scenery.terrain.iter().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
+        self.sky.clone_from(&scene.sky);
+        Ok(())
+    }
+
+    /// The paint masks and the stain.
+    fn masks(&mut self) -> &mut Masks {
+        &mut self.scenery.masks
+    }
+
+    /// As [`Renderer::advance_effects`], but cheaper, for a time that will not be drawn.
+    fn pass_through(&mut self, time: f64) {
+        self.advance(time, false);
+    }
+
+    /// The GPU memory that all particles take.
+    fn particle_bytes(&self) -> u64 {
+        self.particles.bytes()
     }
 }

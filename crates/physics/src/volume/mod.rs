@@ -19,7 +19,7 @@ impl Plane {
         self.depth - self.normal.dot(point)
     }
 
-    fn seen_from(&self, pose: &Pose) -> Self {
+    fn in_local_space(&self, pose: &Pose) -> Self {
         Self { normal: pose.rotation.inverse() * self.normal, depth: self.depth_of(pose.translation) }
     }
 }
@@ -56,7 +56,7 @@ impl Cut {
 /// Cuts a shape that stands at `pose`. The plane and the result are in the space that holds the pose.
 #[inline]
 pub fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
-    let local = cut_in_own_space(shape, plane.seen_from(pose));
+    let local = cut_in_own_space(shape, plane.in_local_space(pose));
     Cut { moment: pose.rotation * local.moment + pose.translation * local.volume, ..local }
 }
 
@@ -103,7 +103,7 @@ fn cut_in_own_space(shape: &dyn Shape, plane: Plane) -> Cut {
 mod tests {
     use glam::{Quat, vec3};
     use rapier3d::prelude::SharedShape;
-    use thalweg_flow::noise::Random;
+    use thalweg_flow::internal::noise::Random;
 
     use super::*;
 

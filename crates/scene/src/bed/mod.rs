@@ -38,7 +38,7 @@ impl Surface {
     }
 
     /// Raises `floor` over each solid that water cannot pass under. They must be sorted from the bottom.
-    fn pile_up(&self, texel: usize, floor: f32, solids: impl Iterator<Item = (f32, f32)>) -> f32 {
+    fn raise_floor(&self, texel: usize, floor: f32, solids: impl Iterator<Item = (f32, f32)>) -> f32 {
         solids.fold(floor, |floor, (bottom, top)| {
             let blocks = match self {
                 Self::Flat(level) => bottom <= level.max(floor + 0.01),
@@ -117,7 +117,7 @@ fn raise_columns(bed: &mut Map<f32>, surface: &Surface, mut crossings: Vec<Cross
         spans.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let texel = column[0].texel as usize;
         let floor = &mut bed.values_mut()[texel];
-        *floor = surface.pile_up(texel, *floor, spans.iter().map(|&(bottom, top, _)| (bottom, top)));
+        *floor = surface.raise_floor(texel, *floor, spans.iter().map(|&(bottom, top, _)| (bottom, top)));
         if let Some(&(_, top, true)) = spans.iter().find(|span| span.1 > *floor) {
             lids.push((texel, top));
         }
@@ -132,7 +132,7 @@ fn raise_thin_walls(bed: &mut Map<f32>, surface: &Surface, mut obstructions: Vec
         let texels = line[0].texels.map(|texel| texel as usize);
         let floors = texels.map(|texel| bed.values()[texel]);
         let sill = floors[0].max(floors[1]);
-        let crest = surface.pile_up(texels[0], sill, line.iter().map(|part| (part.bottom, part.top)));
+        let crest = surface.raise_floor(texels[0], sill, line.iter().map(|part| (part.bottom, part.top)));
         let (already_stops, now_stops) = match *surface {
             Surface::Flat(level) => (sill >= level, crest >= level),
             Surface::AtLeast(_) => ((floors[0] - floors[1]).abs() > CLEARANCE, false),

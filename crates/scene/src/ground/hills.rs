@@ -2,8 +2,8 @@
 //! channel runs downhill with the tilt whatever the seed.
 
 use glam::Vec2;
-use thalweg_flow::curve::Curve;
-use thalweg_flow::noise::{fractal, smoothstep};
+use thalweg_flow::internal::curve::Curve;
+use thalweg_flow::internal::noise::{fractal, smoothstep};
 use thalweg_flow::{Grid, Invalid, Map};
 
 use crate::{Channel, Hills};
@@ -16,7 +16,7 @@ const BUMP_SPACING: f32 = 3.0;
 /// How far a bank wanders in and out, as a share of half the channel's width.
 const BANK_WANDER: f32 = 0.22;
 
-pub fn raise(hills: &Hills, seed: u32) -> Result<Map<f32>, Invalid> {
+pub fn generate(hills: &Hills, seed: u32) -> Result<Map<f32>, Invalid> {
     let grid = Grid::covering(
         hills.size,
         SAMPLES_PER_METRE.min((MOST_SAMPLES / hills.size.element_product()).sqrt()),

@@ -1,16 +1,15 @@
 //! Turning a scene's terrain into heights.
 
-mod esri;
-mod heightmap;
 mod hills;
-mod raw;
 
 use glam::{Vec3, Vec3Swizzles, vec3};
+use thalweg_assets::internal::{HeightSettings, read_heights};
+use thalweg_base::internal::files;
 use thalweg_flow::{Grid, Invalid, Map};
+use thalweg_format::internal::{FlowExt, SceneExt, Source, WaterExt};
 
-use crate::model::Models;
-use crate::source::Source;
-use crate::{Flow, LevelMesh, MaskSettings, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
+use crate::models::Models;
+use crate::{Flow, Heightmap, LevelMesh, MaskSettings, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
 
 /// Cells with no data stand this many metres above the highest ground and the highest water.
 const UNKNOWN_RISE: f32 = 2.0;
@@ -26,17 +25,30 @@ pub struct Ground {
 }
 
 impl Ground {
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub fn load(scene: &Scene, source: &Source, models: &mut Models) -> Result<Self, Problem> {
         let refuse = |fault: Invalid| source.refuse(fault.within("terrain"));
         scene.terrain.check().map_err(refuse)?;
         let water_level = scene.water.flow.as_ref().and_then(Flow::highest_level);
         let heights = match &scene.terrain {
             Terrain::Flat(flat) => Map::filled(Grid::new(1, 1, flat.size).map_err(refuse)?, flat.height),
-            Terrain::Hills(hills) => hills::raise(hills, scene.short_seed()).map_err(refuse)?,
-            Terrain::Heightmap(settings) => return heightmap::load(settings, source, water_level),
+            Terrain::Hills(hills) => hills::generate(hills, scene.short_seed()).map_err(refuse)?,
+            Terrain::Heightmap(settings) => return Self::of_heightmap(settings, source, water_level),
             Terrain::Mesh(settings) => return Self::of_mesh(settings, scene, source, models, water_level),
+            _ => unreachable!("clippy checks that every terrain is listed"),
         };
         Ok(Self { heights, unknown: Vec::new(), mesh: None })
+    }
+
+    fn of_heightmap(map: &Heightmap, source: &Source, water_level: Option<f32>) -> Result<Self, Problem> {
+        let path = files::resolve(&source.path, &map.file);
+        let settings = HeightSettings { size: map.size, heights: map.heights, samples: map.samples };
+        let is_empty = || {
+            Problem::new(&path, "has no cell with a height", "check its no-data value, and export it again")
+        };
+        read_heights(&path, &settings)
+            .and_then(|heights| Self::with_gaps_filled(heights, water_level).ok_or_else(is_empty))
+            .map_err(|problem| source.blame("terrain.file", problem))
     }
 
     fn of_mesh(
@@ -48,7 +60,8 @@ impl Ground {
     ) -> Result<Self, Problem> {
         let mut prop =
             Prop::new(Shape::Mesh { file: settings.file.clone(), scale: settings.scale }, Vec3::ZERO);
-        MaskSettings::check(&scene.land.mask).map_err(|fault| source.refuse(fault.within("land")))?;
+        let mask_check = scene.land.mask.as_ref().map_or(Ok(()), MaskSettings::check);
+        mask_check.map_err(|fault| source.refuse(fault.within("land.mask")))?;
         (prop.name, prop.rotation, prop.mask) =
             (Scene::TERRAIN.to_owned(), settings.rotation, scene.land.mask.clone());
         let mut solid = Solid::new(&prop, models).map_err(|problem| source.blame("terrain.file", problem))?;

@@ -3,37 +3,27 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::Vec2;
+use thalweg_base::internal::files;
 use thalweg_flow::{Encoding, Map};
+use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, Source, WaterExt};
 
 use super::Level;
 use crate::ground::Ground;
-use crate::model::Models;
-use crate::source::Source;
+use crate::models::Models;
 use crate::{
-    Flow, FlowMap, Image, LookMaps, Mask, Problem, Prop, Scene, Shape, Solid, Terrain, Uniform, bed, files,
-    scatter, sprite_art,
+    Flow, FlowMap, Image, LookMaps, Mask, Problem, Prop, Scene, Shape, Solid, Terrain, Uniform, bed, scatter,
+    sprite_art,
 };
 
 /// A scene that names no flow gets still water this many metres deep over its lowest ground.
 const USUAL_DEPTH: f32 = 0.5;
 
-/// What was scattered, each with the index of its entry; and the warnings of that.
+/// The outcome of a scene's `scatter`.
 #[derive(Debug, Clone, Default)]
-pub struct Scattered(Arc<Vec<(usize, Prop)>>, Vec<Problem>);
-
-fn has_same_ground(a: &Scene, b: &Scene) -> bool {
-    let level = |scene: &Scene| scene.water.flow.as_ref().and_then(Flow::highest_level);
-    !matches!(a.terrain, Terrain::Mesh(_)) && (&a.terrain, a.seed, level(a)) == (&b.terrain, b.seed, level(b))
-}
-
-/// Whether all that the bed is made from is the same.
-fn has_same_bed(earlier: &Level, scene: &Scene, flow: &Flow) -> bool {
-    let (a, b) = (&earlier.scene, scene);
-    let is_same_water =
-        earlier.flow == *flow || flow.level().is_some_and(|level| earlier.flow.level() == Some(level));
-    (&a.terrain, a.seed, a.water.texels_per_metre, &a.props, &a.scatter, &a.cameras, &a.debris)
-        == (&b.terrain, b.seed, b.water.texels_per_metre, &b.props, &b.scatter, &b.cameras, &b.debris)
-        && is_same_water
+pub struct Scattered {
+    /// Each prop, with the index of the entry that placed it.
+    props: Arc<Vec<(usize, Prop)>>,
+    warnings: Vec<Problem>,
 }
 
 fn place(prop: &Prop, setting: &str, source: &Source, models: &mut Models) -> Result<Solid, Problem> {
@@ -49,10 +39,14 @@ impl Level {
         earlier
             .into_iter()
             .for_each(|earlier| models.reuse(&earlier.models.lock().unwrap_or_else(PoisonError::into_inner)));
-        let ground = match earlier.filter(|earlier| has_same_ground(&earlier.scene, &scene)) {
-            Some(earlier) => earlier.ground.clone(),
-            None => Ground::load(&scene, &source, &mut models)?,
-        };
+        let rebuild =
+            earlier.map_or(Rebuild::Ground, |earlier| Changes::between(&earlier.scene, &scene).rebuild);
+        // A level's mesh is always placed again: its model is cached, and placing it lists its files.
+        let ground =
+            match earlier.filter(|earlier| rebuild < Rebuild::Ground && earlier.ground.mesh.is_none()) {
+                Some(earlier) => earlier.ground.clone(),
+                None => Ground::load(&scene, &source, &mut models)?,
+            };
         let grid = scene
             .water
             .grid(ground.heights.grid().size())
@@ -73,19 +67,27 @@ impl Level {
         }
         let make_bed =
             |props: &[Solid]| bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
-        let same_bed = earlier.filter(|earlier| has_same_bed(earlier, &scene, &flow));
+        let same_bed = earlier.filter(|_| rebuild < Rebuild::Bed);
         let mut scattered = same_bed.map(|earlier| earlier.scattered.clone()).unwrap_or_default();
         if same_bed.is_none() && !scene.scatter.is_empty() {
             let bed = make_bed(&props);
             let open_ground = if ground.mesh.is_some() { &bed } else { &ground.heights };
-            scattered.0 =
-                Arc::new(scatter::place_all(&scene, &flow, open_ground, &bed, &source, &mut scattered.1));
+            scattered.props = Arc::new(scatter::place_all(
+                &scene,
+                &flow,
+                open_ground,
+                &bed,
+                &source,
+                &mut scattered.warnings,
+            ));
         }
-        for (index, prop) in scattered.0.iter() {
+        for (index, prop) in scattered.props.iter() {
             props.push(place(prop, &format!("scatter[{index}]"), &source, &mut models)?);
         }
-        let (bed, mut notes) =
-            (same_bed.map_or_else(|| make_bed(&props), |earlier| earlier.bed.clone()), scattered.1.clone());
+        let (bed, mut notes) = (
+            same_bed.map_or_else(|| make_bed(&props), |earlier| earlier.bed.clone()),
+            scattered.warnings.clone(),
+        );
 
         let mut files = vec![source.path.clone()];
         if let Terrain::Heightmap(map) = &scene.terrain {
@@ -99,13 +101,13 @@ impl Level {
         let look_maps = LookMaps::load(&scene.water.look, &source, &mut files)?;
         let sprite_art = sprite_art::load_all(&scene.emitters, &source, &mut files)?;
         let on_ground = |settings| {
-            Mask::on_ground(settings, &ground.heights, &source.path, &mut models.record).map(Arc::new)
+            Mask::on_ground(settings, &ground.heights, &source.path, &mut models.log).map(Arc::new)
         };
         let ground_mask =
             scene.land.mask.as_ref().filter(|_| ground.mesh.is_none()).map(on_ground).transpose();
         let ground_mask = ground_mask.map_err(|problem| source.blame("land.mask", problem))?;
-        files.append(&mut models.record.files);
-        notes.append(&mut models.record.warnings);
+        files.append(&mut models.log.files);
+        notes.append(&mut models.log.warnings);
         models.drop_spares();
         let models = Arc::new(Mutex::new(models));
         Ok(Self {

@@ -4,18 +4,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::Vec2;
-use thalweg_flow::check::{self, Checked};
+use thalweg_base::internal::files;
+use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::{
     FlowField, Grid, Hydraulic, Inflow, Invalid, Map, Progress, ShallowWater, Solution, Steered,
 };
+use thalweg_format::internal::{DebrisExt, Source};
 
 use crate::ground::Ground;
-use crate::model::Models;
-use crate::source::Source;
+use crate::models::Models;
 use crate::sprite_art::SpriteArt;
-use crate::{Debris, Flow, LookMaps, Mask, Problem, Prop, Scene, Solid, bed, files, warnings};
+use crate::{Debris, Flow, LookMaps, Mask, Problem, Prop, Scene, Solid, bed, warnings};
 
-/// A scene made real: checked, with its files loaded and its bed worked out.
+/// A loaded scene: checked, with its files loaded and its bed worked out.
 #[derive(Debug, Clone)]
 pub struct Level {
     scene: Scene,
@@ -53,8 +54,7 @@ impl Level {
         Self::build(scene, Source::new(path.as_ref(), ""), None)
     }
 
-    /// Loads a changed text of this level. What the change leaves alone, the files that it names included, is reused.
-    #[doc(hidden)]
+    /// Loads an edited text of this level, reusing all that the edit leaves alone. Files are not read again.
     pub fn revised(&self, text: &str, path: impl AsRef<Path>) -> Result<Self, Problem> {
         let source = Source::new(path.as_ref(), text);
         Self::build(source.parse(Scene::VERSION)?, source, Some(self))
@@ -106,6 +106,7 @@ impl Level {
     }
 
     /// The top of the highest prop over each texel of `grid`; NaN where there is none.
+    #[doc(alias = "heightfield")]
     pub fn skyline(&self, grid: Grid) -> Map<f32> {
         bed::outermost(grid, self.props.iter().flat_map(Solid::triangles), f32::max)
     }
@@ -118,12 +119,6 @@ impl Level {
     /// The mask of the [`ground`](Self::ground), if it has one.
     pub fn ground_mask(&self) -> Option<&Arc<Mask>> {
         self.ground_mask.as_ref()
-    }
-
-    /// The pictures of the emitter of that index; none for dots.
-    #[doc(hidden)]
-    pub fn sprite_art(&self, emitter: usize) -> Option<&SpriteArt> {
-        self.sprite_art.get(emitter)?.as_ref()
     }
 
     /// Checks a piece of debris and makes its mesh. It need not be one of the scene's.
@@ -142,7 +137,6 @@ impl Level {
     }
 
     /// A problem with the setting at a path such as `props[2].at`.
-    #[doc(hidden)]
     pub fn problem(
         &self,
         setting: &str,
@@ -173,21 +167,10 @@ impl Level {
         )
     }
 
-    /// A fault in something that code gave, rather than the scene.
-    #[doc(hidden)]
-    pub fn refuse(&self, fault: Invalid) -> Problem {
-        Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
-    }
-
     /// Replaces the fixed solids, and works the bed out again.
     pub fn set_props(&mut self, props: Vec<Solid>) {
         self.bed = bed::make(self.ground.on(self.grid()), &self.flow, props.iter().map(Solid::triangles));
         self.props = props;
-    }
-
-    #[doc(hidden)]
-    pub fn restore_props(&mut self, props: Vec<Solid>, bed: Map<f32>) {
-        (self.props, self.bed) = (props, bed);
     }
 
     /// Sets the discharge of an inflow, counted from 0, in m³/s.
@@ -208,6 +191,7 @@ impl Level {
     }
 
     /// Solves the flow. A live river is settled too; [`live_water`](Self::live_water) steps it instead.
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub fn solve(&self, report: impl FnMut(Progress) + Send) -> Result<Solution, Problem> {
         let solution = match &self.flow {
             Flow::Uniform(uniform) => {
@@ -225,6 +209,7 @@ impl Level {
                     .into(),
                 })
             }
+            _ => unreachable!("clippy checks that every flow is listed"),
         };
         solution.map_err(|fault| self.refuse_flow(fault))
     }
@@ -246,5 +231,24 @@ impl Level {
     /// What will not work as the scene's author probably meant. A solution reveals more.
     pub fn warnings(&self, solution: Option<&Solution>) -> Vec<Problem> {
         [self.notes.clone(), warnings::collect(self, &self.source, solution)].concat()
+    }
+}
+
+/// For the crates that run and draw a level.
+#[easy_ext::ext(LevelExt)]
+pub impl Level {
+    /// The pictures of the emitter of that index; none for dots.
+    fn sprite_art(&self, emitter: usize) -> Option<&SpriteArt> {
+        self.sprite_art.get(emitter)?.as_ref()
+    }
+
+    /// A fault in something that code gave, rather than the scene.
+    fn refuse(&self, fault: Invalid) -> Problem {
+        Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
+    }
+
+    /// Replaces the fixed solids, with the bed that a snapshot holds for them.
+    fn restore_props(&mut self, props: Vec<Solid>, bed: Map<f32>) {
+        (self.props, self.bed) = (props, bed);
     }
 }

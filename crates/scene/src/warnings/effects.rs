@@ -2,6 +2,7 @@
 
 use glam::{Vec3, Vec3Swizzles};
 use thalweg_flow::FlowField;
+use thalweg_format::internal::{EmitterExt, SceneExt};
 
 use super::Audit;
 use crate::{Birthplace, Drive, Scene, Solid};

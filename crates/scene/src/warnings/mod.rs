@@ -4,8 +4,8 @@ mod effects;
 
 use glam::Vec3Swizzles;
 use thalweg_flow::{Area, Discharge, FlowField, Grid, Hydraulic, Inflow, Outflow, Solution};
+use thalweg_format::internal::Source;
 
-use crate::source::Source;
 use crate::{Action, Flow, Level, Problem};
 
 pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> Vec<Problem> {

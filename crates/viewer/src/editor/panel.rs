@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use egui::{Button, CollapsingHeader, Color32, ComboBox, Slider, Ui};
 use thalweg::glam::{Vec3, Vec3Swizzles};
 use thalweg::gpu::Quality;
-use thalweg::scene::{Colour, Flow, Preset, Written};
+use thalweg::scene::internal::ToRon;
+use thalweg::scene::{Colour, Flow, Preset};
 
 use super::controls::SHOWS;
 use super::scene_file::SceneFile;
@@ -36,7 +37,7 @@ impl Form<'_> {
             .logarithmic(*range.start() > 0.0)
             .text(name);
         if self.ui.add(slider).changed() {
-            self.set(name, &value.written());
+            self.set(name, &value.to_ron());
         }
     }
 
@@ -44,7 +45,7 @@ impl Form<'_> {
         let mut bytes = [red, green, blue].map(|channel| (255.0 * channel).round() as u8);
         if self.ui.horizontal(|ui| (ui.color_edit_button_srgb(&mut bytes).changed(), ui.label(name)).0).inner
         {
-            self.set(name, &(Vec3::from(bytes.map(f32::from)) / 255.0).written());
+            self.set(name, &(Vec3::from(bytes.map(f32::from)) / 255.0).to_ron());
         }
     }
 }

@@ -1,18 +1,19 @@
-//! From a new text to the least that must be made again.
+//! Turns an edited scene text into a new level, solving and restarting only if the edit needs it.
 
 use std::path::Path;
 
 use thalweg::flow::{Progress, Solution};
-use thalweg::scene::{Flow, Land, Scene};
+use thalweg::scene::Flow;
+use thalweg::scene::internal::{Changes, Rebuild};
 use thalweg::{FlowField, Level, Problem, Simulation};
 
 /// What a new text changes.
 pub enum Change {
     /// Only how things look. The simulation runs on.
     Look(Level),
-    /// That, and where flat water is steered. The simulation runs on, on this field.
+    /// How things look, and where flat water is steered. The simulation runs on, on this field.
     Flow(Level, FlowField),
-    /// More. This simulation starts again.
+    /// Anything else. This simulation replaces the running one.
     Whole(Box<Simulation>),
 }
 
@@ -25,18 +26,6 @@ pub struct Rebuilder {
     pub solves: u32,
     /// What will not work in the last good level.
     pub warnings: Vec<Problem>,
-}
-
-/// The scene without what a running simulation can take in its stride.
-fn essentials(scene: &Scene) -> Scene {
-    let mut rest = scene.clone();
-    (rest.water.look, rest.sky, rest.emitters, rest.playtest, rest.land) =
-        (Default::default(), Default::default(), Vec::new(), None, Land::default());
-    rest.land.mask.clone_from(&scene.land.mask);
-    if let Some(Flow::Steered(steered)) = &mut rest.water.flow {
-        *steered = thalweg::flow::Steered::new(steered.level);
-    }
-    rest
 }
 
 impl Rebuilder {
@@ -75,11 +64,8 @@ impl Rebuilder {
             (self.field, self.solution, self.solves) =
                 (solution.field.clone(), Some(solution), self.solves + 1);
         }
-        // A timeline changes the running level, so it cannot be swapped for another.
-        let runs_on = !is_fresh
-            && !restarts
-            && level.scene().timeline.is_empty()
-            && essentials(level.scene()) == essentials(self.level.scene());
+        let rebuild = Changes::between(self.level.scene(), level.scene()).rebuild;
+        let runs_on = !is_fresh && !restarts && rebuild == Rebuild::Nothing;
         let change = match (runs_on, solves) {
             (true, false) => Change::Look(level.clone()),
             (true, true) => Change::Flow(level.clone(), self.field.clone()),

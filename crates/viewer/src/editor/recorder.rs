@@ -8,7 +8,7 @@ use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, Frame, ImageFormat, RgbaImage};
 use thalweg::glam::Vec2;
 use thalweg::gpu::{Capture, GpuError, View};
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
 
 use super::scene_file::unused_path;
 use super::viewport::Viewport;

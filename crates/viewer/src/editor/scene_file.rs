@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use thalweg::scene::{Document, files};
+use thalweg::scene::internal::{Document, files};
 use thalweg::{Level, Problem};
 
 /// The most bytes that the undo history may hold.

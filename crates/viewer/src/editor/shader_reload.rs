@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use thalweg::gpu::testing::variants;
+use thalweg::gpu::internal::variants;
 use thalweg::wgpu::naga;
-pub use thalweg_shaders::Sources;
+pub use thalweg_shaders::internal::Sources;
 
 /// The WGSL files of the checkout that this program was built in, or of the folder that `THALWEG_SHADERS` names.
 pub fn files() -> Vec<PathBuf> {
@@ -34,7 +34,7 @@ pub fn files() -> Vec<PathBuf> {
 pub fn load(files: &[PathBuf]) -> Result<Sources, String> {
     let mut sources = Sources::default();
     for path in files {
-        let text = thalweg::scene::files::read_text(path).map_err(|problem| problem.to_string())?;
+        let text = thalweg::scene::internal::files::read_text(path).map_err(|problem| problem.to_string())?;
         sources.set(
             path.parent().is_some_and(|folder| folder.ends_with("passes")),
             &path.file_stem().unwrap_or_default().to_string_lossy(),

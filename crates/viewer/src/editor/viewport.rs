@@ -1,5 +1,7 @@
 //! The editor's 3D view: the running simulation, its playback settings, and the presenter that draws it.
 
+use thalweg::ecs::internal::SimulationExt;
+use thalweg::gpu::internal::RendererExt;
 use thalweg::gpu::{Capture, Gpu, GpuError, Quality, Show, View};
 use thalweg::{Presenter, Simulation, wgpu};
 

@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
 use thalweg::gpu::{Gpu, Quality};
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
 use thalweg::{Presenter, Problem, wgpu};
 
 use super::rebuild::{Change, Rebuilder};

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use image::{DynamicImage, ImageBuffer, ImageFormat, Luma};
 use thalweg::gpu::{Gpu, Quality};
-use thalweg::scene::files;
+use thalweg::scene::internal::SceneExt;
+use thalweg::scene::internal::files;
+use thalweg::scene::internal::suggest;
 use thalweg::{Presenter, Problem};
 
 use crate::console::Report;
@@ -23,7 +25,7 @@ pub fn run(scene: &Path, name: &str, time: f64, output: &Path, is_16_bit: bool) 
         let cure = if names.is_empty() {
             "give a prop a `name` and `mask: (size: 512)`".to_owned()
         } else {
-            files::suggest(name, names.iter().map(String::as_str))
+            suggest(name, names.iter().map(String::as_str))
         };
         return Err(Problem::new(scene, format!("has nothing called `{name}` with a mask"), cure).into());
     }

@@ -8,7 +8,7 @@ use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb};
 use serde::Serialize;
 use sidecar::{ExtraMap, MAX_TILES, Sidecar, Tile};
 use thalweg::flow::{Convention, Encoding, Foam, Map, Precision};
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
 use thalweg::{FlowField, Problem};
 
 use crate::console::{self, Report};

@@ -50,7 +50,7 @@ impl Sidecar {
     pub fn new(field: &FlowField, encoding: Encoding, padding: u32) -> Self {
         let grid = field.grid();
         Self {
-            version: thalweg::scene::SIDECAR_VERSION,
+            version: thalweg::scene::internal::SIDECAR_VERSION,
             size: [grid.columns(), grid.rows()],
             bounds: Bounds { min: Vec2::ZERO, max: grid.size() },
             max_speed: encoding.max_speed,

@@ -6,7 +6,8 @@ use image::RgbaImage;
 use rayon::prelude::*;
 use thalweg::Problem;
 use thalweg::flipbook::{Flipbook, cut_sheet};
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
+use thalweg::scene::internal::read_image;
 
 use crate::console;
 
@@ -16,7 +17,7 @@ const MAX_PIXELS: usize = 1 << 28;
 
 /// Reads a frame as sRGB with straight alpha. Only an EXR needs converting: it is linear and premultiplied.
 fn read_frame(path: &Path) -> Result<RgbaImage, Problem> {
-    let picture = files::read_image(path)?;
+    let picture = read_image(path)?;
     if files::extension(path) != "exr" {
         return Ok(picture.into_rgba8());
     }

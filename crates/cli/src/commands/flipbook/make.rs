@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use serde_json::json;
 use thalweg::Problem;
 use thalweg::flipbook::{Flipbook, Recipe};
-use thalweg::scene::{FlipbookFile, files};
+use thalweg::scene::FlipbookFile;
+use thalweg::scene::internal::files;
 
 use super::frames::{read_folder, read_sheet};
 use crate::console::{self, Report};

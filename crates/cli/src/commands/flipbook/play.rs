@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use image::{Rgba, RgbaImage, imageops};
 use thalweg::gpu::{FlipbookPlayer, Gpu};
-use thalweg::scene::{FlipbookFile, files};
+use thalweg::scene::FlipbookFile;
+use thalweg::scene::internal::files;
 
 use crate::console::{self, Report};
 use crate::error::Failure;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use thalweg::flow::Solution;
 use thalweg::playtest::Course;
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
 use thalweg::{Level, Problem};
 
 use crate::console;

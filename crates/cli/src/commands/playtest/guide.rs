@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use thalweg::Problem;
-use thalweg::scene::{Document, files};
+use thalweg::scene::internal::{Document, files};
 
 use super::audit;
 use crate::console::{self, Report};

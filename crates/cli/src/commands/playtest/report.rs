@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use serde_json::json;
 use thalweg::Problem;
 use thalweg::playtest::{Log, Outcome, Run, RunKind};
-use thalweg::scene::files;
+use thalweg::scene::internal::files;
 
 use super::group::Group;
 use crate::console::{self, Report};

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, Vec3Swizzles};
 use thalweg_flow::FlowField;
+use thalweg_scene::internal::MaskExt;
+use thalweg_scene::internal::MaskSettingsExt;
 use thalweg_scene::{Brush, Mask};
 
 use super::textures::MaskTextures;

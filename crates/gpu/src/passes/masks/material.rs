@@ -1,4 +1,6 @@
 use glam::Vec3;
+use thalweg_scene::internal::MaskExt;
+use thalweg_scene::internal::MaskSettingsExt;
 use thalweg_scene::{Mask, Substance};
 
 use crate::context::shared_struct;

@@ -10,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Vec2, Vec3};
 use thalweg_flow::Map;
+use thalweg_scene::internal::MaskExt;
 use thalweg_scene::{Brush, Colour, Mask};
 
 use self::instance::MaskInstance;

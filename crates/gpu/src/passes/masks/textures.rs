@@ -3,8 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Mat4, UVec2, Vec2, Vec3};
-use thalweg_flow::noise::Random;
-use thalweg_scene::{Brush, BrushMode, Mask, PaintMap};
+use thalweg_flow::internal::noise::Random;
+use thalweg_scene::internal::MaskExt;
+use thalweg_scene::internal::MaskSettingsExt;
+use thalweg_scene::internal::PaintMap;
+use thalweg_scene::{Brush, BrushMode, Mask};
 
 use super::MaskContext;
 use super::material::MaskMaterial;

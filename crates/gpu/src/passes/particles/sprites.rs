@@ -4,6 +4,9 @@ use std::ops::{Add, Mul};
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use image::RgbaImage;
+use thalweg_scene::internal::EmitterExt;
+use thalweg_scene::internal::LevelExt;
+use thalweg_scene::internal::SpriteExt;
 use thalweg_scene::{Blend, Colour, Emitter, Facing, Level, Sprite};
 
 use super::system::{ParticleSystem, TICKS_PER_STEP};
@@ -92,7 +95,7 @@ fn describe(emitter: &Emitter) -> (&'static str, SpriteParams) {
         spin: emitter.spin.to_radians(),
         softness: emitter.softness.unwrap_or(-1.0),
         amount,
-        facing: match emitter.turned() {
+        facing: match emitter.resolved_facing() {
             Facing::Flat => 1,
             Facing::Stretched => 2,
             _ => 0,

@@ -3,8 +3,10 @@
 use std::collections::VecDeque;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4, vec3};
-use thalweg_flow::noise::Random;
+use thalweg_flow::internal::noise::Random;
 use thalweg_flow::{Area, FlowField};
+use thalweg_scene::internal::EmitterExt;
+use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Birthplace, Burst, Emitter, Level, Motion};
 
 use super::ring::{SlotRing, SpawnRun};
@@ -117,7 +119,7 @@ impl ParticleSystem {
             .into(),
             attempts: if emitter.source == Birthplace::Foam { 0 } else { 24 },
             seed: Random::new(scene.short_seed(), index as u32).bits(),
-            capacity: emitter.room_in(scene),
+            capacity: emitter.capacity_in(scene),
             ..Default::default()
         };
         let bytes = u64::from(emission.capacity) * size_of::<Particle>() as u64;

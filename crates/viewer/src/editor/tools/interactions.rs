@@ -5,6 +5,7 @@ use thalweg::ecs::{Bleeding, Body};
 use thalweg::flow::{GRAVITY, Stir};
 use thalweg::glam::{Vec3, Vec3Swizzles, vec3};
 use thalweg::hecs::Entity;
+use thalweg::scene::internal::SceneExt;
 use thalweg::scene::{Brush, Debris, Shape, Wound};
 
 use super::list::{BrushSettings, Tool};

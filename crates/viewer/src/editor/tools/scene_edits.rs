@@ -3,7 +3,8 @@
 use thalweg::Simulation;
 use thalweg::flow::{Area, Guide};
 use thalweg::glam::{Vec2, Vec3, Vec3Swizzles, vec3};
-use thalweg::scene::{Flow, Written};
+use thalweg::scene::Flow;
+use thalweg::scene::internal::ToRon;
 
 use super::handles::{Handle, HandleValue, pick};
 use super::list::{BrushSettings, Tool};
@@ -25,14 +26,14 @@ pub enum Gesture {
 }
 
 fn add_vortex(file: &mut SceneFile, at: Vec2, radius: f32, speed: f32) {
-    let vortex = format!("(at: {}, radius: {}, speed: {})", at.written(), radius.written(), speed.written());
+    let vortex = format!("(at: {}, radius: {}, speed: {})", at.to_ron(), radius.to_ron(), speed.to_ron());
     file.edit(|document| document.push("water.flow.vortices", &vortex));
 }
 
 fn add_calms(file: &mut SceneFile, points: &[Vec2], radius: f32) {
     file.edit(|document| {
         points.iter().for_each(|&at| {
-            document.push("water.flow.calms", &format!("(area: {})", Area::Circle { at, radius }.written()))
+            document.push("water.flow.calms", &format!("(area: {})", Area::Circle { at, radius }.to_ron()))
         })
     });
 }
@@ -56,7 +57,7 @@ pub fn press(
     }
     let hit = ray.hit.ok_or("that is outside the level")?;
     let (point, bed) = (hit.xz(), simulation.base_field().sample(hit.xz()).bed());
-    let port = Area::Circle { at: point, radius: brush.radius.min(1.0) }.written();
+    let port = Area::Circle { at: point, radius: brush.radius.min(1.0) }.to_ron();
     match (tool, level.flow()) {
         (Tool::Prop, _) => {
             let size = if shift {
@@ -67,14 +68,14 @@ pub fn press(
             let prop = format!(
                 "(shape: {}(size: {}), at: {})",
                 if shift { "Box" } else { "Rock" },
-                size.written(),
-                hit.with_y(bed + 0.25 * size.y).written()
+                size.to_ron(),
+                hit.with_y(bed + 0.25 * size.y).to_ron()
             );
             file.edit(|document| document.push("props", &prop));
         }
         (Tool::Inflow, Flow::Steered(_) | Flow::Hydraulic(_)) => file.edit(|document| {
             document
-                .push("water.flow.inflows", &format!("(area: {port}, discharge: {})", brush.speed.written()))
+                .push("water.flow.inflows", &format!("(area: {port}, discharge: {})", brush.speed.to_ron()))
         }),
         (Tool::Outflow, Flow::Steered(_) | Flow::Hydraulic(_)) => {
             file.edit(|document| document.push("water.flow.outflows", &format!("(area: {port})")))
@@ -92,9 +93,9 @@ pub fn press(
         }
         (Tool::Guide, Flow::Steered(_)) => {
             // Extend the last guide only if these clicks made it; an undo may have removed that one.
-            let list = |document: &thalweg::scene::Document| document.count("water.flow.guides");
+            let list = |document: &thalweg::scene::internal::Document| document.count("water.flow.guides");
             let written =
-                |points: &[Vec2]| Guide::new(points.to_vec(), 2.0 * brush.radius, brush.speed).written();
+                |points: &[Vec2]| Guide::new(points.to_vec(), 2.0 * brush.radius, brush.speed).to_ron();
             let before = written(clicked);
             clicked.push(point);
             file.edit(|document| {
@@ -129,7 +130,7 @@ impl Gesture {
                     return;
                 };
                 let guide = Guide::new([&points[..], &[to]].concat(), 2.0 * brush.radius, brush.speed);
-                file.edit(|document| document.push("water.flow.guides", &guide.written()));
+                file.edit(|document| document.push("water.flow.guides", &guide.to_ron()));
                 points.extend((to.distance(points[points.len() - 1]) > 1.3 * brush.radius).then_some(to));
             }
             Self::Calm(points) => {
@@ -153,14 +154,14 @@ impl Gesture {
                 };
                 let at = to.xz().clamp(Vec2::ZERO, size);
                 let text = match handle.value {
-                    HandleValue::Position => to.written(),
-                    HandleValue::Point => at.written(),
+                    HandleValue::Position => to.to_ron(),
+                    HandleValue::Point => at.to_ron(),
                     HandleValue::Area(Area::Rect { min, max }) => {
-                        Area::Rect { min: at - (max - min) / 2.0, max: at + (max - min) / 2.0 }.written()
+                        Area::Rect { min: at - (max - min) / 2.0, max: at + (max - min) / 2.0 }.to_ron()
                     }
-                    HandleValue::Area(Area::Circle { radius, .. }) => Area::Circle { at, radius }.written(),
+                    HandleValue::Area(Area::Circle { radius, .. }) => Area::Circle { at, radius }.to_ron(),
                     // An area that is an edge of the level becomes a circle when it is dragged.
-                    HandleValue::Area(_) => Area::Circle { at, radius: brush.radius }.written(),
+                    HandleValue::Area(_) => Area::Circle { at, radius: brush.radius }.to_ron(),
                 };
                 file.edit(|document| document.set(&handle.setting, &text));
             }

@@ -1,0 +1,48 @@
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use image::RgbaImage;
+use thalweg_base::Problem;
+use thalweg_base::internal::files;
+
+use crate::raster;
+
+/// The files that loading has read, and its warnings.
+#[derive(Debug, Clone, Default)]
+pub struct LoadLog {
+    /// Every file that loading tried to read.
+    pub files: Vec<PathBuf>,
+    /// Problems that did not stop the load.
+    pub warnings: Vec<Problem>,
+}
+
+impl LoadLog {
+    pub(crate) fn read(&mut self, path: &Path) -> Result<Vec<u8>, Problem> {
+        self.files.push(path.to_owned());
+        files::read(path)
+    }
+
+    /// Turns a failure to load something that `mesh` can do without into a warning.
+    pub(crate) fn optional<T>(&mut self, mesh: &Path, what: &str, outcome: Result<T, Problem>) -> Option<T> {
+        let warn = |problem: Problem| {
+            let message =
+                format!("its {what} {} was left out: {}", problem.file().display(), problem.message());
+            self.warnings.push(Problem::new(
+                mesh,
+                message,
+                "put it beside the mesh, or accept a plain colour",
+            ));
+        };
+        outcome.map_err(warn).ok()
+    }
+
+    pub(crate) fn texture(
+        &mut self,
+        mesh: &Path,
+        name: &Path,
+        bytes: Result<Vec<u8>, Problem>,
+    ) -> Option<Arc<RgbaImage>> {
+        self.optional(mesh, "texture", bytes.and_then(|bytes| raster::decode_picture(name, &bytes)))
+            .map(Arc::new)
+    }
+}

@@ -1,0 +1,144 @@
+//! Detecting the events that game code reads, such as a body entering the water.
+
+use std::collections::VecDeque;
+
+use glam::{Vec3, Vec3Swizzles};
+use hecs::Entity;
+use thalweg_flow::FlowField;
+use thalweg_scene::Level;
+
+use super::entities::Entities;
+use crate::clock::Clock;
+use crate::components::{Body, Departed, Pose, SpawnInfo, Submerged, Tracking};
+
+/// Events kept for a caller who does not read them; older ones are dropped.
+const MAX_EVENTS: usize = 65_536;
+/// Something that touches ground and moves less than this many metres in this many seconds is stranded.
+const STRANDED_WITHIN: f32 = 0.1;
+const STRANDED_AFTER: f64 = 3.0;
+/// A drifter in less than this many metres of water is aground.
+const AGROUND_DEPTH: f32 = 0.02;
+
+/// Something that happened in a step.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// When, in seconds.
+    pub time: f64,
+    /// The entity that it happened to. A spawner's piece may be gone by the time that you read this.
+    pub entity: Entity,
+    /// Where it was.
+    pub position: Vec3,
+    /// What happened.
+    pub kind: EventKind,
+}
+
+/// What can happen.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// It touched the water.
+    #[non_exhaustive]
+    EnteredWater {
+        /// Its speed relative to the water as it did, in m/s.
+        speed: f32,
+    },
+    /// No part of it is in the water any more.
+    LeftWater,
+    /// Having been in the water, it has lain against something for three seconds.
+    Stranded,
+    /// It crossed the terrain's edge, or reached an outflow inside it.
+    LeftLevel,
+    /// It entered the scene's area of this name.
+    EnteredArea(String),
+    /// Its state stopped being finite. It was put back where it last was, and taken out of play.
+    Isolated,
+}
+
+/// Adds `events` to those that game code has not read yet.
+pub fn enqueue(unread: &mut VecDeque<Event>, events: Vec<Event>) {
+    unread.extend(events);
+    unread.drain(..unread.len().saturating_sub(MAX_EVENTS));
+}
+
+/// Returns this step's events, and the entities that must be taken out of play. Both are in order of spawning.
+pub fn detect(
+    entities: &mut Entities,
+    level: &Level,
+    field: &FlowField,
+    time: f64,
+) -> (Vec<Event>, Vec<Entity>) {
+    let Entities { world, physics, registry } = entities;
+    let grid = level.grid();
+    let (mut raised, mut finished) = (Vec::new(), Vec::new());
+    let movers = world
+        .query_mut::<(Entity, &SpawnInfo, &Pose, &Submerged, &mut Tracking, Option<&Body>)>()
+        .without::<&Departed>();
+    for (entity, info, &Pose { position, .. }, submerged, tracking, body) in movers {
+        let mut raise = |kind| raised.push((info.serial, Event { time, entity, position, kind }));
+        if body.is_some_and(|body| physics.quarantine().bodies().contains(&body.0)) || !position.is_finite() {
+            raise(EventKind::Isolated);
+            finished.push((info.serial, entity));
+            continue;
+        }
+        let (water, rigid) = (field.sample(position.xz()), body.and_then(|body| physics.bodies.get(body.0)));
+        let is_wet = submerged.0 > 0.0;
+        match (tracking.is_wet, is_wet) {
+            (false, true) => raise(EventKind::EnteredWater {
+                speed: tracking.velocity.distance(water.velocity.extend(0.0).xzy()),
+            }),
+            (true, false) => raise(EventKind::LeftWater),
+            _ => {}
+        }
+        (tracking.is_wet, tracking.has_been_wet) = (is_wet, is_wet || tracking.has_been_wet);
+        tracking.velocity = rigid.map_or(water.velocity.extend(0.0).xzy(), |rigid| rigid.linvel());
+
+        if position.distance(tracking.resting_place) > STRANDED_WITHIN {
+            (tracking.resting_place, tracking.steps_at_rest, tracking.is_stranded) = (position, 0, false);
+        }
+        tracking.steps_at_rest = tracking.steps_at_rest.saturating_add(1);
+        let is_touching = |&part| physics.contact_pairs_with(part).any(|pair| pair.has_any_active_contact());
+        let is_aground = || match rigid {
+            Some(rigid) => rigid.is_dynamic() && rigid.colliders().iter().any(is_touching),
+            None => water.depth < AGROUND_DEPTH,
+        };
+        if !tracking.is_stranded
+            && tracking.has_been_wet
+            && f64::from(tracking.steps_at_rest) * Clock::STEP >= STRANDED_AFTER
+            && is_aground()
+        {
+            tracking.is_stranded = true;
+            raise(EventKind::Stranded);
+        }
+
+        for (index, named) in level.scene().areas.iter().enumerate() {
+            match (tracking.areas.contains(&index), named.area.contains(grid, position.xz())) {
+                (false, true) => {
+                    tracking.areas.push(index);
+                    raise(EventKind::EnteredArea(named.name.clone()));
+                }
+                (true, false) => tracking.areas.retain(|&other| other != index),
+                _ => {}
+            }
+        }
+
+        let is_dynamic = rigid.is_none_or(|rigid| rigid.is_dynamic());
+        let mut outflows = level.flow().ports().1.iter().filter(|outflow| outflow.area.inward().is_none());
+        let is_drained = is_dynamic
+            && tracking.has_been_wet
+            && outflows.any(|outflow| outflow.area.contains(grid, position.xz()));
+        let has_left = is_drained || !grid.contains(position.xz());
+        if has_left && !tracking.has_left {
+            raise(EventKind::LeftLevel);
+        }
+        tracking.has_left = has_left;
+        // A body that goes over the edge stays in play down to the kill height, so that it is seen to fall.
+        if is_drained || position.y < registry.kill_height || (has_left && rigid.is_none()) {
+            finished.push((info.serial, entity));
+        }
+    }
+    raised.sort_by_key(|(serial, _)| *serial);
+    finished.sort_unstable();
+    let events = raised.into_iter().map(|(_, event)| event).collect();
+    (events, finished.into_iter().map(|(_, entity)| entity).collect())
+}

@@ -1,0 +1,65 @@
+//! Updating entities' poses in each step.
+
+use glam::{Quat, Vec2, Vec3Swizzles, vec3};
+use hecs::World;
+use rapier3d::prelude::PhysicsWorld;
+use thalweg_flow::FlowField;
+use thalweg_physics::{Buoyancy, Wader};
+
+use crate::clock::Clock;
+use crate::components::{Body, Departed, Drifter, Pose, PreviousPose, Submerged};
+
+const STEP: f32 = Clock::STEP as f32;
+/// The distance, in metres, over which the water's rotation is measured for a drifter.
+const DRIFTER_SPAN: f32 = 0.25;
+
+/// Whether any body or drifter is free to move.
+pub fn can_anything_move(world: &World, physics: &PhysicsWorld) -> bool {
+    physics.bodies.iter().any(|(_, body)| !body.is_fixed() && body.is_enabled())
+        || world.query::<&Drifter>().without::<&Departed>().iter().len() > 0
+}
+
+pub fn store_previous_poses(world: &mut World) {
+    for (pose, previous) in world.query_mut::<(&Pose, &mut PreviousPose)>() {
+        previous.0 = *pose;
+    }
+}
+
+pub fn move_waders(world: &mut World, physics: &mut PhysicsWorld, field: &FlowField) {
+    for (wader, body) in world.query_mut::<(&mut Wader, &Body)>().without::<&Departed>() {
+        wader.step(body.0, field, physics);
+    }
+}
+
+/// Copies each body's state to its entity.
+pub fn sync_poses(world: &mut World, physics: &PhysicsWorld, buoyancy: &Buoyancy) {
+    for (body, pose, submerged) in world.query_mut::<(&Body, &mut Pose, &mut Submerged)>() {
+        if let Some(rigid) = physics.bodies.get(body.0) {
+            *pose = Pose { position: rigid.translation(), rotation: *rigid.rotation() };
+            submerged.0 = buoyancy.submerged(body.0);
+        }
+    }
+}
+
+/// Carries drifters along the surface by the midpoint rule, and turns them with the water.
+pub fn move_drifters(world: &mut World, field: &FlowField) {
+    for (pose, submerged) in
+        world.query_mut::<(&mut Pose, &mut Submerged)>().with::<&Drifter>().without::<&Departed>()
+    {
+        let start = pose.position.xz();
+        let water = field.sample(start);
+        submerged.0 = if water.is_wet() { 0.5 } else { 0.0 };
+        if water.is_wet() {
+            let middle = field.sample(start + water.velocity * (STEP / 2.0));
+            let end = start + if middle.is_wet() { middle.velocity } else { water.velocity } * STEP;
+            let along = (pose.rotation * glam::Vec3::X).xz().normalize_or(Vec2::X);
+            let turning = (field.sample(start + along * DRIFTER_SPAN).velocity - water.velocity)
+                .perp_dot(along)
+                / DRIFTER_SPAN;
+            *pose = Pose {
+                position: vec3(end.x, water.surface, end.y),
+                rotation: (Quat::from_rotation_y(turning * STEP) * pose.rotation).normalize(),
+            };
+        }
+    }
+}

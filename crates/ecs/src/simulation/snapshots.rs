@@ -1,0 +1,85 @@
+//! Gathering a simulation's state into a snapshot, and putting it back.
+
+use glam::Vec4Swizzles;
+use rapier3d::prelude::PhysicsWorld;
+use thalweg_flow::{FlowField, Map, ShallowWater, WaterSample};
+use thalweg_scene::Flow;
+use thalweg_scene::internal::LevelExt;
+
+use super::Simulation;
+use crate::snapshot::entities;
+use crate::snapshot::format::{Snapshot, SnapshotError, decode, encode, terrain_digest};
+use crate::water::rerouting::prop_solids;
+
+impl Simulation {
+    /// The whole state, as bytes to keep. Your own entities, components and systems are not in it.
+    pub fn snapshot(&self) -> Vec<u8> {
+        let texels = self.water.base.texels().iter();
+        let snapshot = Snapshot {
+            terrain: terrain_digest(&self.level),
+            clock: self.clock,
+            serial: self.registry.serial,
+            rerouting: self.rerouting.clone(),
+            spawned: self.spawner_counts.clone(),
+            discharges: self.level.flow().ports().0.iter().map(|inflow| inflow.discharge).collect(),
+            bed: self.level.bed().values().to_vec(),
+            field: texels.map(|water| water.velocity.extend(water.depth).extend(water.surface)).collect(),
+            live: self.water.live.as_ref().map(ShallowWater::save),
+            wakes: self.water.wakes.clone(),
+            buoyancy: self.buoyancy.clone(),
+            entities: entities::save(&self.world, &self.physics),
+            shapeless_entities: entities::save_shapeless(&self.world),
+            auxiliary_bodies: self.registry.auxiliary_bodies.clone(),
+            free_entities: self.world.freelist().collect(),
+            rapier_version: rapier3d::VERSION.to_owned(),
+            physics: &self.physics,
+        };
+        encode(&(snapshot, &self.registry.owners))
+    }
+
+    /// Goes back, or forward, to a snapshot of this level. From there the run repeats exactly.
+    ///
+    /// Entities keep their ids, and those that are still alive keep your components. Your own entities stay,
+    /// unless one has taken an id that the snapshot needs. Unread events are dropped.
+    pub fn restore(&mut self, bytes: &[u8]) -> Result<(), SnapshotError> {
+        let (snapshot, owners): (Snapshot<PhysicsWorld>, _) = decode(bytes)?;
+        let other = |reason: &dyn ToString| SnapshotError::OtherLevel(reason.to_string());
+        if snapshot.terrain != terrain_digest(&self.level)
+            || snapshot.spawned.len() != self.spawner_counts.len()
+            || snapshot.discharges.len() != self.level.flow().ports().0.len()
+        {
+            return Err(other(&"its terrain, inflows or spawners differ"));
+        }
+
+        // Do everything that can fail before changing `self`, so that an error leaves it as it was.
+        let (mut level, grid) = (self.level.clone(), self.level.grid());
+        for (inflow, &discharge) in snapshot.discharges.iter().enumerate() {
+            level.set_discharge(inflow, discharge).map_err(|fault| other(&fault))?;
+        }
+        let bed = Map::new(grid, snapshot.bed).map_err(|fault| other(&fault))?;
+        let texels = snapshot.field.iter().map(|water| WaterSample::new(water.xy(), water.z, water.w));
+        let base = FlowField::from(Map::new(grid, texels.collect()).map_err(|fault| other(&fault))?);
+        let live = match (&snapshot.live, level.flow()) {
+            (None, _) => None,
+            (Some(saved), Flow::Hydraulic(river)) => {
+                Some(ShallowWater::restored(&bed, river, saved).map_err(|fault| other(&fault))?)
+            }
+            (Some(_), _) => return Err(other(&"its flow is of another kind")),
+        };
+        let Snapshot { entities: solids, shapeless_entities, free_entities, .. } = snapshot;
+        entities::restore(&mut self.world, &level, solids, shapeless_entities, &free_entities)
+            .map_err(|problem| other(&problem.message()))?;
+
+        level.restore_props(prop_solids(&self.world), bed);
+        (self.level, self.clock, self.rerouting) = (level, snapshot.clock, snapshot.rerouting);
+        (self.registry.serial, self.registry.owners) = (snapshot.serial, owners);
+        (self.registry.auxiliary_bodies, self.spawner_counts) = (snapshot.auxiliary_bodies, snapshot.spawned);
+        (self.buoyancy, self.physics) = (snapshot.buoyancy, snapshot.physics);
+        (self.water.base, self.water.wakes, self.water.live) = (base, snapshot.wakes, live);
+        self.water.wakes.rebase(&self.water.base);
+        self.water.revision += 1;
+        self.unread_events.clear();
+        self.effects.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,4 @@
+//! The stored form of a simulation. The serde names of every type in it are part of the format.
+
+pub mod entities;
+pub mod format;

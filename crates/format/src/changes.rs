@@ -1,0 +1,110 @@
+//! What an edit to a scene invalidates. This is decided here and nowhere else.
+//!
+//! Every field is named below with no `..`, so a new one does not compile until it has been placed.
+
+use crate::internal::FlowExt;
+use crate::{Flow, Land, Scene, Sky, Water};
+
+/// How much of a level must be made again. Each stage includes those before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rebuild {
+    /// A running simulation can carry on, on a new field if the flow differs.
+    Nothing,
+    /// The simulation starts again.
+    Simulation,
+    /// The scatter is placed and the bed is made again.
+    Bed,
+    /// The terrain is loaded again.
+    Ground,
+}
+
+/// What differs between two versions of a scene.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Changes {
+    /// How much must be made again.
+    pub rebuild: Rebuild,
+    /// Whether the water's textures and uniforms are stale.
+    pub look: bool,
+    /// Whether the particle systems are stale.
+    pub particles: bool,
+}
+
+impl Changes {
+    /// What an edit from `old` to `new` invalidates.
+    pub fn between(old: &Scene, new: &Scene) -> Self {
+        let Scene {
+            version: _,
+            seed,
+            terrain,
+            props,
+            scatter,
+            water,
+            debris,
+            spawners,
+            areas,
+            timeline,
+            emitters,
+            painters,
+            wounds,
+            manipulators,
+            blobs,
+            playtest: _,
+            cameras,
+            sky,
+            land,
+        } = new;
+        let Water { texels_per_metre, flow, density, wakes, bank_push, look } = water;
+        // The other fields of these two are uniforms, which the renderer sets after every edit.
+        let Land { mask, grass: _, soil: _, shore: _, rock: _, stones: _ } = land;
+        let Sky {
+            wind,
+            sun_bearing: _,
+            sun_height: _,
+            sun_colour: _,
+            sun_strength: _,
+            zenith: _,
+            horizon: _,
+            clouds: _,
+            visibility: _,
+            exposure: _,
+        } = sky;
+
+        let rebuild = if (seed, terrain) != (&old.seed, &old.terrain) {
+            Rebuild::Ground
+        } else if (texels_per_metre, props, scatter) != (&old.water.texels_per_metre, &old.props, &old.scatter)
+            // Scatter keeps clear of these.
+            || (cameras, debris) != (&old.cameras, &old.debris)
+        {
+            Rebuild::Bed
+        } else if (density, wakes, bank_push) != (&old.water.density, &old.water.wakes, &old.water.bank_push)
+            || (spawners, areas, mask) != (&old.spawners, &old.areas, &old.land.mask)
+            || (painters, wounds) != (&old.painters, &old.wounds)
+            || (manipulators, blobs) != (&old.manipulators, &old.blobs)
+            // A timeline changes the running level, so that level cannot be swapped for another.
+            || !(timeline.is_empty() && old.timeline.is_empty())
+        {
+            Rebuild::Simulation
+        } else {
+            Rebuild::Nothing
+        };
+        Self {
+            rebuild: rebuild.max(for_flow(old.water.flow.as_ref(), flow.as_ref())),
+            look: *look != old.water.look,
+            particles: (emitters, wind) != (&old.emitters, &old.sky.wind),
+        }
+    }
+}
+
+fn for_flow(old: Option<&Flow>, new: Option<&Flow>) -> Rebuild {
+    // Cells with no data are raised above the highest water.
+    if old.and_then(Flow::highest_level) != new.and_then(Flow::highest_level) {
+        return Rebuild::Ground;
+    }
+    match (old, new) {
+        (Some(Flow::Steered(_)), Some(Flow::Steered(_))) => Rebuild::Nothing,
+        _ if old == new => Rebuild::Nothing,
+        // Flat water's bed depends only on its level.
+        (Some(old), Some(new)) if old.level().is_some() && new.level().is_some() => Rebuild::Simulation,
+        _ => Rebuild::Bed,
+    }
+}

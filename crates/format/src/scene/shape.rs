@@ -1,0 +1,132 @@
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+use thalweg_flow::internal::check::{self, Checked};
+
+use super::{PlantSpecies, TreeSpecies};
+
+/// The shape of a prop or a piece of debris. Round ones stand upright.
+///
+/// A shape's origin is its centre, except that a mesh keeps its own, and trees and plants stand on theirs.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A box.
+    Box {
+        /// Its extent along x, y and z.
+        size: Vec3,
+    },
+    /// A ball.
+    Sphere {
+        /// Its radius.
+        radius: f32,
+    },
+    /// A cylinder.
+    Cylinder {
+        /// Its radius.
+        radius: f32,
+        /// Its whole height.
+        height: f32,
+    },
+    /// A cylinder with round ends.
+    Capsule {
+        /// Its radius.
+        radius: f32,
+        /// Its whole height, ends included. It is never less than its width.
+        height: f32,
+    },
+    /// A box with a round-topped passage through it along z: a bridge, a culvert or a vault.
+    Arch {
+        /// Its extent along x, y and z.
+        size: Vec3,
+        /// The metres of solid beside and above the passage.
+        #[serde(default = "thickness")]
+        thickness: f32,
+    },
+    /// A glTF, GLB or OBJ file. As debris it collides and floats as its convex hull.
+    Mesh {
+        /// Its path, relative to the scene file.
+        file: String,
+        /// What its lengths are multiplied by.
+        #[serde(default = "super::one")]
+        scale: f32,
+    },
+    /// A boulder.
+    Rock {
+        /// About its extent along x, y and z.
+        size: Vec3,
+        /// Picks one of several.
+        #[serde(default)]
+        variant: u32,
+    },
+    /// A tree. Only its trunk is solid.
+    Tree {
+        /// Its height.
+        height: f32,
+        /// Its kind.
+        #[serde(default)]
+        species: TreeSpecies,
+        /// Picks one of several.
+        #[serde(default)]
+        variant: u32,
+    },
+    /// Undergrowth, which stops neither water nor bodies.
+    Plant {
+        /// Its height.
+        height: f32,
+        /// Its kind.
+        #[serde(default)]
+        species: PlantSpecies,
+        /// Picks one of several.
+        #[serde(default)]
+        variant: u32,
+    },
+}
+
+super::defaults! { thickness: f32 = 0.5; }
+
+impl Shape {
+    pub(crate) fn check(&self) -> Checked {
+        let check_size =
+            |size: Vec3| check::ranges("size", &size.to_array(), check::MIN_LENGTH..=check::MAX_LENGTH);
+        match *self {
+            Self::Box { size } | Self::Rock { size, .. } => check_size(size),
+            Self::Sphere { radius } => check::length("radius", radius),
+            Self::Cylinder { radius, height } | Self::Capsule { radius, height } => {
+                check::length("radius", radius)?;
+                check::length("height", height)
+            }
+            Self::Arch { size, thickness } => {
+                check_size(size)?;
+                check::range("thickness", thickness, check::MIN_LENGTH..=(0.49 * size.x).min(0.99 * size.y))
+            }
+            Self::Mesh { scale, .. } => check::length("scale", scale),
+            Self::Tree { height, .. } | Self::Plant { height, .. } => check::length("height", height),
+        }
+    }
+}
+
+/// For the crates that run a scene.
+#[easy_ext::ext(ShapeExt)]
+pub impl Shape {
+    /// The shape scaled by `factor`, and as another variant if it has any.
+    fn varied(&self, factor: f32, variant: u32) -> Self {
+        match self.clone() {
+            Self::Box { size } => Self::Box { size: size * factor },
+            Self::Sphere { radius } => Self::Sphere { radius: radius * factor },
+            Self::Cylinder { radius, height } => {
+                Self::Cylinder { radius: radius * factor, height: height * factor }
+            }
+            Self::Capsule { radius, height } => {
+                Self::Capsule { radius: radius * factor, height: height * factor }
+            }
+            Self::Arch { size, thickness } => {
+                Self::Arch { size: size * factor, thickness: thickness * factor }
+            }
+            Self::Mesh { file, scale } => Self::Mesh { file, scale: scale * factor },
+            Self::Rock { size, .. } => Self::Rock { size: size * factor, variant },
+            Self::Tree { height, species, .. } => Self::Tree { height: height * factor, species, variant },
+            Self::Plant { height, species, .. } => Self::Plant { height: height * factor, species, variant },
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The model and the mask of each shape, made once and shared.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::{Vec3, vec3};
+use thalweg_assets::internal::{BuiltInModel, LoadLog, load_model};
+use thalweg_base::internal::files;
+
+use crate::{Form, Mask, MaskSettings, Model, Problem, Shape};
+
+/// How many different rocks there are, and how many of each tree and plant.
+const ROCK_VARIANTS: u32 = 8;
+const PLANT_VARIANTS: u32 = 4;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+enum Key {
+    BuiltIn(BuiltInModel),
+    File(PathBuf),
+}
+
+/// The models made so far.
+#[derive(Debug, Clone)]
+pub struct Models {
+    scene_path: PathBuf,
+    /// Each model, with the files and warnings of loading it.
+    made: HashMap<Key, (Arc<Model>, LoadLog)>,
+    /// The models of an earlier level, which need not be made again.
+    spare: HashMap<Key, (Arc<Model>, LoadLog)>,
+    masks: Vec<(Shape, Arc<Mask>)>,
+    pub log: LoadLog,
+}
+
+impl Models {
+    pub fn beside(scene_path: &Path) -> Self {
+        Self {
+            scene_path: scene_path.to_owned(),
+            made: HashMap::new(),
+            spare: HashMap::new(),
+            masks: Vec::new(),
+            log: LoadLog::default(),
+        }
+    }
+
+    pub fn reuse(&mut self, earlier: &Self) {
+        self.spare.clone_from(&earlier.made);
+    }
+
+    pub fn drop_spares(&mut self) {
+        self.spare.clear();
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    pub fn form(&mut self, shape: &Shape) -> Result<Form, Problem> {
+        let (model, scale) = match *shape {
+            Shape::Box { size } => (BuiltInModel::Cube, size / 2.0),
+            Shape::Sphere { radius } => (BuiltInModel::Capsule(0), Vec3::splat(radius)),
+            Shape::Cylinder { radius, height } => {
+                (BuiltInModel::Cylinder, vec3(radius, height / 2.0, radius))
+            }
+            Shape::Capsule { radius, height } => {
+                (BuiltInModel::Capsule((100.0 * (height / radius - 2.0)).round() as u32), Vec3::splat(radius))
+            }
+            Shape::Arch { size, thickness } => {
+                let (half, radius) = (size / 2.0, size.x / 2.0 - thickness);
+                let passage =
+                    vec3(radius / half.x, 1.0 - thickness / half.y, radius.min(size.y - thickness) / half.y);
+                (BuiltInModel::Arch((1000.0 * passage).as_ivec3().to_array()), half)
+            }
+            Shape::Mesh { ref file, scale } => {
+                let model = self.model(Key::File(files::resolve(&self.scene_path, file)))?;
+                return Ok(Form::new(model, Vec3::splat(scale)));
+            }
+            Shape::Rock { size, variant } => (BuiltInModel::Rock(variant % ROCK_VARIANTS), size / 2.0),
+            Shape::Tree { height, species, variant } => {
+                (BuiltInModel::Tree(species, variant % PLANT_VARIANTS), Vec3::splat(height))
+            }
+            Shape::Plant { height, species, variant } => {
+                (BuiltInModel::Plant(species, variant % PLANT_VARIANTS), Vec3::splat(height))
+            }
+            _ => unreachable!("clippy checks that every shape is listed"),
+        };
+        Ok(Form::new(self.model(Key::BuiltIn(model))?, scale))
+    }
+
+    fn model(&mut self, key: Key) -> Result<Arc<Model>, Problem> {
+        if let Some((model, _)) = self.made.get(&key) {
+            return Ok(Arc::clone(model));
+        }
+        let mut log = LoadLog::default();
+        let (model, log) = match (self.spare.remove(&key), &key) {
+            (Some(spare), _) => spare,
+            (None, Key::BuiltIn(model)) => (Arc::new(model.generate()), log),
+            (None, Key::File(path)) => (Arc::new(load_model(path, &mut log)?), log),
+        };
+        self.log.files.extend_from_slice(&log.files);
+        self.log.warnings.extend_from_slice(&log.warnings);
+        self.made.insert(key, (Arc::clone(&model), log));
+        Ok(model)
+    }
+
+    /// The mask for `shape`, whose form is `plain`. Equal shapes share the unwrapping; each still has its own paint.
+    pub fn mask(
+        &mut self,
+        settings: &MaskSettings,
+        shape: &Shape,
+        plain: &Form,
+    ) -> Result<Arc<Mask>, Problem> {
+        if let Some((_, mask)) =
+            self.masks.iter().find(|(own, mask)| own == shape && mask.settings() == settings)
+        {
+            return Ok(Arc::clone(mask));
+        }
+        let file = if let Shape::Mesh { file, .. } = shape {
+            Some(files::resolve(&self.scene_path, file))
+        } else {
+            None
+        };
+        let mask =
+            Arc::new(Mask::on_form(settings, plain, file.as_deref(), &self.scene_path, &mut self.log)?);
+        self.masks.push((shape.clone(), Arc::clone(&mask)));
+        Ok(mask)
+    }
+}

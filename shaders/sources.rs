@@ -1,0 +1,83 @@
+//! The text of the shaders, which the viewer can replace while it runs.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::{LazyLock, PoisonError, RwLock};
+
+use wesl::{ManglerKind, ModulePath, VirtualResolver, Wesl};
+
+macro_rules! sources {
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        BTreeMap::from([$(($name, Cow::Borrowed(include_str!(concat!($folder, "/", $name, ".wgsl"))))),*])
+    };
+}
+
+/// The text of every file, by name. It starts as what was built in.
+pub struct Sources {
+    /// The files in `passes/`.
+    pub passes: BTreeMap<&'static str, Cow<'static, str>>,
+    shared: BTreeMap<&'static str, Cow<'static, str>>,
+}
+
+static INSTALLED: LazyLock<RwLock<Sources>> = LazyLock::new(RwLock::default);
+
+impl Default for Sources {
+    fn default() -> Self {
+        Self {
+            passes: sources!("passes":
+                "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "finish", "flipbook_play", "foliage",
+                "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull", "particles_draw",
+                "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "sky", "stain", "terrain",
+                "terrain_low", "water", "water_low",
+            ),
+            shared: sources!("shared":
+                "background", "blob", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid",
+                "mask", "mask_material", "materials", "motion", "object", "particle", "patches", "random", "sprite_params",
+                "sprites", "surface",
+            ),
+        }
+    }
+}
+
+impl Sources {
+    /// Replaces the text of a pass or a shared file, if there is one of that name.
+    pub fn set(&mut self, is_pass: bool, name: &str, text: String) {
+        if let Some(own) = if is_pass { &mut self.passes } else { &mut self.shared }.get_mut(name) {
+            *own = text.into();
+        }
+    }
+
+    /// Makes these the sources for all later compilation, and returns the previous ones.
+    pub fn install(self) -> Self {
+        std::mem::replace(&mut INSTALLED.write().unwrap_or_else(PoisonError::into_inner), self)
+    }
+
+    /// Compiles a pass from these sources, without installing them.
+    pub fn compile_pass(&self, pass: &str, features: &[&str]) -> Result<String, String> {
+        self.compile(self.passes.get(pass).ok_or_else(|| format!("there is no pass {pass}"))?, features)
+    }
+
+    fn compile(&self, source: &str, features: &[&str]) -> Result<String, String> {
+        let path = |name: &str| ModulePath::new(wesl::syntax::PathOrigin::Absolute, vec![name.to_owned()]);
+        let mut modules = VirtualResolver::new();
+        for (name, text) in
+            self.shared.iter().map(|(name, text)| (*name, text.as_ref())).chain([("root", source)])
+        {
+            modules.add_module(path(name), text.into());
+        }
+        let mut compiler = Wesl::new("").set_custom_resolver(modules);
+        // Names are unique across the files, and left as they are so that errors and captures show them.
+        compiler.set_mangler(ManglerKind::None).set_features(features.iter().map(|feature| (feature, true)));
+        compiler.compile(&path("root")).map(|result| result.to_string()).map_err(|error| error.to_string())
+    }
+}
+
+/// Resolves the imports of `source` and its `@if` conditions, giving plain WGSL or the reason why not.
+pub fn compile(source: &str, features: &[&str]) -> Result<String, String> {
+    INSTALLED.read().unwrap_or_else(PoisonError::into_inner).compile(source, features)
+}
+
+/// As [`compile`], for one of our own passes.
+pub fn compile_pass(pass: &str, features: &[&str]) -> Result<String, String> {
+    INSTALLED.read().unwrap_or_else(PoisonError::into_inner).compile_pass(pass, features)
+}
