@@ -3,17 +3,18 @@ use serde::{Deserialize, Serialize};
 
 use crate::Grid;
 use crate::check::{self, Checked, Invalid};
+use crate::translate::Translate;
 
 /// A part of the plan: one of the terrain's edges, or a shape inside it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Area {
-    /// The edge at x = 0.
+    /// The edge at the least x.
     West,
     /// The edge at the largest x.
     East,
-    /// The edge at z = 0.
+    /// The edge at the least z.
     North,
     /// The edge at the largest z.
     South,
@@ -49,12 +50,12 @@ impl Area {
 
     /// The North-West and South-East corners of the area. An edge is one texel wide.
     pub fn bounds(&self, grid: Grid) -> (Vec2, Vec2) {
-        let (size, texel) = (grid.size(), grid.texel_size());
+        let ((min, max), texel) = (grid.bounds(), grid.texel_size());
         match *self {
-            Self::West => (Vec2::ZERO, vec2(texel.x, size.y)),
-            Self::East => (vec2(size.x - texel.x, 0.0), size),
-            Self::North => (Vec2::ZERO, vec2(size.x, texel.y)),
-            Self::South => (vec2(0.0, size.y - texel.y), size),
+            Self::West => (min, vec2(min.x + texel.x, max.y)),
+            Self::East => (vec2(max.x - texel.x, min.y), max),
+            Self::North => (min, vec2(max.x, min.y + texel.y)),
+            Self::South => (vec2(min.x, max.y - texel.y), max),
             Self::Circle { at, radius } => (at - radius, at + radius),
             Self::Rect { min, max } => (min, max),
         }
@@ -71,6 +72,9 @@ impl Area {
 
     /// Indices of the texels whose centres lie in the area, or of the closest one if it misses them all.
     pub fn texels(&self, grid: Grid) -> Vec<usize> {
+        if grid.origin() != Vec2::ZERO {
+            return self.translated(-grid.origin()).texels(grid.local());
+        }
         let (min, max) = self.bounds(grid);
         let mut texels: Vec<usize> =
             grid.touching(min, max).filter(|&index| self.contains(grid, grid.centre(index))).collect();
@@ -99,9 +103,12 @@ impl Area {
             Self::West | Self::East | Self::North | Self::South => return Ok(()),
         }
         let (min, max) = self.bounds(grid);
-        let size = grid.size();
-        if !self.contains(grid, ((min + max) / 2.0).clamp(Vec2::ZERO, size)) {
-            let cure = format!("the terrain spans x from 0 to {} and z from 0 to {}", size.x, size.y);
+        let (first, last) = grid.bounds();
+        if !self.contains(grid, ((min + max) / 2.0).clamp(first, last)) {
+            let cure = format!(
+                "the terrain spans x from {} to {} and z from {} to {}",
+                first.x, last.x, first.y, last.y
+            );
             return Err(Invalid::new("", "lies outside the terrain", cure));
         }
         Ok(())

@@ -1,6 +1,9 @@
+use std::sync::Arc;
+
 use glam::{Mat4, Vec2, Vec4};
 use rayon::prelude::*;
 
+use crate::liquids::Liquids;
 use crate::{Area, Discharge, Grid, Map};
 
 /// The water at one place.
@@ -48,11 +51,12 @@ impl WaterSample {
 #[derive(Debug, Clone, PartialEq)]
 pub struct FlowField {
     texels: Map<WaterSample>,
+    pub(crate) liquids: Option<Arc<Liquids>>,
 }
 
 impl From<Map<WaterSample>> for FlowField {
     fn from(texels: Map<WaterSample>) -> Self {
-        Self { texels }
+        Self { texels, liquids: None }
     }
 }
 
@@ -81,9 +85,35 @@ impl FlowField {
         self.texels.grid()
     }
 
+    /// The same water with its grid's North-West corner at `origin`.
+    #[must_use]
+    pub fn moved_to(self, origin: Vec2) -> Self {
+        Self { texels: self.texels.moved_to(origin), ..self }
+    }
+
+    /// Whose area `point` lies in: 0 for the main water, then a scene's `waters` counted from 1.
+    #[inline]
+    pub fn liquid_at(&self, point: Vec2) -> usize {
+        if self.liquids.is_some() && self.grid().contains(point) {
+            self.liquid_of(self.grid().nearest(point))
+        } else {
+            0
+        }
+    }
+
+    #[inline]
+    pub(crate) fn liquid_of(&self, texel: usize) -> usize {
+        self.liquids.as_ref().map_or(0, |liquids| liquids.of_texel[texel].into())
+    }
+
     /// The stored values, row by row from the North-West corner.
     pub fn texels(&self) -> &[WaterSample] {
         self.texels.values()
+    }
+
+    /// Takes what `other` knows of the level apart from its texels.
+    pub(crate) fn share_layout(&mut self, other: &Self) {
+        self.liquids.clone_from(&other.liquids);
     }
 
     pub(crate) fn texels_mut(&mut self) -> &mut [WaterSample] {
@@ -93,14 +123,18 @@ impl FlowField {
     /// The water at any point `(x, z)`. Off the grid, or at NaN, it is dry.
     ///
     /// Velocity and depth are bilinear, so both fade to zero at a bank. The surface is blended from
-    /// wet texels alone, so it stays level there and does not climb the bank.
+    /// wet texels alone, so it stays level there and does not climb the bank. Two liquids are never blended.
     #[inline(always)]
     pub fn sample(&self, point: Vec2) -> WaterSample {
         let grid = self.grid();
         if !grid.contains(point) {
             return WaterSample::default();
         }
-        let [a, b, c, d] = grid.bilinear(point);
+        let mut corners = grid.bilinear(point);
+        if self.liquids.is_some() {
+            self.keep_to_one_liquid(&mut corners, grid.nearest(point));
+        }
+        let [a, b, c, d] = corners;
         let texels = self.texels();
         let (base, weights) = (texels[a.0].surface, Vec4::new(a.1, b.1, c.1, d.1));
         // Heights are blended as offsets, which keeps a level surface exact at any altitude.
@@ -118,6 +152,16 @@ impl FlowField {
         WaterSample { velocity: Vec2::new(blend.x, blend.y), depth: blend.z, surface: base + blend.w }
     }
 
+    /// Puts the `nearest` texel in the place of each corner that belongs to another liquid.
+    #[inline(never)]
+    fn keep_to_one_liquid(&self, corners: &mut [(usize, f32); 4], nearest: usize) {
+        for (texel, _) in corners {
+            if self.liquid_of(*texel) != self.liquid_of(nearest) {
+                *texel = nearest;
+            }
+        }
+    }
+
     /// The water at four points, with vector code where they all lie in open water.
     #[inline(always)]
     pub fn sample_four(&self, x: Vec4, z: Vec4) -> [WaterSample; 4] {
@@ -132,7 +176,7 @@ impl FlowField {
     #[inline(always)]
     fn sample_open_water(&self, x: Vec4, z: Vec4) -> Option<[WaterSample; 4]> {
         let columns = self.grid().columns();
-        let (corners, east, south) = self.grid().inner_corners(x, z)?;
+        let (corners, east, south) = self.grid().inner_corners(x, z).filter(|_| self.liquids.is_none())?;
         let (mut samples, mut least) = ([WaterSample::default(); 4], Vec4::INFINITY);
         for lane in 0..4 {
             let block = &self.texels()[corners[lane]..][..columns + 2];

@@ -2,13 +2,14 @@ use glam::{Vec2, Vec4, vec2};
 
 use crate::check::{self, Invalid};
 
-/// A rectangle of the plan, from the origin to [`size`](Self::size), cut into texels.
+/// A rectangle of the plan, which reaches [`size`](Self::size) from its [`origin`](Self::origin), cut into texels.
 ///
 /// Texels are stored row by row from the North-West corner, and values sit at their centres.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Grid {
     columns: usize,
     rows: usize,
+    origin: Vec2,
     size: Vec2,
     texels_per_metre: Vec2,
 }
@@ -35,12 +36,49 @@ impl Grid {
     }
 
     fn unchecked(columns: usize, rows: usize, size: Vec2) -> Self {
-        Self { columns, rows, size, texels_per_metre: vec2(columns as f32, rows as f32) / size }
+        let texels_per_metre = vec2(columns as f32, rows as f32) / size;
+        Self { columns, rows, origin: Vec2::ZERO, size, texels_per_metre }
+    }
+
+    /// The same grid with its North-West corner at `origin`. A new grid has it at (0, 0).
+    #[must_use]
+    pub fn moved_to(self, origin: Vec2) -> Self {
+        Self { origin, ..self }
+    }
+
+    /// Its North-West corner, in the world.
+    pub fn origin(&self) -> Vec2 {
+        self.origin
+    }
+
+    /// Its North-West and South-East corners, in the world.
+    pub fn bounds(&self) -> (Vec2, Vec2) {
+        (self.origin, self.origin + self.size)
+    }
+
+    /// The same grid at (0, 0), where `f32` is most precise.
+    pub(crate) fn local(&self) -> Self {
+        self.moved_to(Vec2::ZERO)
+    }
+
+    /// The part of the grid that is `columns` × `rows` texels from column `west` and row `north`.
+    pub(crate) fn part(&self, [west, north]: [usize; 2], [columns, rows]: [usize; 2]) -> Self {
+        if [columns, rows] == [self.columns, self.rows] {
+            return *self;
+        }
+        let metres = |x: usize, z: usize| vec2(x as f32, z as f32) / self.texels_per_metre;
+        Self {
+            columns,
+            rows,
+            origin: self.origin + metres(west, north),
+            size: metres(columns, rows),
+            ..*self
+        }
     }
 
     /// The same ground with half as many texels each way.
     pub(crate) fn halved(&self) -> Self {
-        Self::unchecked(self.columns.div_ceil(2), self.rows.div_ceil(2), self.size)
+        Self::unchecked(self.columns.div_ceil(2), self.rows.div_ceil(2), self.size).moved_to(self.origin)
     }
 
     /// Texels from West to East.
@@ -86,13 +124,13 @@ impl Grid {
     #[inline]
     pub fn centre(&self, index: usize) -> Vec2 {
         let (column, row) = self.column_and_row(index);
-        vec2(column as f32 + 0.5, row as f32 + 0.5) / self.texels_per_metre
+        vec2(column as f32 + 0.5, row as f32 + 0.5) / self.texels_per_metre + self.origin
     }
 
     /// Whether `point` lies on the grid, edges included. NaN does not.
     #[inline]
     pub fn contains(&self, point: Vec2) -> bool {
-        point.cmpge(Vec2::ZERO).all() && point.cmple(self.size).all()
+        point.cmpge(self.origin).all() && point.cmple(self.origin + self.size).all()
     }
 
     /// The index of the texel under `point`, or of the closest one.
@@ -104,7 +142,7 @@ impl Grid {
 
     #[inline]
     fn nearest_column_and_row(&self, point: Vec2) -> (usize, usize) {
-        let texel = point * self.texels_per_metre;
+        let texel = (point - self.origin) * self.texels_per_metre;
         ((texel.x as usize).min(self.columns - 1), (texel.y as usize).min(self.rows - 1))
     }
 
@@ -136,7 +174,8 @@ impl Grid {
 
     /// Indices of the up to nine texels in the square round the one at `index`.
     pub(crate) fn surrounding(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
-        self.touching(self.centre(index) - self.texel_size(), self.centre(index) + self.texel_size())
+        let (grid, texel) = (self.local(), self.texel_size());
+        grid.touching(grid.centre(index) - texel, grid.centre(index) + texel)
     }
 
     /// For four points that all lie between texel centres: the texel North-West of each, and how far East
@@ -146,6 +185,7 @@ impl Grid {
         // Adding this rounds to a whole number and leaves it in the low bits, four at a time.
         const ROUNDER: f32 = 12_582_912.0;
         const REACH: usize = 1 << 22;
+        let (x, z) = (x - self.origin.x, z - self.origin.y);
         let (x, z) = (x * self.texels_per_metre.x - 0.5, z * self.texels_per_metre.y - 0.5);
         let is_inside = |place: Vec4, count: usize| {
             place.cmpgt(Vec4::splat(1e-3)) & place.cmplt(Vec4::splat((count.min(REACH) as i32 - 1) as f32))
@@ -167,7 +207,7 @@ impl Grid {
             let share = place - whole as f32;
             (whole as usize, if share > 0.0 && (whole as usize) + 1 < count { share } else { 0.0 })
         };
-        let texel = point * self.texels_per_metre - 0.5;
+        let texel = (point - self.origin) * self.texels_per_metre - 0.5;
         let ((column, east_share), (row, south_share)) =
             (split(texel.x, self.columns), split(texel.y, self.rows));
         let far = vec2(east_share, south_share);

@@ -1,7 +1,7 @@
 //! Flow fields in metres per second: grids, sampling and solvers.
 //!
 //! A solver turns a bed (a [`Map`] of floor heights) into a [`FlowField`], which everything else reads.
-//! Positions and velocities on the plan are `Vec2(x, z)`; West is x = 0 and North is z = 0.
+//! Positions and velocities on the plan are `Vec2(x, z)`; West is the least x, and North the least z.
 //!
 //! ```
 //! use thalweg_flow::{Area, Grid, Hydraulic, Inflow, Map, Outflow, glam::vec2};
@@ -25,12 +25,14 @@ mod field;
 mod foam;
 mod grid;
 mod hydraulic;
+mod liquids;
 mod map;
 mod noise;
 mod ports;
 mod solution;
 mod steered;
 mod texture;
+mod translate;
 mod wakes;
 
 pub use animation::{Animation, Derivation};
@@ -55,6 +57,10 @@ pub const GRAVITY: f32 = 9.81;
 /// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
+    pub use crate::translate::Translate;
+    pub use crate::translate_fields;
+
     pub mod check {
         pub use crate::check::*;
     }

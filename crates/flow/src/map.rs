@@ -52,6 +52,12 @@ impl<T> Map<T> {
         self.grid
     }
 
+    /// The same values with their grid's North-West corner at `origin`.
+    #[must_use]
+    pub fn moved_to(self, origin: Vec2) -> Self {
+        Self { grid: self.grid.moved_to(origin), ..self }
+    }
+
     /// All values, row by row from the North-West corner.
     pub fn values(&self) -> &[T] {
         &self.values
@@ -72,7 +78,17 @@ impl<T: Copy + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
     /// Bilinear interpolation between texel centres; beyond the outer ones, the edge's value.
     #[inline]
     pub fn sample(&self, point: Vec2) -> T {
-        let [a, b, c, d] = self.grid.bilinear(point);
+        self.blend(self.grid.bilinear(point))
+    }
+
+    /// As [`sample`](Self::sample), for a point measured from the grid's origin.
+    #[inline]
+    fn sample_local(&self, point: Vec2) -> T {
+        self.blend(self.grid.local().bilinear(point))
+    }
+
+    #[inline]
+    fn blend(&self, [a, b, c, d]: [(usize, f32); 4]) -> T {
         (self.values[a.0] * a.1 + self.values[b.0] * b.1) + (self.values[c.0] * c.1 + self.values[d.0] * d.1)
     }
 
@@ -85,19 +101,20 @@ impl<T: Copy + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
         let footprint = grid.texel_size() * stretch;
         let taps = (footprint / self.grid.texel_size()).ceil().max(Vec2::ONE);
         let (across, count) = (taps.x as u32, taps.element_product() as u32);
-        Self::from_fn(grid, |point| {
+        Self::from_fn(grid.local(), |point| {
             let tap = |tap: u32| {
                 let offset = (Vec2::new((tap % across) as f32, (tap / across) as f32) + 0.5) / taps - 0.5;
-                self.sample(point * stretch + offset * footprint)
+                self.sample_local(point * stretch + offset * footprint)
             };
             (1..count).fold(tap(0), |sum, index| sum + tap(index)) * (count as f32).recip()
         })
+        .moved_to(grid.origin())
     }
 
     /// A nearly Gaussian blur that reaches about `radius` metres.
     pub fn blurred(&self, radius: f32) -> Self {
-        let grid = self.grid;
-        let mut map = self.clone();
+        let grid = self.grid.local();
+        let mut map = self.clone().moved_to(Vec2::ZERO);
         // Three-tap passes at doubling distances, so the cost grows with the radius's logarithm.
         for axis in Vec2::AXES {
             let mut reach = radius.min(grid.size().max_element());
@@ -109,7 +126,7 @@ impl<T: Copy + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
                 reach /= 2.0;
             }
         }
-        map
+        map.moved_to(self.grid.origin())
     }
 }
 
@@ -125,10 +142,12 @@ impl Map<f32> {
         if grid == self.grid {
             return self.clone();
         }
-        Self::from_fn(grid, |point| {
-            let corners = self.grid.bilinear(point);
+        let (own, offset) = (self.grid.local(), grid.origin() - self.grid.origin());
+        Self::from_fn(grid.moved_to(offset), |point| {
+            let corners = own.bilinear(point);
             let base = self.values[corners[0].0];
             base + corners.iter().map(|&(index, weight)| (self.values[index] - base) * weight).sum::<f32>()
         })
+        .moved_to(grid.origin())
     }
 }

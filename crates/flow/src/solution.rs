@@ -32,6 +32,12 @@ pub struct Solution {
     pub residual: Option<f32>,
 }
 
+impl Solution {
+    pub(crate) fn moved_to(self, origin: glam::Vec2) -> Self {
+        Self { field: self.field.moved_to(origin), ..self }
+    }
+}
+
 impl From<FlowField> for Solution {
     /// A field that was given, not solved.
     fn from(field: FlowField) -> Self {

@@ -179,12 +179,13 @@ impl Wakes {
         let half = Vec2::new(long.length() + short.dot(along).abs() / 2.0, short.perp_dot(along).abs());
         let reach = (along * (half.x + texel)).abs() + (along.perp() * (half.y + texel)).abs();
         let pull = (COUPLING_RATE * seconds * stir.strength).clamp(0.0, 1.0);
+        let liquid = base.liquid_at(stir.centre);
         for index in grid.touching(stir.centre - reach, stir.centre + reach) {
             let offset = grid.centre(index) - stir.centre;
             let inside = (half - Vec2::new(offset.dot(along), offset.perp_dot(along)).abs()) / texel + 0.5;
             let cover = inside.min(2.0 * half / texel).clamp(Vec2::ZERO, Vec2::ONE).element_product();
             let water = base.texels()[index];
-            if cover > 0.0 && water.is_wet() {
+            if cover > 0.0 && water.is_wet() && base.liquid_of(index) == liquid {
                 let relative = (stir.velocity.xz() - water.velocity).clamp_length_max(MAX_STIR_SPEED);
                 let own = &mut self.disturbance[index];
                 let push =
@@ -242,8 +243,10 @@ impl Wakes {
         for tile in active() {
             tiles.visit(tile, |texel, beside| {
                 let (water, own) = (texels[texel], now[texel]);
+                let is_open =
+                    |other: usize| texels[other].is_wet() && base.liquid_of(other) == base.liquid_of(texel);
                 let [west, east, north, south] =
-                    beside.map(|other| if texels[other].is_wet() { now[other] } else { own * Vec3::Z });
+                    beside.map(|other| if is_open(other) { now[other] } else { own * Vec3::Z });
                 let carrying = water.velocity.clamp_length_max(fastest);
                 // Central differences need this much smoothing to be stable.
                 let smoothing = ((VISCOSITY + 0.6 * seconds * carrying.length_squared()) * reach * reach
@@ -262,9 +265,11 @@ impl Wakes {
         }
         let max_depth = RIPPLE_SPEED.min(fastest).powi(2) / GRAVITY;
         for tile in active() {
-            tiles.visit(tile, |texel, [west, east, north, south]| {
-                let divergence = (self.next[east].x - self.next[west].x) * reach.x
-                    + (self.next[south].y - self.next[north].y) * reach.y;
+            tiles.visit(tile, |texel, beside| {
+                let [west, east, north, south] = beside.map(|other| {
+                    if base.liquid_of(other) == base.liquid_of(texel) { self.next[other] } else { Vec3::ZERO }
+                });
+                let divergence = (east.x - west.x) * reach.x + (south.y - north.y) * reach.y;
                 self.next[texel].z -= 0.5 * divergence * texels[texel].depth.min(max_depth);
             });
         }
@@ -275,6 +280,7 @@ impl Wakes {
         let kept = self.disturbed.take().filter(|disturbed| disturbed.grid() == base.grid());
         if self.is_shown && self.disturbance.len() == base.texels().len() {
             let mut field = kept.unwrap_or_else(|| base.clone());
+            field.share_layout(base);
             for ((texel, water), change) in
                 field.texels_mut().iter_mut().zip(base.texels()).zip(&self.disturbance)
             {

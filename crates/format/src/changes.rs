@@ -2,7 +2,7 @@
 //!
 //! Every field is named below with no `..`, so a new one does not compile until it has been placed.
 
-use crate::internal::FlowExt;
+use crate::internal::SceneExt;
 use crate::{Flow, Land, Scene, Sky, Water};
 
 /// How much of a level must be made again. Each stage includes those before it.
@@ -35,10 +35,12 @@ impl Changes {
         let Scene {
             version: _,
             seed,
+            origin,
             terrain,
             props,
             scatter,
             water,
+            waters,
             debris,
             spawners,
             areas,
@@ -53,7 +55,6 @@ impl Changes {
             sky,
             land,
         } = new;
-        let Water { texels_per_metre, flow, density, wakes, bank_push, look } = water;
         // The other fields of these two are uniforms, which the renderer sets after every edit.
         let Land { mask, grass: _, soil: _, shore: _, rock: _, stones: _ } = land;
         let Sky {
@@ -69,15 +70,18 @@ impl Changes {
             exposure: _,
         } = sky;
 
-        let rebuild = if (seed, terrain) != (&old.seed, &old.terrain) {
+        let rebuild = if (seed, origin, terrain) != (&old.seed, &old.origin, &old.terrain)
+            // Cells with no data are raised above the highest water.
+            || new.highest_level() != old.highest_level()
+        {
             Rebuild::Ground
-        } else if (texels_per_metre, props, scatter) != (&old.water.texels_per_metre, &old.props, &old.scatter)
+        } else if (props, scatter) != (&old.props, &old.scatter)
+            || !waters.iter().map(|liquid| liquid.area).eq(old.waters.iter().map(|liquid| liquid.area))
             // Scatter keeps clear of these.
             || (cameras, debris) != (&old.cameras, &old.debris)
         {
             Rebuild::Bed
-        } else if (density, wakes, bank_push) != (&old.water.density, &old.water.wakes, &old.water.bank_push)
-            || (spawners, areas, mask) != (&old.spawners, &old.areas, &old.land.mask)
+        } else if (spawners, areas, mask) != (&old.spawners, &old.areas, &old.land.mask)
             || (painters, wounds) != (&old.painters, &old.wounds)
             || (manipulators, blobs) != (&old.manipulators, &old.blobs)
             // A timeline changes the running level, so that level cannot be swapped for another.
@@ -87,18 +91,33 @@ impl Changes {
         } else {
             Rebuild::Nothing
         };
-        Self {
-            rebuild: rebuild.max(for_flow(old.water.flow.as_ref(), flow.as_ref())),
-            look: *look != old.water.look,
-            particles: (emitters, wind) != (&old.emitters, &old.sky.wind),
+        let mut changes =
+            Self { rebuild, look: false, particles: (emitters, wind) != (&old.emitters, &old.sky.wind) };
+        changes.add_water(&old.water, water);
+        for (old, new) in old.waters.iter().zip(waters) {
+            changes.add_water(&old.water(), &new.water());
         }
+        changes
+    }
+
+    fn add_water(&mut self, old: &Water, new: &Water) {
+        let Water { texels_per_metre, flow, density, wakes, bank_push, look } = new;
+        let rebuild = if *texels_per_metre != old.texels_per_metre {
+            // A mesh's floor is found at this resolution.
+            Rebuild::Ground
+        } else if (density, wakes, bank_push) != (&old.density, &old.wakes, &old.bank_push) {
+            Rebuild::Simulation
+        } else {
+            Rebuild::Nothing
+        };
+        self.rebuild = self.rebuild.max(rebuild).max(for_flow(old.flow.as_ref(), flow.as_ref()));
+        self.look |= *look != old.look;
     }
 }
 
 fn for_flow(old: Option<&Flow>, new: Option<&Flow>) -> Rebuild {
-    // Cells with no data are raised above the highest water.
-    if old.and_then(Flow::highest_level) != new.and_then(Flow::highest_level) {
-        return Rebuild::Ground;
+    if old.and_then(Flow::level) != new.and_then(Flow::level) {
+        return Rebuild::Bed;
     }
     match (old, new) {
         (Some(Flow::Steered(_)), Some(Flow::Steered(_))) => Rebuild::Nothing,

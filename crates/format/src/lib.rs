@@ -13,6 +13,7 @@ pub use scene::camera::Camera;
 pub use scene::emitter::{Birthplace, Burst, Emitter, Motion};
 pub use scene::environment::{Land, Sky};
 pub use scene::gameplay::{Action, Cue, NamedArea, Spawner};
+pub use scene::liquid::Liquid;
 pub use scene::look::{Look, LookSettings, Preset};
 pub use scene::mask::{Brush, BrushMode, MaskSettings, Painter, Substance, Wound};
 pub use scene::object::{BodyKind, Colour, Debris, Prop, Tether};
@@ -21,7 +22,7 @@ pub use scene::scatter::Scatter;
 pub use scene::shape::Shape;
 pub use scene::soft::{BlobLook, BlobSettings, Deformation, Drive, Handle, Key, ManipulatorSettings, Node};
 pub use scene::sprite::{Blend, Facing, OverLife, Sprite};
-pub use scene::terrain::{Channel, Flat, Heightmap, Hills, LevelMesh, Terrain};
+pub use scene::terrain::{Channel, Flat, Heightmap, Hills, LevelMesh, Origin, Terrain};
 pub use scene::water::{Flow, Image, Uniform, Water};
 pub use thalweg_base::{Material, PlantSpecies, ScumPattern, TreeSpecies};
 

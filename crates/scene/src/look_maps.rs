@@ -25,9 +25,10 @@ pub struct LookMaps {
 }
 
 impl LookMaps {
-    /// Adds the files that it reads to `read`.
+    /// `water` is the path of the liquid's settings. Adds the files that it reads to `read`.
     pub(crate) fn load(
         look: &LookSettings,
+        water: &str,
         source: &Source,
         read: &mut Vec<PathBuf>,
     ) -> Result<Self, Problem> {
@@ -36,7 +37,7 @@ impl LookMaps {
                 return Ok(None);
             };
             let picture = read_picture(&path)
-                .map_err(|problem| source.blame(&format!("water.look.{setting}"), problem))?;
+                .map_err(|problem| source.blame(&format!("{water}.look.{setting}"), problem))?;
             read.push(path);
             Ok(Some(Arc::new(picture)))
         };

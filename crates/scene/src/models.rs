@@ -96,6 +96,7 @@ impl Models {
         };
         self.log.files.extend_from_slice(&log.files);
         self.log.warnings.extend_from_slice(&log.warnings);
+        self.log.notes.extend_from_slice(&log.notes);
         self.made.insert(key, (Arc::clone(&model), log));
         Ok(model)
     }

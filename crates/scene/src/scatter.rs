@@ -16,10 +16,10 @@ const CLEAR_RADIUS: f32 = 1.2;
 /// Metres from one clump to the next.
 const CLUMP_SPACING: f32 = 7.0;
 
-/// The props that a scene scatters, each with the index of its entry.
-pub fn place_all(
+/// The props that a scene scatters, each with the index of its entry. Everything is measured from the level's origin.
+pub fn place_all<'a>(
     scene: &Scene,
-    flow: &Flow,
+    flow_at: impl Fn(Vec2) -> &'a Flow,
     ground: &Map<f32>,
     bed: &Map<f32>,
     source: &Source,
@@ -27,10 +27,10 @@ pub fn place_all(
 ) -> Vec<(usize, Prop)> {
     // A river's own level is not known until its bed is, so the plain that it is carved in stands in.
     let lowest = bed.range().0;
-    let waterline = |point: Vec2| match (flow.level(), &scene.terrain) {
+    let waterline = |point: Vec2| match (flow_at(point).level(), &scene.terrain) {
         (Some(level), _) => level,
         (None, Terrain::Hills(hills)) if !hills.channels.is_empty() => hills.height + hills.tilt.dot(point),
-        (None, _) => flow.highest_level().unwrap_or(lowest),
+        (None, _) => flow_at(point).highest_level().unwrap_or(lowest),
     };
     let keep_clear =
         scene.cameras.iter().map(|camera| camera.at).chain(scene.debris.iter().map(|debris| debris.at));

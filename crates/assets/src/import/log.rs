@@ -14,6 +14,8 @@ pub struct LoadLog {
     pub files: Vec<PathBuf>,
     /// Problems that did not stop the load.
     pub warnings: Vec<Problem>,
+    /// How a file was read, where there was a choice.
+    pub notes: Vec<Problem>,
 }
 
 impl LoadLog {

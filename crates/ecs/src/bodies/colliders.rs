@@ -14,7 +14,8 @@ const HULL_DIRECTIONS: usize = 240;
 
 pub fn for_ground(ground: &Map<f32>) -> ColliderBuilder {
     let (grid, (lowest, highest)) = (ground.grid(), ground.range());
-    let middle = vec3(grid.size().x / 2.0, lowest, grid.size().y / 2.0);
+    let middle = grid.origin() + grid.size() / 2.0;
+    let middle = vec3(middle.x, lowest, middle.y);
     if lowest == highest {
         let slab = ColliderBuilder::cuboid(middle.x, SLAB_THICKNESS / 2.0, middle.z);
         return slab.translation(middle - Vec3::Y * SLAB_THICKNESS / 2.0);

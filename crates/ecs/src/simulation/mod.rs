@@ -11,6 +11,7 @@ use rapier3d::prelude::PhysicsWorld;
 use thalweg_flow::{FlowField, Progress};
 use thalweg_physics::Buoyancy;
 use thalweg_scene::internal::LevelExt;
+use thalweg_scene::internal::LevelSolveExt;
 use thalweg_scene::{Level, Problem};
 
 use crate::bodies::entities::{Entities, Registry};
@@ -57,7 +58,7 @@ impl Simulation {
     }
 
     /// Places the level's props and debris on a field of your own, which stays unchanged until something re-routes it.
-    pub fn on_field(level: Level, field: FlowField) -> Result<Self, Problem> {
+    pub fn on_field(level: Level, mut field: FlowField) -> Result<Self, Problem> {
         if field.grid() != level.grid() {
             return Err(Problem::new(
                 level.path(),
@@ -65,6 +66,7 @@ impl Simulation {
                 "make the field on `level.grid()`",
             ));
         }
+        level.annotate(&mut field);
         Self::with_water(level, Water::from_field(field), Vec::new())
     }
 
@@ -149,7 +151,7 @@ pub impl Simulation {
         self.level = level;
         if let Some(field) = field {
             self.water.base = field;
-            self.water.refresh();
+            self.water.refresh(&self.level);
         }
     }
 

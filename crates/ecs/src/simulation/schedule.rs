@@ -21,7 +21,7 @@ impl Simulation {
         // The level and its water.
         timeline::run(entities, &mut self.rerouting, level, step);
         rerouting::run(entities.world, &mut self.rerouting, level, water, clock);
-        water.advance_to(time);
+        water.advance_to(level, time);
 
         // Bodies.
         spawners::run(entities, &mut self.spawner_counts, level, water.field(), time);
@@ -107,7 +107,7 @@ impl Simulation {
                 0 | 1 => self.step(),
                 steps => {
                     self.clock.add_steps(steps - 1);
-                    self.water.advance_to(self.clock.simulated_time());
+                    self.water.advance_to(&self.level, self.clock.simulated_time());
                 }
             }
         }
@@ -116,12 +116,12 @@ impl Simulation {
 
     /// Whether the field may change by itself: it is live, or has wakes or a timeline to come.
     pub fn is_changing(&self) -> bool {
-        self.water.live.is_some() || self.idle_steps() < u64::MAX
+        self.water.live.is_running() || self.idle_steps() < u64::MAX
     }
 
     /// The time up to which neither the water nor anything else will change.
     pub fn idle_until(&self) -> f64 {
-        let idle = if self.water.live.is_some() { 0 } else { self.idle_steps() };
+        let idle = if self.water.live.is_running() { 0 } else { self.idle_steps() };
         self.clock.steps().saturating_add(idle) as f64 * Clock::STEP
     }
 }

@@ -2,9 +2,10 @@
 
 use glam::Vec4Swizzles;
 use rapier3d::prelude::PhysicsWorld;
-use thalweg_flow::{FlowField, Map, ShallowWater, WaterSample};
-use thalweg_scene::Flow;
+use thalweg_flow::{FlowField, Map, WaterSample};
+use thalweg_scene::Level;
 use thalweg_scene::internal::LevelExt;
+use thalweg_scene::internal::{LevelSolveExt, LiveWater};
 
 use super::Simulation;
 use crate::snapshot::entities;
@@ -15,16 +16,18 @@ impl Simulation {
     /// The whole state, as bytes to keep. Your own entities, components and systems are not in it.
     pub fn snapshot(&self) -> Vec<u8> {
         let texels = self.water.base.texels().iter();
+        let mut live = self.water.live.save();
         let snapshot = Snapshot {
             terrain: terrain_digest(&self.level),
             clock: self.clock,
             serial: self.registry.serial,
             rerouting: self.rerouting.clone(),
             spawned: self.spawner_counts.clone(),
-            discharges: self.level.flow().ports().0.iter().map(|inflow| inflow.discharge).collect(),
+            discharges: self.level.inflows().map(|inflow| inflow.discharge).collect(),
             bed: self.level.bed().values().to_vec(),
             field: texels.map(|water| water.velocity.extend(water.depth).extend(water.surface)).collect(),
-            live: self.water.live.as_ref().map(ShallowWater::save),
+            live: live.next().flatten(),
+            live_waters: live.collect(),
             wakes: self.water.wakes.clone(),
             buoyancy: self.buoyancy.clone(),
             entities: entities::save(&self.world, &self.physics),
@@ -46,7 +49,7 @@ impl Simulation {
         let other = |reason: &dyn ToString| SnapshotError::OtherLevel(reason.to_string());
         if snapshot.terrain != terrain_digest(&self.level)
             || snapshot.spawned.len() != self.spawner_counts.len()
-            || snapshot.discharges.len() != self.level.flow().ports().0.len()
+            || snapshot.discharges.len() != self.level.inflows().count()
         {
             return Err(other(&"its terrain, inflows or spawners differ"));
         }
@@ -58,19 +61,18 @@ impl Simulation {
         }
         let bed = Map::new(grid, snapshot.bed).map_err(|fault| other(&fault))?;
         let texels = snapshot.field.iter().map(|water| WaterSample::new(water.xy(), water.z, water.w));
-        let base = FlowField::from(Map::new(grid, texels.collect()).map_err(|fault| other(&fault))?);
-        let live = match (&snapshot.live, level.flow()) {
-            (None, _) => None,
-            (Some(saved), Flow::Hydraulic(river)) => {
-                Some(ShallowWater::restored(&bed, river, saved).map_err(|fault| other(&fault))?)
-            }
-            (Some(_), _) => return Err(other(&"its flow is of another kind")),
-        };
+        let mut base = FlowField::from(Map::new(grid, texels.collect()).map_err(|fault| other(&fault))?);
+        // The solvers take their ceilings from the props, which cannot be restored until nothing can fail.
+        let saved_live = Vec::from_iter([snapshot.live].into_iter().chain(snapshot.live_waters));
+        let restore_live = |level: &Level| LiveWater::restored(level, saved_live.iter().cloned());
+        restore_live(&level).map_err(|fault| other(&fault))?;
         let Snapshot { entities: solids, shapeless_entities, free_entities, .. } = snapshot;
         entities::restore(&mut self.world, &level, solids, shapeless_entities, &free_entities)
             .map_err(|problem| other(&problem.message()))?;
 
         level.restore_props(prop_solids(&self.world), bed);
+        level.annotate(&mut base);
+        let live = restore_live(&level).map_err(|fault| other(&fault))?;
         (self.level, self.clock, self.rerouting) = (level, snapshot.clock, snapshot.rerouting);
         (self.registry.serial, self.registry.owners) = (snapshot.serial, owners);
         (self.registry.auxiliary_bodies, self.spawner_counts) = (snapshot.auxiliary_bodies, snapshot.spawned);

@@ -54,6 +54,9 @@ pub struct Snapshot<Physics> {
     /// Velocity along x and z, depth and surface.
     pub field: Vec<Vec4>,
     pub live: Option<SavedWater>,
+    /// The same for each of the scene's `waters`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub live_waters: Vec<Option<SavedWater>>,
     pub wakes: Wakes,
     pub buoyancy: Buoyancy,
     pub entities: Vec<SavedEntity>,
@@ -68,7 +71,15 @@ pub struct Snapshot<Physics> {
 
 pub fn terrain_digest(level: &Level) -> u64 {
     let size = level.grid().size().to_array();
-    let values = level.base().values().iter().chain(&size).map(|value| value.to_bits().into());
+    // An origin of zero is left out, as it is in snapshots from before scenes had one.
+    let origin = Some(level.grid().origin().to_array()).filter(|origin| *origin != [0.0; 2]);
+    let values = level
+        .base()
+        .values()
+        .iter()
+        .chain(&size)
+        .chain(origin.iter().flatten())
+        .map(|value| value.to_bits().into());
     digest(values.chain([level.grid().texel_count() as u64]))
 }
 

@@ -37,7 +37,7 @@ pub fn run(world: &World, rerouting: &mut Rerouting, level: &mut Level, water: &
     if clock.steps() < rerouting.earliest || !rerouting.is_pending(world) {
         return;
     }
-    water.make_live(level, clock.simulated_time() - Clock::STEP);
+    water.live.start_rivers(level, &water.base, clock.simulated_time() - Clock::STEP);
     let (count, mut has_changed) = (prop_count(world), rerouting.is_flow_stale);
     if rerouting.is_bed_stale || count != rerouting.props {
         let bed = level.bed().clone();
@@ -45,7 +45,8 @@ pub fn run(world: &World, rerouting: &mut Rerouting, level: &mut Level, water: &
         has_changed |= *level.bed() != bed;
     }
     if has_changed {
-        water.reroute(level);
+        water.live.reroute(level, &mut water.base);
+        water.refresh(level);
     }
     *rerouting = Rerouting { props: count, earliest: clock.steps() + MIN_INTERVAL, ..Rerouting::default() };
 }

@@ -7,6 +7,7 @@
 use glam::Vec2;
 
 use super::{Hydraulic, ShallowWater};
+use crate::translate::Translate;
 use crate::{Discharge, FlowField, GRAVITY, Invalid, Map, Progress, Solution, WaterSample};
 
 /// Grids are halved until they have no more texels than this...
@@ -34,12 +35,19 @@ impl Hydraulic {
     /// Runs the water over `bed` until its average stops changing, and returns that average.
     ///
     /// The work is bounded: see [`Solution::settled`].
-    pub fn settle(
+    pub fn settle(&self, bed: &Map<f32>, report: impl FnMut(Progress) + Send) -> Result<Solution, Invalid> {
+        let origin = bed.grid().origin();
+        self.check(bed.grid())?;
+        let solution = self.translated(-origin).settle_at_zero(bed.clone().moved_to(Vec2::ZERO), report)?;
+        Ok(solution.moved_to(origin))
+    }
+
+    fn settle_at_zero(
         &self,
-        bed: &Map<f32>,
+        bed: Map<f32>,
         mut report: impl FnMut(Progress) + Send,
     ) -> Result<Solution, Invalid> {
-        let mut beds = vec![bed.clone()];
+        let mut beds = vec![bed];
         // Without through-flow, the result hangs on the pools' volume, which a coarse grid gets wrong.
         while self.has_inflow() && !self.outflows.is_empty() && beds.len() <= MOST_HALVINGS {
             let finer = &beds[beds.len() - 1];

@@ -199,8 +199,9 @@ impl ShallowWater {
                     state.set_velocity(
                         axis,
                         face,
-                        field.sample((grid.centre(texel) + side).clamp(Vec2::ZERO, grid.size())).velocity
-                            [axis],
+                        field
+                            .sample((grid.centre(texel) + side).clamp(grid.bounds().0, grid.bounds().1))
+                            .velocity[axis],
                     );
                 }
             }

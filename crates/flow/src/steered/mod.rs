@@ -18,6 +18,7 @@ use crate::check::{self, Checked, Invalid};
 use crate::curve::Curve;
 use crate::noise::smoothstep;
 use crate::ports::check_ports;
+use crate::translate::Translate;
 use crate::{Area, FlowField, Grid, Inflow, Map, Outflow, Solution};
 
 /// The lower limit of mobility, so that a calm across a whole channel does not dam it.
@@ -210,6 +211,10 @@ impl Steered {
     pub fn solve(&self, bed: &Map<f32>) -> Result<Solution, Invalid> {
         let grid = bed.grid();
         self.check(grid)?;
+        if grid.origin() != Vec2::ZERO {
+            let solution = self.translated(-grid.origin()).solve(&bed.clone().moved_to(Vec2::ZERO))?;
+            return Ok(solution.moved_to(grid.origin()));
+        }
         let is_pushed = !self.guides.is_empty() || !self.vortices.is_empty();
         let mut network =
             Network::new(self.conductivities(bed), is_pushed.then(|| self.target_velocities(bed)));

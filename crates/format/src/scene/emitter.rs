@@ -1,6 +1,6 @@
 //! Where particles are born, and how they move.
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::{Area, Grid, Invalid};
@@ -256,7 +256,7 @@ pub impl Emitter {
 
     /// Its area, with the default filled in.
     fn area_on(&self, grid: Grid) -> Area {
-        self.area.unwrap_or(Area::Rect { min: Vec2::ZERO, max: grid.size() })
+        self.area.unwrap_or(Area::Rect { min: grid.bounds().0, max: grid.bounds().1 })
     }
 
     /// Its velocity and its spread, with the defaults filled in.

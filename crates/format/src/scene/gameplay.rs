@@ -6,7 +6,7 @@ use thalweg_base::internal::suggest;
 use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::{Area, Grid, Inflow, Invalid};
 
-use super::{Debris, Flow, Scene};
+use super::{Debris, Scene, SceneExt};
 
 /// A source of debris.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -96,7 +96,7 @@ pub enum Action {
     },
     /// Sets an inflow's discharge.
     Discharge {
-        /// Which, counted from 0.
+        /// Which, counted from 0 through `water` and then each of `waters`.
         inflow: usize,
         /// In m³/s.
         to: f32,
@@ -135,7 +135,8 @@ impl Scene {
             }
             Action::Remove { .. } => Ok(()),
             Action::Discharge { inflow, to } => {
-                let count = self.water.flow.as_ref().map_or(0, |flow| Flow::ports(flow).0.len());
+                let count =
+                    self.all_waters().filter_map(|water| water.flow).map(|flow| flow.ports().0.len()).sum();
                 if inflow >= count {
                     return Err(Invalid::new(
                         "inflow",

@@ -4,6 +4,7 @@ pub mod camera;
 pub mod emitter;
 pub mod environment;
 pub mod gameplay;
+pub mod liquid;
 pub mod look;
 pub mod mask;
 pub mod object;
@@ -13,12 +14,14 @@ pub mod shape;
 pub mod soft;
 pub mod sprite;
 pub mod terrain;
+mod translate;
 pub mod water;
 
 use serde::{Deserialize, Serialize};
 use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::{Grid, Invalid};
 
+use crate::internal::{FlowExt, WaterExt};
 use crate::*;
 
 /// Everything that a scene file says.
@@ -31,6 +34,9 @@ pub struct Scene {
     /// The source of all randomness in the scene.
     #[serde(default)]
     pub seed: u64,
+    /// Where the terrain lies in the world. Left out, its North-West corner is put at (0, 0).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub origin: Option<Origin>,
     /// The ground, which also sets the size of the level.
     pub terrain: Terrain,
     /// Fixed solids.
@@ -42,6 +48,9 @@ pub struct Scene {
     /// The water.
     #[serde(default)]
     pub water: Water,
+    /// Further liquids, each with an area to itself.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub waters: Vec<Liquid>,
     /// Loose bodies.
     #[serde(default)]
     pub debris: Vec<Debris>,
@@ -94,10 +103,12 @@ impl Scene {
         Self {
             version: Self::VERSION,
             seed: 0,
+            origin: None,
             terrain,
             props: Vec::new(),
             scatter: Vec::new(),
             water: Water::default(),
+            waters: Vec::new(),
             debris: Vec::new(),
             spawners: Vec::new(),
             areas: Vec::new(),
@@ -165,6 +176,28 @@ pub impl Scene {
         all.filter_map(|(name, mask, copies)| Some((name, mask.as_ref()?, copies)))
     }
 
+    /// The settings of the main water, and then those of each of `waters`.
+    fn all_waters(&self) -> impl Iterator<Item = Water> {
+        [self.water.clone()].into_iter().chain(self.waters.iter().map(Liquid::water))
+    }
+
+    /// The highest surface that any flow names.
+    fn highest_level(&self) -> Option<f32> {
+        self.all_waters().filter_map(|water| water.flow?.highest_level()).reduce(f32::max)
+    }
+
+    /// The grid of the flow field on a level of `size`, as fine as any liquid asks for.
+    fn grid(&self, size: glam::Vec2) -> Result<Grid, Invalid> {
+        let mut finest = self.water.grid(size).map_err(|fault| fault.within("water"))?;
+        for (index, liquid) in
+            self.waters.iter().enumerate().filter(|(_, liquid)| liquid.texels_per_metre.is_some())
+        {
+            let grid = liquid.water().grid(size).map_err(|fault| fault.within(format!("waters[{index}]")))?;
+            finest = std::cmp::max_by_key(finest, grid, Grid::texel_count);
+        }
+        Ok(finest)
+    }
+
     /// Checks everything but the terrain, which is checked and loaded first to give `grid`.
     fn check(&self, grid: Grid) -> Checked {
         if self.version != Self::VERSION {
@@ -176,6 +209,7 @@ pub impl Scene {
         check::each("props", &self.props, Prop::check)?;
         Scatter::check_all(&self.scatter, grid)?;
         check::nested("water", self.water.check(grid))?;
+        Liquid::check_all(&self.waters, grid)?;
         check::each("debris", &self.debris, Debris::check)?;
         self.check_gameplay(grid)?;
         self.check_emitters(grid)?;

@@ -60,8 +60,9 @@ impl Playtest {
     }
 
     pub(super) fn check(&self, grid: Grid) -> Checked {
-        check::range("start[0]", self.start.x, 0.0..=grid.size().x)?;
-        check::range("start[1]", self.start.y, 0.0..=grid.size().y)?;
+        let (min, max) = grid.bounds();
+        check::range("start[0]", self.start.x, min.x..=max.x)?;
+        check::range("start[1]", self.start.y, min.y..=max.y)?;
         check::range("facing", self.facing, -360.0..=360.0)?;
         check::nested("goal", self.goal.check(grid))?;
         super::check_count("checkpoints", self.checkpoints.len(), 32)?;

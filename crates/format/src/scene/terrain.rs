@@ -4,7 +4,17 @@ use thalweg_flow::Invalid;
 use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::internal::curve::Curve;
 
-/// The ground. It spans x from 0 to its size's first part, and z from 0 to the second.
+/// Where the terrain lies in the world. Every position in the scene is in the world's coordinates.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Origin {
+    /// A mesh stays where its file has it. Other terrains have their North-West corner at (0, 0).
+    Authored,
+    /// The terrain's North-West corner lies at this x and z.
+    At(f32, f32),
+}
+
+/// The ground. It reaches East and South from the scene's [`Origin`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Terrain {
@@ -18,8 +28,8 @@ pub enum Terrain {
     Mesh(LevelMesh),
 }
 
-/// A mesh that is the whole level. It is moved so that its North-West corner lies at x = 0, z = 0; its
-/// heights stay. Where it has no floor there is no water.
+/// A mesh that is the whole level. Unless the scene's origin is [`Origin::Authored`], it is moved
+/// across the plan; its heights stay. Where it has no floor there is no water.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -92,7 +102,7 @@ impl Heightmap {
 pub struct Hills {
     /// The extent along x and z.
     pub size: Vec2,
-    /// The plain's height at the origin.
+    /// The plain's height at the North-West corner.
     #[serde(default)]
     pub height: f32,
     /// Metres that the plain rises for each metre along x and z.

@@ -61,6 +61,8 @@ pub enum Flow {
     Steered(Steered),
     /// Flat water that follows a flow map.
     Image(Image),
+    /// No water, and no warning about that.
+    Dry,
 }
 
 impl Flow {
@@ -70,7 +72,7 @@ impl Flow {
             Self::Uniform(uniform) => Some(uniform.level),
             Self::Steered(steered) => Some(steered.level),
             Self::Image(image) => Some(image.level),
-            Self::Hydraulic(_) => None,
+            Self::Hydraulic(_) | Self::Dry => None,
         }
     }
 
@@ -79,7 +81,7 @@ impl Flow {
         match self {
             Self::Hydraulic(Hydraulic { inflows, outflows, .. })
             | Self::Steered(Steered { inflows, outflows, .. }) => (inflows, outflows),
-            Self::Uniform(_) | Self::Image(_) => (&[], &[]),
+            Self::Uniform(_) | Self::Image(_) | Self::Dry => (&[], &[]),
         }
     }
 
@@ -89,6 +91,7 @@ impl Flow {
                 check::coordinate("level", uniform.level)?;
                 check::ranges("velocity", &uniform.velocity.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)
             }
+            Self::Dry => Ok(()),
             Self::Hydraulic(river) => river.check(grid),
             Self::Steered(steered) => steered.check(grid),
             Self::Image(image) => {

@@ -25,7 +25,8 @@ pub struct Obstruction {
 /// Moves a triangle into a space where centres lie at whole x and z.
 fn on_lattice(grid: Grid, triangle: [Vec3; 3]) -> [DVec3; 3] {
     triangle.map(|corner| {
-        let plan = corner.xz().as_dvec2() / grid.texel_size().as_dvec2() - 0.5 + NUDGE;
+        let plan =
+            (corner.xz().as_dvec2() - grid.origin().as_dvec2()) / grid.texel_size().as_dvec2() - 0.5 + NUDGE;
         DVec3::new(plan.x, corner.y.into(), plan.y)
     })
 }

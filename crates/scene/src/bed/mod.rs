@@ -9,9 +9,11 @@ mod crossings;
 
 use crossings::{Crossing, Obstruction};
 use glam::Vec3;
+use thalweg_flow::internal::{Liquids, Translate};
 use thalweg_flow::{Grid, Hydraulic, Map};
 
-use crate::Flow;
+use crate::level::LevelLiquid;
+use crate::{Flow, Solid};
 
 /// A river passes under anything that leaves a gap of this many metres.
 const CLEARANCE: f32 = 0.3;
@@ -49,15 +51,44 @@ impl Surface {
     }
 }
 
-/// Raises `ground` by solids, each given as its triangles in world space, wound outward.
-pub fn make<T: Iterator<Item = [Vec3; 3]>>(
+/// What a level's water runs on.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Bed {
+    pub heights: Map<f32>,
+}
+
+impl Bed {
+    /// The positions of `solids` are measured from the origin of `ground`.
+    pub fn new(
+        ground: &Map<f32>,
+        liquids: &[LevelLiquid],
+        areas: Option<&Liquids>,
+        solids: &[Solid],
+    ) -> Self {
+        let (mut heights, origin) = (ground.clone(), ground.grid().origin());
+        for (index, LevelLiquid { flow, window, .. }) in liquids.iter().enumerate() {
+            let part = window.crop(ground.values()).moved_to(window.grid.origin().translated(-origin));
+            let part = make(part, &flow.translated(-origin), solids.iter().map(Solid::triangles));
+            for (texel, &height) in part.values().iter().enumerate() {
+                let texel = window.in_whole(texel);
+                if areas.is_none_or(|areas| usize::from(areas.of_texel[texel]) == index) {
+                    heights.values_mut()[texel] = height;
+                }
+            }
+        }
+        Self { heights }
+    }
+}
+
+/// Raises `ground` by solids, each given as its triangles, wound outward.
+fn make<T: Iterator<Item = [Vec3; 3]>>(
     mut ground: Map<f32>,
     flow: &Flow,
     solids: impl Iterator<Item = T>,
 ) -> Map<f32> {
     let surface = match flow {
         Flow::Hydraulic(river) => Surface::of_river(river, &ground),
-        flat => Surface::Flat(flat.level().unwrap_or_default()),
+        flat => Surface::Flat(flat.level().unwrap_or(f32::NEG_INFINITY)),
     };
     let (mut crossings, mut obstructions) = (Vec::new(), Vec::new());
     for (solid, triangles) in solids.enumerate() {

@@ -2,14 +2,15 @@
 
 mod hills;
 
-use glam::{Vec3, Vec3Swizzles, vec3};
+use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg_assets::internal::{HeightSettings, read_heights};
 use thalweg_base::internal::files;
+use thalweg_flow::internal::{Translate, check};
 use thalweg_flow::{Grid, Invalid, Map};
-use thalweg_format::internal::{FlowExt, SceneExt, Source, WaterExt};
+use thalweg_format::internal::{SceneExt, Source};
 
 use crate::models::Models;
-use crate::{Flow, Heightmap, LevelMesh, MaskSettings, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
+use crate::{Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
 
 /// Cells with no data stand this many metres above the highest ground and the highest water.
 const UNKNOWN_RISE: f32 = 2.0;
@@ -25,12 +26,35 @@ pub struct Ground {
 }
 
 impl Ground {
-    #[deny(clippy::wildcard_enum_match_arm)]
+    /// The heights lie in the world. The mesh's position is measured from their origin.
     pub fn load(scene: &Scene, source: &Source, models: &mut Models) -> Result<Self, Problem> {
+        let mut origin = if let Some(Origin::At(x, z)) = scene.origin { Vec2::new(x, z) } else { Vec2::ZERO };
+        check::point("origin", origin.to_array()).map_err(|fault| source.refuse(fault))?;
+        let ground = Self::load_at_zero(&scene.terrain.translated(-origin), scene, source, models)?;
+        if let (Some(Origin::Authored), Some(mesh)) = (scene.origin, &ground.mesh) {
+            origin = -mesh.position.xz();
+            if origin.abs().max_element() > check::MAX_LENGTH {
+                let message = format!(
+                    "this mesh lies at ({}, {}), too far out for 32-bit positions",
+                    origin.x, origin.y
+                );
+                return Err(source.problem("origin", message, "write `origin: At(0, 0)` to move it"));
+            }
+        }
+        Ok(Self { heights: ground.heights.moved_to(origin), ..ground })
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn load_at_zero(
+        terrain: &Terrain,
+        scene: &Scene,
+        source: &Source,
+        models: &mut Models,
+    ) -> Result<Self, Problem> {
         let refuse = |fault: Invalid| source.refuse(fault.within("terrain"));
         scene.terrain.check().map_err(refuse)?;
-        let water_level = scene.water.flow.as_ref().and_then(Flow::highest_level);
-        let heights = match &scene.terrain {
+        let water_level = scene.highest_level();
+        let heights = match terrain {
             Terrain::Flat(flat) => Map::filled(Grid::new(1, 1, flat.size).map_err(refuse)?, flat.height),
             Terrain::Hills(hills) => hills::generate(hills, scene.short_seed()).map_err(refuse)?,
             Terrain::Heightmap(settings) => return Self::of_heightmap(settings, source, water_level),
@@ -80,7 +104,7 @@ impl Ground {
         };
         let size = (max - min).xz();
         Grid::new(1, 1, size).map_err(|_| no_floor())?;
-        let grid = scene.water.grid(size).map_err(|fault| source.refuse(fault.within("water")))?;
+        let grid = scene.grid(size).map_err(|fault| source.refuse(fault))?;
         let ground = Self::with_gaps_filled(bed::outermost(grid, solid.triangles(), f32::min), water_level)
             .ok_or_else(no_floor)?;
         Ok(Self { mesh: Some(solid), ..ground })
@@ -108,8 +132,9 @@ impl Ground {
         let mut heights = self.heights.resampled(grid);
         if !self.unknown.is_empty() {
             // Blending must not let water onto any part of a cell that has no data.
+            let [cells, texels] = [self.heights.grid(), grid].map(|grid| grid.moved_to(Vec2::ZERO));
             for (index, height) in heights.values_mut().iter_mut().enumerate() {
-                let cell = self.heights.grid().nearest(grid.centre(index));
+                let cell = cells.nearest(texels.centre(index));
                 if self.unknown[cell] {
                     *height = self.heights.values()[cell];
                 }

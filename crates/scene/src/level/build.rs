@@ -2,26 +2,22 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use glam::Vec2;
+use glam::{Vec2, Vec3Swizzles};
 use thalweg_base::internal::files;
-use thalweg_flow::{Encoding, Map};
-use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, Source, WaterExt};
+use thalweg_flow::internal::Translate;
+use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, Source};
 
 use super::Level;
+use super::liquids::{self, LevelLiquid};
+use crate::bed::Bed;
 use crate::ground::Ground;
 use crate::models::Models;
-use crate::{
-    Flow, FlowMap, Image, LookMaps, Mask, Problem, Prop, Scene, Shape, Solid, Terrain, Uniform, bed, scatter,
-    sprite_art,
-};
-
-/// A scene that names no flow gets still water this many metres deep over its lowest ground.
-const USUAL_DEPTH: f32 = 0.5;
+use crate::{Mask, Problem, Prop, Scene, Shape, Solid, Terrain, scatter, sprite_art};
 
 /// The outcome of a scene's `scatter`.
 #[derive(Debug, Clone, Default)]
 pub struct Scattered {
-    /// Each prop, with the index of the entry that placed it.
+    /// Each prop, with the index of the entry that placed it. Positions are from the level's origin.
     props: Arc<Vec<(usize, Prop)>>,
     warnings: Vec<Problem>,
 }
@@ -47,16 +43,23 @@ impl Level {
                 Some(earlier) => earlier.ground.clone(),
                 None => Ground::load(&scene, &source, &mut models)?,
             };
-        let grid = scene
-            .water
-            .grid(ground.heights.grid().size())
-            .map_err(|fault| source.refuse(fault.within("water")))?;
+        let (origin, size) = (ground.heights.grid().origin(), ground.heights.grid().size());
+        let grid = scene.grid(size).map_err(|fault| source.refuse(fault))?.moved_to(origin);
         scene.check(grid).map_err(|fault| source.refuse(fault))?;
-        let still = || Flow::Uniform(Uniform::new(ground.heights.range().0 + USUAL_DEPTH, Vec2::ZERO));
-        let flow = scene.water.flow.clone().unwrap_or_else(still);
 
+        let (mut files, mut warnings) = (vec![source.path.clone()], Vec::new());
+        if let Terrain::Heightmap(map) = &scene.terrain {
+            files.push(files::resolve(&source.path, &map.file));
+        }
+        let floor = ground.on(grid);
+        let lowest = ground.heights.range().0;
+        let liquids = LevelLiquid::load_all(&scene, (&floor, lowest), &source, &mut files, &mut warnings)?;
+        let areas = liquids::areas(&scene, grid);
+
+        // Solids are placed about the level's own corner, so that the bed is the same wherever the level lies.
+        let local = scene.translated(-origin);
         let mut props = Vec::from_iter(ground.mesh.clone());
-        for (index, prop) in scene.props.iter().enumerate() {
+        for (index, prop) in local.props.iter().enumerate() {
             props.push(place(prop, &format!("props[{index}]"), &source, &mut models)?);
         }
         for (index, debris) in scene.debris.iter().enumerate() {
@@ -65,40 +68,29 @@ impl Level {
         for (index, spawner) in scene.spawners.iter().enumerate() {
             place(&spawner.debris.as_prop(), &format!("spawners[{index}].debris"), &source, &mut models)?;
         }
-        let make_bed =
-            |props: &[Solid]| bed::make(ground.on(grid), &flow, props.iter().map(Solid::triangles));
-        let same_bed = earlier.filter(|_| rebuild < Rebuild::Bed);
+        let make_bed = |props: &[Solid]| Bed::new(&floor, &liquids, areas.as_deref(), props);
+        let same_bed = earlier.filter(|earlier| rebuild < Rebuild::Bed && !earlier.has_other_props);
         let mut scattered = same_bed.map(|earlier| earlier.scattered.clone()).unwrap_or_default();
         if same_bed.is_none() && !scene.scatter.is_empty() {
-            let bed = make_bed(&props);
-            let open_ground = if ground.mesh.is_some() { &bed } else { &ground.heights };
-            scattered.props = Arc::new(scatter::place_all(
-                &scene,
-                &flow,
-                open_ground,
-                &bed,
-                &source,
-                &mut scattered.warnings,
-            ));
+            let bed = make_bed(&props).heights.moved_to(Vec2::ZERO);
+            let open_ground =
+                if ground.mesh.is_some() { &bed } else { &ground.heights.clone().moved_to(Vec2::ZERO) };
+            let flow_at = |point: Vec2| {
+                let liquid = areas.as_ref().map_or(0, |areas| areas.of_texel[bed.grid().nearest(point)]);
+                &liquids[usize::from(liquid)].flow
+            };
+            let placed =
+                scatter::place_all(&local, flow_at, open_ground, &bed, &source, &mut scattered.warnings);
+            scattered.props = Arc::new(placed);
         }
         for (index, prop) in scattered.props.iter() {
             props.push(place(prop, &format!("scatter[{index}]"), &source, &mut models)?);
         }
-        let (bed, mut notes) = (
-            same_bed.map_or_else(|| make_bed(&props), |earlier| earlier.bed.clone()),
-            scattered.warnings.clone(),
-        );
+        let bed = same_bed.map_or_else(|| make_bed(&props), |earlier| earlier.bed.clone());
+        props.iter_mut().for_each(|prop| prop.position = prop.position.translated(origin));
+        let own_props = props.iter_mut().skip(ground.mesh.iter().len()).zip(&scene.props);
+        own_props.for_each(|(solid, prop)| solid.position = prop.at);
 
-        let mut files = vec![source.path.clone()];
-        if let Terrain::Heightmap(map) = &scene.terrain {
-            files.push(files::resolve(&source.path, &map.file));
-        }
-        let mut painted = None;
-        if let Flow::Image(image) = &flow {
-            files.push(files::resolve(&source.path, &image.file));
-            painted = Some(read_flow_map(image, &source, &mut notes)?.averaged_onto(grid));
-        }
-        let look_maps = LookMaps::load(&scene.water.look, &source, &mut files)?;
         let sprite_art = sprite_art::load_all(&scene.emitters, &source, &mut files)?;
         let on_ground = |settings| {
             Mask::on_ground(settings, &ground.heights, &source.path, &mut models.log).map(Arc::new)
@@ -107,51 +99,40 @@ impl Level {
             scene.land.mask.as_ref().filter(|_| ground.mesh.is_none()).map(on_ground).transpose();
         let ground_mask = ground_mask.map_err(|problem| source.blame("land.mask", problem))?;
         files.append(&mut models.log.files);
-        notes.append(&mut models.log.warnings);
+        warnings.extend_from_slice(&scattered.warnings);
+        warnings.append(&mut models.log.warnings);
+        let mut notes = std::mem::take(&mut models.log.notes);
+        let offset = ground.mesh.as_ref().map_or(Vec2::ZERO, |mesh| mesh.position.xz());
+        if scene.origin.is_none() && offset != Vec2::ZERO {
+            let message = format!(
+                "this mesh was moved by ({}, {}) along x and z, to put its North-West corner at (0, 0)",
+                offset.x + 0.0,
+                offset.y + 0.0
+            );
+            notes.push(source.problem(
+                "terrain",
+                message,
+                "add `origin: Authored` to leave it where its file has it",
+            ));
+        }
         models.drop_spares();
         let models = Arc::new(Mutex::new(models));
         Ok(Self {
             scene,
             source,
-            flow,
-            painted,
+            liquids,
+            areas,
             ground,
             bed,
             props,
+            has_other_props: false,
             scattered,
             models,
-            look_maps,
             ground_mask,
             sprite_art,
             files,
+            warnings,
             notes,
         })
     }
-}
-
-fn read_flow_map(image: &Image, source: &Source, notes: &mut Vec<Problem>) -> Result<Map<Vec2>, Problem> {
-    const SETTING: &str = "water.flow.file";
-    let encoding = Encoding::new(image.convention, image.max_speed);
-    let map = FlowMap::read(files::resolve(&source.path, &image.file), encoding, image.neutral)
-        .map_err(|problem| source.blame(SETTING, problem))?;
-    notes.extend(map.suspect_neutral.map(|grey| {
-        let message = format!("this map's still value seems to be {grey}, not 128, so its still water will drift");
-        source.problem(SETTING, message, format!("add `neutral: {grey}`, which undoes a baked-in gamma; or `neutral: 128` if the drift is meant"))
-    }));
-    match crate::baked_encoding(&files::resolve(&source.path, &image.file)) {
-        // Another top speed may be meant, to make the water faster or slower. Another convention is a mistake.
-        Ok(Some(baked)) if baked.convention != image.convention => {
-            let cure = format!(
-                "write `convention: {:?}, max_speed: {}`, as its sidecar says",
-                baked.convention, baked.max_speed
-            );
-            notes.push(source.problem(
-                SETTING,
-                "this map was baked in another convention, so its water will run the wrong way",
-                cure,
-            ));
-        }
-        outcome => notes.extend(outcome.err()),
-    }
-    Ok(map.velocities)
 }

@@ -1,4 +1,7 @@
 mod build;
+mod liquids;
+mod live;
+mod solve;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -6,11 +9,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::Vec2;
 use thalweg_base::internal::files;
 use thalweg_flow::internal::check::{self, Checked};
-use thalweg_flow::{
-    FlowField, Grid, Hydraulic, Inflow, Invalid, Map, Progress, ShallowWater, Solution, Steered,
-};
+use thalweg_flow::internal::{Liquids, Translate};
+use thalweg_flow::{Grid, Hydraulic, Inflow, Invalid, Map, Solution, Steered};
 use thalweg_format::internal::{DebrisExt, Source};
 
+pub use self::liquids::LevelLiquid;
+pub use self::live::LiveWater;
+pub use self::solve::LevelSolveExt;
+use crate::bed::Bed;
 use crate::ground::Ground;
 use crate::models::Models;
 use crate::sprite_art::SpriteArt;
@@ -21,19 +27,21 @@ use crate::{Debris, Flow, LookMaps, Mask, Problem, Prop, Scene, Solid, bed, warn
 pub struct Level {
     scene: Scene,
     source: Source,
-    flow: Flow,
-    /// The velocities of an `Image` flow, on the bed's grid.
-    painted: Option<Map<Vec2>>,
+    /// The main water first.
+    liquids: Vec<LevelLiquid>,
+    areas: Option<Arc<Liquids>>,
     ground: Ground,
-    bed: Map<f32>,
+    bed: Bed,
     props: Vec<Solid>,
+    /// Whether `props` are no longer those of the scene.
+    has_other_props: bool,
     scattered: build::Scattered,
     models: Arc<Mutex<Models>>,
-    look_maps: LookMaps,
     ground_mask: Option<Arc<Mask>>,
     sprite_art: Vec<Option<SpriteArt>>,
     files: Vec<PathBuf>,
     /// Warnings that came up while loading.
+    warnings: Vec<Problem>,
     notes: Vec<Problem>,
 }
 
@@ -75,14 +83,27 @@ impl Level {
         &self.files
     }
 
-    /// The scene's flow, with the default filled in.
+    /// The main water's flow, with the default filled in.
     pub fn flow(&self) -> &Flow {
-        &self.flow
+        &self.liquids[0].flow
     }
 
     /// The flow field's grid.
     pub fn grid(&self) -> Grid {
-        self.bed.grid()
+        self.bed.heights.grid()
+    }
+
+    /// The one of the scene's `waters` whose area holds `point`. None for the main water.
+    pub fn liquid_at(&self, point: Vec2) -> Option<&crate::Liquid> {
+        let areas = self.areas.as_ref().filter(|_| self.grid().contains(point))?;
+        self.scene.waters.get(usize::from(areas.of_texel[self.grid().nearest(point)]).checked_sub(1)?)
+    }
+
+    /// How far a mesh terrain was moved along x and z from where its file has it.
+    pub fn mesh_offset(&self) -> Vec2 {
+        let offset =
+            |mesh: &Solid| Vec2::new(mesh.position.x, mesh.position.z).translated(self.grid().origin());
+        self.ground.mesh.as_ref().map_or(Vec2::ZERO, offset) + 0.0
     }
 
     /// The terrain's heights, at their own resolution and without props. None if the level is a mesh.
@@ -97,7 +118,7 @@ impl Level {
 
     /// The floor that the water runs on: the ground, raised by props that water cannot pass under.
     pub fn bed(&self) -> &Map<f32> {
-        &self.bed
+        &self.bed.heights
     }
 
     /// The fixed solids: the level's own mesh if it is one, the props, and what was scattered.
@@ -113,7 +134,7 @@ impl Level {
 
     /// The scene's own textures for its water.
     pub fn look_maps(&self) -> &LookMaps {
-        &self.look_maps
+        &self.liquids[0].look_maps
     }
 
     /// The mask of the [`ground`](Self::ground), if it has one.
@@ -169,19 +190,21 @@ impl Level {
 
     /// Replaces the fixed solids, and works the bed out again.
     pub fn set_props(&mut self, props: Vec<Solid>) {
-        self.bed = bed::make(self.ground.on(self.grid()), &self.flow, props.iter().map(Solid::triangles));
-        self.props = props;
+        let mut local = props.clone();
+        local.iter_mut().for_each(|prop| prop.position = prop.position.translated(-self.grid().origin()));
+        self.bed = Bed::new(&self.ground.on(self.grid()), &self.liquids, self.areas.as_deref(), &local);
+        (self.props, self.has_other_props) = (props, true);
     }
 
-    /// Sets the discharge of an inflow, counted from 0, in m³/s.
+    /// Sets the discharge of an inflow, in m³/s. They count from 0, through `water` and then each of `waters`.
     pub fn set_discharge(&mut self, inflow: usize, discharge: f32) -> Checked {
         check::range("discharge", discharge, 0.0..=Inflow::MAX_DISCHARGE)?;
-        let inflows = match &mut self.flow {
+        let mut inflows = Vec::from_iter(self.liquids.iter_mut().flat_map(|liquid| match &mut liquid.flow {
             Flow::Hydraulic(Hydraulic { inflows, .. }) | Flow::Steered(Steered { inflows, .. }) => {
                 &mut inflows[..]
             }
             _ => &mut [],
-        };
+        }));
         let cure = format!("the flow has {} inflows, counted from 0", inflows.len());
         inflows
             .get_mut(inflow)
@@ -190,47 +213,14 @@ impl Level {
         Ok(())
     }
 
-    /// Solves the flow. A live river is settled too; [`live_water`](Self::live_water) steps it instead.
-    #[deny(clippy::wildcard_enum_match_arm)]
-    pub fn solve(&self, report: impl FnMut(Progress) + Send) -> Result<Solution, Problem> {
-        let solution = match &self.flow {
-            Flow::Uniform(uniform) => {
-                Ok(FlowField::level(&self.bed, uniform.level, |_| uniform.velocity).into())
-            }
-            Flow::Hydraulic(river) => river.settle(&self.bed, report),
-            Flow::Steered(steered) => steered.solve(&self.bed),
-            Flow::Image(image) => {
-                let painted = self.painted.as_ref().expect("the map was read when the level was built");
-                Ok(match image.respect_obstacles {
-                    true => FlowField::deflected(&self.bed, image.level, painted),
-                    false => FlowField::level(&self.bed, image.level, |point| {
-                        painted.values()[self.grid().nearest(point)]
-                    })
-                    .into(),
-                })
-            }
-            _ => unreachable!("clippy checks that every flow is listed"),
-        };
-        solution.map_err(|fault| self.refuse_flow(fault))
-    }
-
-    /// The water at time zero, if the flow is `live`.
-    pub fn live_water(&self) -> Result<Option<ShallowWater>, Problem> {
-        match &self.flow {
-            Flow::Hydraulic(river) if river.live => {
-                ShallowWater::new(&self.bed, river).map(Some).map_err(|fault| self.refuse_flow(fault))
-            }
-            _ => Ok(None),
-        }
-    }
-
-    fn refuse_flow(&self, fault: Invalid) -> Problem {
-        self.source.refuse(fault.within("water.flow"))
-    }
-
     /// What will not work as the scene's author probably meant. A solution reveals more.
     pub fn warnings(&self, solution: Option<&Solution>) -> Vec<Problem> {
-        [self.notes.clone(), warnings::collect(self, &self.source, solution)].concat()
+        [self.warnings.clone(), warnings::collect(self, &self.source, solution)].concat()
+    }
+
+    /// Choices that were made in loading it, which are worth knowing but are not faults.
+    pub fn notes(&self) -> &[Problem] {
+        &self.notes
     }
 }
 
@@ -249,6 +239,17 @@ pub impl Level {
 
     /// Replaces the fixed solids, with the bed that a snapshot holds for them.
     fn restore_props(&mut self, props: Vec<Solid>, bed: Map<f32>) {
-        (self.props, self.bed) = (props, bed);
+        self.set_props(props);
+        self.bed.heights = bed;
+    }
+
+    /// The main water, then each of the scene's `waters`.
+    fn liquids(&self) -> &[LevelLiquid] {
+        &self.liquids
+    }
+
+    /// The inflows of every liquid, in the order that [`Level::set_discharge`] counts them.
+    fn inflows(&self) -> impl Iterator<Item = &Inflow> {
+        self.liquids.iter().flat_map(|liquid| liquid.flow.ports().0)
     }
 }

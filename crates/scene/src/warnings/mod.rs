@@ -12,6 +12,7 @@ pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> V
     let mut audit = Audit { level, source, grid: level.grid(), found: Vec::new() };
     match (level.flow(), solution) {
         (Flow::Hydraulic(river), _) => audit.river(river, solution),
+        (Flow::Dry, _) => {}
         (flat, Some(solution)) => audit.flat_water(flat, solution),
         (_, None) => {}
     }

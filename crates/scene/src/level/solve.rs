@@ -1,0 +1,116 @@
+//! Solving a level's liquids, and joining them into one field.
+
+use std::borrow::Cow;
+
+use thalweg_flow::internal::FieldLiquidsExt;
+use thalweg_flow::{FlowField, Invalid, Map, Progress, ShallowWater, Solution};
+
+use super::{Level, LevelLiquid};
+use crate::{Flow, Problem};
+
+/// The other liquids' areas are a wall this many metres above the highest ground.
+const RIM_HEIGHT: f32 = 1e4;
+
+impl Level {
+    /// Solves the flow. A live river is settled too; [`live_water`](Self::live_water) steps it instead.
+    pub fn solve(&self, report: impl FnMut(Progress) + Send) -> Result<Solution, Problem> {
+        self.solve_where(|_| true, report)
+    }
+
+    /// The main water at time zero, if its flow is `live`.
+    pub fn live_water(&self) -> Result<Option<ShallowWater>, Problem> {
+        self.live_liquid(0)
+    }
+
+    pub(super) fn live_liquid(&self, index: usize) -> Result<Option<ShallowWater>, Problem> {
+        match &self.liquids[index].flow {
+            Flow::Hydraulic(river) if river.live => {
+                let water = ShallowWater::new(&self.bed_of(index), river);
+                water.map(Some).map_err(|fault| self.refuse_flow(index, fault))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Solves the liquids whose index `is_wanted`, and leaves the others dry.
+    pub(super) fn solve_where(
+        &self,
+        is_wanted: impl Fn(usize) -> bool,
+        mut report: impl FnMut(Progress) + Send,
+    ) -> Result<Solution, Problem> {
+        if self.liquids.len() == 1 && is_wanted(0) {
+            let mut solution = self.solve_liquid(0, report)?;
+            self.annotate(&mut solution.field);
+            return Ok(solution);
+        }
+        let mut whole = Solution::from(dry(self.bed()));
+        self.annotate(&mut whole.field);
+        for index in (0..self.liquids.len()).filter(|&index| is_wanted(index)) {
+            let part = self.solve_liquid(index, |mut progress| {
+                progress.fraction = (index as f32 + progress.fraction) / self.liquids.len() as f32;
+                report(progress);
+            })?;
+            whole.field.paste(&part.field, self.liquids[index].window, index);
+            whole.discharge.inflow += part.discharge.inflow;
+            whole.discharge.outflow += part.discharge.outflow;
+            whole.settled &= part.settled;
+            whole.residual = whole.residual.into_iter().chain(part.residual).reduce(f32::max);
+        }
+        Ok(whole)
+    }
+
+    /// One liquid, on its window's grid.
+    #[deny(clippy::wildcard_enum_match_arm)]
+    pub(super) fn solve_liquid(
+        &self,
+        index: usize,
+        report: impl FnMut(Progress) + Send,
+    ) -> Result<Solution, Problem> {
+        let (LevelLiquid { flow, painted, .. }, bed) = (&self.liquids[index], &*self.bed_of(index));
+        let solution = match flow {
+            Flow::Dry => Ok(dry(bed).into()),
+            Flow::Uniform(uniform) => Ok(FlowField::level(bed, uniform.level, |_| uniform.velocity).into()),
+            Flow::Hydraulic(river) => river.settle(bed, report),
+            Flow::Steered(steered) => steered.solve(bed),
+            Flow::Image(image) => {
+                let painted = painted.as_ref().expect("the map was read when the level was built");
+                Ok(match image.respect_obstacles {
+                    true => FlowField::deflected(bed, image.level, painted),
+                    false => FlowField::level(bed, image.level, |point| {
+                        painted.values()[bed.grid().nearest(point)]
+                    })
+                    .into(),
+                })
+            }
+            _ => unreachable!("clippy checks that every flow is listed"),
+        };
+        solution.map_err(|fault| self.refuse_flow(index, fault))
+    }
+
+    fn refuse_flow(&self, index: usize, fault: Invalid) -> Problem {
+        self.source.refuse(fault.within("flow").within(&self.liquids[index].setting))
+    }
+}
+
+fn dry(bed: &Map<f32>) -> FlowField {
+    FlowField::level(bed, f32::NEG_INFINITY, |_| glam::Vec2::ZERO)
+}
+
+/// For the crates that run a level.
+#[easy_ext::ext(LevelSolveExt)]
+pub impl Level {
+    /// The bed of one liquid, on its window's grid, with the areas of the others as high walls.
+    fn bed_of(&self, liquid: usize) -> Cow<'_, Map<f32>> {
+        let Some(areas) = &self.areas else { return Cow::Borrowed(self.bed()) };
+        let (window, rim) = (self.liquids[liquid].window, self.bed().range().1 + RIM_HEIGHT);
+        Cow::Owned(Map::from_index_fn(window.grid, |texel| {
+            let texel = window.in_whole(texel);
+            if usize::from(areas.of_texel[texel]) == liquid { self.bed().values()[texel] } else { rim }
+        }))
+    }
+
+    /// Tells a field on this level's grid where the liquids are.
+    fn annotate(&self, field: &mut FlowField) {
+        field.set_liquids(self.areas.clone());
+    }
+}
