@@ -20,8 +20,9 @@ pub use sidecar::baked_encoding;
 pub mod internal {
     pub use crate::generate::{BuiltInModel, flipbooks, sprites, textures};
     pub use crate::heights::{HeightSettings, read_heights};
-    pub use crate::import::load_model;
+    pub use crate::import::MeshFile;
     pub use crate::import::log::LoadLog;
+    pub use crate::import::objects::{ObjectFilter, ObjectNames};
     pub use crate::paint::paint_map::PaintMap;
     pub use crate::paint::{atlas, cavity, uv_faults};
     pub use crate::raster::{decode_picture, read_image, read_picture};

@@ -3,6 +3,8 @@ use std::path::{Path, PathBuf};
 
 /// Characters of a long source line that are shown on each side of the fault.
 const CONTEXT: usize = 70;
+/// A longer list of valid names is not shown.
+const MOST_CHOICES: usize = 50;
 
 /// An error or a warning about a user's file: what is wrong, where, and the cure.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -89,7 +91,7 @@ impl Display for Problem {
 
 impl std::error::Error for Problem {}
 
-/// Advice for a name that is none of `valid`: the nearest, then all of them.
+/// Advice for a name that is none of `valid`: the nearest, then all of them if they are few.
 pub fn suggest<'a>(found: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
     let valid: Vec<&str> = valid.into_iter().collect();
     let likeness = |name: &str| {
@@ -97,7 +99,7 @@ pub fn suggest<'a>(found: &str, valid: impl IntoIterator<Item = &'a str>) -> Str
         strsim::normalized_damerau_levenshtein(&a, &b) + strsim::jaro_winkler(&a, &b)
     };
     match valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if valid.len() > 1 => {
+        Some(nearest) if (2..=MOST_CHOICES).contains(&valid.len()) => {
             format!("did you mean `{nearest}`? The choices are {}", valid.join(", "))
         }
         Some(only) => format!("did you mean `{only}`?"),

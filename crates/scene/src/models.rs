@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::{Vec3, vec3};
-use thalweg_assets::internal::{BuiltInModel, LoadLog, load_model};
+use thalweg_assets::internal::{BuiltInModel, LoadLog, MeshFile, ObjectFilter, ObjectNames};
 use thalweg_base::internal::files;
+use thalweg_format::internal::ShapeExt;
 
 use crate::{Form, Mask, MaskSettings, Model, Problem, Shape};
 
@@ -17,7 +18,7 @@ const PLANT_VARIANTS: u32 = 4;
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 enum Key {
     BuiltIn(BuiltInModel),
-    File(PathBuf),
+    File(PathBuf, ObjectFilter),
 }
 
 /// The models made so far.
@@ -28,6 +29,9 @@ pub struct Models {
     made: HashMap<Key, (Arc<Model>, LoadLog)>,
     /// The models of an earlier level, which need not be made again.
     spare: HashMap<Key, (Arc<Model>, LoadLog)>,
+    /// Files that several shapes may each take a part of. They are kept only while a level is built.
+    decoded: HashMap<PathBuf, Arc<MeshFile>>,
+    names: HashMap<PathBuf, Arc<ObjectNames>>,
     masks: Vec<(Shape, Arc<Mask>)>,
     pub log: LoadLog,
 }
@@ -38,6 +42,8 @@ impl Models {
             scene_path: scene_path.to_owned(),
             made: HashMap::new(),
             spare: HashMap::new(),
+            decoded: HashMap::new(),
+            names: HashMap::new(),
             masks: Vec::new(),
             log: LoadLog::default(),
         }
@@ -45,10 +51,17 @@ impl Models {
 
     pub fn reuse(&mut self, earlier: &Self) {
         self.spare.clone_from(&earlier.made);
+        self.names.clone_from(&earlier.names);
     }
 
     pub fn drop_spares(&mut self) {
         self.spare.clear();
+        self.decoded.clear();
+    }
+
+    /// The objects in a mesh file, if it has been read.
+    pub fn names_in(&self, file: &str) -> Option<Arc<ObjectNames>> {
+        self.names.get(&files::resolve(&self.scene_path, file)).cloned()
     }
 
     #[deny(clippy::wildcard_enum_match_arm)]
@@ -69,8 +82,14 @@ impl Models {
                 (BuiltInModel::Arch((1000.0 * passage).as_ivec3().to_array()), half)
             }
             Shape::Mesh { ref file, scale } => {
-                let model = self.model(Key::File(files::resolve(&self.scene_path, file)))?;
-                return Ok(Form::new(model, Vec3::splat(scale)));
+                return self.form_of_file(file, scale, ObjectFilter::default());
+            }
+            Shape::FilteredMesh { ref file, scale, ref only, ref except, .. } => {
+                return self.form_of_file(
+                    file,
+                    scale,
+                    ObjectFilter { only: only.clone(), except: except.clone() },
+                );
             }
             Shape::Rock { size, variant } => (BuiltInModel::Rock(variant % ROCK_VARIANTS), size / 2.0),
             Shape::Tree { height, species, variant } => {
@@ -84,19 +103,38 @@ impl Models {
         Ok(Form::new(self.model(Key::BuiltIn(model))?, scale))
     }
 
+    fn form_of_file(&mut self, file: &str, scale: f32, filter: ObjectFilter) -> Result<Form, Problem> {
+        let model = self.model(Key::File(files::resolve(&self.scene_path, file), filter))?;
+        Ok(Form::new(model, Vec3::splat(scale)))
+    }
+
+    fn load(&mut self, path: &Path, filter: &ObjectFilter) -> Result<(Arc<Model>, LoadLog), Problem> {
+        let file = match self.decoded.get(path) {
+            Some(file) => Arc::clone(file),
+            None => Arc::new(MeshFile::read(path)?),
+        };
+        self.names.insert(path.to_owned(), Arc::clone(&file.names));
+        if *filter != ObjectFilter::default() {
+            self.decoded.insert(path.to_owned(), Arc::clone(&file));
+        }
+        file.model(filter).map(|(model, log)| (Arc::new(model), log))
+    }
+
     fn model(&mut self, key: Key) -> Result<Arc<Model>, Problem> {
         if let Some((model, _)) = self.made.get(&key) {
             return Ok(Arc::clone(model));
         }
-        let mut log = LoadLog::default();
         let (model, log) = match (self.spare.remove(&key), &key) {
             (Some(spare), _) => spare,
-            (None, Key::BuiltIn(model)) => (Arc::new(model.generate()), log),
-            (None, Key::File(path)) => (Arc::new(load_model(path, &mut log)?), log),
+            (None, Key::BuiltIn(model)) => (Arc::new(model.generate()), LoadLog::default()),
+            (None, Key::File(path, filter)) => self.load(path, filter)?,
         };
         self.log.files.extend_from_slice(&log.files);
-        self.log.warnings.extend_from_slice(&log.warnings);
-        self.log.notes.extend_from_slice(&log.notes);
+        // Parts of one file share its problems.
+        for (all, own) in [(&mut self.log.warnings, &log.warnings), (&mut self.log.notes, &log.notes)] {
+            let new = Vec::from_iter(own.iter().filter(|problem| !all.contains(problem)).cloned());
+            all.extend(new);
+        }
         self.made.insert(key, (Arc::clone(&model), log));
         Ok(model)
     }
@@ -113,11 +151,7 @@ impl Models {
         {
             return Ok(Arc::clone(mask));
         }
-        let file = if let Shape::Mesh { file, .. } = shape {
-            Some(files::resolve(&self.scene_path, file))
-        } else {
-            None
-        };
+        let file = shape.mesh_file().map(|file| files::resolve(&self.scene_path, file));
         let mask =
             Arc::new(Mask::on_form(settings, plain, file.as_deref(), &self.scene_path, &mut self.log)?);
         self.masks.push((shape.clone(), Arc::clone(&mask)));

@@ -1,20 +1,22 @@
-//! glTF and GLB files: the default scene's meshes, with node transforms applied, one part a material.
+//! glTF and GLB files: the default scene's meshes, with node transforms applied.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashSet;
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use base64::Engine;
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 use gltf::accessor::{DataType, Dimensions};
 use gltf::mesh::Mode;
 use gltf::{Accessor, Document, Gltf, Primitive, Semantic};
+use thalweg_base::Problem;
 use thalweg_base::internal::files;
-use thalweg_base::{Material, Problem};
 
+use super::contents::{Contents, FileMaterial, Piece, Resource, Texture};
 use super::log::LoadLog;
+use super::objects::Object;
 use super::{MAX_TRIANGLES, too_many_triangles};
-use crate::{Finish, Mesh, Part, Vertex};
+use crate::{Mesh, Vertex};
 
 /// Most nodes visited, which also ends a hierarchy that loops.
 const MAX_NODES: usize = 1_000_000;
@@ -27,30 +29,22 @@ fn broken(path: &Path, reason: impl Display) -> Problem {
     )
 }
 
-pub fn load(path: &Path, log: &mut LoadLog) -> Result<Vec<Part>, Problem> {
+pub fn load(path: &Path, log: &mut LoadLog) -> Result<Contents, Problem> {
     let (document, mut blob) = open(path)?;
     let read_buffer = |buffer: gltf::Buffer<'_>| match buffer.source() {
         gltf::buffer::Source::Bin => blob.take().ok_or_else(|| broken(path, "its binary chunk is missing")),
-        gltf::buffer::Source::Uri(uri) => fetch(path, uri, log).1,
+        gltf::buffer::Source::Uri(uri) => match locate(path, uri) {
+            Resource::File(path) => log.read(&path),
+            Resource::Embedded(bytes) => bytes,
+        },
     };
     let buffers = document.buffers().map(read_buffer).collect::<Result<Vec<_>, _>>()?;
 
-    let mut pending: Vec<(gltf::Node<'_>, Mat4)> = match document.default_scene().or(document.scenes().next())
-    {
-        Some(scene) => scene.nodes().map(|node| (node, Mat4::IDENTITY)).collect(),
-        None => {
-            let children: std::collections::HashSet<usize> =
-                document.nodes().flat_map(|node| node.children()).map(|child| child.index()).collect();
-            document
-                .nodes()
-                .filter(|node| !children.contains(&node.index()))
-                .map(|node| (node, Mat4::IDENTITY))
-                .collect()
-        }
-    };
-    let mut by_material: BTreeMap<Option<usize>, (gltf::Material<'_>, Mesh)> = BTreeMap::new();
+    let mut pending = Vec::from_iter(roots(&document).into_iter().map(|node| (node, None, Mat4::IDENTITY)));
+    let node_names: HashSet<&str> = document.nodes().filter_map(|node| node.name()).collect();
+    let mut contents = Contents { materials: materials(path, &document, &buffers), ..Contents::default() };
     let (mut visited, mut size) = (0, 0);
-    while let Some((node, parent)) = pending.pop() {
+    while let Some((node, parent, file_from_parent)) = pending.pop() {
         visited += 1 + node.children().len();
         if visited > 2 * MAX_NODES {
             return Err(broken(
@@ -58,41 +52,51 @@ pub fn load(path: &Path, log: &mut LoadLog) -> Result<Vec<Part>, Problem> {
                 format!("its nodes form a loop, or number over the limit of {MAX_NODES}"),
             ));
         }
-        let file_from_node = parent * Mat4::from_cols_array_2d(&node.transform().matrix());
-        pending.extend(node.children().map(|child| (child, file_from_node)));
+        let file_from_node = file_from_parent * Mat4::from_cols_array_2d(&node.transform().matrix());
+        let object = contents.objects.len();
+        contents.objects.push(named(&node, parent, &node_names));
+        pending.extend(node.children().map(|child| (child, Some(object), file_from_node)));
         for primitive in node.mesh().iter().flat_map(gltf::Mesh::primitives) {
             let corners = primitive.indices().into_iter().chain(primitive.get(&Semantic::Positions));
             size = corners.map(|accessor| accessor.count() / 3).max().unwrap_or(0).saturating_add(size);
             if size > MAX_TRIANGLES {
                 return Err(too_many_triangles(path));
             }
-            let (_, mesh) = by_material
-                .entry(primitive.material().index())
-                .or_insert_with(|| (primitive.material(), Mesh::default()));
-            append(mesh, &primitive, file_from_node, &buffers)
+            let mesh = triangles(&primitive, file_from_node, &buffers)
                 .map_err(|reason| broken(path, format!("in node {}, {reason}", node.index())))?;
+            contents.pieces.push(Piece { object, material: primitive.material().index(), mesh });
         }
     }
+    Ok(contents)
+}
 
-    let mut textures = HashMap::new();
-    let part = |(material, mesh): (gltf::Material<'_>, Mesh)| {
-        if material.index().is_none() {
-            return Part::new(mesh, Finish::Material(Material::Concrete));
-        }
+fn roots(document: &Document) -> Vec<gltf::Node<'_>> {
+    if let Some(scene) = document.default_scene().or(document.scenes().next()) {
+        return scene.nodes().collect();
+    }
+    let children: HashSet<usize> =
+        document.nodes().flat_map(|node| node.children()).map(|child| child.index()).collect();
+    document.nodes().filter(|node| !children.contains(&node.index())).collect()
+}
+
+fn named(node: &gltf::Node<'_>, parent: Option<usize>, node_names: &HashSet<&str>) -> Object {
+    let mesh_name = node.mesh().and_then(|mesh| mesh.name());
+    let name = node.name().filter(|name| !name.is_empty()).or(mesh_name).unwrap_or_default();
+    // A copy of an object often shares the original's mesh. That name must still mean the original alone.
+    let alias = mesh_name.filter(|name| !node_names.contains(name));
+    Object { name: name.to_owned(), aliases: Vec::from_iter(alias.map(str::to_owned)), parent }
+}
+
+fn materials(path: &Path, document: &Document, buffers: &[Vec<u8>]) -> Vec<FileMaterial> {
+    let texture = |image| Texture::new(image_source(path, document, image, buffers));
+    let textures = Vec::from_iter(document.as_json().images.iter().map(texture));
+    let material = |material: gltf::Material<'_>| {
         let base = material.pbr_metallic_roughness();
-        let texture = base.base_color_texture().and_then(|info| {
-            let image = info.texture().source();
-            textures
-                .entry(image.index())
-                .or_insert_with(|| {
-                    let (name, bytes) = image_bytes(path, &document, image.index(), &buffers, log);
-                    log.texture(path, &name, bytes)
-                })
-                .clone()
-        });
-        Part::new(mesh, Finish::Painted(Vec4::from(base.base_color_factor()).truncate(), texture))
+        let colour = Vec4::from(base.base_color_factor()).truncate();
+        let texture = base.base_color_texture().map(|info| textures[info.texture().source().index()].clone());
+        FileMaterial { colour, tint: colour, texture }
     };
-    Ok(by_material.into_values().map(part).collect())
+    document.materials().map(material).collect()
 }
 
 fn open(path: &Path) -> Result<(Document, Option<Vec<u8>>), Problem> {
@@ -136,34 +140,28 @@ fn open(path: &Path) -> Result<(Document, Option<Vec<u8>>), Problem> {
     Ok((Document::from_json(json).map_err(|error| broken(path, error))?, blob))
 }
 
-/// The name and the content of an embedded or a neighbouring file.
-fn fetch(holder: &Path, uri: &str, log: &mut LoadLog) -> (PathBuf, Result<Vec<u8>, Problem>) {
+/// An embedded or a neighbouring file.
+fn locate(holder: &Path, uri: &str) -> Resource {
     if let Some((_, encoded)) = uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
-        let bytes =
-            base64::engine::general_purpose::STANDARD.decode(encoded).map_err(|error| broken(holder, error));
-        return ("(embedded)".into(), bytes);
+        let bytes = base64::engine::general_purpose::STANDARD.decode(encoded);
+        return Resource::Embedded(bytes.map_err(|error| broken(holder, error)));
     }
-    let path = files::resolve(holder, &percent_encoding::percent_decode_str(uri).decode_utf8_lossy());
-    let bytes = log.read(&path);
-    (path, bytes)
+    Resource::File(files::resolve(holder, &percent_encoding::percent_decode_str(uri).decode_utf8_lossy()))
 }
 
-fn image_bytes(
+fn image_source(
     path: &Path,
     document: &Document,
-    index: usize,
+    image: &gltf::json::Image,
     buffers: &[Vec<u8>],
-    log: &mut LoadLog,
-) -> (PathBuf, Result<Vec<u8>, Problem>) {
-    let image = &document.as_json().images[index];
+) -> Resource {
     if let Some(uri) = &image.uri {
-        return fetch(path, uri, log);
+        return locate(path, uri);
     }
     let view = image.buffer_view.and_then(|view| document.views().nth(view.value()));
     let bytes =
         view.and_then(|view| buffers[view.buffer().index()].get(view.offset()..)?.get(..view.length()));
-    (
-        "(embedded)".into(),
+    Resource::Embedded(
         bytes.map(<[u8]>::to_vec).ok_or_else(|| broken(path, "an image lies outside its buffer")),
     )
 }
@@ -195,28 +193,27 @@ fn is_readable(
         && accessor.sparse().is_none_or(sparse_fits)
 }
 
-fn append(
-    mesh: &mut Mesh,
+fn triangles(
     primitive: &Primitive<'_>,
     file_from_node: Mat4,
     buffers: &[Vec<u8>],
-) -> Result<(), &'static str> {
+) -> Result<Mesh, &'static str> {
     use DataType::{F32, U8, U16, U32};
     use Dimensions::{Scalar, Vec2 as Pair, Vec3 as Triple, Vec4 as Quadruple};
     if !matches!(primitive.mode(), Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan) {
-        return Ok(());
+        return Ok(Mesh::default());
     }
     let has = |semantic, dimensions: &[Dimensions], types: &[DataType]| {
         primitive.get(&semantic).is_some_and(|accessor| is_readable(&accessor, dimensions, types, buffers))
     };
     let reader = primitive.reader(|buffer| Some(&buffers[buffer.index()]));
     let positions = has(Semantic::Positions, &[Triple], &[F32]).then(|| reader.read_positions()).flatten();
-    let first = mesh.vertices.len();
+    let mut mesh = Mesh::default();
     let placed = |position: [f32; 3]| {
         Vertex::new(file_from_node.transform_point3(position.into()), Vec3::ZERO, Vec2::ZERO)
     };
     mesh.vertices.extend(positions.ok_or("the positions cannot be read")?.map(placed));
-    let vertices = &mut mesh.vertices[first..];
+    let vertices = &mut mesh.vertices;
 
     let linear = Mat3::from_mat4(file_from_node);
     if has(Semantic::Normals, &[Triple], &[F32]) && linear.determinant() != 0.0 {
@@ -258,8 +255,7 @@ fn append(
     mesh.triangles.extend(indices.windows(3).enumerate().step_by(step).map(|(at, three)| {
         let hub = if primitive.mode() == Mode::TriangleFan { indices[0] } else { three[0] };
         let is_reversed = is_mirrored != (primitive.mode() == Mode::TriangleStrip && at % 2 == 1);
-        (if is_reversed { [hub, three[2], three[1]] } else { [hub, three[1], three[2]] })
-            .map(|index| first as u32 + index)
+        if is_reversed { [hub, three[2], three[1]] } else { [hub, three[1], three[2]] }
     }));
-    Ok(())
+    Ok(mesh)
 }

@@ -1,11 +1,7 @@
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use image::RgbaImage;
 use thalweg_base::Problem;
 use thalweg_base::internal::files;
-
-use crate::raster;
 
 /// The files that loading has read, and its warnings.
 #[derive(Debug, Clone, Default)]
@@ -36,15 +32,5 @@ impl LoadLog {
             ));
         };
         outcome.map_err(warn).ok()
-    }
-
-    pub(crate) fn texture(
-        &mut self,
-        mesh: &Path,
-        name: &Path,
-        bytes: Result<Vec<u8>, Problem>,
-    ) -> Option<Arc<RgbaImage>> {
-        self.optional(mesh, "texture", bytes.and_then(|bytes| raster::decode_picture(name, &bytes)))
-            .map(Arc::new)
     }
 }

@@ -1,47 +1,97 @@
-//! Reading mesh files: one module a format.
+//! Reading mesh files. Each format's module gives `Contents`, which [`MeshFile`] filters and merges.
 
+mod contents;
 mod gltf;
 pub mod log;
 mod obj;
+pub mod objects;
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use contents::Contents;
 use log::LoadLog;
-use thalweg_base::Problem;
+use objects::{ObjectFilter, ObjectNames};
 use thalweg_base::internal::files;
+use thalweg_base::{Material, Problem};
 
-use crate::{Model, Vertex};
+use crate::{Finish, Mesh, Model, Part, Vertex};
 
 /// Most triangles in one mesh file, with its instances counted.
 const MAX_TRIANGLES: usize = 10_000_000;
 
-/// Reads the mesh file at `path`, whose extension gives its format.
-pub fn load_model(path: &Path, log: &mut LoadLog) -> Result<Model, Problem> {
-    log.files.push(path.to_owned());
-    let mut parts = match files::extension(path).as_str() {
-        "gltf" | "glb" => gltf::load(path, log),
-        "obj" => obj::load(path, log),
-        _ => Err(Problem::new(
-            path,
-            "is not a kind of mesh that can be read",
-            "export it as .glb, .gltf or .obj",
-        )),
-    }?;
-    parts.retain(|part| !part.mesh.triangles.is_empty());
-    if parts.is_empty() {
-        return Err(Problem::new(path, "has no triangles", "export it again with its faces"));
+/// A decoded mesh file, from which models are made.
+#[derive(Debug)]
+pub struct MeshFile {
+    path: PathBuf,
+    contents: Contents,
+    log: LoadLog,
+    /// Its objects.
+    pub names: Arc<ObjectNames>,
+}
+
+impl MeshFile {
+    /// Reads the file at `path`, whose extension gives its format.
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        let mut log = LoadLog { files: vec![path.to_owned()], ..LoadLog::default() };
+        let mut contents = match files::extension(path).as_str() {
+            "gltf" | "glb" => gltf::load(path, &mut log),
+            "obj" => obj::load(path, &mut log),
+            _ => Err(Problem::new(
+                path,
+                "is not a kind of mesh that can be read",
+                "export it as .glb, .gltf or .obj",
+            )),
+        }?;
+        contents.pieces.retain(|piece| !piece.mesh.triangles.is_empty());
+        if contents.pieces.is_empty() {
+            return Err(Problem::new(path, "has no triangles", "export it again with its faces"));
+        }
+        let names = ObjectNames::new(&contents.objects, contents.pieces.iter().map(|piece| piece.object));
+        Ok(Self { path: path.to_owned(), contents, log, names: Arc::new(names) })
     }
-    let is_sound =
-        |vertex: &Vertex| vertex.position.is_finite() && vertex.position.abs().max_element() <= 1e9;
-    if !parts.iter().flat_map(|part| &part.mesh.vertices).all(is_sound) {
-        return Err(Problem::new(
-            path,
-            "has a vertex that is not finite, or is absurdly far off",
-            "clean the mesh up and export it again",
-        ));
+
+    /// The objects that `filter` keeps, as one part a material. Also gives all that loading them read.
+    pub fn model(&self, filter: &ObjectFilter) -> Result<(Model, LoadLog), Problem> {
+        let is_kept = filter.keeps(&self.contents.objects);
+        let mut by_material: BTreeMap<Option<usize>, Mesh> = BTreeMap::new();
+        for piece in self.contents.pieces.iter().filter(|piece| is_kept[piece.object]) {
+            by_material.entry(piece.material).or_default().append(&piece.mesh);
+        }
+        if by_material.is_empty() {
+            return Err(self.nothing_left(filter));
+        }
+        let is_sound =
+            |vertex: &Vertex| vertex.position.is_finite() && vertex.position.abs().max_element() <= 1e9;
+        if !by_material.values().flat_map(|mesh| &mesh.vertices).all(is_sound) {
+            return Err(Problem::new(
+                &self.path,
+                "has a vertex that is not finite, or is absurdly far off",
+                "clean the mesh up and export it again",
+            ));
+        }
+        let mut log = self.log.clone();
+        let part = |(index, mut mesh): (Option<usize>, Mesh)| {
+            mesh.fill_in_normals();
+            let material = index.and_then(|index| self.contents.materials.get(index));
+            let finish = material.map(|material| material.finish(&self.path, &mut log));
+            Part::new(mesh, finish.unwrap_or(Finish::Material(Material::Concrete)))
+        };
+        let model = Model { is_two_sided: true, ..Model::new(by_material.into_iter().map(part).collect()) };
+        Ok((model, log))
     }
-    parts.iter_mut().for_each(|part| part.mesh.fill_in_normals());
-    Ok(Model { is_two_sided: true, ..Model::new(parts) })
+
+    fn nothing_left(&self, filter: &ObjectFilter) -> Problem {
+        let misspelt = filter.only.iter().find_map(|pattern| {
+            Some(format!("\"{pattern}\" matches no object; {}", self.names.cure_for(pattern)?))
+        });
+        Problem::new(
+            &self.path,
+            "`only` and `except` leave none of its objects",
+            misspelt.as_deref().unwrap_or("narrow `except`; a parent's name also covers its children"),
+        )
+    }
 }
 
 fn too_many_triangles(path: &Path) -> Problem {

@@ -1,47 +1,71 @@
-//! Wavefront OBJ files and their materials, one part a material.
+//! Wavefront OBJ files and their materials.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::{Vec2, Vec3, vec2};
+use thalweg_base::Problem;
 use thalweg_base::internal::files;
-use thalweg_base::{Material, Problem};
 use tobj::LoadError;
 
+use super::contents::{Contents, FileMaterial, Piece, Resource, Texture};
 use super::log::LoadLog;
+use super::objects::Object;
 use super::{MAX_TRIANGLES, too_many_triangles};
-use crate::{Finish, Mesh, Part, Vertex};
+use crate::{Mesh, Vertex};
 
-pub fn load(path: &Path, log: &mut LoadLog) -> Result<Vec<Part>, Problem> {
+pub fn load(path: &Path, log: &mut LoadLog) -> Result<Contents, Problem> {
     let text = files::read_text(path)?;
-    let (models, materials) = parse(path, &text, log)?;
+    let mut objects = vec![Object::default()];
+    let (models, materials) = parse(path, &text, &mut objects, log)?;
     if models.iter().map(|model| model.mesh.indices.len() / 3).sum::<usize>() > MAX_TRIANGLES {
         return Err(too_many_triangles(path));
     }
-    let mut by_material: BTreeMap<Option<usize>, Mesh> = BTreeMap::new();
-    for model in &models {
-        append(by_material.entry(model.mesh.material_id).or_default(), &model.mesh);
-    }
-    let part = |(index, mesh): (Option<usize>, Mesh)| {
-        let Some(material) = index.and_then(|index| materials.get(index)) else {
-            return Part::new(mesh, Finish::Material(Material::Concrete));
-        };
-        let texture = material.diffuse_texture.as_ref().map(PathBuf::from).and_then(|name| {
-            let bytes = log.read(&name);
-            log.texture(path, &name, bytes)
-        });
-        // Exporters write a colour beside a texture without meaning it as a tint.
-        let colour =
-            if texture.is_some() { Vec3::ONE } else { material.diffuse.map_or(Vec3::splat(0.5), Vec3::from) };
-        Part::new(mesh, Finish::Painted(colour, texture))
+    let piece = |model: tobj::Model| Piece {
+        object: model.name.parse().unwrap_or(0),
+        material: model.mesh.material_id,
+        mesh: triangles(&model.mesh),
     };
-    Ok(by_material.into_iter().map(part).collect())
+    let material = |material: tobj::Material| FileMaterial {
+        colour: material.diffuse.map_or(Vec3::splat(0.5), Vec3::from),
+        // Exporters write a colour beside a texture without meaning it as a tint.
+        tint: Vec3::ONE,
+        texture: material.diffuse_texture.map(|name| Texture::new(Resource::File(name.into()))),
+    };
+    Ok(Contents {
+        objects,
+        pieces: models.into_iter().map(piece).collect(),
+        materials: materials.into_iter().map(material).collect(),
+    })
+}
+
+/// Adds each `o` and `g` to `objects`, and rewrites its line to name its index there. The parser
+/// by itself forgets which object a group is in.
+fn number_objects(text: &str, objects: &mut Vec<Object>) -> String {
+    let (mut numbered, mut current) = (String::with_capacity(text.len()), None);
+    for line in text.split_inclusive('\n') {
+        let Some(keyword @ ("o" | "g")) = line.split_whitespace().next() else {
+            numbered.push_str(line);
+            continue;
+        };
+        let name = line.trim_start()[1..].split(" #").next().unwrap_or_default().trim();
+        let mut object = Object { name: name.to_owned(), ..Object::default() };
+        if keyword == "o" {
+            current = Some(objects.len());
+        } else {
+            // The format means several groups by several words, but exporters also write names with spaces.
+            (object.aliases, object.parent) = (name.split_whitespace().map(str::to_owned).collect(), current);
+        }
+        numbered.push_str(&format!("o {}\n", objects.len()));
+        objects.push(object);
+    }
+    numbered
 }
 
 fn parse(
     path: &Path,
     text: &str,
+    objects: &mut Vec<Object>,
     log: &mut LoadLog,
 ) -> Result<(Vec<tobj::Model>, Vec<tobj::Material>), Problem> {
     let log = RefCell::new(log);
@@ -59,7 +83,8 @@ fn parse(
         let comment = line.iter().position(|&byte| byte == b'#').unwrap_or(line.len());
         line[comment..].fill(b' ');
     }
-    let mut unread = &plain[..];
+    let numbered = number_objects(&String::from_utf8_lossy(&plain), objects);
+    let mut unread = numbered.as_bytes();
     match tobj::load_obj_buf(&mut unread, &options, load_library) {
         Ok((models, materials)) => Ok((models, materials.unwrap_or_default())),
         // These come to light only when a whole object has been read, so they have no line.
@@ -73,7 +98,10 @@ fn parse(
             "check that the file is whole, or export it again",
         )),
         Err(error) => {
-            let line = text[..text.len() - unread.len()].trim_end().lines().next_back().unwrap_or(text);
+            let lines_read = numbered[..numbered.len() - unread.len()].lines().count();
+            let read: usize =
+                plain.split_inclusive(|&byte| byte == b'\n').take(lines_read).map(<[u8]>::len).sum();
+            let line = text[..read].trim_end().lines().next_back().unwrap_or(text);
             Err(Problem::new(
                 path,
                 format!("this line cannot be read: {error}"),
@@ -99,7 +127,8 @@ fn read_library(
     Ok((materials, names))
 }
 
-fn append(mesh: &mut Mesh, source: &tobj::Mesh) {
+fn triangles(source: &tobj::Mesh) -> Mesh {
+    let mut mesh = Mesh::default();
     let triple = |values: &[f32], index: Option<&u32>| {
         values.as_chunks::<3>().0.get(*index? as usize).copied().map(Vec3::from)
     };
@@ -128,9 +157,10 @@ fn append(mesh: &mut Mesh, source: &tobj::Mesh) {
     while let Some(face) = rest.split_off(..arities.next().map_or(3, |&arity| arity as usize)) {
         match *face {
             [a, b, c] => mesh.triangles.push([a, b, c]),
-            _ => triangulate(mesh, face),
+            _ => triangulate(&mut mesh, face),
         }
     }
+    mesh
 }
 
 /// Clips ears, since a fan would cover the hollow of an L-shaped floor.

@@ -46,6 +46,13 @@ impl Mesh {
         self.triangles.iter().map(|triangle| triangle.map(|index| self.vertices[index as usize].position))
     }
 
+    /// Adds the triangles of a mesh that has no mask.
+    pub(crate) fn append(&mut self, other: &Self) {
+        let first = self.vertices.len() as u32;
+        self.vertices.extend_from_slice(&other.vertices);
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|index| first + index)));
+    }
+
     /// Adds a grid of `across` × `down` quads, whose vertices `vertex_at(column, row)` gives. Seen from
     /// outside, columns run right and rows run down.
     pub(crate) fn add_quad_grid(

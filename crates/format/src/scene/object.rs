@@ -199,6 +199,7 @@ pub impl Debris {
     fn as_prop(&self) -> Prop {
         let suitable = match self.shape {
             Shape::Mesh { .. }
+            | Shape::FilteredMesh { .. }
             | Shape::Rock { .. }
             | Shape::Arch { .. }
             | Shape::Tree { .. }

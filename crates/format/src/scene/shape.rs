@@ -1,5 +1,5 @@
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use thalweg_flow::internal::check::{self, Checked};
 
 use super::{PlantSpecies, TreeSpecies};
@@ -7,8 +7,7 @@ use super::{PlantSpecies, TreeSpecies};
 /// The shape of a prop or a piece of debris. Round ones stand upright.
 ///
 /// A shape's origin is its centre, except that a mesh keeps its own, and trees and plants stand on theirs.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub enum Shape {
     /// A box.
@@ -40,7 +39,6 @@ pub enum Shape {
         /// Its extent along x, y and z.
         size: Vec3,
         /// The metres of solid beside and above the passage.
-        #[serde(default = "thickness")]
         thickness: f32,
     },
     /// A glTF, GLB or OBJ file. As debris it collides and floats as its convex hull.
@@ -48,7 +46,6 @@ pub enum Shape {
         /// Its path, relative to the scene file.
         file: String,
         /// What its lengths are multiplied by.
-        #[serde(default = "super::one")]
         scale: f32,
     },
     /// A boulder.
@@ -56,7 +53,6 @@ pub enum Shape {
         /// About its extent along x, y and z.
         size: Vec3,
         /// Picks one of several.
-        #[serde(default)]
         variant: u32,
     },
     /// A tree. Only its trunk is solid.
@@ -64,10 +60,8 @@ pub enum Shape {
         /// Its height.
         height: f32,
         /// Its kind.
-        #[serde(default)]
         species: TreeSpecies,
         /// Picks one of several.
-        #[serde(default)]
         variant: u32,
     },
     /// Undergrowth, which stops neither water nor bodies.
@@ -75,9 +69,75 @@ pub enum Shape {
         /// Its height.
         height: f32,
         /// Its kind.
-        #[serde(default)]
         species: PlantSpecies,
         /// Picks one of several.
+        variant: u32,
+    },
+    /// Some of a mesh file's objects. A scene writes it as `Mesh`, with `only` or `except`; code makes it
+    /// with [`Shape::filtered_mesh`].
+    #[serde(rename = "Mesh")]
+    #[non_exhaustive]
+    FilteredMesh {
+        /// Its path, relative to the scene file.
+        file: String,
+        /// What its lengths are multiplied by.
+        scale: f32,
+        /// As [`LevelMesh::only`](crate::LevelMesh::only).
+        only: Vec<String>,
+        /// As [`LevelMesh::except`](crate::LevelMesh::except).
+        except: Vec<String>,
+    },
+}
+
+/// A shape as files have it, with one `Mesh` for both of [`Shape`]'s.
+#[derive(Deserialize)]
+#[serde(remote = "Shape", rename = "Shape", deny_unknown_fields)]
+enum Written {
+    Box {
+        size: Vec3,
+    },
+    Sphere {
+        radius: f32,
+    },
+    Cylinder {
+        radius: f32,
+        height: f32,
+    },
+    Capsule {
+        radius: f32,
+        height: f32,
+    },
+    Arch {
+        size: Vec3,
+        #[serde(default = "thickness")]
+        thickness: f32,
+    },
+    #[serde(rename = "Mesh")]
+    FilteredMesh {
+        file: String,
+        #[serde(default = "super::one")]
+        scale: f32,
+        #[serde(default)]
+        only: Vec<String>,
+        #[serde(default)]
+        except: Vec<String>,
+    },
+    Rock {
+        size: Vec3,
+        #[serde(default)]
+        variant: u32,
+    },
+    Tree {
+        height: f32,
+        #[serde(default)]
+        species: TreeSpecies,
+        #[serde(default)]
+        variant: u32,
+    },
+    Plant {
+        height: f32,
+        #[serde(default)]
+        species: PlantSpecies,
         #[serde(default)]
         variant: u32,
     },
@@ -85,7 +145,33 @@ pub enum Shape {
 
 super::defaults! { thickness: f32 = 0.5; }
 
+impl<'de> Deserialize<'de> for Shape {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(match Written::deserialize(deserializer)? {
+            Self::FilteredMesh { file, scale, only, except } => {
+                Self::filtered_mesh(file, scale, only, except)
+            }
+            shape => shape,
+        })
+    }
+}
+
 impl Shape {
+    /// The objects of a mesh file that `only` and `except` keep. With no patterns it is a plain [`Shape::Mesh`].
+    pub fn filtered_mesh(
+        file: impl Into<String>,
+        scale: f32,
+        only: Vec<String>,
+        except: Vec<String>,
+    ) -> Self {
+        let file = file.into();
+        if only.is_empty() && except.is_empty() {
+            Self::Mesh { file, scale }
+        } else {
+            Self::FilteredMesh { file, scale, only, except }
+        }
+    }
+
     pub(crate) fn check(&self) -> Checked {
         let check_size =
             |size: Vec3| check::ranges("size", &size.to_array(), check::MIN_LENGTH..=check::MAX_LENGTH);
@@ -100,7 +186,7 @@ impl Shape {
                 check_size(size)?;
                 check::range("thickness", thickness, check::MIN_LENGTH..=(0.49 * size.x).min(0.99 * size.y))
             }
-            Self::Mesh { scale, .. } => check::length("scale", scale),
+            Self::Mesh { scale, .. } | Self::FilteredMesh { scale, .. } => check::length("scale", scale),
             Self::Tree { height, .. } | Self::Plant { height, .. } => check::length("height", height),
         }
     }
@@ -109,6 +195,11 @@ impl Shape {
 /// For the crates that run a scene.
 #[easy_ext::ext(ShapeExt)]
 pub impl Shape {
+    /// The file that it is read from, if it is a mesh.
+    fn mesh_file(&self) -> Option<&str> {
+        if let Self::Mesh { file, .. } | Self::FilteredMesh { file, .. } = self { Some(file) } else { None }
+    }
+
     /// The shape scaled by `factor`, and as another variant if it has any.
     fn varied(&self, factor: f32, variant: u32) -> Self {
         match self.clone() {
@@ -124,6 +215,9 @@ pub impl Shape {
                 Self::Arch { size: size * factor, thickness: thickness * factor }
             }
             Self::Mesh { file, scale } => Self::Mesh { file, scale: scale * factor },
+            Self::FilteredMesh { file, scale, only, except } => {
+                Self::FilteredMesh { file, scale: scale * factor, only, except }
+            }
             Self::Rock { size, .. } => Self::Rock { size: size * factor, variant },
             Self::Tree { height, species, .. } => Self::Tree { height: height * factor, species, variant },
             Self::Plant { height, species, .. } => Self::Plant { height: height * factor, species, variant },

@@ -4,6 +4,8 @@ use thalweg_flow::Invalid;
 use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::internal::curve::Curve;
 
+use super::Shape;
+
 /// Where the terrain lies in the world. Every position in the scene is in the world's coordinates.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -42,12 +44,23 @@ pub struct LevelMesh {
     /// Degrees about x, y and z: (-90, 0, 0) for a file whose up is z.
     #[serde(default)]
     pub rotation: Vec3,
+    /// Keeps only the objects of these names, with their children. `*` stands for anything. Empty keeps all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub only: Vec<String>,
+    /// Leaves out the objects of these names, with their children, even if `only` names them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub except: Vec<String>,
 }
 
 impl LevelMesh {
     /// The file as it is.
     pub fn new(file: impl Into<String>) -> Self {
-        Self { file: file.into(), scale: 1.0, rotation: Vec3::ZERO }
+        Self { file: file.into(), scale: 1.0, rotation: Vec3::ZERO, only: Vec::new(), except: Vec::new() }
+    }
+
+    /// The same mesh as a prop's shape, without its rotation.
+    pub fn shape(&self) -> Shape {
+        Shape::filtered_mesh(&self.file, self.scale, self.only.clone(), self.except.clone())
     }
 }
 

@@ -10,7 +10,7 @@ use thalweg_flow::{Grid, Invalid, Map};
 use thalweg_format::internal::{SceneExt, Source};
 
 use crate::models::Models;
-use crate::{Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Shape, Solid, Terrain, bed};
+use crate::{Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Solid, Terrain, bed};
 
 /// Cells with no data stand this many metres above the highest ground and the highest water.
 const UNKNOWN_RISE: f32 = 2.0;
@@ -82,8 +82,7 @@ impl Ground {
         models: &mut Models,
         water_level: Option<f32>,
     ) -> Result<Self, Problem> {
-        let mut prop =
-            Prop::new(Shape::Mesh { file: settings.file.clone(), scale: settings.scale }, Vec3::ZERO);
+        let mut prop = Prop::new(settings.shape(), Vec3::ZERO);
         let mask_check = scene.land.mask.as_ref().map_or(Ok(()), MaskSettings::check);
         mask_check.map_err(|fault| source.refuse(fault.within("land.mask")))?;
         (prop.name, prop.rotation, prop.mask) =

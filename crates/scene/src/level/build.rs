@@ -5,14 +5,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::{Vec2, Vec3Swizzles};
 use thalweg_base::internal::files;
 use thalweg_flow::internal::Translate;
-use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, Source};
+use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, ShapeExt, Source};
 
 use super::Level;
 use super::liquids::{self, LevelLiquid};
 use crate::bed::Bed;
 use crate::ground::Ground;
 use crate::models::Models;
-use crate::{Mask, Problem, Prop, Scene, Shape, Solid, Terrain, scatter, sprite_art};
+use crate::{Mask, Problem, Prop, Scene, Solid, Terrain, scatter, sprite_art};
 
 /// The outcome of a scene's `scatter`.
 #[derive(Debug, Clone, Default)]
@@ -24,8 +24,12 @@ pub struct Scattered {
 
 fn place(prop: &Prop, setting: &str, source: &Source, models: &mut Models) -> Result<Solid, Problem> {
     Solid::new(prop, models).map_err(|problem| {
-        let is_mesh = matches!(&prop.shape, Shape::Mesh { file, .. } if files::resolve(&source.path, file) == problem.file());
-        source.blame(&format!("{setting}.{}", if is_mesh || prop.mask.is_none() { "shape.file" } else { "mask" }), problem)
+        let is_mesh =
+            prop.shape.mesh_file().is_some_and(|file| files::resolve(&source.path, file) == problem.file());
+        source.blame(
+            &format!("{setting}.{}", if is_mesh || prop.mask.is_none() { "shape.file" } else { "mask" }),
+            problem,
+        )
     })
 }
 

@@ -1,6 +1,7 @@
 mod build;
 mod liquids;
 mod live;
+mod objects;
 mod solve;
 
 use std::path::{Path, PathBuf};

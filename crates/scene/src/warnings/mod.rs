@@ -1,6 +1,7 @@
 //! Things that are valid but will not work as the author probably meant.
 
 mod effects;
+mod meshes;
 
 use glam::Vec3Swizzles;
 use thalweg_flow::{Area, Discharge, FlowField, Grid, Hydraulic, Inflow, Outflow, Solution};
@@ -16,6 +17,7 @@ pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> V
         (flat, Some(solution)) => audit.flat_water(flat, solution),
         (_, None) => {}
     }
+    audit.patterns();
     audit.debris();
     audit.painters();
     audit.manipulators();

@@ -1,0 +1,78 @@
+//! What an importer finds in a file, whatever its format.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use glam::Vec3;
+use image::RgbaImage;
+use thalweg_base::Problem;
+use thalweg_base::internal::files;
+
+use super::log::LoadLog;
+use super::objects::Object;
+use crate::{Finish, Mesh, raster};
+
+#[derive(Debug, Default)]
+pub struct Contents {
+    pub objects: Vec<Object>,
+    pub pieces: Vec<Piece>,
+    pub materials: Vec<FileMaterial>,
+}
+
+/// Triangles of one object and one material, in the file's space.
+#[derive(Debug)]
+pub struct Piece {
+    pub object: usize,
+    pub material: Option<usize>,
+    pub mesh: Mesh,
+}
+
+#[derive(Debug)]
+pub struct FileMaterial {
+    /// Its colour where it has no texture, in linear light.
+    pub colour: Vec3,
+    /// What its texture is multiplied by.
+    pub tint: Vec3,
+    pub texture: Option<Arc<Texture>>,
+}
+
+/// A picture that is decoded only if an object that is kept uses it.
+#[derive(Debug)]
+pub struct Texture {
+    source: Resource,
+    decoded: OnceLock<Result<Arc<RgbaImage>, Problem>>,
+}
+
+/// Where the bytes of something that a mesh file uses are.
+#[derive(Debug)]
+pub enum Resource {
+    File(PathBuf),
+    Embedded(Result<Vec<u8>, Problem>),
+}
+
+impl FileMaterial {
+    /// `mesh` is the file that warnings name.
+    pub fn finish(&self, mesh: &Path, log: &mut LoadLog) -> Finish {
+        let picture = self.texture.as_ref().and_then(|texture| texture.picture(mesh, log));
+        Finish::Painted(if picture.is_some() { self.tint } else { self.colour }, picture)
+    }
+}
+
+impl Texture {
+    pub fn new(source: Resource) -> Arc<Self> {
+        Arc::new(Self { source, decoded: OnceLock::new() })
+    }
+
+    fn picture(&self, mesh: &Path, log: &mut LoadLog) -> Option<Arc<RgbaImage>> {
+        if let Resource::File(path) = &self.source {
+            log.files.push(path.clone());
+        }
+        let decode = || match &self.source {
+            Resource::File(path) => raster::decode_picture(path, &files::read(path)?),
+            Resource::Embedded(bytes) => {
+                raster::decode_picture(Path::new("(embedded)"), bytes.as_ref().map_err(Problem::clone)?)
+            }
+        };
+        log.optional(mesh, "texture", self.decoded.get_or_init(|| decode().map(Arc::new)).clone())
+    }
+}
