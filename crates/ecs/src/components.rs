@@ -3,6 +3,7 @@ use std::sync::Arc;
 use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodyHandle;
 use serde::{Deserialize, Serialize};
+use thalweg_flow::internal::Remainder;
 use thalweg_scene::{Colour, Form, Mask, MaskSettings, Material, Shape};
 
 /// What the scene calls an entity; may be empty.
@@ -110,4 +111,7 @@ pub(crate) struct Tracking {
     pub has_left: bool,
     /// Indices of the named areas that it is in.
     pub areas: Vec<usize>,
+    /// Of a drifter's position.
+    #[serde(skip_serializing_if = "Remainder::is_zero")]
+    pub remainder: Remainder,
 }

@@ -126,7 +126,12 @@ impl FlowField {
     /// wet texels alone, so it stays level there and does not climb the bank. Two liquids are never blended.
     #[inline(always)]
     pub fn sample(&self, point: Vec2) -> WaterSample {
-        let grid = self.grid();
+        self.sample_on(self.grid(), point)
+    }
+
+    /// As [`sample`](Self::sample), with the texels laid on `grid`, which is the field's own or a moved copy.
+    #[inline(always)]
+    pub(crate) fn sample_on(&self, grid: Grid, point: Vec2) -> WaterSample {
         if !grid.contains(point) {
             return WaterSample::default();
         }

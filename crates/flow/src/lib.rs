@@ -29,6 +29,7 @@ mod liquids;
 mod map;
 mod noise;
 mod ports;
+mod remainder;
 mod solution;
 mod steered;
 mod texture;
@@ -58,7 +59,8 @@ pub const GRAVITY: f32 = 9.81;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
-    pub use crate::translate::Translate;
+    pub use crate::remainder::Remainder;
+    pub use crate::translate::{FieldLocalExt, Translate};
     pub use crate::translate_fields;
 
     pub mod check {

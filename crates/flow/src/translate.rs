@@ -6,7 +6,7 @@
 
 use glam::{Vec2, Vec3, vec2, vec3};
 
-use crate::{Area, Calm, Guide, Hydraulic, Inflow, Outflow, Pool, Steered, Vortex};
+use crate::{Area, Calm, FlowField, Guide, Hydraulic, Inflow, Outflow, Pool, Steered, Vortex, WaterSample};
 
 /// Something that holds positions in the world.
 pub trait Translate: Clone {
@@ -21,6 +21,15 @@ pub trait Translate: Clone {
             moved.translate(offset);
         }
         moved
+    }
+}
+
+/// For choices that must come out the same wherever a level lies.
+#[easy_ext::ext(FieldLocalExt)]
+pub impl FlowField {
+    /// The water at a point that is measured from the grid's origin.
+    fn sample_local(&self, point: Vec2) -> WaterSample {
+        self.sample_on(self.grid().local(), point)
     }
 }
 

@@ -5,6 +5,7 @@ use rapier3d::prelude::{
 };
 use serde::{Deserialize, Serialize};
 use thalweg_flow::FlowField;
+use thalweg_flow::internal::Remainder;
 
 /// Seconds in which a wader takes on a new pace, and in which a swimmer bobs back to the surface.
 const RESPONSE_TIME: f32 = 0.15;
@@ -40,6 +41,8 @@ pub struct Wader {
     pub radius: f32,
     velocity: Vec3,
     depth: f32,
+    #[serde(skip_serializing_if = "Remainder::is_zero")]
+    remainder: Remainder,
 }
 
 impl Default for Wader {
@@ -54,6 +57,7 @@ impl Default for Wader {
             radius: 0.25,
             velocity: Vec3::ZERO,
             depth: 0.0,
+            remainder: Remainder::default(),
         }
     }
 }
@@ -124,7 +128,7 @@ impl Wader {
         let mut goal = pose;
         for part in [self.velocity.with_y(0.0), Vec3::Y * self.velocity.y] {
             let moved = controller.move_shape(seconds, &obstacles, shape, &goal, part * seconds, |_| {});
-            goal.translation += moved.translation;
+            goal.translation = self.remainder.add(goal.translation, moved.translation);
             if moved.grounded && part.y < 0.0 {
                 self.velocity.y = 0.0;
             }

@@ -3,10 +3,12 @@
 use glam::Vec2;
 use serde::Serialize;
 use thalweg_flow::FlowField;
+use thalweg_flow::internal::Translate;
 
+use crate::Walker;
 use crate::distance::{length, resampled};
 use crate::forks::Junction;
-use crate::{Course, Walker};
+use crate::local_course::LocalCourse;
 
 /// The cosine of the 60 degrees within which water points the way on.
 const ALIGNED: f32 = 0.5;
@@ -100,6 +102,18 @@ pub struct Audit {
 }
 
 impl Audit {
+    pub(crate) fn moved_by(mut self, offset: Vec2) -> Self {
+        for Stretch { points, from, to, .. } in &mut self.stretches {
+            (*points, *from, *to) =
+                (points.translated(offset), from.translated(offset), to.translated(offset));
+        }
+        for Fork { at, favoured, wrong_ways, .. } in &mut self.forks {
+            (*at, *favoured) = (at.translated(offset), favoured.translated(offset));
+            wrong_ways.iter_mut().for_each(|(line, _)| *line = line.translated(offset));
+        }
+        Self { dead_ends: self.dead_ends.translated(offset), ..self }
+    }
+
     /// The forks on the route at which the water leads away from the goal.
     pub fn misleading(&self) -> impl Iterator<Item = &Fork> {
         self.forks.iter().filter(|fork| fork.on_route && fork.verdict == Verdict::Misleading)
@@ -111,12 +125,17 @@ impl Audit {
     }
 }
 
-impl Course {
-    /// The water's velocity as someone standing at `point` sees it: round their feet, but not through a wall.
+impl LocalCourse {
+    /// The water's velocity as someone standing at `point` sees it: round their feet, but not through a wall
+    /// or in another liquid.
     pub(crate) fn visible_velocity(&self, field: &FlowField, point: Vec2) -> Vec2 {
-        let grid = field.grid();
+        let grid = field.grid().moved_to(Vec2::ZERO);
+        let liquid_of = |texel: usize| field.liquid_at(field.grid().centre(texel));
+        let own = liquid_of(grid.nearest(point));
         let near = grid.touching(point - SAMPLE_RADIUS, point + SAMPLE_RADIUS).filter(|&texel| {
-            field.texels()[texel].is_wet() && self.floor.is_clear(point, grid.centre(texel))
+            field.texels()[texel].is_wet()
+                && liquid_of(texel) == own
+                && self.floor.is_clear(point, grid.centre(texel))
         });
         let sum: glam::Vec3 = near.map(|texel| field.texels()[texel].velocity.extend(1.0)).sum();
         if field.texels()[grid.nearest(point)].is_wet() {
@@ -126,7 +145,6 @@ impl Course {
         }
     }
 
-    /// Judges `field`, which may be any flow over the same level.
     pub fn audit(&self, field: &FlowField) -> Audit {
         let mut stretches: Vec<Stretch> = Vec::new();
         for piece in resampled(&self.route(), SPACING).windows(2) {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use thalweg_flow::FlowField;
 use thalweg_flow::internal::noise::Random;
 
+use crate::local_course::{Leg, LocalCourse};
 use crate::waypoints::Waypoints;
 use crate::{Course, Step, Walker};
 
@@ -27,7 +28,8 @@ const GIVE_UP_MARGIN: f32 = 100.0;
 
 /// Seeded walkers on one course.
 pub struct Bots<'a> {
-    course: &'a Course,
+    course: &'a LocalCourse,
+    origin: Vec2,
     waypoints: Waypoints,
     /// The water's velocity at each waypoint, where it can be seen to move.
     cues: Vec<Vec2>,
@@ -52,6 +54,7 @@ struct Bot<'a> {
 impl<'a> Bots<'a> {
     /// Prepares bots that see the water of `field`.
     pub fn new(course: &'a Course, field: &FlowField) -> Self {
+        let (course, origin) = (&course.local, course.origin);
         let (waypoints, slowest, grid) =
             (Waypoints::new(course), course.settings.min_speed, course.floor.grid());
         let cue = |place: &Vec2| {
@@ -59,7 +62,7 @@ impl<'a> Bots<'a> {
                 .filter(|velocity| velocity.length() >= slowest)
                 .unwrap_or_default()
         };
-        let target = |leg: &crate::course::Leg| {
+        let target = |leg: &Leg| {
             let mut places = vec![None; waypoints.places.len()];
             leg.target
                 .texels(grid)
@@ -72,6 +75,7 @@ impl<'a> Bots<'a> {
             cues: waypoints.places.iter().map(cue).collect(),
             targets: course.legs.iter().map(target).collect(),
             course,
+            origin,
             waypoints,
         }
     }
@@ -95,6 +99,7 @@ impl<'a> Bots<'a> {
         while self.course.target(bot.walker).is_some() && bot.walked < patience {
             bot.choose();
         }
+        bot.steps.iter_mut().for_each(|step| step.position += self.origin);
         bot.steps
     }
 

@@ -9,6 +9,7 @@ pub const STEP_HEIGHT: f32 = 0.35;
 /// An obstacle that fits in this many metres each way, such as a trunk, neither makes a fork nor hides anything.
 const SMALL_OBSTACLE: f32 = 2.6;
 
+/// Its grid lies at (0, 0), wherever the level does.
 #[derive(Debug, Clone)]
 pub struct Floor(pub Map<bool>);
 
@@ -35,9 +36,11 @@ pub fn around(grid: Grid, index: usize) -> impl Iterator<Item = (usize, f32)> {
 impl Floor {
     /// Of two texels with a cliff between them only the higher is closed, so a wall is no thicker than it is.
     pub fn new(level: &Level, field: &FlowField, limits: &Playtest) -> Self {
-        let (grid, bed) = (level.grid(), level.bed().values());
-        let (ground, steepest) =
-            (level.ground().map(|ground| ground.resampled(grid)), limits.max_slope.to_radians().tan());
+        let (grid, bed) = (level.grid().moved_to(Vec2::ZERO), level.bed().values());
+        let (ground, steepest) = (
+            level.ground().map(|ground| ground.resampled(level.grid())),
+            limits.max_slope.to_radians().tan(),
+        );
         Self(Map::from_index_fn(grid, |index| {
             let beside = |step: Vec2| bed[grid.nearest(grid.centre(index) + step)];
             let rise = Vec2::from(Vec2::AXES.map(|axis| {

@@ -23,6 +23,8 @@ mod distance;
 mod floor;
 mod forks;
 mod guide;
+mod guide_search;
+mod local_course;
 mod log;
 mod outcome;
 mod statistics;

@@ -33,6 +33,9 @@ pub enum RunKind {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Plan {
+    /// The level's North-West corner, in the world.
+    #[serde(default)]
+    pub origin: Vec2,
     /// In metres.
     pub size: Vec2,
     /// For each row from the North, the columns at which it turns walkable and then not.
@@ -47,24 +50,25 @@ pub struct Plan {
 
 impl Plan {
     fn of(course: &Course) -> Self {
-        let grid = course.floor.grid();
+        let grid = course.local.floor.grid();
         let cells = (grid.size()
             / (grid.size().max_element() / PLAN_SIDE).max(grid.texel_size().min_element()))
         .ceil();
         let row = |row: u32| {
             let is_open = |column: u32| {
-                course.floor.is_open((Vec2::new(column as f32, row as f32) + 0.5) * grid.size() / cells)
+                course.local.floor.is_open((Vec2::new(column as f32, row as f32) + 0.5) * grid.size() / cells)
             };
             (0..=cells.x as u32)
                 .filter(|&column| is_open(column) != (column > 0 && is_open(column - 1)))
                 .collect()
         };
         Self {
+            origin: course.origin,
             size: grid.size(),
             rows: (0..cells.y as u32).map(row).collect(),
             columns: cells.x as u32,
             route: course.route(),
-            goal: course.settings.goal,
+            goal: course.settings().goal,
         }
     }
 }

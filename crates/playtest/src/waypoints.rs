@@ -3,7 +3,7 @@
 use glam::Vec2;
 use rayon::prelude::*;
 
-use crate::Course;
+use crate::local_course::LocalCourse;
 
 /// Waypoints lie about this many metres apart, or more if there would be over this many.
 const SPACING: f32 = 1.5;
@@ -20,7 +20,7 @@ pub struct Waypoints {
 
 impl Waypoints {
     /// One for each connected piece of floor in each square of a lattice.
-    pub fn new(course: &Course) -> Self {
+    pub fn new(course: &LocalCourse) -> Self {
         let (floor, grid) = (&course.open, course.open.grid());
         let area = floor.0.values().iter().filter(|open| **open).count() as f32
             * grid.texel_size().element_product();

@@ -29,7 +29,8 @@ impl Camera {
             View::Perspective { eye, target, fov } => (eye, target, fov),
             _ => {
                 let size = level.grid().size();
-                let middle = vec3(size.x / 2.0, level.base().sample(size / 2.0), size.y / 2.0);
+                let middle = level.grid().origin() + size / 2.0;
+                let middle = vec3(middle.x, level.base().sample(middle), middle.y);
                 (middle + vec3(0.0, 1.0, 0.01) * (2.0 * size.y).max(1.2 * size.x), middle, 30.0)
             }
         };

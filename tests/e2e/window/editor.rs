@@ -218,3 +218,26 @@ fn the_pencil_adds_moves_and_removes() {
             && matches!(scene.water.flow, Some(thalweg::scene::Flow::Steered(flow)) if flow.guides.len() == 1 && flow.guides[0].points.len() == 3)
     );
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn the_comb_edits_the_liquid_under_it_in_a_level_far_from_zero() {
+    let folder = Folder::new();
+    let fields = "origin: At(-3000, 1700), terrain: Flat(size: (24, 14)), water: (flow: Dry), \
+        waters: [(name: \"oil\", area: Rect(min: (-2996, 1702), max: (-2978, 1712)), flow: Steered(level: 1))]";
+    folder.write("far.ron", crate::support::scene(fields));
+    let desktop = Desktop::showing(folder, "view far.ron --camera top");
+    desktop.rebuilt_by(|desktop| {
+        desktop.xdotool(
+            "key b mousemove 560 360 sleep 0.3 mousedown 1 sleep 0.3 mousemove 760 360 sleep 0.3 mouseup 1",
+        );
+    });
+    let reading = Vec::from_iter(desktop.reading().split(',').map(|value| value.parse::<f32>().unwrap()));
+    assert!(
+        (reading[0] + 2988.0).abs() < 0.1 && (reading[1] - 1707.0).abs() < 0.5 && reading[4] > 0.1,
+        "{reading:?}"
+    );
+    desktop.xdotool("key ctrl+s");
+    let saved = wait_for("the save", || Some(desktop.read("far.ron")).filter(|text| text.contains("guides")));
+    assert_mentions(&saved, &["flow: Dry)", "Steered(level: 1, guides: [(points: [(-29"]);
+}

@@ -21,12 +21,14 @@ pub struct Options {
 }
 
 #[derive(Serialize)]
-struct Reading {
+struct Reading<'a> {
     x: f32,
     z: f32,
     depth: f32,
     surface: f32,
     velocity: Vec2,
+    /// The name of the one of the scene's `waters` whose area this is.
+    water: Option<&'a str>,
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
@@ -43,10 +45,11 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
             depth: water.depth,
             surface: water.surface,
             velocity: water.velocity,
+            water: simulation.level().liquid_at(point).map(|liquid| liquid.name.as_str()),
         }
     }));
     let mut lines = vec!["x,z,depth,surface,velocity_x,velocity_z".to_owned()];
-    lines.extend(readings.iter().map(|Reading { x, z, depth, surface, velocity }| {
+    lines.extend(readings.iter().map(|Reading { x, z, depth, surface, velocity, .. }| {
         format!("{x},{z},{depth:.4},{surface:.4},{:.4},{:.4}", velocity.x, velocity.y)
     }));
     Report::new(lines.join("\n"), &readings)

@@ -14,10 +14,11 @@ const HULL_DIRECTIONS: usize = 240;
 
 pub fn for_ground(ground: &Map<f32>) -> ColliderBuilder {
     let (grid, (lowest, highest)) = (ground.grid(), ground.range());
-    let middle = grid.origin() + grid.size() / 2.0;
+    let half = grid.size() / 2.0;
+    let middle = grid.origin() + half;
     let middle = vec3(middle.x, lowest, middle.y);
     if lowest == highest {
-        let slab = ColliderBuilder::cuboid(middle.x, SLAB_THICKNESS / 2.0, middle.z);
+        let slab = ColliderBuilder::cuboid(half.x, SLAB_THICKNESS / 2.0, half.y);
         return slab.translation(middle - Vec3::Y * SLAB_THICKNESS / 2.0);
     }
     // Heights lie at cell centres, so one more ring is needed to reach the edges.

@@ -6,6 +6,7 @@ use hecs::{Component, Entity, World};
 use rapier3d::prelude::{PhysicsWorld, RigidBody, RigidBodyBuilder, RigidBodyHandle};
 use thalweg_scene::Level;
 
+use super::rounding::Remainders;
 use crate::components::{Body, Departed, SpawnInfo};
 
 /// How far, in metres, a body may fall below the lowest ground before it is taken out of play.
@@ -23,6 +24,7 @@ pub struct Registry {
     pub ground_body: RigidBodyHandle,
     /// The height below which a body is taken out of play.
     pub kill_height: f32,
+    pub remainders: Remainders,
 }
 
 impl Registry {
@@ -33,6 +35,7 @@ impl Registry {
             auxiliary_bodies: Vec::new(),
             ground_body: physics.insert_body(RigidBodyBuilder::fixed()),
             kill_height: level.base().range().0 - FALL_LIMIT,
+            remainders: Remainders::default(),
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
-use glam::{Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3Swizzles};
 use hecs::Entity;
 use thalweg_flow::FlowField;
 use thalweg_scene::Level;
+use thalweg_scene::internal::LevelExt;
 
 use super::entities::Entities;
 use crate::clock::Clock;
@@ -59,6 +60,15 @@ pub enum EventKind {
 pub fn enqueue(unread: &mut VecDeque<Event>, events: Vec<Event>) {
     unread.extend(events);
     unread.drain(..unread.len().saturating_sub(MAX_EVENTS));
+}
+
+/// Whether `point` is in an outflow of the liquid there, other than one along an edge of the level.
+fn is_at_inner_outflow(level: &Level, field: &FlowField, point: Vec2) -> bool {
+    let (liquid, grid) = (&level.liquids()[field.liquid_at(point)], level.grid());
+    liquid.flow.ports().1.iter().any(|outflow| {
+        let leads_off = |inward: Vec2| !grid.contains(point - inward * grid.texel_size());
+        outflow.area.contains(liquid.window.grid, point) && !outflow.area.inward().is_some_and(leads_off)
+    })
 }
 
 /// Returns this step's events, and the entities that must be taken out of play. Both are in order of spawning.
@@ -123,10 +133,8 @@ pub fn detect(
         }
 
         let is_dynamic = rigid.is_none_or(|rigid| rigid.is_dynamic());
-        let mut outflows = level.flow().ports().1.iter().filter(|outflow| outflow.area.inward().is_none());
-        let is_drained = is_dynamic
-            && tracking.has_been_wet
-            && outflows.any(|outflow| outflow.area.contains(grid, position.xz()));
+        let is_drained =
+            is_dynamic && tracking.has_been_wet && is_at_inner_outflow(level, field, position.xz());
         let has_left = is_drained || !grid.contains(position.xz());
         if has_left && !tracking.has_left {
             raise(EventKind::LeftLevel);

@@ -6,6 +6,7 @@ use glam::Vec3;
 use hecs::{Entity, World};
 use rapier3d::prelude::{ContactPair, PhysicsWorld, RigidBodyHandle};
 
+use super::entities::Entities;
 use super::queries::{body_of, is_surface};
 
 /// Velocities from before a step. Those after it are of no use, since the step has resolved the collisions.
@@ -20,7 +21,8 @@ pub struct Impact {
 }
 
 /// Steps rapier, and returns the impacts on the `watched` entities, in order of entity id.
-pub fn step_physics(world: &World, physics: &mut PhysicsWorld, mut watched: Vec<Entity>) -> Vec<Impact> {
+pub fn step_physics(entities: &mut Entities, mut watched: Vec<Entity>) -> Vec<Impact> {
+    let Entities { world, physics, registry } = entities;
     watched.sort_by_key(|entity| entity.id());
     watched.dedup();
     let mut before = Velocities::new();
@@ -28,7 +30,7 @@ pub fn step_physics(world: &World, physics: &mut PhysicsWorld, mut watched: Vec<
         let moving = physics.bodies.iter().filter(|(_, body)| !body.is_fixed());
         before.extend(moving.map(|(handle, body)| (handle, body.linvel())));
     }
-    physics.step();
+    registry.remainders.step(physics);
     watched.into_iter().flat_map(|entity| impacts_on(world, physics, entity, &before)).collect()
 }
 

@@ -8,5 +8,6 @@ pub mod links;
 pub mod motion;
 pub mod queries;
 pub mod report;
+pub mod rounding;
 pub mod spawn;
 pub mod spawners;

@@ -7,7 +7,7 @@ use thalweg_flow::FlowField;
 use thalweg_physics::{Buoyancy, Wader};
 
 use crate::clock::Clock;
-use crate::components::{Body, Departed, Drifter, Pose, PreviousPose, Submerged};
+use crate::components::{Body, Departed, Drifter, Pose, PreviousPose, Submerged, Tracking};
 
 const STEP: f32 = Clock::STEP as f32;
 /// The distance, in metres, over which the water's rotation is measured for a drifter.
@@ -43,21 +43,25 @@ pub fn sync_poses(world: &mut World, physics: &PhysicsWorld, buoyancy: &Buoyancy
 
 /// Carries drifters along the surface by the midpoint rule, and turns them with the water.
 pub fn move_drifters(world: &mut World, field: &FlowField) {
-    for (pose, submerged) in
-        world.query_mut::<(&mut Pose, &mut Submerged)>().with::<&Drifter>().without::<&Departed>()
+    for (pose, submerged, tracking) in world
+        .query_mut::<(&mut Pose, &mut Submerged, Option<&mut Tracking>)>()
+        .with::<&Drifter>()
+        .without::<&Departed>()
     {
         let start = pose.position.xz();
         let water = field.sample(start);
         submerged.0 = if water.is_wet() { 0.5 } else { 0.0 };
         if water.is_wet() {
             let middle = field.sample(start + water.velocity * (STEP / 2.0));
-            let end = start + if middle.is_wet() { middle.velocity } else { water.velocity } * STEP;
+            let travel = if middle.is_wet() { middle.velocity } else { water.velocity } * STEP;
+            let travel = vec3(travel.x, 0.0, travel.y);
+            let end = tracking.map_or(pose.position + travel, |own| own.remainder.add(pose.position, travel));
             let along = (pose.rotation * glam::Vec3::X).xz().normalize_or(Vec2::X);
             let turning = (field.sample(start + along * DRIFTER_SPAN).velocity - water.velocity)
                 .perp_dot(along)
                 / DRIFTER_SPAN;
             *pose = Pose {
-                position: vec3(end.x, water.surface, end.y),
+                position: end.with_y(water.surface),
                 rotation: (Quat::from_rotation_y(turning * STEP) * pose.rotation).normalize(),
             };
         }

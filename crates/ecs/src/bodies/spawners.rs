@@ -1,10 +1,11 @@
 //! The scene's spawners, which add debris at a steady rate.
 
-use glam::{Vec3Swizzles, vec2, vec3};
+use glam::{Vec2, Vec3Swizzles, vec2, vec3};
 use hecs::Entity;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::FlowField;
 use thalweg_flow::internal::noise::Random;
+use thalweg_flow::internal::{FieldLocalExt, Translate};
 use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Debris, Level};
 
@@ -63,15 +64,17 @@ pub fn run(entities: &mut Entities, counts: &mut [Counts], level: &Level, field:
 
 /// The piece that spawner `index` makes on its turn `number`, placed on the water.
 fn next_piece(level: &Level, field: &FlowField, index: usize, number: u64) -> Option<Debris> {
-    let (spawner, grid) = (&level.scene().spawners[index], level.grid());
+    let (spawner, origin) = (&level.scene().spawners[index], level.grid().origin());
+    // Over a flat bed, rounding decides which place is deeper, so places are measured from the level's corner.
+    let (area, grid) = (spawner.area.translated(-origin), level.grid().moved_to(Vec2::ZERO));
     let mut random = Random::new(Random::new(level.scene().short_seed(), index as u32).bits(), number as u32);
-    let (min, max) = spawner.area.bounds(grid);
+    let (min, max) = area.bounds(grid);
     let points =
         Vec::from_iter((0..SPAWN_ATTEMPTS).map(|_| min + (max - min) * vec2(random.unit(), random.unit())));
     let mut wet = points
         .into_iter()
-        .filter(|&point| spawner.area.contains(grid, point))
-        .map(|point| (point, field.sample(point)))
+        .filter(|&point| area.contains(grid, point))
+        .map(|point| (point + origin, field.sample_local(point)))
         .filter(|(_, water)| water.is_wet());
     // Take the deeper of two wet places, so that few pieces start aground.
     let (point, water) = wet.by_ref().take(2).max_by(|a, b| a.1.depth.total_cmp(&b.1.depth))?;

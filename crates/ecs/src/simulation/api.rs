@@ -99,10 +99,10 @@ impl Simulation {
         Ok(())
     }
 
-    /// Disturbs the water for one step, as a paddle or a hand would. It does nothing if the scene has no wakes.
+    /// Disturbs the water for one step, as a paddle or a hand would. It does nothing in a liquid with no wakes.
     #[doc(alias = "disturb")]
     pub fn stir(&mut self, stir: Stir) {
-        if self.level.scene().water.wakes {
+        if self.level.liquid_at(stir.centre).map_or(self.level.scene().water.wakes, |liquid| liquid.wakes) {
             self.water.wakes.stir(&self.water.base, stir, Clock::STEP as f32);
         }
     }

@@ -28,7 +28,7 @@ impl Simulation {
         motion::move_waders(entities.world, entities.physics, &water.base);
         water.apply_forces(entities.physics, buoyancy, level);
         let targets = [wounds::impact_targets(entities.world), manipulators::impact_targets(entities.world)];
-        let impacts = impacts::step_physics(entities.world, entities.physics, targets.concat());
+        let impacts = impacts::step_physics(entities, targets.concat());
         motion::sync_poses(entities.world, entities.physics, buoyancy);
         wounds::open_at_impacts(entities, &impacts, step);
         manipulators::apply_impacts(entities.world, entities.physics, &impacts, time);

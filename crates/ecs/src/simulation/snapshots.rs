@@ -33,6 +33,7 @@ impl Simulation {
             entities: entities::save(&self.world, &self.physics),
             shapeless_entities: entities::save_shapeless(&self.world),
             auxiliary_bodies: self.registry.auxiliary_bodies.clone(),
+            remainders: self.registry.remainders.clone(),
             free_entities: self.world.freelist().collect(),
             rapier_version: rapier3d::VERSION.to_owned(),
             physics: &self.physics,
@@ -76,6 +77,7 @@ impl Simulation {
         (self.level, self.clock, self.rerouting) = (level, snapshot.clock, snapshot.rerouting);
         (self.registry.serial, self.registry.owners) = (snapshot.serial, owners);
         (self.registry.auxiliary_bodies, self.spawner_counts) = (snapshot.auxiliary_bodies, snapshot.spawned);
+        self.registry.remainders = snapshot.remainders;
         (self.buoyancy, self.physics) = (snapshot.buoyancy, snapshot.physics);
         (self.water.base, self.water.wakes, self.water.live) = (base, snapshot.wakes, live);
         self.water.wakes.rebase(&self.water.base);

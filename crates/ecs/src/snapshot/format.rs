@@ -13,6 +13,7 @@ use thalweg_physics::Buoyancy;
 use thalweg_scene::Level;
 
 use super::entities::{SavedEntity, SavedShapeless};
+use crate::bodies::rounding::Remainders;
 use crate::bodies::spawners;
 use crate::clock::Clock;
 use crate::hash::digest;
@@ -64,6 +65,8 @@ pub struct Snapshot<Physics> {
     pub shapeless_entities: Vec<SavedShapeless>,
     #[serde(rename = "fixture_bodies")]
     pub auxiliary_bodies: Vec<RigidBodyHandle>,
+    #[serde(default, skip_serializing_if = "Remainders::is_empty")]
+    pub remainders: Remainders,
     pub free_entities: Vec<Entity>,
     pub rapier_version: String,
     pub physics: Physics,

@@ -5,13 +5,13 @@ use std::ops::RangeInclusive;
 use egui::{Button, CollapsingHeader, Color32, ComboBox, Slider, Ui};
 use thalweg::glam::{Vec3, Vec3Swizzles};
 use thalweg::gpu::Quality;
-use thalweg::scene::internal::ToRon;
-use thalweg::scene::{Colour, Flow, Preset};
+use thalweg::scene::internal::{LevelExt, SceneExt, ToRon};
+use thalweg::scene::{Colour, Flow, Preset, Water};
 
 use super::controls::SHOWS;
 use super::scene_file::SceneFile;
 use super::state::{Editor, PendingAction};
-use super::tools::{TOOLS, handles};
+use super::tools::{TOOLS, liquid};
 
 pub const WIDTH: f32 = 290.0;
 const WARNING_COLOUR: Color32 = Color32::from_rgb(255, 200, 110);
@@ -152,8 +152,10 @@ fn view(editor: &mut Editor, ui: &mut Ui) {
 fn readings(editor: &mut Editor, ui: &mut Ui) {
     let describe = |point: thalweg::glam::Vec2| {
         let water = editor.viewport.simulation.field().sample(point);
+        let liquid = editor.viewport.simulation.level().liquid_at(point);
+        let name = liquid.map(|liquid| format!(" in {}", liquid.name)).unwrap_or_default();
         format!(
-            "at {point:.2}\ndepth {:.2} m, surface {:.2} m\n{:.2} m/s: {:.2}",
+            "at {point:.2}{name}\ndepth {:.2} m, surface {:.2} m\n{:.2} m/s: {:.2}",
             water.depth,
             water.surface,
             water.velocity.length(),
@@ -163,16 +165,30 @@ fn readings(editor: &mut Editor, ui: &mut Ui) {
     ui.monospace(editor.cursor_ray().hit.map_or("nothing\n\n".to_owned(), |hit| describe(hit.xz())));
 }
 
+/// Offers a choice of liquid if the scene has several. Returns the chosen one's path and settings.
+fn choose_liquid(editor: &mut Editor, ui: &mut Ui) -> (String, Water) {
+    let level = editor.viewport.simulation.level();
+    let waters = &level.scene().waters;
+    editor.liquid = editor.liquid.min(waters.len());
+    if !waters.is_empty() {
+        let name = |index: usize| index.checked_sub(1).map_or("main water", |index| &waters[index].name);
+        ComboBox::from_label("liquid").show_index(ui, &mut editor.liquid, waters.len() + 1, name);
+    }
+    let water = level.scene().all_waters().nth(editor.liquid).unwrap_or_default();
+    (level.liquids()[editor.liquid].setting.clone(), water)
+}
+
 fn look(editor: &mut Editor, ui: &mut Ui) {
+    let (setting, water) = choose_liquid(editor, ui);
     let scene = editor.viewport.simulation.level().scene();
-    let (look, mut preset) = (scene.water.look.resolve(), scene.water.look.preset);
-    let mut form = Form { ui, file: &mut editor.file, path: "water.look".to_owned() };
+    let (look, mut preset) = (water.look.resolve(), water.look.preset);
+    let mut form = Form { ui, file: &mut editor.file, path: format!("{setting}.look") };
     ComboBox::from_label("preset").selected_text(format!("{preset:?}")).show_ui(form.ui, |ui| {
         PRESETS
             .into_iter()
             .for_each(|choice| drop(ui.selectable_value(&mut preset, choice, format!("{choice:?}"))))
     });
-    (preset != scene.water.look.preset).then(|| form.set("preset", &format!("{preset:?}")));
+    (preset != water.look.preset).then(|| form.set("preset", &format!("{preset:?}")));
     [("colour", look.colour), ("tint", look.tint), ("scum_colour", look.scum_colour)]
         .into_iter()
         .for_each(|(name, colour)| form.colour(name, colour));
@@ -195,12 +211,14 @@ fn look(editor: &mut Editor, ui: &mut Ui) {
 }
 
 fn flow(editor: &mut Editor, ui: &mut Ui) {
+    let (setting, water) = choose_liquid(editor, ui);
     let level = editor.viewport.simulation.level();
-    let mut form = Form { ui, file: &mut editor.file, path: "water.flow".to_owned() };
+    let own = &level.liquids()[editor.liquid];
+    let mut form = Form { ui, file: &mut editor.file, path: format!("{setting}.flow") };
     let (lowest, highest) = level.base().range();
     let heights = lowest.min(0.0)..=highest + 3.0;
-    match &level.scene().water.flow {
-        None => return drop(form.ui.label("The scene has no `flow`, so its water is still.")),
+    match &water.flow {
+        None => return drop(form.ui.label("This liquid has no `flow`, so it is still.")),
         Some(Flow::Steered(steered)) => {
             form.number("bank_drag", steered.bank_drag, 0.0..=5.0);
             form.number("shallows", steered.shallows, 0.0..=2.0);
@@ -209,14 +227,14 @@ fn flow(editor: &mut Editor, ui: &mut Ui) {
         Some(Flow::Image(image)) => form.number("max_speed", image.max_speed, 0.0..=6.0),
         Some(_) => {}
     }
-    level.flow().level().into_iter().for_each(|height| form.number("level", height, heights.clone()));
-    for (index, inflow) in level.scene().water.flow.iter().flat_map(|flow| flow.ports().0).enumerate() {
-        form.path = format!("water.flow.inflows[{index}]");
+    own.flow.level().into_iter().for_each(|height| form.number("level", height, heights.clone()));
+    for (index, inflow) in water.flow.iter().flat_map(|flow| flow.ports().0).enumerate() {
+        form.path = format!("{setting}.flow.inflows[{index}]");
         form.number("discharge", inflow.discharge, 0.05..=200.0);
     }
-    for (index, guide) in handles::guides(level).iter().enumerate() {
+    for (index, guide) in liquid::guides(own).iter().enumerate() {
         form.ui.label(format!("guide {index}"));
-        form.path = format!("water.flow.guides[{index}]");
+        form.path = format!("{setting}.flow.guides[{index}]");
         form.number("speed", guide.speed, 0.0..=4.0);
         form.number("width", guide.width, 0.5..=30.0);
     }

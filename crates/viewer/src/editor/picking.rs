@@ -23,7 +23,7 @@ impl CursorRay {
             let point = projection.eye + direction * metres;
             grid.contains(point.xz()) && point.y <= field.texels()[grid.nearest(point.xz())].surface
         };
-        let middle = (grid.size() / 2.0).extend(field.sample(grid.size() / 2.0).surface).xzy();
+        let middle = on_water(simulation, grid.origin() + grid.size() / 2.0);
         let farthest = projection.eye.distance(middle) + grid.size().length();
         let step_length = grid.texel_size().min_element().max(farthest / 4000.0);
         let hit = (1..(farthest / step_length) as u32)

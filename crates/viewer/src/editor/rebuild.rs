@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use thalweg::flow::{Progress, Solution};
+use thalweg::flow::{Area, Progress, Solution};
 use thalweg::scene::Flow;
-use thalweg::scene::internal::{Changes, Rebuild};
+use thalweg::scene::internal::{Changes, LevelExt, Rebuild};
 use thalweg::{FlowField, Level, Problem, Simulation};
 
 /// What a new text changes.
@@ -15,6 +15,14 @@ pub enum Change {
     Flow(Level, FlowField),
     /// Anything else. This simulation replaces the running one.
     Whole(Box<Simulation>),
+}
+
+fn flows(level: &Level) -> impl Iterator<Item = &Flow> {
+    level.liquids().iter().map(|liquid| &liquid.flow)
+}
+
+fn areas(level: &Level) -> impl Iterator<Item = Area> {
+    level.scene().waters.iter().map(|liquid| liquid.area)
 }
 
 /// Remembers the last good level, to reuse what has not changed.
@@ -55,16 +63,20 @@ impl Rebuilder {
         report: impl FnMut(Progress) + Send,
     ) -> Result<Change, Problem> {
         let level = if is_fresh { Level::parse(text, path) } else { self.level.revised(text, path) }?;
-        let is_live = matches!(level.flow(), Flow::Hydraulic(river) if river.live);
-        let is_repainted = is_fresh && matches!(level.flow(), Flow::Image(_));
-        let solves = !is_live
-            && (is_repainted || level.flow() != self.level.flow() || level.bed() != self.level.bed());
+        let is_live = flows(&level).any(|flow| matches!(flow, Flow::Hydraulic(river) if river.live));
+        let is_repainted = is_fresh && flows(&level).any(|flow| matches!(flow, Flow::Image(_)));
+        let is_stale = is_repainted
+            || !flows(&level).eq(flows(&self.level))
+            || !areas(&level).eq(areas(&self.level))
+            || level.bed() != self.level.bed();
+        let solves = is_stale && !is_live;
         if solves {
             let solution = level.solve(report)?;
             (self.field, self.solution, self.solves) =
                 (solution.field.clone(), Some(solution), self.solves + 1);
         }
         let rebuild = Changes::between(self.level.scene(), level.scene()).rebuild;
+        let restarts = restarts || (is_live && is_stale);
         let runs_on = !is_fresh && !restarts && rebuild == Rebuild::Nothing;
         let change = match (runs_on, solves) {
             (true, false) => Change::Look(level.clone()),

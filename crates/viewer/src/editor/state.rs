@@ -41,6 +41,8 @@ pub struct Editor {
     pub viewport: Viewport,
     pub camera: Camera,
     pub camera_index: usize,
+    /// The liquid that the panel edits: 0 for the main water, then the scene's `waters` counted from 1.
+    pub liquid: usize,
     pub file: SceneFile,
     requests: Sender<BuildRequest>,
     events: Receiver<WorkerEvent>,
@@ -80,6 +82,7 @@ impl Editor {
             warnings: simulation.warnings().to_vec(),
             viewport: Viewport::new(gpu, simulation, quality)?,
             camera_index: 0,
+            liquid: 0,
             file,
             requests,
             events,

@@ -1,15 +1,17 @@
 mod mask;
+mod quantities;
 mod sidecar;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb};
+use quantities::Quantity;
 use serde::Serialize;
 use sidecar::{ExtraMap, MAX_TILES, Sidecar, Tile};
-use thalweg::flow::{Convention, Encoding, Foam, Map, Precision};
+use thalweg::Problem;
+use thalweg::flow::{Convention, Encoding, Map, Precision};
 use thalweg::scene::internal::files;
-use thalweg::{FlowField, Problem};
 
 use crate::console::{self, Report};
 use crate::error::Failure;
@@ -49,13 +51,6 @@ pub struct Options {
     /// Seconds to simulate before the mask is written
     #[arg(long, value_name = "T", default_value_t = 0.0, requires = "mask", value_parser = values::seconds)]
     time: f64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
-enum Quantity {
-    Depth,
-    Surface,
-    Foam,
 }
 
 #[derive(Serialize)]
@@ -132,15 +127,12 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         );
     }
     let encoding = Encoding::new(options.convention, max_speed).with_precision(precision);
-    let mut sidecar = Sidecar::new(field, encoding, options.padding);
-    let mut maps = vec![(
-        String::new(),
-        encoding.encode(&field.padded(options.padding, |texel| field.texels()[texel].velocity)),
-    )];
+    let mut sidecar = Sidecar::new(&level, encoding, options.padding);
+    let mut maps =
+        vec![(String::new(), encoding.encode(&quantities::velocities(&level, field, options.padding)))];
     for quantity in std::collections::BTreeSet::from_iter(&options.maps) {
-        let (name, values) = measure(*quantity, field, options.padding);
-        let (picture, range) =
-            grey(&values, format, if *quantity == Quantity::Foam { (0.0, 1.0) } else { values.range() });
+        let (name, values) = (quantity.name(), quantity.measure(&level, field, options.padding));
+        let (picture, range) = grey(&values, format, quantity.range(&level, &values));
         sidecar.maps.insert(name, ExtraMap { suffix: format!("_{name}"), range });
         maps.push((format!("_{name}"), picture));
     }
@@ -184,18 +176,6 @@ fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Problem> {
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)
     })
-}
-
-/// The name and values of an extra map. Depth is not padded, because a depth of zero is what marks the bank.
-fn measure(quantity: Quantity, field: &FlowField, padding: u32) -> (&'static str, Map<f32>) {
-    match quantity {
-        Quantity::Depth => ("depth", field.padded(0, |texel| field.texels()[texel].depth)),
-        Quantity::Surface => ("surface", field.padded(padding, |texel| field.texels()[texel].surface)),
-        Quantity::Foam => {
-            let foam = Foam::settled(field);
-            ("foam", field.padded(padding, |texel| foam.map().values()[texel]))
-        }
-    }
 }
 
 /// A grey picture, and the values that its 0 and 1 stand for. An EXR holds the values themselves.

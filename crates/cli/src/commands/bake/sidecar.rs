@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use thalweg::FlowField;
+use thalweg::Level;
+use thalweg::flow::internal::Translate;
 use thalweg::flow::{Convention, Encoding, Grid, Precision};
 use thalweg::glam::{UVec2, Vec2, uvec2};
 
@@ -15,6 +16,12 @@ pub struct Sidecar {
     version: u32,
     pub size: [usize; 2],
     bounds: Bounds,
+    /// How far a mesh terrain was moved from where its file has it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mesh_offset: Option<Vec2>,
+    /// The names of the liquids that the `liquid` map counts from 1.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    waters: Vec<String>,
     max_speed: f32,
     convention: Convention,
     bits: u32,
@@ -47,12 +54,14 @@ pub struct Tile {
 }
 
 impl Sidecar {
-    pub fn new(field: &FlowField, encoding: Encoding, padding: u32) -> Self {
-        let grid = field.grid();
+    pub fn new(level: &Level, encoding: Encoding, padding: u32) -> Self {
+        let grid = level.grid();
         Self {
             version: thalweg::scene::internal::SIDECAR_VERSION,
             size: [grid.columns(), grid.rows()],
-            bounds: Bounds { min: Vec2::ZERO, max: grid.size() },
+            bounds: Bounds { min: grid.origin(), max: grid.size().translated(grid.origin()) },
+            mesh_offset: Some(level.mesh_offset()).filter(|offset| *offset != Vec2::ZERO),
+            waters: level.scene().waters.iter().map(|liquid| liquid.name.clone()).collect(),
             max_speed: encoding.max_speed,
             convention: encoding.convention,
             bits: match encoding.precision {
@@ -78,7 +87,8 @@ impl Tile {
                 (place * step).saturating_sub(UVec2::splat(overlap)),
                 ((place + 1) * step + overlap).min(whole),
             );
-            let metres = |texel: UVec2| texel.as_vec2() / whole.as_vec2() * grid.size();
+            let metres =
+                |texel: UVec2| (texel.as_vec2() / whole.as_vec2() * grid.size()).translated(grid.origin());
             Self {
                 suffix: side.map(|_| format!("_x{}_z{}", place.x, place.y)).unwrap_or_default(),
                 texels: [first.x, first.y, end.x - first.x, end.y - first.y],

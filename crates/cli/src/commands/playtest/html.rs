@@ -44,6 +44,7 @@ fn line(points: impl Iterator<Item = Vec2>, style: &str) -> String {
 
 fn map(plan: &Plan, runs: &[&Run], with_flow: bool) -> String {
     let (caption, colour) = if with_flow { ("With flow", "#0060c0") } else { ("Without flow", "#c04800") };
+    let [west, north] = plan.origin.to_array();
     let cell = plan.size / Vec2::new(plan.columns as f32, plan.rows.len() as f32);
     let spans = plan.rows.iter().enumerate().flat_map(|(row, edges)| {
         edges.chunks_exact(2).map(move |span| format!("M{} {row}H{}v1.1H{0}z", span[0], span[1]))
@@ -63,7 +64,7 @@ fn map(plan: &Plan, runs: &[&Run], with_flow: bool) -> String {
         )
     };
     format!(
-        "<figure><svg viewBox=\"0 0 {} {}\" role=\"img\" aria-label=\"Routes\"><path transform=\"scale({} {})\" fill=\"#f0efe8\" d=\"{}\"/>\n{}{}{}</svg>\
+        "<figure><svg viewBox=\"{west} {north} {} {}\" role=\"img\" aria-label=\"Routes\"><path transform=\"translate({west} {north}) scale({} {})\" fill=\"#f0efe8\" d=\"{}\"/>\n{}{}{}</svg>\
          <figcaption>{caption}: {} shown. S is the start, G the goal, and the dashed line the shortest route.</figcaption></figure>\n",
         plan.size.x,
         plan.size.y,

@@ -92,24 +92,20 @@ fn route(canvas: &mut Canvas<'_>, points: &[Vec2], cue: Cue) {
 struct Panel {
     corner: Vec2,
     scale: f32,
+    /// The point of the world that lies at `corner`.
+    origin: Vec2,
 }
 
 impl Panel {
     fn at(self, point: Vec2) -> Vec2 {
-        self.corner + point * self.scale
+        self.corner + (point - self.origin) * self.scale
     }
 
     fn ground(self, canvas: &mut Canvas<'_>, course: &Course, colour_at: impl Fn(Vec2) -> Vec3) {
         let (walkable, grid) = (course.walkable(), course.walkable().grid());
         canvas.fill(self.corner, grid.size() * self.scale, |pixel| {
-            (
-                if walkable.values()[grid.nearest(pixel / self.scale)] {
-                    colour_at(pixel / self.scale)
-                } else {
-                    UNREACHABLE
-                },
-                1.0,
-            )
+            let point = self.origin + pixel / self.scale;
+            (if walkable.values()[grid.nearest(point)] { colour_at(point) } else { UNREACHABLE }, 1.0)
         });
     }
 
@@ -139,9 +135,9 @@ fn blank_picture(height: f32) -> RgbaImage {
 }
 
 pub fn of_audit(course: &Course, field: &FlowField, audit: &Audit) -> RgbaImage {
-    let size = field.grid().size();
+    let (origin, size) = (field.grid().origin(), field.grid().size());
     let scale = ((WIDTH - 32.0) / size.x).min(MAX_HEIGHT / size.y);
-    let panel = Panel { corner: vec2(((WIDTH - size.x * scale) / 2.0).round(), 40.0), scale };
+    let panel = Panel { corner: vec2(((WIDTH - size.x * scale) / 2.0).round(), 40.0), scale, origin };
     let bottom = 40.0 + size.y * scale;
     let mut picture = blank_picture(bottom + 112.0);
     let canvas = &mut Canvas::new(&mut picture, LINE_HEIGHT);
@@ -157,7 +153,7 @@ pub fn of_audit(course: &Course, field: &FlowField, audit: &Audit) -> RgbaImage 
     panel.ground(canvas, course, |point| if field.sample(point).is_wet() { WET } else { DRY });
     let count = (size * scale / ARROW_SPACING).as_uvec2().max(thalweg::glam::UVec2::ONE);
     for point in (0..count.element_product()).map(|index| {
-        (vec2((index % count.x) as f32, (index / count.x) as f32) + 0.5) * size / count.as_vec2()
+        origin + (vec2((index % count.x) as f32, (index / count.x) as f32) + 0.5) * size / count.as_vec2()
     }) {
         let (direction, speed) = field.sample(point).velocity.normalize_and_length();
         if speed >= course.settings().min_speed && course.walkable().values()[field.grid().nearest(point)] {
@@ -222,7 +218,11 @@ pub fn of_walks(course: &Course, field: &FlowField, pairs: &[[Vec<Step>; 2]]) ->
                     f32::from(std::mem::replace(&mut latest[texel], run) != run) / pairs.len() as f32;
             }
         }
-        let panel = Panel { corner: vec2(16.0 + (WIDTH / 2.0 - 8.0) * group as f32, 40.0), scale };
+        let panel = Panel {
+            corner: vec2(16.0 + (WIDTH / 2.0 - 8.0) * group as f32, 40.0),
+            scale,
+            origin: grid.origin(),
+        };
         canvas.text(title, panel.corner - Vec2::Y * 28.0, 0.0, BLACK);
         panel.ground(canvas, course, |point| heat(shares.sample(point)));
         panel.waypoints(canvas, course);

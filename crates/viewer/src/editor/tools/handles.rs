@@ -1,10 +1,12 @@
 //! Handles: the dots that stand for items of the scene file, so that the mouse can move and delete them.
 
-use thalweg::flow::{Area, Guide};
+use thalweg::Simulation;
+use thalweg::flow::Area;
 use thalweg::glam::{Vec2, Vec3};
 use thalweg::scene::Flow;
-use thalweg::{Level, Simulation};
+use thalweg::scene::internal::LevelExt;
 
+use super::liquid::{EditedLiquid, guides};
 use crate::editor::picking::{CursorRay, on_water};
 use crate::editor::scene_file::SceneFile;
 
@@ -27,41 +29,51 @@ pub struct Handle {
     item: String,
     pub setting: String,
     pub value: HandleValue,
-}
-
-pub fn guides(level: &Level) -> &[Guide] {
-    if let Flow::Steered(steered) = level.flow() { &steered.guides } else { &[] }
+    /// The liquid whose bounds it is dragged within.
+    pub liquid: EditedLiquid,
 }
 
 /// Every handle in the level. Props have none here, because `pick` finds them with a ray cast.
 pub fn all(simulation: &Simulation) -> Vec<Handle> {
+    (0..simulation.level().liquids().len()).flat_map(|liquid| of_liquid(simulation, liquid)).collect()
+}
+
+fn of_liquid(simulation: &Simulation, index: usize) -> Vec<Handle> {
     let (level, mut found) = (simulation.level(), Vec::new());
+    let (own, liquid) = (&level.liquids()[index], EditedLiquid::new(level, index));
     let mut add = |label, point: Vec2, item: String, setting: String, value| {
-        found.push(Handle { label, position: on_water(simulation, point), item, setting, value })
+        found.push(Handle {
+            label,
+            position: on_water(simulation, point),
+            item,
+            setting,
+            value,
+            liquid: liquid.clone(),
+        })
     };
-    for (index, guide) in guides(level).iter().enumerate() {
+    for (index, guide) in guides(own).iter().enumerate() {
         for (place, &point) in guide.points.iter().enumerate() {
-            let whole = format!("water.flow.guides[{index}]");
+            let whole = liquid.path(&format!("guides[{index}]"));
             let setting = format!("{whole}.points[{place}]");
             let item = if guide.points.len() > 2 { setting.clone() } else { whole };
             add("", point, item, setting, HandleValue::Point);
         }
     }
-    let (inflows, outflows) = level.flow().ports();
+    let (inflows, outflows) = own.flow.ports();
     let mut areas = vec![
         ("inflow", "inflows", Vec::from_iter(inflows.iter().map(|port| port.area))),
         ("outflow", "outflows", outflows.iter().map(|port| port.area).collect()),
     ];
-    if let Flow::Steered(steered) = level.flow() {
+    if let Flow::Steered(steered) = &own.flow {
         areas.push(("calm", "calms", steered.calms.iter().map(|calm| calm.area).collect()));
         for (index, vortex) in steered.vortices.iter().enumerate() {
-            let item = format!("water.flow.vortices[{index}]");
+            let item = liquid.path(&format!("vortices[{index}]"));
             add("eddy", vortex.at, item.clone(), format!("{item}.at"), HandleValue::Point);
         }
     }
     for (label, list, areas) in areas {
         for (index, area) in areas.into_iter().enumerate() {
-            let ((min, max), item) = (area.bounds(level.grid()), format!("water.flow.{list}[{index}]"));
+            let ((min, max), item) = (area.bounds(liquid.grid), liquid.path(&format!("{list}[{index}]")));
             add(label, min.midpoint(max), item.clone(), format!("{item}.area"), HandleValue::Area(area));
         }
     }
@@ -79,7 +91,9 @@ pub fn pick(simulation: &Simulation, ray: CursorRay) -> Option<Handle> {
     dot.or_else(|| {
         let entity = simulation.cast_ray(ray.projection.eye, ray.direction)?.entity?;
         let position = simulation.world.get::<&thalweg::ecs::Pose>(entity).ok()?.position;
-        let index = simulation.level().scene().props.iter().position(|prop| prop.at == position)?;
+        // A position may have been rounded on its way to the level's corner and back.
+        let index =
+            simulation.level().scene().props.iter().position(|prop| prop.at.abs_diff_eq(position, 1e-3))?;
         let item = format!("props[{index}]");
         Some(Handle {
             label: "prop",
@@ -87,6 +101,7 @@ pub fn pick(simulation: &Simulation, ray: CursorRay) -> Option<Handle> {
             setting: format!("{item}.at"),
             item,
             value: HandleValue::Position,
+            liquid: EditedLiquid::new(simulation.level(), 0),
         })
     })
 }

@@ -5,6 +5,7 @@
 
 pub mod handles;
 mod interactions;
+pub mod liquid;
 mod list;
 mod scene_edits;
 mod walk;
@@ -13,6 +14,7 @@ use egui::{Color32, Stroke};
 use thalweg::Simulation;
 use thalweg::glam::{Vec2, Vec3Swizzles};
 use thalweg::hecs::Entity;
+use thalweg::scene::internal::LevelExt;
 
 use self::interactions::Interaction;
 use self::list::BrushSettings;
@@ -119,9 +121,8 @@ impl Toolbox {
             line(&painter, projection, ring, Stroke::new(1.5, Color32::WHITE));
         }
         if self.tool.edits_scene() {
-            for points in
-                handles::guides(simulation.level()).iter().map(|guide| &guide.points).chain([&self.guide])
-            {
+            let guides = simulation.level().liquids().iter().flat_map(liquid::guides);
+            for points in guides.map(|guide| &guide.points).chain([&self.guide]) {
                 let points = points.iter().map(|&point| on_water(simulation, point));
                 line(&painter, projection, points, Stroke::new(1.5, Color32::YELLOW));
             }

@@ -4,36 +4,37 @@ use thalweg::Simulation;
 use thalweg::flow::{Area, Guide};
 use thalweg::glam::{Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg::scene::Flow;
-use thalweg::scene::internal::ToRon;
+use thalweg::scene::internal::{LevelExt, ToRon};
 
 use super::handles::{Handle, HandleValue, pick};
+use super::liquid::EditedLiquid;
 use super::list::{BrushSettings, Tool};
 use crate::editor::picking::CursorRay;
 use crate::editor::scene_file::SceneFile;
 
-const NOT_STEERED: &str = "only Steered water can be brushed: change `water.flow` in the file";
+const NOT_STEERED: &str = "only Steered water can be brushed: change this liquid's `flow` in the file";
 const NO_PORTS: &str = "only Steered and Hydraulic water have inflows and outflows";
 
-/// The state of a tool while it is being dragged.
+/// The state of a tool while it is being dragged. It keeps to the liquid in which it began.
 pub enum Gesture {
     /// The guide's points so far, and the water's height.
-    Comb(Vec<Vec2>, f32),
-    Calm(Vec<Vec2>),
+    Comb(EditedLiquid, Vec<Vec2>, f32),
+    Calm(EditedLiquid, Vec<Vec2>),
     /// The eddy's centre and speed.
-    Swirl(Vec3, f32),
+    Swirl(EditedLiquid, Vec3, f32),
     /// The handle, and the point where the drag began.
     Move(Handle, Vec3),
 }
 
-fn add_vortex(file: &mut SceneFile, at: Vec2, radius: f32, speed: f32) {
+fn add_vortex(file: &mut SceneFile, liquid: &EditedLiquid, at: Vec2, radius: f32, speed: f32) {
     let vortex = format!("(at: {}, radius: {}, speed: {})", at.to_ron(), radius.to_ron(), speed.to_ron());
-    file.edit(|document| document.push("water.flow.vortices", &vortex));
+    file.edit(|document| document.push(&liquid.path("vortices"), &vortex));
 }
 
-fn add_calms(file: &mut SceneFile, points: &[Vec2], radius: f32) {
+fn add_calms(file: &mut SceneFile, liquid: &EditedLiquid, points: &[Vec2], radius: f32) {
     file.edit(|document| {
         points.iter().for_each(|&at| {
-            document.push("water.flow.calms", &format!("(area: {})", Area::Circle { at, radius }.to_ron()))
+            document.push(&liquid.path("calms"), &format!("(area: {})", Area::Circle { at, radius }.to_ron()))
         })
     });
 }
@@ -58,7 +59,9 @@ pub fn press(
     let hit = ray.hit.ok_or("that is outside the level")?;
     let (point, bed) = (hit.xz(), simulation.base_field().sample(hit.xz()).bed());
     let port = Area::Circle { at: point, radius: brush.radius.min(1.0) }.to_ron();
-    match (tool, level.flow()) {
+    let liquid_at = |point: Vec2| simulation.base_field().liquid_at(point);
+    let liquid = EditedLiquid::new(level, liquid_at(point));
+    match (tool, &level.liquids()[liquid.index].flow) {
         (Tool::Prop, _) => {
             let size = if shift {
                 vec3(2.0 * brush.radius, 2.0 * (hit.y - bed) + 2.0, 0.4)
@@ -74,35 +77,40 @@ pub fn press(
             file.edit(|document| document.push("props", &prop));
         }
         (Tool::Inflow, Flow::Steered(_) | Flow::Hydraulic(_)) => file.edit(|document| {
-            document
-                .push("water.flow.inflows", &format!("(area: {port}, discharge: {})", brush.speed.to_ron()))
+            document.push(
+                &liquid.path("inflows"),
+                &format!("(area: {port}, discharge: {})", brush.speed.to_ron()),
+            )
         }),
         (Tool::Outflow, Flow::Steered(_) | Flow::Hydraulic(_)) => {
-            file.edit(|document| document.push("water.flow.outflows", &format!("(area: {port})")))
+            file.edit(|document| document.push(&liquid.path("outflows"), &format!("(area: {port})")))
         }
         (Tool::Inflow | Tool::Outflow, _) => return Err(NO_PORTS),
-        (Tool::Comb, Flow::Steered(steered)) => return Ok(Some(Gesture::Comb(vec![point], steered.level))),
+        (Tool::Comb, Flow::Steered(steered)) => {
+            return Ok(Some(Gesture::Comb(liquid, vec![point], steered.level)));
+        }
         (Tool::Calm, Flow::Steered(_)) => {
-            add_calms(file, &[point], brush.radius);
-            return Ok(Some(Gesture::Calm(vec![point])));
+            add_calms(file, &liquid, &[point], brush.radius);
+            return Ok(Some(Gesture::Calm(liquid, vec![point])));
         }
         (Tool::Swirl, Flow::Steered(_)) => {
             let speed = if shift { -brush.speed } else { brush.speed };
-            add_vortex(file, point, brush.radius, speed);
-            return Ok(Some(Gesture::Swirl(hit, speed)));
+            add_vortex(file, &liquid, point, brush.radius, speed);
+            return Ok(Some(Gesture::Swirl(liquid, hit, speed)));
         }
         (Tool::Guide, Flow::Steered(_)) => {
+            clicked.retain(|&earlier| liquid_at(earlier) == liquid.index);
             // Extend the last guide only if these clicks made it; an undo may have removed that one.
-            let list = |document: &thalweg::scene::internal::Document| document.count("water.flow.guides");
+            let list = |document: &thalweg::scene::internal::Document| document.count(&liquid.path("guides"));
             let written =
                 |points: &[Vec2]| Guide::new(points.to_vec(), 2.0 * brush.radius, brush.speed).to_ron();
             let before = written(clicked);
             clicked.push(point);
             file.edit(|document| {
-                let last = format!("water.flow.guides[{}]", list(document).saturating_sub(1));
+                let last = liquid.path(&format!("guides[{}]", list(document).saturating_sub(1)));
                 match document.get(&last) {
                     Some(text) if text == before => document.set(&last, &written(clicked)),
-                    _ if clicked.len() > 1 => document.push("water.flow.guides", &written(clicked)),
+                    _ if clicked.len() > 1 => document.push(&liquid.path("guides"), &written(clicked)),
                     _ => {}
                 }
             });
@@ -120,31 +128,32 @@ impl Gesture {
         ray: CursorRay,
         brush: BrushSettings,
     ) {
-        let size = simulation.level().grid().size();
-        let on_plane = |height: f32| ray.at_height(height).map(|point| point.xz().clamp(Vec2::ZERO, size));
+        let on_plane =
+            |liquid: &EditedLiquid, height: f32| ray.at_height(height).map(|point| liquid.clamp(point.xz()));
         match self {
-            Self::Comb(points, height) => {
-                let Some(to) =
-                    on_plane(*height).filter(|to| to.distance(points[points.len() - 1]) > 0.2 * brush.radius)
+            Self::Comb(liquid, points, height) => {
+                let Some(to) = on_plane(liquid, *height)
+                    .filter(|to| to.distance(points[points.len() - 1]) > 0.2 * brush.radius)
                 else {
                     return;
                 };
                 let guide = Guide::new([&points[..], &[to]].concat(), 2.0 * brush.radius, brush.speed);
-                file.edit(|document| document.push("water.flow.guides", &guide.to_ron()));
+                file.edit(|document| document.push(&liquid.path("guides"), &guide.to_ron()));
                 points.extend((to.distance(points[points.len() - 1]) > 1.3 * brush.radius).then_some(to));
             }
-            Self::Calm(points) => {
+            Self::Calm(liquid, points) => {
                 let Some(to) = ray.hit.map(Vec3Swizzles::xz) else { return };
                 while let Some(last) = points.last().filter(|last| last.distance(to) > 1.2 * brush.radius) {
                     points.push(last.move_towards(to, 1.2 * brush.radius));
                 }
-                add_calms(file, points, brush.radius);
+                let is_own = |point: &Vec2| simulation.base_field().liquid_at(*point) == liquid.index;
+                add_calms(file, liquid, &Vec::from_iter(points.iter().copied().filter(is_own)), brush.radius);
             }
-            Self::Swirl(centre, speed) => {
-                let radius = on_plane(centre.y)
+            Self::Swirl(liquid, centre, speed) => {
+                let radius = on_plane(liquid, centre.y)
                     .map(|to| to.distance(centre.xz()))
                     .filter(|radius| *radius > 0.3 * brush.radius);
-                add_vortex(file, centre.xz(), radius.unwrap_or(brush.radius), *speed);
+                add_vortex(file, liquid, centre.xz(), radius.unwrap_or(brush.radius), *speed);
             }
             Self::Move(handle, held) => {
                 let Some(to) =
@@ -152,7 +161,7 @@ impl Gesture {
                 else {
                     return;
                 };
-                let at = to.xz().clamp(Vec2::ZERO, size);
+                let at = handle.liquid.clamp(to.xz());
                 let text = match handle.value {
                     HandleValue::Position => to.to_ron(),
                     HandleValue::Point => at.to_ron(),

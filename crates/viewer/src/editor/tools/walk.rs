@@ -28,7 +28,8 @@ pub fn update(
             let level = simulation.level();
             let under_eye =
                 Some(camera.eye.xz()).filter(|point| camera.is_flying && level.grid().contains(*point));
-            let point = under_eye.or(ray.hit.map(Vec3Swizzles::xz)).unwrap_or(level.grid().size() / 2.0);
+            let middle = level.grid().origin() + level.grid().size() / 2.0;
+            let point = under_eye.or(ray.hit.map(Vec3Swizzles::xz)).unwrap_or(middle);
             let wader = simulation
                 .spawn_wader(Wader::default(), point.extend(level.bed().sample(point) + 0.1).xzy())
                 .ok()?;
