@@ -4,8 +4,9 @@ macro_rules! scenes {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!($name, ".ron")))),*] };
 }
 
-static SCENES: &[(&str, &str)] =
-    scenes!("blood", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp", "tissue");
+static SCENES: &[(&str, &str)] = scenes!(
+    "blood", "forge", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp", "tissue"
+);
 
 /// The names of the built-in scenes.
 pub fn names() -> impl Iterator<Item = &'static str> {

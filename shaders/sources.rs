@@ -32,8 +32,8 @@ impl Default for Sources {
             ),
             shared: sources!("shared":
                 "background", "blob", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid",
-                "mask", "mask_material", "materials", "motion", "object", "particle", "patches", "random", "sprite_params",
-                "sprites", "surface",
+                "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "particle", "patches",
+                "random", "rims", "sprite_params", "sprites", "surface",
             ),
         }
     }

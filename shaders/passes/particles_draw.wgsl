@@ -7,8 +7,10 @@ import package::background::solid_distance;
 import package::flow::{floor_at, flow_sample, flow_texel};
 import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky_visibility, sun_visibility};
+import package::liquid_optics::optics_of_liquid;
 import package::particle::{Particle, TICKS_PER_SECOND, is_afloat, position_of, slot_after};
 import package::random::{hash, unit_float};
+import package::rims::liquid_at;
 import package::sprite_params::{ORDER, list_start, sprite_params};
 import package::sprites::{SpriteInput, shade_sprite};
 
@@ -123,7 +125,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let beyond = saturate(select(submersion, -submersion, frame.submerged > 0.0) / softness + 1.0);
     let grazing = 1.0 - abs(view.y);
     let path = (max(submersion, 0.0) + softness) * (0.5 + 0.5 * inverseSqrt(0.44 + 0.56 * view.y * view.y)) * (1.0 - frame.submerged);
-    let passed = mix(vec3f(1.0), exp(-sprite_params.absorption * path) * (1.0 - pow(grazing, 5.0)), beyond);
+    let passed = mix(vec3f(1.0), exp(-optics_of_liquid[liquid_at(position.xz)].absorption.rgb * path) * (1.0 - pow(grazing, 5.0)), beyond);
     let fraction = max(max(passed.r, passed.g), max(passed.b, 1e-6));
 
     let covers = f32(sprite_params.is_additive == 0u);

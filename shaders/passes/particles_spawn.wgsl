@@ -2,10 +2,11 @@
 //
 // A particle's random numbers depend only on the seed and its number, so a run is repeatable.
 
-import package::flow::{floor_at, flow_texel};
+import package::flow::floor_at;
 import package::motion::{emission, integrate, particles};
 import package::particle::{DEAD, Particle, TICKS_PER_SECOND, slot_after};
 import package::random::{hash, unit_float};
+import package::rims::unmixed_flow;
 
 // Particles that are born evenly in time, or all at once.
 struct SpawnBatch {
@@ -49,7 +50,7 @@ fn in_area() -> vec2f {
     for (var attempt = 0u; attempt < emission.attempts; attempt++) {
         let fraction = select(vec2f(next_random(), next_random()), 0.5 + 0.5 * in_disc(), emission.is_round != 0u);
         let point = mix(emission.area_min, emission.area_max, fraction);
-        if emission.needs_water == 0u || flow_texel(point).z > 0.02 {
+        if emission.needs_water == 0u || unmixed_flow(point).z > 0.02 {
             return point;
         }
     }
@@ -77,14 +78,14 @@ fn compute(@builtin(global_invocation_id) id: vec3u) {
     var velocity = batch.velocity + batch.vigour * (emission.launch + emission.spread * vec3f(outward.x, 2.0 * next_random() - 1.0, outward.y));
     if batch.radius < 0.0 {
         let point = in_area();
-        let local_flow = flow_texel(point).xy * emission.flow_coupling;
+        let local_flow = unmixed_flow(point).xy * emission.flow_coupling;
         position = vec3f(point.x, floor_at(point), point.y);
         velocity += vec3f(local_flow.x, 0.0, local_flow.y);
     }
     let spawn_tick = spawns.now - u32(age * TICKS_PER_SECOND + 0.5);
     var particle = Particle(vec4f(position.xz, velocity.xz), position.y + emission.height, velocity.y, spawn_tick, hash(bits) & ~1u);
     @if(AFLOAT) {
-        particle = Particle(vec4f(position.xz, flow_texel(position.xz).xy), emission.submersion * next_random(), 0.0, spawn_tick, particle.random_bits | 1u);
+        particle = Particle(vec4f(position.xz, unmixed_flow(position.xz).xy), emission.submersion * next_random(), 0.0, spawn_tick, particle.random_bits | 1u);
     }
     // The epsilon keeps rounding error from losing a whole step.
     let steps = u32(age / emission.step_seconds + 1e-3);

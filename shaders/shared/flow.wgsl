@@ -4,12 +4,17 @@ struct Field {
     // Metres along x and z.
     size: vec2f,
     texels: vec2f,
+    // The North-West corner. For your own shaders it is in the world. Thalweg's passes measure from the level's corner.
+    origin: vec2f,
+    // More than `size` if this is the field of one liquid among several.
+    level_size: vec2f,
 }
 
 @group(0) @binding(0) var<uniform> field: Field;
 // Velocity x and z, depth, and foam; foam is -1 where no water is to be drawn.
 @group(0) @binding(1) var flow_map: texture_2d<f32>;
-// The surface height, extrapolated over dry ground; and the depth, or minus the distance to water.
+// The surface height, extrapolated over dry ground; and the depth, or minus the distance to water. With several
+// liquids, also whose area it is, and which glows brightest there.
 @group(0) @binding(2) var surface_map: texture_2d<f32>;
 @group(0) @binding(3) var clamping: sampler;
 // The strain rate, per second; the slope of wakes along x and z; and the height of dry ground above the surface in
@@ -23,42 +28,63 @@ struct WaterSample {
     surface: f32,
 }
 
-// One filtered fetch, for shading.
+fn field_uv(point: vec2f) -> vec2f {
+    return (point - field.origin) / field.size;
+}
+
+fn nearest_texel(point: vec2f) -> vec2i {
+    return vec2i(clamp(field_uv(point) * field.texels, vec2f(0.0), field.texels - 1.0));
+}
+
+fn is_on_field(point: vec2f) -> bool {
+    return all(point >= field.origin) && all(point <= field.origin + field.size);
+}
+
+// One filtered fetch, for shading. Within half a texel of a rim, it blends two liquids.
 fn flow_texel(point: vec2f) -> vec4f {
-    return textureSampleLevel(flow_map, clamping, point / field.size, 0.0);
+    return textureSampleLevel(flow_map, clamping, field_uv(point), 0.0);
 }
 
 // The water at any point (x, z). Off the grid it is dry.
 fn flow_sample(point: vec2f) -> WaterSample {
-    if !(all(point >= vec2f(0.0)) && all(point <= field.size)) {
+    if !is_on_field(point) {
         return WaterSample(vec2f(0.0), 0.0, 0.0);
     }
     // Interpolated by hand: 32-bit textures cannot be filtered everywhere, and dry texels must not count.
-    let place = clamp(point / field.size * field.texels - 0.5, vec2f(0.0), field.texels - 1.0);
+    let place = clamp(field_uv(point) * field.texels - 0.5, vec2f(0.0), field.texels - 1.0);
     let near = vec2i(place);
     let far = min(near + 1, vec2i(field.texels) - 1);
     let share = place - vec2f(near);
-    let a = textureLoad(surface_map, near, 0).xy;
-    let b = textureLoad(surface_map, vec2i(far.x, near.y), 0).xy;
-    let c = textureLoad(surface_map, vec2i(near.x, far.y), 0).xy;
-    let d = textureLoad(surface_map, far, 0).xy;
-    let weights = vec4f(1.0 - share.x, share.x, 1.0 - share.x, share.x) * vec4f(vec2f(1.0 - share.y), vec2f(share.y));
+    let a = textureLoad(surface_map, near, 0).xyz;
+    let b = textureLoad(surface_map, vec2i(far.x, near.y), 0).xyz;
+    let c = textureLoad(surface_map, vec2i(near.x, far.y), 0).xyz;
+    let d = textureLoad(surface_map, far, 0).xyz;
+    var weights = vec4f(1.0 - share.x, share.x, 1.0 - share.x, share.x) * vec4f(vec2f(1.0 - share.y), vec2f(share.y));
+    // A corner in another liquid gives its weight to the nearest one.
+    let side = step(vec2f(0.5), share);
+    let is_nearest = vec4f(1.0 - side.x, side.x, 1.0 - side.x, side.x) * vec4f(vec2f(1.0 - side.y), vec2f(side.y));
+    let liquids = vec4f(a.z, b.z, c.z, d.z);
+    let foreign = select(vec4f(0.0), weights, liquids != vec4f(dot(liquids, is_nearest)));
+    weights += is_nearest * dot(foreign, vec4f(1.0)) - foreign;
+    var velocity = flow_texel(point).xy;
+    if any(foreign > vec4f(0.0)) {
+        velocity = textureLoad(flow_map, near, 0).xy * weights.x + textureLoad(flow_map, vec2i(far.x, near.y), 0).xy * weights.y
+            + textureLoad(flow_map, vec2i(near.x, far.y), 0).xy * weights.z + textureLoad(flow_map, far, 0).xy * weights.w;
+    }
     let depths = max(vec4f(a.y, b.y, c.y, d.y), vec4f(0.0));
     let counted = weights * (sign(depths) + 1e-9);
     let rise = dot(vec4f(a.x, b.x, c.x, d.x) - a.x, counted) / dot(counted, vec4f(1.0));
-    return WaterSample(flow_texel(point).xy, dot(depths, weights), a.x + rise);
+    return WaterSample(velocity, dot(depths, weights), a.x + rise);
 }
 
 // The level of the water nearest `point`, and the metres to it: one load, for vertices.
 fn nearby_water(point: vec2f) -> vec2f {
-    let texel = clamp(point / field.size * field.texels, vec2f(0.0), field.texels - 1.0);
-    let water = textureLoad(surface_map, vec2i(texel), 0).xy;
+    let water = textureLoad(surface_map, nearest_texel(point), 0).xy;
     return vec2f(water.x, max(-water.y, 0.0));
 }
 
 // The top of the water or, where there is none, of the ground. Off the grid it is far below.
 fn floor_at(point: vec2f) -> f32 {
-    let bank = textureSampleLevel(churn_map, clamping, point / field.size, 0.0).w;
-    let is_on_grid = all(point >= vec2f(0.0)) && all(point <= field.size);
-    return select(-1e6, nearby_water(point).x + bank, is_on_grid);
+    let bank = textureSampleLevel(churn_map, clamping, field_uv(point), 0.0).w;
+    return select(-1e6, nearby_water(point).x + bank, is_on_field(point));
 }

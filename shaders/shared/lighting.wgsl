@@ -4,6 +4,7 @@
 
 import package::flow::{clamping, field};
 import package::frame::{frame, noise_at};
+import package::liquid_optics::{brightest_glow, glow_falloff};
 
 // Sky visibility at the floor, the floor's height, and the height above it at which occlusion ends.
 @group(1) @binding(4) var ambient_occlusion_map: texture_2d<f32>;
@@ -50,7 +51,7 @@ fn ambient(normal: vec3f) -> vec3f {
 // From 0 to 1: how much of the sky's light gets past roofs, walls and trees.
 fn sky_visibility(position: vec3f, normal: vec3f) -> f32 {
     let point = position + 0.3 * normal;
-    let occlusion = textureSampleLevel(ambient_occlusion_map, clamping, point.xz / field.size, 0.0);
+    let occlusion = textureSampleLevel(ambient_occlusion_map, clamping, point.xz / field.level_size, 0.0);
     let rise = (point.y - frame.base_height - occlusion.y) / occlusion.z * saturate(1.0 + normal.y);
     return mix(occlusion.x, 1.0, saturate(rise) * saturate(rise));
 }
@@ -96,7 +97,9 @@ fn apply_wetness(material: SurfaceMaterial, above: f32) -> SurfaceMaterial {
 fn shade(material: SurfaceMaterial, position: vec3f, geometric_normal: vec3f, view: vec3f, from_liquid: f32) -> vec3f {
     let sun = sun_visibility(position, geometric_normal);
     let direct = frame.sun_colour * (sun * saturate(dot(material.normal, frame.sun_direction)));
-    let glow = frame.glow * ((1.0 - 0.7 * material.normal.y) / (1.0 + 0.9 * from_liquid * from_liquid));
+    var glow = frame.glow * glow_falloff(from_liquid * from_liquid);
+    @if(RIMS) { glow = brightest_glow(position); }
+    glow *= 1.0 - 0.7 * material.normal.y;
     let diffuse = direct + ambient(material.normal) * sky_visibility(position, geometric_normal) + glow;
     return material.albedo * diffuse + (0.025 * sun) * sun_specular(material.normal, view, material.roughness);
 }

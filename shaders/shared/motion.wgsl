@@ -3,6 +3,7 @@
 import package::flow::{field, floor_at, flow_texel};
 import package::particle::{DEAD, Particle, is_afloat, is_dead};
 import package::random::unit_float;
+import package::rims::{is_across_rim, unmixed_flow};
 
 struct Emission {
     // The launch velocity, and the largest random velocity added to it.
@@ -42,12 +43,14 @@ const SMOKE_DRAG = 1.5;
 const MAX_STEP_HEIGHT = 0.4;
 
 // The midpoint rule, using the previous step's velocity to find the midpoint: second order with one fetch. Forward Euler
-// would spiral out of every eddy.
+// would spiral out of every eddy. A particle dies at a rim, as it does at the level's edge.
 fn advect(xz_state: vec4f, seconds: f32) -> vec4f {
-    let water = flow_texel(xz_state.xy + 0.5 * seconds * xz_state.zw);
+    let midpoint = xz_state.xy + 0.5 * seconds * xz_state.zw;
+    let water = unmixed_flow(midpoint);
     let next = xz_state.xy + seconds * water.xy;
     let inside = min(next, field.size - next);
-    return select(DEAD, vec4f(next, water.xy), min(min(inside.x, inside.y), water.z - MIN_DEPTH) >= 0.0);
+    let has_crossed = is_across_rim(xz_state.xy, midpoint) || is_across_rim(xz_state.xy, next);
+    return select(DEAD, vec4f(next, water.xy), min(min(inside.x, inside.y), water.z - MIN_DEPTH) >= 0.0 && !has_crossed);
 }
 
 fn velocity_of(particle: Particle) -> vec3f {

@@ -7,7 +7,7 @@ import package::flow::field;
 import package::frame::frame;
 
 struct PatchInput {
-    // Column and row in the patch, and a nonzero value at the bottom of a skirt.
+    // Column and row in the patch, and a nonzero value at the bottom of a skirt. The last is for `rim_vertex`.
     @location(0) corner: vec4u,
     // The patch's first lattice point, its step, and the distance at which it has fully coarsened.
     @location(1) tile: vec4f,
@@ -23,7 +23,7 @@ struct PatchVertex {
 
 // Lattice point 0 is the edge and point n is the centre of texel n - 1.
 fn lattice_point(lattice: vec2f, texels: vec2f) -> vec2f {
-    return saturate((lattice - 0.5) / texels) * field.size;
+    return saturate((lattice - 0.5) / texels) * field.size + field.origin;
 }
 
 fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {

@@ -5,9 +5,6 @@ struct SpriteParams {
     colours: array<vec4f, 25>,
     // In w, the width at those ages. In xyz, the emitted light at evenly spaced values of heat.
     ramp_and_sizes: array<vec4f, 25>,
-    // The water's, per metre.
-    absorption: vec3f,
-    life: f32,
     // The middle of the system, and the radius around a particle that its sprite stays within.
     centre: vec3f,
     bounding_radius: f32,
@@ -35,7 +32,8 @@ struct SpriteParams {
     now: u32,
     // The image's width and height, divided by the larger of the two.
     aspect: vec2f,
-    padding: vec2f,
+    life: f32,
+    padding: f32,
 }
 
 @group(2) @binding(0) var<uniform> sprite_params: SpriteParams;

@@ -1,11 +1,13 @@
 // The water's surface: its mesh, and the ripples and colour that flow over it.
 //
 // Features: LOW has one frequency and one period; SCROLL ignores the field; DENSITY reads a mask; STAINED has a stain.
+// With RIMS, the field is that of one liquid among several.
 
-import package::flow::{churn_map, clamping, field, flow_texel, surface_map};
+import package::flow::{churn_map, clamping, field, field_uv, flow_sample, flow_texel, surface_map};
 import package::flowing::{Layers, balanced, bracket, flow_layers};
 import package::frame::{frame, pixel_size_at, repeat_sampler};
 import package::patches::{PatchInput, patch_vertex};
+import package::rims::{clamp_to_field, is_across_rim, liquid_at};
 
 // The settings are those of `Look` in thalweg-scene, with colours in linear light.
 struct Look {
@@ -72,6 +74,8 @@ const FINE = 0.31;
 const DIRECTIONS = 12.0;
 // A mip bias. Water is mostly seen at a slant, where plain mipmapping blurs it far too soon.
 const MIP_BIAS = -0.5;
+// Metres by which a wall reaches under the liquid beyond it, whose waves would otherwise open a gap.
+const WALL_FOOTING = 0.1;
 
 struct SurfaceVertex {
     @builtin(position) clip: vec4f,
@@ -101,7 +105,7 @@ fn phase_uv(point: vec2f) -> vec2f {
 
 fn local_flow_from(point: vec2f, water: vec4f, noise: f32) -> LocalFlow {
     var churn = vec4f(0.0);
-    @if(!LOW) { churn = textureSampleLevel(churn_map, clamping, point / field.size, 0.0); }
+    @if(!LOW) { churn = textureSampleLevel(churn_map, clamping, field_uv(point), 0.0); }
     let halvings = min(log2(max(churn.x * look.ripple_period / MAX_STRETCH, 1.0)), 3.0) * look.adaptive_period;
     let cover = saturate(2.0 * water.w + 1.0);
     return LocalFlow(point, water.xy, water.z, saturate(water.w * look.foam), cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz);
@@ -109,12 +113,16 @@ fn local_flow_from(point: vec2f, water: vec4f, noise: f32) -> LocalFlow {
 
 fn local_flow_at(surface: SurfaceVertex) -> LocalFlow {
     let point = surface.position.xz;
-    @if(SCROLL) {
-        return LocalFlow(point, vec2f(0.0), max(surface.side_depth_offset.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0));
-    }
+    var local_flow = LocalFlow(point, vec2f(0.0), max(surface.side_depth_offset.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0));
     @if(!SCROLL) {
-        return local_flow_from(point, flow_texel(point), textureSample(phase_map, repeat_sampler, phase_uv(point)).x);
+        local_flow = local_flow_from(point, flow_texel(point), textureSample(phase_map, repeat_sampler, phase_uv(point)).x);
     }
+    @if(RIMS) {
+        let is_inside = f32(liquid_at(point) == 0u);
+        local_flow.cover *= is_inside;
+        local_flow.depth *= is_inside;
+    }
+    return local_flow;
 }
 
 fn relative_speed(local_flow: LocalFlow) -> f32 {
@@ -208,7 +216,7 @@ fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     var scum = look.scum_mean + first * weights.x + second * weights.y;
     var amount = look.scum * (1.0 - look.scum_clearing * relative_speed(local_flow));
     @if(DENSITY) {
-        amount *= textureSampleLevel(density_map, clamping, local_flow.point / field.size, 0.0).x;
+        amount *= textureSampleLevel(density_map, clamping, field_uv(local_flow.point), 0.0).x;
     }
     scum.a = (scum.a + amount - 0.5) * saturate(6.0 * amount);
     return saturate(scum);
@@ -218,7 +226,9 @@ fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
 fn stain_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     @if(!STAINED) { return vec4f(0.0); }
     @if(STAINED) {
-        let stain = textureSampleLevel(stain_map, clamping, (local_flow.point - local_flow.velocity * look.stain_lag + 0.9 * slope) / field.size, 0.0);
+        let shifted = local_flow.point - local_flow.velocity * look.stain_lag + 0.9 * slope;
+        let point = select(shifted, local_flow.point, is_across_rim(shifted, local_flow.point));
+        let stain = textureSampleLevel(stain_map, clamping, point / field.level_size, 0.0);
         return vec4f(stain.rgb / max(stain.a, 1e-4), 1.0 - exp(-4.0 * stain.a));
     }
 }
@@ -236,7 +246,28 @@ fn displacement_at(position: vec3f) -> f32 {
     return dot(heights - 0.5, layers.weights) * (5.0 * look.wave_height * strength);
 }
 
+// A corner of the wall that closes one texel's side along a rim. `tile` holds the wall's middle, 1 if it runs along x,
+// and the height of its foot.
+fn rim_vertex(input: PatchInput) -> SurfaceVertex {
+    let along = vec2f(input.tile.z, 1.0 - input.tile.z) * field.size / field.texels;
+    let point = clamp_to_field(input.tile.xy + along * (f32(input.corner.x) - 0.5));
+    let water = flow_sample(point);
+    var position = vec3f(point.x, water.surface, point.y);
+    var wave_offset = 0.0;
+    var foot = input.tile.w;
+    @if(!LOW) {
+        wave_offset = displacement_at(position);
+        foot -= WALL_FOOTING;
+    }
+    position.y += wave_offset;
+    position.y = select(position.y, min(foot, position.y), input.corner.z != 0u);
+    return SurfaceVertex(frame.clip_from_world * vec4f(position, 1.0), position, vec3f(1.0, water.depth, wave_offset));
+}
+
 fn surface_vertex(input: PatchInput) -> SurfaceVertex {
+    @if(RIMS) if input.corner.w != 0u {
+        return rim_vertex(input);
+    }
     let vertex = patch_vertex(input, surface_map);
     var position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
     var wave_offset = 0.0;

@@ -18,7 +18,9 @@ pub fn bake(level: &Level, datum: f32) -> Map<Vec4> {
     let flow = level.grid();
     let shrink = (MAX_TEXELS / flow.texel_count() as f32).sqrt().min(1.0);
     let fewer = |count: usize| ((count as f32 * shrink) as usize).max(1);
-    let grid = Grid::new(fewer(flow.columns()), fewer(flow.rows()), flow.size()).unwrap_or(flow);
+    let grid = Grid::new(fewer(flow.columns()), fewer(flow.rows()), flow.size())
+        .unwrap_or(flow)
+        .moved_to(flow.origin());
     let (floor, tops) = (level.base().resampled(grid), level.skyline(grid));
 
     // Each texel is (coverage, coverage × occluder height).

@@ -168,8 +168,9 @@ impl PatchMesh {
                 continue;
             };
             let lattice = |patch: UVec2| (patch * (SIDE << level)).as_vec2();
-            let [min, max] = [patch, patch + 1]
-                .map(|corner| ((lattice(corner) - 0.5) * grid.texel_size()).clamp(Vec2::ZERO, grid.size()));
+            let [min, max] = [patch, patch + 1].map(|corner| {
+                ((lattice(corner) - 0.5) * grid.texel_size()).clamp(Vec2::ZERO, grid.size()) + grid.origin()
+            });
             let (low, high) = (vec3(min.x, heights.x, min.y), vec3(max.x, heights.y, max.y));
             if !is_visible(low.midpoint(high), (high - low) / 2.0) {
                 continue;

@@ -84,12 +84,16 @@ pub struct DrawContext<'a> {
     pub shared: [&'a BindGroup; 2],
     pub output: OutputFormat,
     pub is_low: bool,
+    /// Whether the level has several liquids.
+    pub has_rims: bool,
 }
 
 impl DrawContext<'_> {
     /// Sets a pipeline, and its own groups from 2 on.
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, pipeline: PipelineDesc<'_>, groups: &[&BindGroup]) {
-        let features = [pipeline.features, if self.is_low { &["LOW"] } else { &[] }].concat();
+        let mut features = pipeline.features.to_vec();
+        features.extend(self.is_low.then_some("LOW"));
+        features.extend(self.has_rims.then_some("RIMS"));
         self.pipelines.set(
             self.ctx,
             pass,

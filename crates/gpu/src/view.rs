@@ -55,16 +55,16 @@ impl View {
 
     /// Looks down on the whole level from its longer, lower side.
     fn overview(level: &Level, field: &FlowField) -> Self {
-        let (size, ground) = (level.grid().size(), level.base());
+        let (origin, size, ground) = (level.grid().origin(), level.grid().size(), level.base());
         let (lowest, highest) = ground.range();
         let wet = field.texels().iter().filter(|texel| texel.is_wet());
         let (sum, count) =
             wet.fold((0.0, 0.0), |(sum, count), texel| (sum + f64::from(texel.surface), count + 1.0));
         let height = if count > 0.0 { (sum / count) as f32 } else { lowest.midpoint(highest) };
         let side = if size.x >= size.y { vec2(0.25, 1.0) } else { vec2(1.0, 0.25) }.normalize();
-        let height_toward = |side: Vec2| ground.sample(size * (0.5 + 0.45 * side));
+        let height_toward = |side: Vec2| ground.sample(origin + size * (0.5 + 0.45 * side));
         let side = if height_toward(-side) < height_toward(side) { -side } else { side };
-        let middle = size / 2.0 + side * 0.08 * size.min_element();
+        let middle = origin + size / 2.0 + side * 0.08 * size.min_element();
         let target = vec3(middle.x, height, middle.y);
         let reach = (0.72 * size.max_element()).max(1.05 * size.min_element()) + (highest - lowest) / 2.0;
         Self::Perspective {

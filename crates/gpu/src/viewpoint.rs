@@ -115,6 +115,7 @@ pub struct SharedResources {
     pub rock: wgpu::TextureView,
     pub ambient_occlusion: wgpu::TextureView,
     pub deformations: wgpu::Buffer,
+    pub liquid_optics: wgpu::Buffer,
     pub terrain_quads: u32,
 }
 
@@ -135,12 +136,17 @@ impl Viewpoint {
             rock,
             ambient_occlusion,
             deformations,
+            liquid_optics,
             terrain_quads,
         } = resources;
         let uniform = ctx.uniform("frame", &FrameUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform), Binding::Sampler(repeat_sampler)];
         bindings.extend([noise, rock, ambient_occlusion, shadows].map(Binding::Texture));
-        bindings.extend([Binding::Comparison(shadow_sampler), Binding::Uniform(deformations)]);
+        bindings.extend([
+            Binding::Comparison(shadow_sampler),
+            Binding::Uniform(deformations),
+            Binding::Uniform(liquid_optics),
+        ]);
         Self {
             group: ctx.group("frame", &bindings),
             uniform,

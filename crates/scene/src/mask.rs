@@ -28,6 +28,7 @@ pub struct Mask {
 #[derive(Debug)]
 enum Surface {
     Form(Form),
+    /// Its own space starts at the level's North-West corner.
     Ground(Map<f32>),
 }
 
@@ -61,7 +62,7 @@ impl Mask {
         scene_path: &Path,
         log: &mut LoadLog,
     ) -> Result<Self, Problem> {
-        Self::new(settings, Surface::Ground(ground.clone()), scene_path, log)
+        Self::new(settings, Surface::Ground(ground.clone().moved_to(Vec2::ZERO)), scene_path, log)
     }
 
     /// `file` is the mesh's, if it has one.

@@ -25,8 +25,10 @@ pub fn masks(simulation: &Simulation) -> Vec<(u64, Arc<Mask>, Affine3A)> {
             Affine3A::from_rotation_translation(pose.rotation, pose.position),
         ))
     });
+    let origin = simulation.level().grid().origin();
+    let ground = Affine3A::from_translation(glam::vec3(origin.x, 0.0, origin.y));
     carried
-        .chain(simulation.level().ground_mask().map(|mask| (Masks::GROUND, mask.clone(), Affine3A::IDENTITY)))
+        .chain(simulation.level().ground_mask().map(|mask| (Masks::GROUND, mask.clone(), ground)))
         .collect()
 }
 

@@ -5,12 +5,23 @@ use thalweg::gpu::internal::GpuFieldExt;
 
 #[test]
 fn the_gpu_samples_the_field_as_the_cpu_does() {
-    let field = thalweg::load("starter").unwrap().solve(|_| {}).unwrap().field;
+    assert_samples_match(&thalweg::load("starter").unwrap());
+}
+
+#[test]
+fn the_gpu_samples_a_far_field_with_two_liquids_as_the_cpu_does() {
+    let near = crate::support::simulation(super::liquids::SIDE_BY_SIDE);
+    assert_samples_match(&super::origin::moved(near.level(), super::origin::FAR));
+}
+
+fn assert_samples_match(level: &thalweg::Level) {
+    let field = level.solve(|_| {}).unwrap().field;
+    let (first, last) = field.grid().bounds();
     let mut random = Random::new(5, 0);
     let mut points: Vec<Vec2> = (0..50_000)
-        .map(|_| vec2(random.between(-0.02, 1.02), random.between(-0.02, 1.02)) * field.grid().size())
+        .map(|_| vec2(random.between(-0.02, 1.02), random.between(-0.02, 1.02)) * field.grid().size() + first)
         .collect();
-    points.extend([Vec2::ZERO, field.grid().size(), Vec2::NAN]);
+    points.extend([first, last, Vec2::NAN]);
 
     let gpu = super::gpu();
     let found: Vec<Vec4> = GpuField::new(&gpu.device, &gpu.queue, &field).unwrap().probe(&points).unwrap();

@@ -1,6 +1,8 @@
 //! The GPU's copy of the flow field.
 
 mod extrapolate;
+mod liquids;
+mod probe;
 
 use std::ops::Range;
 
@@ -11,6 +13,8 @@ use rayon::prelude::*;
 use thalweg_flow::internal::noise::smoothstep;
 use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample};
 
+use self::liquids::LiquidFields;
+pub use self::probe::GpuFieldExt;
 use crate::GpuError;
 use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
 
@@ -23,6 +27,8 @@ const WAKE_STRAIN_RATE: f32 = 2.5;
 shared_struct!(FieldUniform as "Field" {
     size: Vec2,
     texels: Vec2,
+    origin: Vec2,
+    level_size: Vec2,
 });
 
 pub fn texture_size(grid: Grid) -> [u32; 2] {
@@ -49,20 +55,43 @@ fn strain_rate(field: &FlowField) -> Map<f32> {
     steepest.blurred(spacing)
 }
 
-/// A [`FlowField`] as textures. Bound as group 0, it serves `flow_sample` in `thalweg-shaders`.
+/// What a field holds.
+enum Contents {
+    OneLiquid(Foam),
+    Several(LiquidFields),
+}
+
+/// What the surface of one liquid is drawn from.
+pub struct Surface<'a> {
+    /// Its index in the level.
+    pub liquid: usize,
+    pub field: &'a GpuField,
+    /// The field's bind group and its North-West corner, both in the level's coordinates.
+    pub group: &'a BindGroup,
+    pub corner: Vec2,
+    pub walls: &'a [Vec4],
+}
+
+/// A [`FlowField`] as textures. Bound as group 0, it serves `flow_sample` in `thalweg-shaders`, which takes points in
+/// the world.
 pub struct GpuField {
     ctx: GpuContext,
     grid: Grid,
     flow: wgpu::TextureView,
     surface: wgpu::TextureView,
     churn: wgpu::TextureView,
-    foam: Foam,
+    contents: Contents,
+    /// Two more channels of `surface`, where there are several liquids.
+    labels: Option<Map<Vec2>>,
     /// For each texel: the extrapolated surface height, the distance to water, and the strain rate.
     derived: Map<Vec3>,
     /// The rows that hold wakes.
     disturbed_rows: Range<usize>,
+    /// Takes points in the space that the field was given in.
+    placed_group: BindGroup,
+    /// Takes points that are measured from the field's own corner.
     pub(crate) group: BindGroup,
-    /// What was last uploaded.
+    /// What was last uploaded, moved to (0, 0).
     pub(crate) source: FlowField,
     /// Where water is drawn.
     pub(crate) covered: Map<bool>,
@@ -82,31 +111,57 @@ impl GpuField {
             grid.columns().max(grid.rows()),
             "lower `texels_per_metre`",
         )?;
-        let size = texture_size(grid);
-        let uniform = ctx.uniform(
-            "field",
-            &FieldUniform { size: grid.size(), texels: Vec2::from(size.map(|side| side as f32)) },
-        );
-        let flow = ctx.sampled_texture("flow", size, 1, wgpu::TextureFormat::Rgba16Float);
-        let surface = ctx.sampled_texture("surface", size, 1, wgpu::TextureFormat::Rg32Float);
+        let local = field.clone().moved_to(Vec2::ZERO);
+        let mut copy = match LiquidFields::new(&ctx, &local) {
+            Some(liquids) => {
+                let labels = Some(liquids.labels(&local));
+                Self::allocate(&ctx, field, grid.size(), Contents::Several(liquids), labels)
+            }
+            None => {
+                Self::allocate(&ctx, field, grid.size(), Contents::OneLiquid(Foam::settled(&local)), None)
+            }
+        };
+        copy.update(field, 0.0)?;
+        Ok(copy)
+    }
+
+    /// Makes the textures, for [`update`](Self::update) to fill.
+    fn allocate(
+        ctx: &GpuContext,
+        field: &FlowField,
+        level_size: Vec2,
+        contents: Contents,
+        labels: Option<Map<Vec2>>,
+    ) -> Self {
+        use wgpu::TextureFormat::{Rg32Float, Rgba16Float, Rgba32Float};
+        let (grid, size) = (field.grid(), texture_size(field.grid()));
+        let flow = ctx.sampled_texture("flow", size, 1, Rgba16Float);
+        let surface =
+            ctx.sampled_texture("surface", size, 1, if labels.is_some() { Rgba32Float } else { Rg32Float });
         let clamping = ctx.clamping_sampler(None);
-        let churn = ctx.sampled_texture("churn", size, 1, wgpu::TextureFormat::Rgba16Float);
-        let group = ctx.group(
-            "field",
-            &[
-                Binding::Uniform(&uniform),
-                Binding::Texture(&flow),
-                Binding::Texture(&surface),
-                Binding::Sampler(&clamping),
-                Binding::Texture(&churn),
-            ],
-        );
-        let mut copy = Self {
-            ctx,
+        let churn = ctx.sampled_texture("churn", size, 1, Rgba16Float);
+        let [group, placed_group] = [Vec2::ZERO, grid.origin()].map(|origin| {
+            let texels = Vec2::from(size.map(|side| side as f32));
+            let uniform =
+                ctx.uniform("field", &FieldUniform { size: grid.size(), texels, origin, level_size });
+            ctx.group(
+                "field",
+                &[
+                    Binding::Uniform(&uniform),
+                    Binding::Texture(&flow),
+                    Binding::Texture(&surface),
+                    Binding::Sampler(&clamping),
+                    Binding::Texture(&churn),
+                ],
+            )
+        });
+        Self {
+            ctx: ctx.clone(),
             grid,
             flow,
             surface,
             group,
+            placed_group,
             source: field.clone(),
             covered: Map::filled(grid, false),
             heights: (0.0, 0.0),
@@ -114,20 +169,25 @@ impl GpuField {
             churn,
             derived: Map::filled(grid, Vec3::ZERO),
             disturbed_rows: 0..0,
-            foam: Foam::settled(field),
-        };
-        copy.update(field, 0.0)?;
-        Ok(copy)
+            contents,
+            labels,
+        }
     }
 
     /// Uploads the field again, `seconds` later. Its grid must not have changed.
     pub fn update(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         self.check_grid(field)?;
-        self.source.clone_from(field);
-        self.foam.advance(field, seconds);
-        let (grid, texels) = (self.grid, field.texels());
-        let (levels, distances) =
+        self.source = field.clone().moved_to(Vec2::ZERO);
+        let (field, grid, texels) = (&self.source, self.source.grid(), field.texels());
+        let (mut levels, distances) =
             rayon::join(|| extrapolate::levels(field), || grid.distances(|index| texels[index].is_wet()));
+        match &mut self.contents {
+            Contents::OneLiquid(foam) => foam.advance(field, seconds),
+            Contents::Several(liquids) => {
+                liquids.update(field, seconds, &mut levels)?;
+                self.labels = Some(liquids.labels(field));
+            }
+        }
         let distances = distances.values();
         let beside_water = 1.5 * grid.texel_size().max_element();
         self.covered = Map::from_index_fn(grid, |index| {
@@ -145,6 +205,44 @@ impl GpuField {
         Ok(())
     }
 
+    /// Says how brightly each liquid glows, so that solids can find the one that lights them. Clears any wakes.
+    pub(crate) fn set_glows(&mut self, glows: Vec<f32>) {
+        if let Contents::Several(liquids) = &mut self.contents {
+            liquids.glows = glows;
+            self.labels = Some(liquids.labels(&self.source));
+            self.upload_rows(&self.source, 0..self.grid.rows());
+        }
+    }
+
+    /// Whether there are several liquids, so that shaders need the feature `RIMS`.
+    pub(crate) fn has_rims(&self) -> bool {
+        matches!(self.contents, Contents::Several(_))
+    }
+
+    /// The North-West corner, in the world, at height zero.
+    pub(crate) fn origin(&self) -> Vec3 {
+        Vec3::new(self.grid.origin().x, 0.0, self.grid.origin().y)
+    }
+
+    pub(crate) fn surfaces(&self) -> Vec<Surface<'_>> {
+        let Contents::Several(liquids) = &self.contents else {
+            return vec![Surface {
+                liquid: 0,
+                field: self,
+                group: &self.group,
+                corner: Vec2::ZERO,
+                walls: &[],
+            }];
+        };
+        Vec::from_iter(liquids.each.iter().map(|one| Surface {
+            liquid: one.liquid,
+            field: &one.field,
+            group: &one.field.placed_group,
+            corner: one.field.grid.origin(),
+            walls: &one.walls,
+        }))
+    }
+
     fn check_grid(&self, field: &FlowField) -> Result<(), GpuError> {
         if field.grid() != self.grid {
             return Err(GpuError::Failed(
@@ -158,6 +256,9 @@ impl GpuField {
     #[doc(alias("upload_wakes"))]
     pub fn disturb(&mut self, field: &FlowField) -> Result<(), GpuError> {
         self.check_grid(field)?;
+        if let Contents::Several(liquids) = &mut self.contents {
+            liquids.disturb(field)?;
+        }
         let columns = self.grid.columns();
         let mut differing = (0..self.grid.rows()).filter(|row| {
             field.texels()[row * columns..][..columns] != self.source.texels()[row * columns..][..columns]
@@ -183,7 +284,7 @@ impl GpuField {
             let (WaterSample { velocity, depth, .. }, derived) = (now[index], self.derived.values()[index]);
             let wake_speed = velocity.distance(base[index].velocity);
             let foam = if self.covered.values()[index] {
-                self.foam.map().values()[index].max(WAKE_FOAM * smoothstep(0.12, 1.1, wake_speed))
+                self.foam().values()[index].max(WAKE_FOAM * smoothstep(0.12, 1.1, wake_speed))
             } else {
                 -1.0
             };
@@ -202,44 +303,28 @@ impl GpuField {
         let ((flow, churn), surface): ((Vec<Vec4>, Vec<Vec4>), Vec<Vec2>) = texels.unzip();
         self.ctx.upload_rows(&self.flow, rows.clone(), &to_halves(&flow));
         self.ctx.upload_rows(&self.churn, rows.clone(), &to_halves(&churn));
-        self.ctx.upload_rows(&self.surface, rows, &surface);
+        if let Some(labels) = &self.labels {
+            let labelled = surface.iter().zip(&labels.values()[rows.start * columns..]);
+            self.ctx.upload_rows(&self.surface, rows, &Vec::from_iter(labelled.map(|(a, b)| [*a, *b])));
+        } else {
+            self.ctx.upload_rows(&self.surface, rows, &surface);
+        }
     }
 
     pub(crate) fn foam(&self) -> &Map<f32> {
-        self.foam.map()
+        match &self.contents {
+            Contents::OneLiquid(foam) => foam.map(),
+            Contents::Several(liquids) => &liquids.foam,
+        }
     }
 
     /// The bind group, for your own shaders.
     pub fn bind_group(&self) -> &wgpu::BindGroup {
-        &self.group.group
+        &self.placed_group.group
     }
 
     /// The layout of [`bind_group`](Self::bind_group).
     pub fn bind_group_layout(&self) -> &wgpu::BindGroupLayout {
-        &self.group.layout
-    }
-}
-
-/// For tests.
-#[easy_ext::ext(GpuFieldExt)]
-pub impl GpuField {
-    /// Runs `flow_sample` at up to four million points, and waits: velocity x and z, depth, surface.
-    fn probe(&self, points: &[Vec2]) -> Result<Vec<Vec4>, GpuError> {
-        let padded: Vec<Vec4> = points.iter().map(|point| point.extend(0.0).extend(0.0)).collect();
-        let buffer = self.ctx.buffer_init(
-            "probe",
-            &padded,
-            wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC,
-        );
-        let group = self.ctx.group("probe", &[Binding::Storage(&buffer)]);
-        let pipeline = self.ctx.compute_pipeline("probe", &[], &[&self.group, &group]);
-        self.ctx.submit(|encoder| {
-            let mut pass = encoder.begin_compute_pass(&Default::default());
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, self.bind_group(), &[]);
-            pass.set_bind_group(1, &group.group, &[]);
-            pass.dispatch_workgroups(points.len().div_ceil(64) as u32, 1, 1);
-        });
-        self.ctx.read_buffer(&buffer)
+        &self.placed_group.layout
     }
 }

@@ -3,6 +3,7 @@
 pub mod blobs;
 pub mod chart;
 pub mod flipbook_play;
+pub mod liquids;
 pub mod masks;
 pub mod objects;
 pub mod particles;
@@ -45,6 +46,9 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     }
     all.extend(["BED", "SPEED", "DEPTH", "STREAKS"].map(|feature| ("chart", vec![feature])));
     all.extend(["TERRAIN", "FOLIAGE", "SOLID"].map(|feature| ("shadow", vec![feature])));
+    tiered.extend([("particles_draw", vec!["DOT", "RIMS"]), ("objects", vec!["PLAIN", "RIMS"])]);
+    all.extend(["terrain", "stain"].map(|pass| (pass, vec!["RIMS"])));
+    all.extend([("water", vec!["STAINED", "RIMS"]), ("particles_update", vec!["AFLOAT", "RIMS"])]);
     all.extend(tiered.iter().map(|(pass, features)| (*pass, [&features[..], &["LOW"]].concat())));
     [all, tiered].concat()
 }
@@ -61,6 +65,7 @@ pub fn shared_structs() -> Vec<StructLayout> {
         blobs::BlobView::layout(),
         terrain::LandUniform::layout(),
         water::LookUniform::layout(),
+        liquids::LiquidOptics::layout(),
     ];
     [&own[..], &particles::shared_structs(), &masks::shared_structs()].concat()
 }

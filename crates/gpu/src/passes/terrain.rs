@@ -43,6 +43,7 @@ impl Terrain {
         base_height: f32,
     ) -> Result<Self, GpuError> {
         // At least as fine as the flow, so that the shore is drawn where the solver had it.
+        let (ground, flow_grid) = (ground.clone().moved_to(Vec2::ZERO), flow_grid.moved_to(Vec2::ZERO));
         let own = ground.grid();
         let heights =
             ground.resampled(if own.texel_count() > flow_grid.texel_count() { own } else { flow_grid });

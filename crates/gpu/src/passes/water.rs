@@ -3,17 +3,20 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3, Vec4, vec2};
 use image::RgbaImage;
 use thalweg_flow::internal::noise::Random;
-use thalweg_scene::internal::SceneExt;
-use thalweg_scene::{Level, Look};
+use thalweg_scene::{Look, LookMaps};
 
-use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
+use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc, shared_struct};
+use crate::field::Surface;
 use crate::patches::{self, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
-use crate::{GpuField, Show, textures};
+use crate::{Show, textures};
 
 /// The clocks wrap after this many cycles, as `shared/flowing.wgsl` expects.
 const CYCLES: f64 = 256.0;
+/// The two triangles of a wall along a rim, as `rim_vertex` in `shared/surface.wgsl` reads them.
+const WALL_CORNERS: [[u8; 4]; 6] =
+    [[0, 0, 0, 1], [0, 0, 1, 1], [1, 0, 1, 1], [0, 0, 0, 1], [1, 0, 1, 1], [1, 0, 0, 1]];
 
 shared_struct!(LookUniform as "Look" {
     scum_mean: Vec4,
@@ -60,13 +63,18 @@ pub fn absorption(look: &Look) -> Vec3 {
     -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity
 }
 
+/// The surface of one liquid.
 pub struct Water {
-    pub look: Look,
+    look: Look,
     scum_mean: Vec4,
     origin: Vec2,
     has_density_map: bool,
-    /// The time that the stain has been simulated to; none if there is no stain.
-    pub stain_time: Option<f64>,
+    /// Halfway between its lowest and its highest surface.
+    pub middle_level: f32,
+    field_group: BindGroup,
+    wall_corners: wgpu::Buffer,
+    walls: InstanceBuffer,
+    wall_count: u32,
     uniform: wgpu::Buffer,
     group: BindGroup,
     height_bounds: HeightBounds,
@@ -76,12 +84,12 @@ pub struct Water {
 impl Water {
     pub fn new(
         ctx: &GpuContext,
-        level: &Level,
-        field: &GpuField,
+        (look, maps): (Look, &LookMaps),
+        seed: u32,
+        surface: &Surface<'_>,
         stain: &wgpu::TextureView,
         quads: u32,
     ) -> Self {
-        let (look, maps) = (level.scene().water.look.resolve(), level.look_maps());
         let built_in = textures::ripples();
         let from_normals = |normals: &Arc<RgbaImage>| {
             let slopes = textures::ripples_from_normals(normals, look.green_down, built_in);
@@ -103,32 +111,41 @@ impl Water {
         let uniform = ctx.uniform("look", &LookUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform)];
         bindings.extend([&ripples, &fine].into_iter().chain(&rest).chain([stain]).map(Binding::Texture));
-        let mut random = Random::new(level.scene().short_seed(), u32::MAX);
-        Self {
+        let mut random = Random::new(seed, u32::MAX);
+        let mut water = Self {
             scum_mean: textures::mean(scum),
             origin: vec2(random.unit(), random.unit()),
             has_density_map: maps.density.is_some(),
-            stain_time: None,
+            middle_level: 0.0,
+            field_group: surface.group.clone(),
+            wall_corners: ctx.buffer_init("walls", &WALL_CORNERS, wgpu::BufferUsages::VERTEX),
+            walls: InstanceBuffer::default(),
+            wall_count: 0,
             group: ctx.group("water", &bindings),
-            height_bounds: Self::height_bounds(field),
+            height_bounds: Self::height_bounds(surface),
             patches: PatchMesh::new(ctx, quads),
             uniform,
             look,
-        }
+        };
+        water.update_field(ctx, surface);
+        water
     }
 
-    fn height_bounds(field: &GpuField) -> HeightBounds {
-        HeightBounds::new(field.covered.grid(), |index| {
+    fn height_bounds(Surface { field, corner, .. }: &Surface<'_>) -> HeightBounds {
+        HeightBounds::new(field.covered.grid().moved_to(*corner), |index| {
             field.covered.values()[index].then_some(Vec2::from(field.heights) + Vec2::Y)
         })
     }
 
-    pub fn update_field(&mut self, field: &GpuField) {
-        self.height_bounds = Self::height_bounds(field);
+    pub fn update_field(&mut self, ctx: &GpuContext, surface: &Surface<'_>) {
+        self.height_bounds = Self::height_bounds(surface);
+        self.middle_level = surface.field.levels.0.midpoint(surface.field.levels.1);
+        self.walls.fill(ctx, surface.walls);
+        self.wall_count = surface.walls.len() as u32;
     }
 
     /// Clocks are wrapped in f64. After a day, an f32 time is too coarse for smooth motion.
-    fn uniform_at(&self, time: f64) -> LookUniform {
+    fn uniform_at(&self, time: f64, stain_time: Option<f64>) -> LookUniform {
         let look = &self.look;
         let cycles = |period: f32| (time / f64::from(period)).rem_euclid(CYCLES) as f32;
         macro_rules! with_numbers {
@@ -149,23 +166,32 @@ impl Water {
             ripple_clock: cycles(look.ripple_period),
             scum_clock: cycles(look.scum_period),
             scum_rest: if look.centred_colour { 0.5 } else { 0.0 },
-            stain_lag: self.stain_time.map_or(0.0, |then| (time - then) as f32),
+            stain_lag: stain_time.map_or(0.0, |then| (time - then) as f32),
         )
     }
 
     /// Returns whether any water is in view.
-    pub fn prepare(&mut self, ctx: &GpuContext, time: f64, camera: &ViewCamera, lod: Lod) -> bool {
-        ctx.write(&self.uniform, &self.uniform_at(time));
+    pub fn prepare(
+        &mut self,
+        ctx: &GpuContext,
+        time: f64,
+        stain_time: Option<f64>,
+        camera: &ViewCamera,
+        lod: Lod,
+    ) -> bool {
+        ctx.write(&self.uniform, &self.uniform_at(time, stain_time));
         self.patches
             .select_visible(ctx, &self.height_bounds, lod, |centre, half| camera.may_see_box(centre, half))
     }
 
     /// `background` holds the refraction and reflection textures. Without it, the water is alpha-blended.
+    /// Leaves its own field bound as group 0.
     pub fn draw(
         &self,
         draw_ctx: &DrawContext<'_>,
         pass: &mut wgpu::RenderPass<'_>,
         show: Show,
+        is_stained: bool,
         background: Option<&BindGroup>,
     ) {
         let (name, layer) = match (show, background) {
@@ -178,7 +204,7 @@ impl Water {
             [
                 (!self.look.flow).then_some("SCROLL"),
                 self.has_density_map.then_some("DENSITY"),
-                layer.or(self.stain_time.map(|_| "STAINED")),
+                layer.or(is_stained.then_some("STAINED")),
             ]
             .into_iter()
             .flatten(),
@@ -189,6 +215,12 @@ impl Water {
             if name == "water_low" { opaque.blended() } else { opaque },
             &Vec::from_iter([&self.group].into_iter().chain(background)),
         );
+        pass.set_bind_group(0, &self.field_group.group, &[]);
+        if self.wall_count > 0 {
+            pass.set_vertex_buffer(0, self.wall_corners.slice(..));
+            self.walls.bind(pass, 1);
+            pass.draw(0..WALL_CORNERS.len() as u32, 0..self.wall_count);
+        }
         self.patches.draw(pass);
     }
 }

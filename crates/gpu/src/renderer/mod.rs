@@ -1,6 +1,7 @@
+mod local;
 mod recording;
 
-use glam::{Mat4, Vec3, Vec3Swizzles, vec3};
+use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::{FlowField, Map};
 use thalweg_scene::internal::Changes;
 use thalweg_scene::{Burst, Level, Sky};
@@ -11,11 +12,11 @@ use crate::context::{DEPTH_FORMAT, GpuContext, OutputFormat};
 use crate::field::{texture_size, to_halves};
 use crate::passes::blobs::Blobs;
 use crate::passes::chart::Chart;
+use crate::passes::liquids::{self, Liquids};
 use crate::passes::masks::Masks;
 use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
 use crate::passes::terrain::Terrain;
-use crate::passes::water::Water;
 use crate::patches::Lod;
 use crate::pipelines::{DrawContext, Pipelines};
 use crate::targets::{self, HdrTargets, Recorder};
@@ -27,7 +28,7 @@ use crate::{EmitterReport, Frame, GpuError, GpuField, PassTime, Quality, Show, a
 /// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
 const CHART_QUAD_PIXELS: f32 = 1.5;
 
-/// Draws one level.
+/// Draws one level. All positions that it takes and gives are in the world.
 pub struct Renderer {
     ctx: GpuContext,
     quality: Quality,
@@ -35,11 +36,13 @@ pub struct Renderer {
     timer: Option<Timer>,
     field: GpuField,
     sky: Sky,
+    /// This and all below are measured from the level's corner.
     base: Map<f32>,
     /// The box around the terrain, the water and the props.
     bounds: (Vec3, Vec3),
     scenery: Scenery,
-    water: Water,
+    liquids: Liquids,
+    liquid_optics: wgpu::Buffer,
     particles: Particles,
     blobs: Blobs,
     deformations: wgpu::Buffer,
@@ -95,7 +98,8 @@ impl Renderer {
         quality: Quality,
     ) -> Result<Self, GpuError> {
         let ctx = GpuContext::new(device, queue);
-        let field = GpuField::new(device, queue, field)?;
+        let (mut field, optics) = (GpuField::new(device, queue, field)?, liquids::optics(level));
+        field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
         let (size, (lowest, highest)) = (level.grid().size(), level.base().range());
         let top_of = |(offset, half): (Vec3, Vec3)| offset.y + half.y;
         let tops = level.props().iter().map(|prop| prop.position.y + top_of(prop.form.bounds(prop.rotation)));
@@ -108,6 +112,7 @@ impl Renderer {
         let [terrain_quads, water_quads] = quality.patch_quads();
         let resources = SharedResources {
             deformations: ctx.uniform("deformations", &crate::deform::uniform(&[])),
+            liquid_optics: ctx.uniform("liquid optics", &optics),
             terrain_quads,
             repeat_sampler: ctx.repeating_sampler(quality == Quality::Low),
             shadow_sampler: ctx.clamping_sampler(Some(wgpu::CompareFunction::GreaterEqual)),
@@ -132,9 +137,10 @@ impl Renderer {
             pipelines: Pipelines::default(),
             timer: Timer::new(&ctx),
             sky: level.scene().sky.clone(),
-            base: level.base().clone(),
+            base: level.base().clone().moved_to(Vec2::ZERO),
             bounds,
-            water: Water::new(&ctx, level, &field, &masks.stain.map, water_quads),
+            liquids: Liquids::new(&ctx, level, &field, &masks.stain.map, water_quads),
+            liquid_optics: resources.liquid_optics.clone(),
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
             particles: Particles::new(&ctx, &field, level)?,
             blobs: Blobs::new(),
@@ -164,7 +170,7 @@ impl Renderer {
     /// Updates to a field that has changed over the last `seconds`. Its grid must be the same.
     pub fn set_field(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         self.field.update(field, seconds)?;
-        self.water.update_field(&self.field);
+        self.liquids.update_field(&self.ctx, &self.field);
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
@@ -183,16 +189,17 @@ impl Renderer {
 
     fn advance(&mut self, time: f64, is_shown: bool) {
         if time.is_finite() {
-            self.particles.advance_to(&self.field.group, time);
+            self.particles.advance_to(&self.field, time);
             self.scenery.masks.advance_to(&self.field, time, is_shown);
-            self.water.stain_time = self.scenery.masks.stain.time();
+            self.liquids.stain_time = self.scenery.masks.stain.time();
         }
     }
 
     /// Spawns `burst` from the scene's emitter of that index at `time`. Give bursts in order of time.
     #[doc(alias("spawn"))]
-    pub fn emit(&mut self, emitter: usize, time: f64, burst: Burst) {
+    pub fn emit(&mut self, emitter: usize, time: f64, mut burst: Burst) {
         if time.is_finite() && burst.check().is_ok() {
+            burst.position -= self.field.origin();
             self.particles.emit(emitter, time, burst);
         }
     }
@@ -224,6 +231,7 @@ impl Renderer {
 
     /// Draws `frame` over the whole of `target`, and submits the work.
     pub fn draw(&mut self, frame: &Frame, target: &wgpu::TextureView) {
+        let frame = &*local::frame(frame, self.field.origin());
         self.pass_times();
         self.advance_effects(frame.time);
         let is_multipass = frame.show == Show::Final && self.quality != Quality::Low;
@@ -266,9 +274,10 @@ impl Renderer {
     pub fn draw_water_over(&mut self, frame: &Frame, target: &wgpu::TextureView, depth: &wgpu::TextureView) {
         self.advance_effects(frame.time);
         let (texture, is_reversed) = (target.texture(), frame.view.is_depth_reversed());
-        let camera = ViewCamera::new(frame.view, [texture.width(), texture.height()], self.bounds);
+        let view = local::view(frame.view, self.field.origin());
+        let camera = ViewCamera::new(view, [texture.width(), texture.height()], self.bounds);
         let camera = if is_reversed { camera } else { camera.with_depth_flipped() };
-        let plan = &self.prepare(&Frame::new(frame.view, frame.time), camera, false, texture.format());
+        let plan = &self.prepare(&Frame::new(view, frame.time), camera, false, texture.format());
         let depth_compare =
             if is_reversed { wgpu::CompareFunction::GreaterEqual } else { wgpu::CompareFunction::LessEqual };
         let output = OutputFormat {
@@ -298,13 +307,14 @@ impl Renderer {
         let eye_height = camera.eye.y - self.base.sample(camera.eye.xz());
         let quad_pixels = if frame.show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() };
         let lod = Lod::new(&camera, 0.7 * eye_height, quad_pixels);
+        let look = self.liquids.look_at(&self.field, camera.eye.xz());
         let mut uniform = FrameUniform {
             encodes_srgb: f32::from(!format.is_srgb()),
             lod_height: lod.height_offset,
             lag: (self.particles.time() - frame.time).max(0.0) as f32,
-            ..FrameUniform::new(&self.sky, &self.water.look, &camera, self.bounds)
+            ..FrameUniform::new(&self.sky, look, &camera, self.bounds)
         };
-        uniform.apply_underwater_fog(self.field.source.sample(camera.eye.xz()), &self.water.look);
+        uniform.apply_underwater_fog(self.field.source.sample(camera.eye.xz()), look);
         uniform.fit_shadow_map(self.bounds, eye_height, self.quality.shadow_side());
         self.eye.set(ctx, &uniform);
         if frame.show.is_chart() {
@@ -334,7 +344,7 @@ impl Renderer {
                 ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
             self.scenery.select_visible(ctx, &mut self.reflection, frame, &reflected, lod, false);
         }
-        let has_water = self.water.prepare(ctx, frame.time, &camera, lod);
+        let has_water = self.liquids.prepare(ctx, frame.time, &camera, lod);
         FramePlan { camera, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
     }
 }
@@ -362,8 +372,10 @@ pub impl Renderer {
         }
         if changes.look {
             let quads = self.quality.patch_quads()[1];
-            self.water = Water::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
-            self.particles.update_look(&self.water.look);
+            self.liquids = Liquids::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
+            let optics = liquids::optics(level);
+            self.ctx.write(&self.liquid_optics, &optics);
+            self.field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
         }
         self.scenery.terrain.iter().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
         self.sky.clone_from(&scene.sky);

@@ -39,6 +39,7 @@ impl Renderer {
             shared,
             output: OutputFormat::new(format),
             is_low: self.quality == Quality::Low,
+            has_rims: self.field.has_rims(),
         }
     }
 
@@ -49,7 +50,7 @@ impl Renderer {
         pass: &mut wgpu::RenderPass<'_>,
         plan: &FramePlan,
     ) {
-        self.water.draw(draw_ctx, pass, Show::Final, None);
+        self.liquids.draw(draw_ctx, pass, Show::Final, None);
         self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, None);
     }
 
@@ -73,7 +74,7 @@ impl Renderer {
                 self.blobs.draw(draw_ctx, pass, None);
                 self.draw_over_solids(draw_ctx, pass, plan);
             }
-            _ => self.water.draw(draw_ctx, pass, plan.show, None),
+            _ => self.liquids.draw(draw_ctx, pass, plan.show, None),
         }
     }
 
@@ -140,7 +141,7 @@ impl Renderer {
             );
             copy_hdr(recorder, targets);
             let pass = &mut recorder.begin("water", eye, hdr, depth, true);
-            self.water.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));
+            self.liquids.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));
         }
         if !self.particles.is_empty() {
             if self.particles.refracts() {

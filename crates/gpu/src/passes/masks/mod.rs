@@ -8,7 +8,7 @@ mod textures;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3, Vec3Swizzles};
 use thalweg_flow::Map;
 use thalweg_scene::internal::MaskExt;
 use thalweg_scene::{Brush, Colour, Mask};
@@ -55,6 +55,7 @@ struct MaskContext {
     ctx: GpuContext,
     pipelines: Pipelines,
     field: BindGroup,
+    has_rims: bool,
 }
 
 /// Every mask of a level, by its owner's identity.
@@ -63,6 +64,8 @@ pub struct Masks {
     instances: BTreeMap<u64, MaskInstance>,
     pub(crate) stain: Stain,
     time: f64,
+    /// The level's corner in the world. Masks and the stain are placed from there.
+    origin: Vec3,
 }
 
 impl Masks {
@@ -70,9 +73,19 @@ impl Masks {
     pub const GROUND: u64 = 0;
 
     pub(crate) fn new(ctx: &GpuContext, field: &GpuField) -> Self {
-        let mask_ctx =
-            MaskContext { ctx: ctx.clone(), pipelines: Pipelines::default(), field: field.group.clone() };
-        Self { mask_ctx, instances: BTreeMap::new(), stain: Stain::new(ctx, field.source.grid()), time: 0.0 }
+        let mask_ctx = MaskContext {
+            ctx: ctx.clone(),
+            pipelines: Pipelines::default(),
+            field: field.group.clone(),
+            has_rims: field.has_rims(),
+        };
+        Self {
+            mask_ctx,
+            instances: BTreeMap::new(),
+            stain: Stain::new(ctx, field.source.grid()),
+            time: 0.0,
+            origin: field.origin(),
+        }
     }
 
     /// Sets the current masks and their transforms. Any mask that is not listed is dropped.
@@ -91,14 +104,17 @@ impl Masks {
             let mut instance = before
                 .remove(&identity)
                 .unwrap_or_else(|| MaskInstance::new(&self.mask_ctx, mask, self.time));
-            instance.place(world_from_local);
+            instance.place(Affine3A::from_translation(-self.origin) * world_from_local);
             self.instances.insert(identity, instance);
         }
         Ok(())
     }
 
-    /// Paints one mask at `time`, with a brush in its own space.
-    pub fn paint(&mut self, identity: u64, time: f64, brush: Brush) {
+    /// Paints one mask at `time`, with a brush in its own space. The ground's brushes are in the world.
+    pub fn paint(&mut self, identity: u64, time: f64, mut brush: Brush) {
+        if identity == Self::GROUND {
+            (brush.at, brush.from) = (brush.at - self.origin, brush.from.map(|from| from - self.origin));
+        }
         if let Some(instance) = self.instances.get_mut(&identity) {
             instance.queue(time, brush);
         }
@@ -106,7 +122,7 @@ impl Masks {
 
     /// Stains the water at `time`.
     pub fn drip(&mut self, time: f64, at: Vec2, area: f32, colour: Colour) {
-        self.stain.queue(time, at, area, colour);
+        self.stain.queue(time, at - self.origin.xz(), area, colour);
     }
 
     pub(crate) fn update_field(&mut self) {
@@ -165,7 +181,8 @@ impl Masks {
 
     /// The value of the mask's texel that is nearest to a point in world space.
     pub fn value_at(&mut self, identity: u64, point: Vec3) -> Option<Reading> {
-        let local = self.instances.get(&identity)?.world_from_local.inverse().transform_point3(point);
+        let local =
+            self.instances.get(&identity)?.world_from_local.inverse().transform_point3(point - self.origin);
         self.request(identity, |mask_ctx, textures, mask, result| {
             textures.request_texel(&mask_ctx.ctx, mask.map().nearest(local), result)
         })
@@ -189,6 +206,6 @@ impl Masks {
 
     /// Reads the stain's concentration back, and waits for the GPU.
     pub fn read_stain(&self) -> Result<Map<f32>, GpuError> {
-        self.stain.read(&self.mask_ctx.ctx)
+        Ok(self.stain.read(&self.mask_ctx.ctx)?.moved_to(self.origin.xz()))
     }
 }

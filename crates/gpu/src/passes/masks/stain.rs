@@ -125,7 +125,7 @@ impl Stain {
 
     fn run(
         &self,
-        MaskContext { ctx, pipelines, field }: &MaskContext,
+        MaskContext { ctx, pipelines, field, has_rims }: &MaskContext,
         seconds: f64,
         drips: &[(f64, Vec4, Vec4)],
     ) {
@@ -141,7 +141,7 @@ impl Stain {
             .for_each(|(index, drip)| (step.places[index], step.colours[index]) = (drip.1, drip.2));
         ctx.write(&self.uniform, &step);
         ctx.submit(|encoder| {
-            let pipeline = PipelineDesc::new("stain", &[]);
+            let pipeline = PipelineDesc::new("stain", if *has_rims { &["RIMS"] } else { &[] });
             pipelines.draw(ctx, encoder, pipeline, &[field, &self.group], &self.scratch, 3);
             encoder.copy_texture_to_texture(
                 self.scratch.texture().as_image_copy(),

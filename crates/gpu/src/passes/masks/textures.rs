@@ -220,7 +220,7 @@ impl MaskTextures {
 
     pub fn request_area(
         &self,
-        MaskContext { ctx, pipelines, field }: &MaskContext,
+        MaskContext { ctx, pipelines, field, .. }: &MaskContext,
         result: Arc<OnceLock<f32>>,
     ) {
         let rows = ctx.buffer(

@@ -94,12 +94,6 @@ impl Particles {
         self.emitters.iter_mut().for_each(|(system, _)| system.update_field(&self.ctx, field));
     }
 
-    pub fn update_look(&mut self, look: &thalweg_scene::Look) {
-        self.emitters
-            .iter_mut()
-            .for_each(|(_, sprites)| sprites.params.absorption = crate::passes::water::absorption(look));
-    }
-
     pub fn emit(&mut self, emitter: usize, time: f64, burst: Burst) {
         if let Some((system, _)) = self.emitters.get_mut(emitter) {
             system.queue(time, burst);
@@ -107,7 +101,7 @@ impl Particles {
     }
 
     /// Steps up to `time` on the field as it is now.
-    pub fn advance_to(&mut self, field: &BindGroup, time: f64) {
+    pub fn advance_to(&mut self, field: &GpuField, time: f64) {
         let goal = (time / STEP - 1e-4).ceil() as u64;
         for (system, _) in &mut self.emitters {
             system.advance(&self.ctx, &self.pipelines, field, self.steps, goal);
@@ -179,12 +173,12 @@ impl Particles {
 
     /// Each living particle's position and velocity, oldest first.
     pub fn read(&self, emitter: usize, field: &GpuField) -> Result<Vec<(Vec3, Vec3)>, GpuError> {
-        self.emitters.get(emitter).map_or(Ok(Vec::new()), |(system, _)| system.read(&self.ctx, &field.source))
+        self.emitters.get(emitter).map_or(Ok(Vec::new()), |(system, _)| system.read(&self.ctx, field))
     }
 
     pub fn report(&self, field: &GpuField) -> Result<Vec<EmitterReport>, GpuError> {
         let report = |(system, _): &(ParticleSystem, SpriteRenderer)| {
-            let particles = system.read(&self.ctx, &field.source)?;
+            let particles = system.read(&self.ctx, field)?;
             let mean = |part: fn(&(Vec3, Vec3)) -> Vec3| {
                 (particles.iter().map(|particle| part(particle).as_dvec3()).sum::<DVec3>()
                     / particles.len().max(1) as f64)

@@ -27,8 +27,6 @@ pub const SPRITE_FEATURES: [&str; 7] =
 shared_struct!(SpriteParams as "SpriteParams" {
     colours: [Vec4; KEYS],
     ramp_and_sizes: [Vec4; KEYS],
-    absorption: Vec3,
-    life: f32,
     centre: Vec3,
     bounding_radius: f32,
     light: Vec3,
@@ -46,7 +44,8 @@ shared_struct!(SpriteParams as "SpriteParams" {
     count: u32,
     now: u32,
     aspect: Vec2,
-    padding: Vec2,
+    life: f32,
+    padding: f32,
 });
 
 shared_struct!(SortPass as "SortPass" {
@@ -157,8 +156,7 @@ impl SpriteRenderer {
                 cycles * (flipbook.playback.frames - 1.0 + flipbook.playback.loops)
             });
         }
-        (params.absorption, params.capacity) =
-            (crate::passes::water::absorption(&level.scene().water.look.resolve()), capacity);
+        params.capacity = capacity;
         let cell = art.map_or(Vec2::ONE, |art| UVec2::from(art.file.book.frames()[0].dimensions()).as_vec2());
         params.aspect = cell / cell.max_element();
         params.has_lookup = art.is_some_and(|art| art.lookup.is_some()).into();

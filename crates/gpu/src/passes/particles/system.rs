@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4, vec3};
+use thalweg_flow::Area;
+use thalweg_flow::internal::Translate;
 use thalweg_flow::internal::noise::Random;
-use thalweg_flow::{Area, FlowField};
 use thalweg_scene::internal::EmitterExt;
 use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Birthplace, Burst, Emitter, Level, Motion};
@@ -93,8 +94,8 @@ pub struct ParticleSystem {
 
 impl ParticleSystem {
     pub fn new(ctx: &GpuContext, level: &Level, index: usize, field: &GpuField) -> Result<Self, GpuError> {
-        let (scene, grid) = (level.scene(), level.grid());
-        let emitter = &scene.emitters[index];
+        let (scene, grid) = (level.scene(), level.grid().moved_to(Vec2::ZERO));
+        let emitter = &scene.emitters[index].translated(-level.grid().origin());
         let (area, (launch, spread)) = (emitter.area_on(grid), emitter.launch());
         let ((min, max), is_round) = (area.bounds(grid), matches!(area, Area::Circle { .. }));
         let on_grid = |corner: Vec2| if is_round { corner } else { corner.clamp(Vec2::ZERO, grid.size()) };
@@ -224,7 +225,7 @@ impl ParticleSystem {
         &mut self,
         ctx: &GpuContext,
         pipelines: &Pipelines,
-        field: &BindGroup,
+        field: &GpuField,
         steps: Option<u64>,
         goal: u64,
     ) {
@@ -255,7 +256,7 @@ impl ParticleSystem {
         &mut self,
         ctx: &GpuContext,
         pipelines: &Pipelines,
-        field: &BindGroup,
+        field: &GpuField,
         mut pending: Vec<PendingSpawn>,
         steps: u64,
         end: u64,
@@ -285,8 +286,9 @@ impl ParticleSystem {
             Motion::Smoke | Motion::Mist => "AIR",
             _ => "AFLOAT",
         };
-        let groups = [field, &self.groups[0], &self.groups[1]];
+        let groups = [&field.group, &self.groups[0], &self.groups[1]];
         let dispatch = |name, features: &[&'static str], groups: &[&BindGroup], workgroups| {
+            let features = &[features, if field.has_rims() { &["RIMS"] } else { &[] }].concat();
             ctx.submit(|encoder| {
                 let pass = &mut encoder.begin_compute_pass(&Default::default());
                 pipelines.dispatch(ctx, pass, name, features, groups, workgroups)
@@ -319,14 +321,14 @@ impl ParticleSystem {
         }
     }
 
-    /// Each living particle's position and velocity, oldest first.
-    pub fn read(&self, ctx: &GpuContext, field: &FlowField) -> Result<Vec<(Vec3, Vec3)>, GpuError> {
+    /// Each living particle's position in the world and velocity, oldest first.
+    pub fn read(&self, ctx: &GpuContext, field: &GpuField) -> Result<Vec<(Vec3, Vec3)>, GpuError> {
         let mut particles: Vec<Particle> = ctx.read_buffer(&self.particles)?;
         particles.rotate_left(self.ring.start_of_newest(self.ring.span()) as usize);
         let state = |Particle { xz_state, height, velocity_y, random_bits, .. }: &Particle| {
-            let water = field.sample(Vec2::new(xz_state.x, xz_state.y));
+            let water = field.source.sample(Vec2::new(xz_state.x, xz_state.y));
             let height = if random_bits & 1 == 0 { *height } else { water.surface - height * water.depth };
-            (vec3(xz_state.x, height, xz_state.y), vec3(xz_state.z, *velocity_y, xz_state.w))
+            (vec3(xz_state.x, height, xz_state.y) + field.origin(), vec3(xz_state.z, *velocity_y, xz_state.w))
         };
         Ok(particles[..self.ring.span() as usize]
             .iter()
