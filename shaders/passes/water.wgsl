@@ -5,6 +5,7 @@ import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky, sky_visibility, sun_visibility};
 import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
 import package::patches::PatchInput;
+import package::rims::is_across_rim;
 import package::surface::{LocalFlow, SurfaceVertex, blend_layers, local_flow_at, look, ripple_layers, ripples_at, scum_at, stain_at, surface_vertex, wave_map};
 
 // Light, and metres above the water.
@@ -51,6 +52,16 @@ fn caustics(local_flow: LocalFlow, view: vec3f, depth: f32) -> f32 {
     return look.caustics * smoothstep(0.0, 0.25, depth) * (3.0 * max(web, 0.0) * max(web, 0.0) + 0.8 * web) * saturate(3.0 * look.ripple_strength);
 }
 
+// A solid's height is measured from the liquid beside it. If the ray passes through a rim, that may be another liquid,
+// so the field's depth must serve.
+fn least_depth_at(surface: SurfaceVertex, view: vec3f, depth: f32) -> f32 {
+    @if(!RIMS) { return 0.0; }
+    @if(RIMS) {
+        let on_bed = surface.position.xz - view.xz * (depth / max(view.y, 0.05));
+        return select(0.0, depth, surface.side_depth_offset.x > 0.0 || is_across_rim(surface.position.xz, on_bed));
+    }
+}
+
 @fragment
 fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let position = surface.position;
@@ -63,8 +74,11 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
 
     let straight = textureLoad(hdr_copy_map, vec2i(surface.clip.xy), 0);
     let seen = refracted(surface, ripples.slope * is_top, straight);
+    let least_depth = least_depth_at(surface, view, local_flow.depth);
     // Limit the depth, since under a waterfall the bed is far below. From under water there is none to look through.
-    let depth = select(min(seen.w, 4.0 * local_flow.depth + 0.3), 0.0, view.y < 0.0);
+    var is_from_below = view.y < 0.0;
+    @if(RIMS) { is_from_below = is_from_below && is_top > 0.0; }
+    let depth = select(min(max(seen.w, least_depth), 4.0 * local_flow.depth + 0.3), 0.0, is_from_below);
     let sun = sun_visibility(position, UP);
     let reflected = select(reflection(surface, ripples.slope, reflected_ray(normal, view)), frame.horizon, view.y < 0.0);
     let liquid = LiquidInput(position, normal, view, depth, ambient(UP) * sky_visibility(position, UP), sun, reflected, is_top);
@@ -74,7 +88,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let fog = fog_colour(-view) * (1.0 - fog_transmittance(position));
     let bed = max(seen.rgb - fog, vec3f(0.0)) * (1.0 + sun * caustics(local_flow, view, depth));
     let light = bed * layers.transmittance + layers.light * fog_transmittance(position) + fog;
-    let edge = select(saturate((surface.side_depth_offset.z - straight.a) / SHORE), 1.0, view.y < 0.0);
+    let edge = select(saturate(max(surface.side_depth_offset.z - straight.a, least_depth) / SHORE), 1.0, view.y < 0.0);
     if local_flow.cover <= 0.0 {
         discard;
     }

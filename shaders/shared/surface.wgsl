@@ -268,7 +268,12 @@ fn surface_vertex(input: PatchInput) -> SurfaceVertex {
     @if(RIMS) if input.corner.w != 0u {
         return rim_vertex(input);
     }
-    let vertex = patch_vertex(input, surface_map);
+    var vertex = patch_vertex(input, surface_map);
+    @if(LOW && RIMS) {
+        // With no depth written, the far skirt of a raised liquid would cover its surface.
+        let facing = (vertex.point - 0.5 * field.level_size) * (frame.eye.xz - vertex.point);
+        vertex.skirt *= f32(select(facing.y, facing.x, input.corner.z == 1u) > 0.0);
+    }
     var position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
     var wave_offset = 0.0;
     @if(!LOW) { wave_offset = displacement_at(position); }

@@ -21,7 +21,10 @@ pub fn moved(level: &Level, origin: Vec2) -> Level {
 }
 
 fn assert_same_when_far(name: &str) {
-    let level = thalweg::load(name).unwrap();
+    // Where trails of blood run and bodies tumble is the simulation's doing, and has its own tests.
+    let mut scene = thalweg::load(name).unwrap().scene().clone();
+    (scene.wounds, scene.debris, scene.spawners) = Default::default();
+    let level = Level::new(scene, name).unwrap();
     let [near, far] = [Vec2::ZERO, FAR].map(|origin| {
         let simulation = Simulation::new(moved(&level, origin)).unwrap();
         let view = View::opening(simulation.level(), simulation.base_field());
