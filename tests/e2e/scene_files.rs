@@ -137,3 +137,30 @@ fn one_cut_letter_does_not_garble_the_rest_of_a_utf8_file() {
         assert_eq!(text.lines().next(), Some("Zoë"));
     }
 }
+
+#[test]
+fn a_value_without_its_fields_name_is_shown_with_it() {
+    for (fields, culprit, cure) in [
+        ("water: Steered(level: 1)", "Steered", "write `(flow: Steered(...))`"),
+        ("water: Dry", "Dry", "write `(flow: Dry)`"),
+        ("water: Swamp", "Swamp", "write `(look: (preset: Swamp))`"),
+        ("water: (Steered(level: 1))", "Steered", "`(flow: Steered(level: 1))`"),
+        ("water: (flow: (level: 1))", "(level", "one of Uniform, Hydraulic, Steered"),
+        ("water: (flow: Uniform((level: 1)))", "(level", "remove the inner pair"),
+        ("water: (flow: Hydraulic(inflows: [(West, 2)]))", "West", "`(area: West, discharge: 2)`"),
+        ("water: (flow: Hydraulic(outflows: [East]))", "East", "write `(area: East)`"),
+        ("props: [(shape: Sphere(radius: 1)), Box(size: (1, 1, 1))]", "Box", "write `(shape: Box(...))`"),
+        ("props: [(shape: Box((1, 1, 1)))]", "(1, 1, 1)", "`(size: (1, 1, 1))`"),
+        ("props: [(shape: Box(2, 1, 1))]", "2", "`(size: (2, 1, 1))`"),
+        ("props: [(shape: Cylinder(radius: 2, 3))]", "3", "`(radius: 2, height: 3)`"),
+        ("props: [(shape: Mesh(\"a.obj\"))]", "\"a", "`(file: \"a.obj\")`"),
+        ("props: [(shape: Sphere(2, 3))]", "2", "The fields are radius"),
+        ("props: [Porp(shape: Sphere(radius: 1))]", "Porp", "did you mean `Prop`?"),
+        ("props: [(shap Sphere(radius: 1))]", "shap", "did you mean `shape`?"),
+    ] {
+        let text = scene(&format!("{FLAT}, {fields}"));
+        let problem = Level::parse(&text, "bad.ron").expect_err(fields);
+        assert_eq!(problem.line_and_column(), Some((1, text.find(culprit).unwrap() + 1)), "{problem}");
+        assert_mentions(problem.cure(), &[cure]);
+    }
+}

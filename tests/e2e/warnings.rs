@@ -1,6 +1,6 @@
 //! What `check` says of scenes that are valid but will not work.
 
-use crate::support::{Folder, assert_mentions, scene};
+use crate::support::{Folder, assert_mentions, scene, simulation};
 
 fn warnings(flow: &str) -> String {
     let block =
@@ -77,5 +77,126 @@ fn effects_that_reach_nothing_are_named() {
     ] {
         assert_mentions(&warnings(effect, astray), &[warning]);
         assert_eq!(warnings(effect, "(5.6, 2, 5.8)"), "");
+    }
+}
+
+/// Asserts a warning for each of `expected`: the text that it points at, and words that it holds.
+#[track_caller]
+fn assert_warnings(fields: &str, expected: &[(&str, &str)]) {
+    let simulation = simulation(&format!("origin: At(100, -50), terrain: Flat(size: (12, 4)), {fields}"));
+    let warnings = simulation.warnings();
+    assert_eq!(warnings.len(), expected.len(), "{fields}: {warnings:#?}");
+    for (warning, (culprit, words)) in warnings.iter().zip(expected) {
+        let column = simulation.level().text().find(culprit).unwrap() + 1;
+        assert_eq!(warning.line_and_column(), Some((1, column)), "{warning}");
+        assert_mentions(&format!("{} {}", warning.message(), warning.cure()), &[words]);
+    }
+}
+
+#[test]
+fn each_liquid_is_checked_in_its_own_area() {
+    let lava = |flow: &str| {
+        format!("waters: [(name: \"lava\", area: Rect(min: (108, -50), max: (112, -46)), flow: {flow})]")
+    };
+    let through = lava("Steered(level: 1, inflows: [(area: West, discharge: 1)], outflows: [(area: East)])");
+    for main in ["", "flow: Dry", "flow: Uniform(level: -1)", "flow: Hydraulic()"] {
+        assert_warnings(&format!("water: ({main}), {through}"), &[]);
+    }
+    assert_warnings(
+        &lava("Steered(level: 1, inflows: [(area: West, discharge: 1)])"),
+        &[("(area: West", "enters at (108.1, -48.1) has no way out")],
+    );
+    assert_warnings(&lava("Uniform(level: -1)"), &[("-1)", "\"lava\" has no water")]);
+    assert_warnings(&lava("Dry"), &[]);
+    assert_warnings(
+        &lava("Hydraulic(live: true, inflows: [(area: West, discharge: 1)], outflows: [(area: East)])"),
+        &[],
+    );
+    assert_warnings(
+        &format!("water: (flow: Steered(level: 1, outflows: [(area: East, )])), {through}"),
+        &[("(area: East, )", "where another liquid is")],
+    );
+}
+
+#[test]
+fn a_scene_can_be_meant_to_be_dry() {
+    assert_warnings("water: (flow: Uniform(level: -1))", &[("-1)", "`flow: Dry`")]);
+    assert_warnings("water: (flow: Dry), emitters: [(source: Foam)]", &[]);
+}
+
+#[test]
+fn a_dammed_river_is_named_unless_a_lake_is_meant() {
+    let river = |height: f32, pools: &str| {
+        format!(
+            "props: [(shape: Box(size: (1, {}, 6)), at: (103, 0, -48))], water: (texels_per_metre: 1, flow: \
+             Hydraulic(inflows: [(area: West, discharge: 2)], outflows: [(area: East)], pools: [{pools}]))",
+            2.0 * height
+        )
+    };
+    assert_warnings(&river(6.0, ""), &[("(area: West", "dammed")]);
+    assert_warnings(&river(6.0, "(area: West, level: 6)"), &[]);
+    assert_warnings(&river(1.0, ""), &[]);
+}
+
+#[test]
+fn flat_water_that_races_over_a_weir_is_named() {
+    let weir = |level: f32| {
+        format!(
+            "props: [(shape: Box(size: (1, 2, 6)), at: (106, 0, -48))], \
+             water: (flow: Steered(level: {level}, inflows: [(area: West, discharge: 1)], outflows: [(area: East)]))"
+        )
+    };
+    // 0.25 m²/s through 5 cm.
+    assert_warnings(&weir(1.05), &[("1.05", "races at 5.0 m/s")]);
+    assert_warnings(&weir(1.3), &[]);
+}
+
+#[test]
+fn settings_that_can_do_nothing_are_named() {
+    let guide = |points: &str| format!("water: (flow: Steered(level: 1, guides: [(points: {points})]))");
+    assert_warnings(
+        &guide("[(2, 2), (10, 2)]"),
+        &[("[(2, 2)", "x within 100 to 112 and z within -50 to -46")],
+    );
+    assert_warnings(&guide("[(0, -48), (900, -48)]"), &[]);
+
+    let pools =
+        "water: (flow: Hydraulic(live: true, pools: [(area: West, level: 1), (area: East, level: -2)]))";
+    assert_warnings(pools, &[("-2", "under the ground")]);
+
+    let cues = |time: u32| {
+        format!(
+            "props: [(name: \"a\", shape: Sphere(radius: 1))], timeline: [\
+             (time: {time}, action: Move(prop: \"a\", to: (0, 1, 0))), (time: 5, action: Remove(prop: \"a\"))]"
+        )
+    };
+    assert_warnings(&cues(6), &[("Move", "removed at 5 s")]);
+    assert_warnings(&cues(4), &[]);
+}
+
+#[test]
+fn debris_that_cannot_stay_where_it_starts_is_named() {
+    let ball = |rest: &str| format!("debris: [(shape: Sphere(radius: 0.2), {rest})]");
+    assert_warnings(&ball("at: (2, 1, 2)"), &[("(2, 1, 2)", "x within 100 to 112")]);
+    let tied =
+        |length: f32| ball(&format!("at: (105, 3, -48), tether: (to: (101, 0, -48), length: {length})"));
+    assert_warnings(&tied(4.0), &[("(to:", "starts 5.00 m from")]);
+    assert_warnings(&tied(5.0), &[]);
+}
+
+#[test]
+fn check_walks_the_playtest_route() {
+    let folder = Folder::new();
+    for (wall, count) in [(8, 1), (3, 0)] {
+        let fields = format!(
+            "terrain: Flat(size: (12, 8)), props: [(shape: Box(size: (1, 6, {wall})), at: (6, 0, 4))],
+            playtest: (start: (1, 4), goal: East)"
+        );
+        let report = folder.write("s.ron", scene(&fields)).json("check s.ron");
+        let warnings = report["warnings"].as_array().unwrap();
+        assert_eq!(warnings.len(), count);
+        warnings
+            .iter()
+            .for_each(|warning| assert_mentions(&warning.to_string(), &["goal cannot be reached"]));
     }
 }

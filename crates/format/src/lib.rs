@@ -4,6 +4,7 @@
 
 mod changes;
 mod document;
+mod hints;
 mod outline;
 mod scene;
 mod source;

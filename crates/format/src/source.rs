@@ -10,6 +10,7 @@ use thalweg_base::Problem;
 use thalweg_base::internal::suggest;
 use thalweg_flow::Invalid;
 
+use crate::hints::Hints;
 use crate::outline;
 
 /// Deepest nesting of brackets in a file.
@@ -47,11 +48,11 @@ impl Source {
                 format!("this file is version {found}, but this release reads up to version {version}");
             return Err(self.problem("version", message, "install a newer Thalweg"));
         }
-        ron::Options::default()
+        let options = ron::Options::default()
             .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
-            .with_recursion_limit(MAX_NESTING)
-            .from_str(&self.text)
-            .map_err(|error| self.explain(&error))
+            .with_recursion_limit(MAX_NESTING);
+        let fault_in = |text: &str| options.from_str::<T>(text).err().map(|error| error.code);
+        options.from_str(&self.text).map_err(|error| self.explain(&error, &fault_in))
     }
 
     /// The text without comments, commas or layout.
@@ -86,7 +87,7 @@ impl Source {
         self.problem(setting, format!("{}: {}", problem.file().display(), problem.message()), problem.cure())
     }
 
-    fn explain(&self, error: &SpannedError) -> Problem {
+    fn explain(&self, error: &SpannedError, fault_in: &dyn Fn(&str) -> Option<ron::Error>) -> Problem {
         use ron::Error::*;
         let (start, end) = (self.offset(error.span.start), self.offset(error.span.end));
         let mut part = self.text[start.min(end)..end].trim_start();
@@ -122,6 +123,17 @@ impl Source {
                 (message.map_or_else(|| code.to_string(), str::to_owned), cure.to_owned())
             }
         };
+        let hints = || Hints::at(&self.text, part.as_ptr().addr() - self.text.as_ptr().addr(), fault_in);
+        let hint = match error.code {
+            ExpectedDifferentStructName { .. } => hints().variant_for_struct(),
+            NoSuchStructField { .. } => hints().unnamed_value(),
+            ExpectedIdentifier | SuggestRawIdentifier(_) => hints().unnamed_value().or_else(|| {
+                let cure = format!("start with one of {}, without quotes", hints().choices()?.join(", "));
+                Some((message.clone(), cure))
+            }),
+            _ => None,
+        };
+        let (message, cure) = hint.unwrap_or((message, cure));
         Problem::new(&self.path, message, cure).at(&self.text, part)
     }
 
@@ -160,7 +172,7 @@ fn explain_syntax(code: &ron::Error) -> (Option<&'static str>, &'static str) {
             (Some("expected `(`"), "write the settings as (name: value, ...)")
         }
         ExpectedMapColon => (Some("expected `:`"), "write each setting as name: value"),
-        ExpectedIdentifier => (
+        ExpectedIdentifier | SuggestRawIdentifier(_) => (
             Some("expected a name"),
             "write one such as `Circle(...)`, without quotes; or look for a stray comma or bracket",
         ),

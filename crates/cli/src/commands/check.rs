@@ -1,9 +1,12 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use thalweg::Problem;
+use thalweg::playtest::Course;
+use thalweg::scene::Flow;
+use thalweg::scene::internal::LevelExt;
+use thalweg::{Problem, Simulation};
 
-use crate::console::{Report, print_message};
+use crate::console::{Report, print_message, solver_bar, warn};
 use crate::error::Failure;
 use crate::loading::load_simulation;
 
@@ -15,7 +18,9 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
     let simulation = load_simulation(&options.scene)?;
-    let (grid, warnings) = (simulation.level().grid(), simulation.warnings());
+    let blocked = Vec::from_iter(blocked_route(&simulation)?);
+    warn(&blocked);
+    let (grid, warnings) = (simulation.level().grid(), [simulation.warnings(), &blocked].concat());
     let (notes, objects) = (simulation.level().notes(), simulation.level().objects());
     notes.iter().for_each(|note| print_message("note", note));
     let verdict = match warnings.len() {
@@ -37,11 +42,24 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     }
     let json = json!({
         "size": [grid.columns(), grid.rows()],
-        "warnings": as_json(warnings),
+        "warnings": as_json(&warnings),
         "notes": as_json(notes),
         "objects": objects,
     });
     Report::new(text, &json)
+}
+
+/// Why the scene's `playtest` cannot be walked, if it has one that cannot.
+fn blocked_route(simulation: &Simulation) -> Result<Option<Problem>, Problem> {
+    let level = simulation.level();
+    if level.scene().playtest.is_none() {
+        return Ok(None);
+    }
+    // A playtest walks through settled water, and a live river has only just started.
+    let is_live =
+        level.liquids().iter().any(|liquid| matches!(&liquid.flow, Flow::Hydraulic(river) if river.live));
+    let settled = is_live.then(|| level.solve(solver_bar())).transpose()?;
+    Ok(Course::new(level, settled.as_ref().map_or(simulation.field(), |solution| &solution.field)).err())
 }
 
 fn as_json(problems: &[Problem]) -> Value {

@@ -1,11 +1,13 @@
 //! Effects that will not show.
 
 use glam::{Vec3, Vec3Swizzles};
-use thalweg_flow::FlowField;
+use thalweg_flow::{Area, FlowField};
 use thalweg_format::internal::{EmitterExt, SceneExt};
 
 use super::Audit;
-use crate::{Birthplace, Drive, Scene, Solid};
+use super::liquid::{is_solved, wet_texels};
+use crate::level::LevelExt;
+use crate::{Birthplace, Drive, Flow, Scene, Solid};
 
 const IN_THE_WORLD: &str =
     "set `at` to a place on its surface, in the world's coordinates, or raise `radius`";
@@ -81,6 +83,12 @@ impl Audit<'_> {
     }
 
     pub(super) fn emitters(&mut self, field: &FlowField) {
+        let level = self.level;
+        let is_meant_dry = level.liquids().iter().all(|liquid| liquid.flow == Flow::Dry);
+        let may_fill = |area: Area| {
+            let mut points = area.texels(field.grid()).into_iter().map(|texel| field.grid().centre(texel));
+            points.any(|point| !is_solved(level, field.liquid_at(point)))
+        };
         for (index, emitter) in self.level.scene().emitters.iter().enumerate() {
             let (scene, area) = (self.level.scene(), emitter.area_on(field.grid()));
             let setting = |name: &str| format!("emitters[{index}].{name}");
@@ -104,7 +112,7 @@ impl Audit<'_> {
                 self.warn(&setting("capacity"), message, "raise `capacity`, or leave it out");
             }
             let needs_water = emitter.motion.is_waterborne() || emitter.source == Birthplace::Foam;
-            if needs_water && self.wet_texels(field, area).is_empty() {
+            if needs_water && !is_meant_dry && !may_fill(area) && wet_texels(field, area).is_empty() {
                 self.warn(
                     &setting("area"),
                     "this emitter is on dry ground, so it makes no particles",
