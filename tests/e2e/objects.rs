@@ -1,8 +1,9 @@
 //! Choosing among the objects of a mesh file.
 
 use serde_json::json;
+use thalweg::ecs::Appearance;
 use thalweg::glam::{vec2, vec3};
-use thalweg::scene::{Prop, Shape, Solid};
+use thalweg::scene::{Prop, Shape};
 use thalweg::{Level, Simulation};
 
 use crate::meshes::square_gltf;
@@ -117,8 +118,9 @@ fn a_filtered_shape_survives_a_snapshot_and_a_plain_one_stays_plain() {
     let (mut original, mut restored) =
         (Simulation::new(level.clone()).unwrap(), Simulation::new(level).unwrap());
     let shape = Shape::filtered_mesh("kit.obj", 0.5, vec!["Pier".into()], vec!["deck".into()]);
-    let prop = original.spawn_prop(&Prop::new(shape.clone(), vec3(0.0, 1.0, 0.0))).unwrap();
+    let prop = original.spawn_prop(&Prop::new(shape, vec3(0.0, 1.0, 0.0))).unwrap();
     restored.restore(&original.snapshot()).unwrap();
-    let solid = restored.world().get::<&Solid>(prop).unwrap();
-    assert_eq!((&solid.shape, solid.form.model.solid_triangles().count()), (&shape, 1));
+    let form = restored.world.get::<&Appearance>(prop).unwrap().form.clone();
+    let heights = Vec::from_iter(form.model.solid_triangles().map(|corners| corners[0].y));
+    assert_eq!((heights, form.scale.y), (vec![2.0], 0.5));
 }
