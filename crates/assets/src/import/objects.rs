@@ -59,6 +59,21 @@ fn matches(pattern: &str, name: &str) -> bool {
         .is_some()
 }
 
+/// The Levenshtein distance, in any case, where a star matches anything at no cost.
+fn edits_to_match(pattern: &str, name: &str) -> usize {
+    let name = Vec::from_iter(name.to_lowercase().chars());
+    let mut row = Vec::from_iter(0..=name.len());
+    for wanted in pattern.to_lowercase().chars() {
+        let (cost, above) = (usize::from(wanted != '*'), row.clone());
+        row[0] += cost;
+        for (at, &found) in name.iter().enumerate() {
+            let replaced = above[at] + usize::from(found != wanted);
+            row[at + 1] = replaced.min(row[at].min(above[at + 1]) + cost);
+        }
+    }
+    row[name.len()]
+}
+
 impl ObjectNames {
     /// `with_triangles` are indices of `objects`.
     pub(super) fn new(objects: &[Object], with_triangles: impl Iterator<Item = usize>) -> Self {
@@ -86,7 +101,12 @@ impl ObjectNames {
         } else if self.listed.is_empty() {
             Some("the file names no objects: export it with their names, or remove the pattern".to_owned())
         } else {
-            Some(suggest(&pattern.replace('*', ""), self.iter()))
+            // `suggest` would take a star for a misspelt letter.
+            let nearest = self
+                .iter()
+                .filter(|_| pattern.contains('*'))
+                .min_by_key(|name| edits_to_match(pattern, name));
+            Some(suggest(nearest.unwrap_or(pattern), self.iter()))
         }
     }
 }
