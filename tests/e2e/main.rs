@@ -12,6 +12,7 @@ mod entities;
 mod flow_maps;
 mod gpu;
 mod meshes;
+mod new_level;
 mod objects;
 mod origin;
 mod playtest;

@@ -21,6 +21,7 @@ mod area;
 mod check;
 mod connectivity;
 mod curve;
+mod drainage;
 mod field;
 mod foam;
 mod grid;
@@ -58,6 +59,7 @@ pub const GRAVITY: f32 = 9.81;
 /// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::drainage::Drainage;
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
     pub use crate::remainder::Remainder;
     pub use crate::translate::{FieldLocalExt, Translate};

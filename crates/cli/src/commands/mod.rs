@@ -23,7 +23,9 @@ pub enum Command {
     #[command(after_help = format!("{}\n\nExample:\n  thalweg view swamp --camera top", thalweg_viewer::CONTROLS))]
     View(view::Options),
     /// Write a commented scene to start from
-    #[command(after_help = "Example:\n  thalweg new creek.ron --from river")]
+    #[command(
+        after_help = "Examples:\n  thalweg new creek.ron --from river\n  thalweg new valley.ron --level valley.glb"
+    )]
     New(new::Options),
     /// Validate a scene, and warn of what will not work
     #[command(after_help = "Example:\n  thalweg check creek.ron")]

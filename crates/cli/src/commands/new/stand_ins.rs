@@ -1,0 +1,3 @@
+pub fn except(_: &thalweg::scene::Model) -> String {
+    String::new()
+}
