@@ -145,3 +145,15 @@ fn nothing_is_overwritten_and_a_bad_level_leaves_no_scene() {
     let (_, field) = start(&folder, "a.ron", "oblong.r16 --samples 20x10");
     assert!((field.sample(vec2(50.0, 25.0)).velocity.x - 0.3).abs() < 0.02);
 }
+
+#[test]
+fn stand_in_water_and_coarse_copies_are_left_out_but_their_lookalikes_are_not() {
+    let small = |name: &str| sheet(name, vec2(3.0, 0.0), [1, 1], |at| 4.0 + at.x);
+    let kept = ["WaterTower", "Rock_LOD0", "Pier", "Statue_LOD2"].map(small).concat();
+    let copies = ["Rock_LOD1", "Rock_LOD2", "Pier_LOD1"].map(small).concat();
+    let ground = sheet("River_Valley", Vec2::ZERO, [40, 20], valley);
+    let folder = Folder::new();
+    folder.write("a.obj", [ground, kept, copies, sheet("Sea.001", Vec2::ZERO, [40, 20], |_| 0.3)].concat());
+    let (level, _) = start(&folder, "a.ron", "a.obj");
+    assert_mentions(level.text(), &[r#"except: ["Sea.001", "*_LOD1", "Rock_LOD2"],"#]);
+}

@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use thalweg::Problem;
 use thalweg::glam::{Vec2, vec2};
-use thalweg::scene::internal::{HeightSettings, LoadLog, files, load_model, read_heights};
+use thalweg::scene::internal::{HeightSettings, MeshFile, files, read_heights};
 
 use super::draft::{round_figure, setting};
 use super::stand_ins;
@@ -93,7 +93,7 @@ impl Terrain {
             let cure = "leave out --size, --heights and --samples, which are for heightmaps";
             return Err(Problem::new(&self.path, "is a mesh, and has a size of its own", cure));
         }
-        let model = load_model(&self.path, &mut LoadLog::default())?;
+        let file = MeshFile::read(&self.path)?;
         self.text = [
             setting(
                 1,
@@ -102,7 +102,7 @@ impl Terrain {
             ),
             "    terrain: Mesh(\n".to_owned(),
             setting(2, format!("file: {}", self.names[0]), ""),
-            stand_ins::except(&model),
+            stand_ins::except(&file),
             "    ),\n".to_owned(),
         ]
         .concat();
