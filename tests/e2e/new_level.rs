@@ -82,7 +82,7 @@ fn a_river_runs_down_the_valley_of_a_mesh_where_its_file_has_it() {
 fn a_valley_that_starts_inside_gets_a_spring_and_one_with_no_way_out_a_drain() {
     let folder = Folder::new();
     let cliff = |beyond: f32| 0.8 * beyond.max(0.0);
-    folder.write("closed.asc", esri([40, 20], |at| valley(at) + cliff(at.x - 30.0)));
+    folder.write("closed.asc", esri([40, 20], |at| valley(at).max(cliff(at.x - 28.0))));
     let (level, field) = start(&folder, "closed.ron", "closed.asc");
     let (inflows, outflows) = level.flow().ports();
     let spring = centre(inflows[0].area);
@@ -90,7 +90,7 @@ fn a_valley_that_starts_inside_gets_a_spring_and_one_with_no_way_out_a_drain() {
     assert_eq!(outflows[0].area, Area::West);
     assert!(field.sample(vec2(15.0, thalweg_z(15.0))).velocity.x < -0.5);
 
-    folder.write("basin.asc", esri([40, 20], |at| valley(at) + cliff(at.x - 34.0) + cliff(6.0 - at.x)));
+    folder.write("basin.asc", esri([40, 20], |at| valley(at).max(cliff(at.x - 32.0)).max(cliff(6.0 - at.x))));
     let (level, field) = start(&folder, "basin.ron", "basin.asc");
     assert!(centre(level.flow().ports().1[0].area).distance(vec2(6.0, thalweg_z(6.0))) < 2.0);
     assert!(field.sample(vec2(20.0, thalweg_z(20.0))).velocity.x < -0.5);

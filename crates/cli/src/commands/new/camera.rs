@@ -8,7 +8,7 @@ use super::survey::Survey;
 /// Metres above the water of a camera indoors.
 const EYE_HEIGHT: f32 = 1.2;
 /// The camera stands this many times the water's extent from its middle, which fits it in the default lens.
-const DISTANCE: f32 = 1.0;
+const DISTANCE: f32 = 0.9;
 /// Degrees above the horizon that are tried, and how many bearings.
 const ELEVATIONS: [f32; 3] = [35.0, 50.0, 70.0];
 const BEARINGS: usize = 12;
@@ -49,7 +49,7 @@ fn line(survey: &Survey, from: Vec3, to: Vec3) -> impl Iterator<Item = Vec3> {
 fn overview(survey: &Survey, targets: &[Vec3]) -> (Vec3, Vec3) {
     let (min, max) =
         targets.iter().fold((Vec3::MAX, Vec3::MIN), |(min, max), &at| (min.min(at), max.max(at)));
-    let (middle, distance) = (min.midpoint(max), DISTANCE * min.distance(max).max(0.5 * survey.length()));
+    let (middle, distance) = (min.midpoint(max), DISTANCE * min.distance(max).max(survey.length()));
     let downstream = (targets[targets.len() - 1] - targets[0]).xz().normalize_or(Vec2::X);
     // Looking upstream and from one side shows the water's fall, and lays it across a wide picture.
     let preferred = Vec2::from_angle(60_f32.to_radians()).rotate(downstream);

@@ -7,7 +7,7 @@ use super::survey::{Survey, quantile, section_axes};
 use super::valley::Course;
 
 /// The river fills at most this share of its banks' height.
-const SHARE_OF_BANKS: f32 = 0.3;
+const SHARE_OF_BANKS: f32 = 0.5;
 /// Its depth is at most this times the root of the level's length: 0.5 m in a level of 50 m, and 2 m in one of 800 m.
 const DEPTH_PER_ROOT_METRE: f32 = 0.07;
 /// The Froude number that its speed is held to. A steeper river runs shallower, and so stays in its bed.

@@ -77,7 +77,7 @@ impl Survey {
         self.grid().texel_size().max_element()
     }
 
-    /// Whether a texel is as high as two of its neighbours that are not in line, as on a built floor.
+    /// Whether a texel is as high as most of its neighbours, as on a built floor.
     pub fn is_flat(&self, texel: usize) -> bool {
         let bed = self.bed.values();
         self.grid().neighbours(texel).filter(|&other| (bed[other] - bed[texel]).abs() < FLAT / 10.0).count()

@@ -20,6 +20,8 @@ const SHORTEST: f32 = 0.25;
 /// A score is multiplied by these for a river that enters by an edge, and for one that ends in a hollow.
 const EDGE_WEIGHT: f32 = 1.5;
 const HOLLOW_WEIGHT: f32 = 0.5;
+/// A valley reaches an edge if it ends within this share of the course from it.
+const NEAR_EDGE: f32 = 0.15;
 
 pub struct Course {
     /// From the head to the mouth.
@@ -119,11 +121,14 @@ impl Search<'_> {
             let texels = Vec::from_iter(drainage.course(head?));
             let (head, mouth) = (texels[0], texels[texels.len() - 1]);
             let is_long = grid.centre(head).distance(grid.centre(mouth)) >= SHORTEST * survey.length();
-            let mut weight = if ends_in_hollow { HOLLOW_WEIGHT } else { 1.0 };
-            if entry.is_some() && scores[head] > 0.0 {
-                // Edges are still right once the user has corrected a guessed size.
-                weight *=
-                    EDGE_WEIGHT.powi(if survey.terrain.is_size_guessed && exit.is_some() { 2 } else { 1 });
+            let dammed = texels.iter().map(|&texel| self.dammed(filled, texel)).fold(0.0, f32::max);
+            let mut weight = if ends_in_hollow { HOLLOW_WEIGHT } else { 1.0 } / (1.0 + dammed * dammed);
+            // The valley's own head is where the score peaks. An edge well beyond that is only a hillside.
+            let peak = (0..texels.len()).max_by(|&a, &b| scores[texels[a]].total_cmp(&scores[texels[b]]))?;
+            let reaches_edge = (peak as f32) < NEAR_EDGE * texels.len() as f32;
+            // Edges are still right once the user has corrected a guessed size.
+            if entry.is_some() && (reaches_edge || survey.terrain.is_size_guessed) {
+                weight *= EDGE_WEIGHT;
             }
             is_long.then(|| Course {
                 levels: texels.iter().map(|&texel| filled[texel]).collect(),
@@ -131,7 +136,7 @@ impl Search<'_> {
                     texels.iter().map(|&texel| self.banks.values()[texel] - filled[texel]),
                     0.5,
                 ),
-                score: scores[head] * weight,
+                score: if scores[head] > 0.0 { scores[head] * weight } else { scores[head] },
                 texels,
                 entry,
                 exit,
@@ -139,6 +144,11 @@ impl Search<'_> {
             })
         };
         heads.filter_map(course).collect()
+    }
+
+    /// The depth, in usual banks, of water that only the level's edge holds in. The solver treats that as a wall.
+    fn dammed(&self, filled: &[f32], texel: usize) -> f32 {
+        (filled[texel] - self.natural.values()[texel]).max(0.0) / self.usual_bank
     }
 
     /// What the course from each texel earns, in metres of good valley.
@@ -155,8 +165,7 @@ impl Search<'_> {
             let Some(receiver) = drainage.receiver(texel) else { continue };
             let bank = (self.banks.values()[texel] - filled[texel]).max(0.0);
             let lake = lake_depths[lakes[texel] as usize] / self.usual_bank;
-            // This much water would be held in only by the level's edge, which the solver treats as a wall.
-            let dammed = (filled[texel] - self.natural.values()[texel]).max(0.0) / self.usual_bank;
+            let dammed = self.dammed(filled, texel);
             let gain = bank / (bank + self.usual_bank) / (1.0 + lake * lake) - dammed - COST_PER_METRE;
             scores[texel] = scores[receiver] + gain * self.survey.texel();
         }
