@@ -13,6 +13,8 @@ const BANK_REACH: f32 = 0.25;
 const BANK_SAMPLES: usize = 16;
 /// What each metre of a course costs, where one between high banks earns 1. Open ground thus loses.
 const COST_PER_METRE: f32 = 0.1;
+/// A course this steep earns half, which stops it from climbing a gully at the valley's head.
+const GULLY_SLOPE: f32 = 0.15;
 /// A spring lies where at least this share of the level drains through, which keeps it off the hillsides.
 const SPRING_CATCHMENT: f32 = 0.02;
 /// A course shorter than this share of the level's length is no main valley.
@@ -63,6 +65,7 @@ pub fn courses(survey: &Survey) -> Vec<Course> {
         survey,
         banks: bank_tops(survey),
         natural: natural.filled(),
+        catchments: natural.accumulate(|_| 1.0),
         usual_bank: (0.15 * relief).min(0.03 * survey.length()).max(FLAT),
     };
 
@@ -99,6 +102,8 @@ struct Search<'a> {
     banks: Map<f32>,
     /// The bed with the lakes that it would hold if water could leave by any edge.
     natural: &'a Map<f32>,
+    /// How many texels would then drain through each.
+    catchments: Map<f32>,
     /// The height of a bank that earns half, in metres.
     usual_bank: f32,
 }
@@ -109,7 +114,9 @@ impl Search<'_> {
         let (survey, grid) = (self.survey, self.survey.grid());
         let drainage = Drainage::new(&survey.bed, mouth);
         let (filled, scores) = (drainage.filled().values(), self.scores(&drainage));
-        let catchments = drainage.accumulate(|_| 1.0);
+        // Drained to one edge, other valleys spill over their passes. A spring on a pass would run both ways.
+        let into_hollow = ends_in_hollow.then(|| drainage.accumulate(|_| 1.0));
+        let catchments = into_hollow.as_ref().unwrap_or(&self.catchments);
         let least = SPRING_CATCHMENT * drainage.upstream_order().count() as f32;
         let springs = drainage.upstream_order().filter(|&texel| catchments.values()[texel] >= least);
         let spring = springs.max_by(|&a, &b| scores[a].total_cmp(&scores[b]));
@@ -166,7 +173,10 @@ impl Search<'_> {
             let bank = (self.banks.values()[texel] - filled[texel]).max(0.0);
             let lake = lake_depths[lakes[texel] as usize] / self.usual_bank;
             let dammed = self.dammed(filled, texel);
-            let gain = bank / (bank + self.usual_bank) / (1.0 + lake * lake) - dammed - COST_PER_METRE;
+            let steepness = (filled[texel] - filled[receiver]) / self.survey.texel() / GULLY_SLOPE;
+            let gain = bank / (bank + self.usual_bank) / (1.0 + lake * lake + steepness * steepness)
+                - dammed
+                - COST_PER_METRE;
             scores[texel] = scores[receiver] + gain * self.survey.texel();
         }
         scores
