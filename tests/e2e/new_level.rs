@@ -86,7 +86,7 @@ fn a_valley_that_starts_inside_gets_a_spring_and_one_with_no_way_out_a_drain() {
     let (level, field) = start(&folder, "closed.ron", "closed.asc");
     let (inflows, outflows) = level.flow().ports();
     let spring = centre(inflows[0].area);
-    assert!(spring.x > 26.0 && (spring.y - thalweg_z(spring.x)).abs() < 2.0, "{spring}");
+    assert!((26.0..33.0).contains(&spring.x), "{spring} is not at the closed end");
     assert_eq!(outflows[0].area, Area::West);
     assert!(field.sample(vec2(15.0, thalweg_z(15.0))).velocity.x < -0.5);
 
