@@ -4,6 +4,7 @@ use glam::{Mat4, Vec2, Vec4};
 use rayon::prelude::*;
 
 use crate::liquids::Liquids;
+use crate::overhangs::Overhangs;
 use crate::{Area, Discharge, Grid, Map};
 
 /// The water at one place.
@@ -52,11 +53,12 @@ impl WaterSample {
 pub struct FlowField {
     texels: Map<WaterSample>,
     pub(crate) liquids: Option<Arc<Liquids>>,
+    pub(crate) overhangs: Option<Arc<Overhangs>>,
 }
 
 impl From<Map<WaterSample>> for FlowField {
     fn from(texels: Map<WaterSample>) -> Self {
-        Self { texels, liquids: None }
+        Self { texels, liquids: None, overhangs: None }
     }
 }
 
@@ -114,6 +116,7 @@ impl FlowField {
     /// Takes what `other` knows of the level apart from its texels.
     pub(crate) fn share_layout(&mut self, other: &Self) {
         self.liquids.clone_from(&other.liquids);
+        self.overhangs.clone_from(&other.overhangs);
     }
 
     pub(crate) fn texels_mut(&mut self) -> &mut [WaterSample] {

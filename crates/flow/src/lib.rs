@@ -29,6 +29,7 @@ mod hydraulic;
 mod liquids;
 mod map;
 mod noise;
+mod overhangs;
 mod ports;
 mod remainder;
 mod solution;
@@ -60,7 +61,9 @@ pub const GRAVITY: f32 = 9.81;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::drainage::Drainage;
+    pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
+    pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};
     pub use crate::remainder::Remainder;
     pub use crate::translate::{FieldLocalExt, Translate};
     pub use crate::translate_fields;

@@ -3,6 +3,7 @@
 use glam::{Vec3, Vec3Swizzles, Vec4};
 use rapier3d::prelude::{ColliderSet, RigidBody};
 use serde::{Deserialize, Serialize};
+use thalweg_flow::internal::{FieldLiquidsExt, FieldOverhangsExt};
 use thalweg_flow::{FlowField, Stir, WaterSample};
 
 use crate::local_water::{InertiaBox, LocalWater};
@@ -47,6 +48,12 @@ fn blend(mut probes: [WaterSample; 4], field: &FlowField, x: Vec4, z: Vec4, shar
         );
     }
     probes
+}
+
+/// Turns `probes`, read on the plan at `x` and `z`, into the water at height `y`.
+#[inline(never)]
+fn corrected(probes: [WaterSample; 4], field: &FlowField, x: Vec4, y: f32, z: Vec4) -> [WaterSample; 4] {
+    std::array::from_fn(|lane| field.corrected(probes[lane], Vec3::new(x[lane], y, z[lane])))
 }
 
 /// Sums the submerged parts of a body's colliders, about its centre of mass. None if it is dry.
@@ -127,14 +134,26 @@ impl Record {
 
     #[inline]
     pub fn plan(&mut self, body: &RigidBody, scene: &StepContext<'_>) -> BodyUpdate {
-        let (StepContext { field, conditions, .. }, mut plan) = (*scene, BodyUpdate::default());
+        let (StepContext { field, mut conditions, mut bank_push, .. }, mut plan) =
+            (*scene, BodyUpdate::default());
         let (inertia_box, disturbed) = (InertiaBox::of(body), scene.disturbed.unwrap_or(field));
         let water = LocalWater::sample_around(&inertia_box, |x, z| {
             let probes = disturbed.sample_four(x, z);
-            if self.stirring > 0.0 { blend(probes, field, x, z, self.stirring) } else { probes }
+            let probes = if self.stirring > 0.0 { blend(probes, field, x, z, self.stirring) } else { probes };
+            if field.has_overhangs() { corrected(probes, field, x, inertia_box.centre.y, z) } else { probes }
         });
+        let mut makes_wakes = scene.disturbed.is_some();
+        if let Some(liquids) = field.liquids() {
+            let index = field.liquid_at(inertia_box.centre.xz());
+            let liquid = liquids.properties[index];
+            makes_wakes &= liquid.wakes;
+            // The main water's are the caller's to set, on `Buoyancy`.
+            if index > 0 {
+                (conditions.density, bank_push) = (liquid.density, liquid.bank_push);
+            }
+        }
         let immersion = water.and_then(|water| immerse(body, &inertia_box, water, scene.colliders));
-        if scene.disturbed.is_some() {
+        if makes_wakes {
             let (stir, share) =
                 immersion.as_ref().and_then(|(water, cut)| wake_of(body, &inertia_box, water, cut)).unzip();
             self.stirring = (self.stirring - conditions.seconds / WAKE_MEMORY).max(share.unwrap_or(0.0));
@@ -159,9 +178,9 @@ impl Record {
         plan.changes_body = body.is_dynamic() && submerged.max(self.submerged) > 0.0;
 
         if let Some((mut water, cut)) = immersion.filter(|_| body.is_dynamic()) {
-            if scene.bank_push > 0.0 {
+            if bank_push > 0.0 {
                 water.velocity +=
-                    (scene.bank_push * inertia_box.toward_open_water(field, cut.draught)).extend(0.0).xzy();
+                    (bank_push * inertia_box.toward_open_water(field, cut.draught)).extend(0.0).xzy();
             }
             let floater = Floater {
                 inertia_box,

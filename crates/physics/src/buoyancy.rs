@@ -19,7 +19,7 @@ const BODIES_PER_THREAD: usize = 200;
 #[serde(default)]
 #[non_exhaustive]
 pub struct Buoyancy {
-    /// The water's density, in kg/m³.
+    /// The main water's density, in kg/m³. A level's further liquids have their own.
     pub density: f32,
     /// The drag coefficient, on the wetted area that faces the relative current.
     pub form_drag: f32,

@@ -93,7 +93,7 @@ impl Wader {
         // A round foot would slide back off the edge of every step.
         let shape = &Cylinder::new(height / 2.0, radius);
         let seconds = world.integration_parameters.dt;
-        let (water, feet) = (field.sample(pose.translation.xz()), pose.translation.y - height / 2.0);
+        let (water, feet) = (field.sample_at(pose.translation), pose.translation.y - height / 2.0);
         self.depth = if water.is_wet() { (water.surface - feet).max(0.0) } else { 0.0 };
         let immersed = (self.depth / (FLOATING_DEPTH * height)).min(1.0);
 

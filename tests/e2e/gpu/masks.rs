@@ -173,7 +173,7 @@ fn meshes_of_your_own_have_no_gaps() {
     let folder = Folder::new();
     for (name, obj) in meshes {
         folder.write(&format!("{name}.obj"), obj);
-        assert_seamless(&folder, &format!("Mesh(file: \"{name}.obj\")"), 0.1);
+        assert_seamless(&folder, &format!("Mesh(file: \"{name}.obj\")"), 0.016);
     }
 }
 
@@ -223,7 +223,7 @@ fn a_hard_brush_covers_its_circle_and_then_costs_nothing_and_stays() {
     // The slab has half the circle on its top, and half on its side.
     let [flat, folded] = [area, studio.area("slab")].map(|area| (area / (PI * 0.45 * 0.45) - 1.0).abs());
     println!("a hard brush's area: {:.3}% off, and {:.3}% over an edge", 100.0 * flat, 100.0 * folded);
-    assert!(flat < 0.001 && folded < 0.03);
+    assert!(flat < 0.001 && folded < 0.01);
     assert_eq!([3.6, 3.5].map(|x| studio.value("terrain", vec3(x, 0.0, 4.0))), [1.0, 0.0]);
     (1..=10_000).for_each(|frame| studio.run_to(f64::from(frame) / 60.0));
     assert!(studio.mask("terrain") == before && studio.presenter.renderer().masks().passes() == 2);

@@ -91,7 +91,7 @@ pub fn detect(
             finished.push((info.serial, entity));
             continue;
         }
-        let (water, rigid) = (field.sample(position.xz()), body.and_then(|body| physics.bodies.get(body.0)));
+        let (water, rigid) = (field.sample_at(position), body.and_then(|body| physics.bodies.get(body.0)));
         let is_wet = submerged.0 > 0.0;
         match (tracking.is_wet, is_wet) {
             (false, true) => raise(EventKind::EnteredWater {

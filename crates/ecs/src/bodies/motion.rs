@@ -49,7 +49,7 @@ pub fn move_drifters(world: &mut World, field: &FlowField) {
         .without::<&Departed>()
     {
         let start = pose.position.xz();
-        let water = field.sample(start);
+        let water = field.sample_at(pose.position);
         submerged.0 = if water.is_wet() { 0.5 } else { 0.0 };
         if water.is_wet() {
             let middle = field.sample(start + water.velocity * (STEP / 2.0));

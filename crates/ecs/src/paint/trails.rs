@@ -101,7 +101,7 @@ impl Trail {
         if position.y < lowest - 1e-3 || (now - fell_at < 3 && position.y > lowest + 5e-4) {
             (lowest, fell_at) = (position.y, now);
         }
-        let water = field.sample(position.xz());
+        let water = field.sample_at(position);
         let is_in_water = water.is_wet() && position.y < water.surface + DROPLET_RADIUS;
         let is_lost = position.y < entities.registry.kill_height || !position.is_finite();
         self.end = match () {

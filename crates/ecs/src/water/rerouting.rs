@@ -5,6 +5,7 @@ use rapier3d::prelude::PhysicsWorld;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::Invalid;
 use thalweg_flow::internal::check;
+use thalweg_scene::internal::LevelExt;
 use thalweg_scene::{Level, Solid};
 
 use super::Water;
@@ -40,9 +41,7 @@ pub fn run(world: &World, rerouting: &mut Rerouting, level: &mut Level, water: &
     water.live.start_rivers(level, &water.base, clock.simulated_time() - Clock::STEP);
     let (count, mut has_changed) = (prop_count(world), rerouting.is_flow_stale);
     if rerouting.is_bed_stale || count != rerouting.props {
-        let bed = level.bed().clone();
-        level.set_props(prop_solids(world));
-        has_changed |= *level.bed() != bed;
+        has_changed |= level.replace_props(prop_solids(world));
     }
     if has_changed {
         water.live.reroute(level, &mut water.base);

@@ -74,6 +74,8 @@ impl ShallowWater {
         for face in lattice.writable() {
             (0..2).for_each(|axis| new.set_velocity(axis, face, old.faces.velocity[axis][face]));
         }
+        changed.openings = std::mem::take(&mut self.openings);
+        changed.openings.keep_flux(&self.state.faces, &mut changed.state.faces);
         changed.boundaries.feed(&mut changed.state);
         (changed.time, changed.stable_step) = (self.time, self.stable_step);
         *self = changed;

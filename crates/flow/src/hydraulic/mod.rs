@@ -10,6 +10,7 @@
 
 mod active;
 mod boundary;
+pub mod ceilings;
 mod changes;
 mod lattice;
 mod scalar;

@@ -6,8 +6,8 @@
 
 use glam::Vec2;
 
+use super::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt, coarsened};
 use super::{Hydraulic, ShallowWater};
-use crate::translate::Translate;
 use crate::{Discharge, FlowField, GRAVITY, Invalid, Map, Progress, Solution, WaterSample};
 
 /// Grids are halved until they have no more texels than this...
@@ -36,15 +36,13 @@ impl Hydraulic {
     ///
     /// The work is bounded: see [`Solution::settled`].
     pub fn settle(&self, bed: &Map<f32>, report: impl FnMut(Progress) + Send) -> Result<Solution, Invalid> {
-        let origin = bed.grid().origin();
-        self.check(bed.grid())?;
-        let solution = self.translated(-origin).settle_at_zero(bed.clone().moved_to(Vec2::ZERO), report)?;
-        Ok(solution.moved_to(origin))
+        self.settle_under(bed, &[], report)
     }
 
-    fn settle_at_zero(
+    pub(super) fn settle_at_zero(
         &self,
         bed: Map<f32>,
+        ceilings: &[Ceiling],
         mut report: impl FnMut(Progress) + Send,
     ) -> Result<Solution, Invalid> {
         let mut beds = vec![bed];
@@ -65,7 +63,8 @@ impl Hydraulic {
             loop {
                 let level = beds.len() - 1;
                 let bed = &beds[level];
-                let mut water = ShallowWater::new(bed, self)?;
+                let mut water =
+                    ShallowWater::new(bed, self)?.under(&coarsened(ceilings, beds[0].grid(), bed.grid()));
                 match &coarser {
                     Some(coarse) => self.start_from(&coarse.field, bed, &mut water),
                     None => self.start_from_outflows(bed, &mut water),

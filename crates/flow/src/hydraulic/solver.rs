@@ -4,6 +4,7 @@ use glam::Vec2;
 
 use super::active::ActiveCells;
 use super::boundary::Boundaries;
+use super::ceilings::Openings;
 use super::lattice::{FILM, Faces, Lattice, State, Step, WALL};
 use super::{Hydraulic, scalar, vector};
 use crate::check::{self, Invalid};
@@ -32,6 +33,7 @@ pub enum Kernel {
 pub struct ShallowWater {
     pub(super) state: State,
     pub(super) boundaries: Boundaries,
+    pub(super) openings: Openings,
     pub(super) active: ActiveCells,
     /// Artificial damping, per second, which brings water with no through-flow to rest.
     pub(super) calming: f32,
@@ -66,6 +68,7 @@ impl ShallowWater {
         boundaries.feed(&mut state);
         Ok(Self {
             boundaries,
+            openings: Openings::default(),
             state,
             active: ActiveCells::everywhere(lattice),
             calming: 0.0,
@@ -143,6 +146,7 @@ impl ShallowWater {
         std::mem::swap(&mut self.state.depth, &mut self.next_depth);
         self.discharge = self.boundaries.hold(&mut self.state, step);
         self.accelerate(step);
+        self.openings.throttle(&self.state, step, &mut self.next_faces);
         std::mem::swap(&mut self.state.faces, &mut self.next_faces);
 
         self.boundaries.feed(&mut self.state);

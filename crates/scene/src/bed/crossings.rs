@@ -1,6 +1,6 @@
 //! Where a triangle meets the lattice of texel centres.
 
-use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, dvec2};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, dvec2};
 use thalweg_flow::{Grid, Map};
 
 /// Shifts the lattice by a sliver of a texel, so that no centre falls exactly on a shared edge.
@@ -19,7 +19,11 @@ pub struct Obstruction {
     pub texels: [u32; 2],
     pub bottom: f32,
     pub top: f32,
-    pub is_nearer_second: bool,
+    /// Where its middle is, from 0 at the first centre to 1 at the second.
+    pub along: f32,
+    /// The triangle's normal on the plan, if it is steep enough to be a solid's side; otherwise zero.
+    pub normal: Vec2,
+    pub is_rounded: bool,
 }
 
 /// Moves a triangle into a space where centres lie at whole x and z.
@@ -69,12 +73,19 @@ pub fn through_columns(grid: Grid, triangle: [Vec3; 3], solid: u32, found: &mut 
     }
 }
 
-pub fn between_texels(ground: &Map<f32>, triangle: [Vec3; 3], found: &mut Vec<Obstruction>) {
+pub fn between_texels(
+    ground: &Map<f32>,
+    triangle: [Vec3; 3],
+    is_rounded: bool,
+    found: &mut Vec<Obstruction>,
+) {
     if triangle.iter().all(|corner| corner.y == triangle[0].y) {
         return;
     }
     let grid = ground.grid();
     let corners = on_lattice(grid, triangle);
+    let normal = (triangle[1] - triangle[0]).cross(triangle[2] - triangle[0]).normalize_or_zero();
+    let normal = if normal.y.abs() < 0.7 { normal.xz().normalize_or_zero() } else { Vec2::ZERO };
     let along_x = (corners, grid.rows(), grid.columns(), grid.columns(), 1);
     let along_z = (corners.map(Vec3Swizzles::zyx), grid.columns(), grid.rows(), 1, grid.columns());
     for (corners, lines, length, line_stride, step) in [along_x, along_z] {
@@ -86,8 +97,15 @@ pub fn between_texels(ground: &Map<f32>, triangle: [Vec3; 3], found: &mut Vec<Ob
                 let texels = [gap, gap + 1].map(|place| (line * line_stride + place * step) as u32);
                 let top = first.max(second);
                 if texels.iter().all(|&texel| top > ground.values()[texel as usize]) {
-                    let is_nearer_second = start.x.max(near) + end.x.min(far) > near + far;
-                    found.push(Obstruction { texels, bottom: first.min(second), top, is_nearer_second });
+                    let along = ((start.x.max(near) + end.x.min(far)) / 2.0 - near) as f32;
+                    found.push(Obstruction {
+                        texels,
+                        bottom: first.min(second),
+                        top,
+                        along,
+                        normal,
+                        is_rounded,
+                    });
                 }
             }
         }

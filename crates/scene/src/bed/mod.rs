@@ -3,58 +3,36 @@
 //! Taking the highest surface would turn every bridge into a dam, and sampling at texel centres alone
 //! would miss thin walls. So each texel's column is read from the ground up, and a solid raises the
 //! floor only if the water cannot pass beneath it. Then each line between two neighbouring centres is
-//! tested, and a wall that crosses it raises one of the two texels.
+//! tested, and a wall that crosses it raises one of the two texels. What a river passes under is its ceiling.
 
+mod columns;
 mod crossings;
+mod layers;
+mod overhangs;
 
-use crossings::{Crossing, Obstruction};
+use std::sync::Arc;
+
+use columns::{Columns, Span, SpanKind};
+use crossings::Crossing;
 use glam::Vec3;
-use thalweg_flow::internal::{Liquids, Translate};
+use thalweg_flow::internal::{Cavity, Ceiling, Liquids, Overhangs, Translate, Wall};
 use thalweg_flow::{Grid, Hydraulic, Map};
 
 use crate::level::LevelLiquid;
 use crate::{Flow, Solid};
 
-/// A river passes under anything that leaves a gap of this many metres.
-const CLEARANCE: f32 = 0.3;
 /// Metres by which a wall between two texels must stand above both to count.
 const LEAST_WALL: f32 = 0.05;
+/// A wall at a step higher than this, in metres, stands on the upper texel.
+const HIGH_STEP: f32 = 0.3;
 
-/// What is known of the surface before the flow is solved.
-enum Surface {
-    Flat(f32),
-    /// For each texel, a height that the water is known to reach.
-    AtLeast(Vec<f32>),
-}
-
-impl Surface {
-    fn of_river(river: &Hydraulic, ground: &Map<f32>) -> Self {
-        let lowest_held = river.outflows.iter().filter_map(|outflow| outflow.level).reduce(f32::min);
-        let mut levels = vec![lowest_held.unwrap_or(f32::NEG_INFINITY); ground.values().len()];
-        for pool in &river.pools {
-            for texel in pool.area.texels(ground.grid()) {
-                levels[texel] = levels[texel].max(pool.level);
-            }
-        }
-        Self::AtLeast(levels)
-    }
-
-    /// Raises `floor` over each solid that water cannot pass under. They must be sorted from the bottom.
-    fn raise_floor(&self, texel: usize, floor: f32, solids: impl Iterator<Item = (f32, f32)>) -> f32 {
-        solids.fold(floor, |floor, (bottom, top)| {
-            let blocks = match self {
-                Self::Flat(level) => bottom <= level.max(floor + 0.01),
-                Self::AtLeast(levels) => bottom <= floor + CLEARANCE || top <= levels[texel],
-            };
-            if blocks { floor.max(top) } else { floor }
-        })
-    }
-}
-
-/// What a level's water runs on.
+/// What a level's water runs on and under.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Bed {
     pub heights: Map<f32>,
+    /// For each liquid, on the grid of its window.
+    pub ceilings: Vec<Vec<Ceiling>>,
+    pub overhangs: Option<Arc<Overhangs>>,
 }
 
 impl Bed {
@@ -66,43 +44,97 @@ impl Bed {
         solids: &[Solid],
     ) -> Self {
         let (mut heights, origin) = (ground.clone(), ground.grid().origin());
+        let (mut ceilings, mut cavities, mut walls) = (Vec::new(), Vec::new(), Vec::new());
         for (index, LevelLiquid { flow, window, .. }) in liquids.iter().enumerate() {
-            let part = window.crop(ground.values()).moved_to(window.grid.origin().translated(-origin));
-            let part = make(part, &flow.translated(-origin), solids.iter().map(Solid::triangles));
-            for (texel, &height) in part.values().iter().enumerate() {
-                let texel = window.in_whole(texel);
-                if areas.is_none_or(|areas| usize::from(areas.of_texel[texel]) == index) {
-                    heights.values_mut()[texel] = height;
-                }
+            let ground = window.crop(ground.values()).moved_to(window.grid.origin().translated(-origin));
+            let columns = Columns::new(&ground, solids);
+            let bed = floors(&ground, &flow.translated(-origin), &columns);
+            let whole = |texel: usize| window.in_whole(texel);
+            let is_own =
+                |texel: usize| areas.is_none_or(|areas| usize::from(areas.of_texel[whole(texel)]) == index);
+            for (texel, &height) in bed.values().iter().enumerate().filter(|(texel, _)| is_own(*texel)) {
+                heights.values_mut()[whole(texel)] = height;
             }
+            let is_river = matches!(flow, Flow::Hydraulic(_));
+            ceilings.push(if is_river { overhangs::ceilings(&bed, &columns) } else { Vec::new() });
+            let found = overhangs::cavities(&ground, &bed, &columns, flow.level().unwrap_or(f32::INFINITY));
+            cavities.extend(
+                found.into_iter().filter(|cavity| is_own(cavity.texel) && is_own(cavity.source)).map(
+                    |cavity| Cavity { texel: whole(cavity.texel), source: whole(cavity.source), ..cavity },
+                ),
+            );
+            let found = overhangs::walls(&bed, &columns).into_iter().filter(|wall| is_own(wall.texel));
+            walls.extend(found.map(|wall| Wall {
+                texel: whole(wall.texel),
+                sides: wall.sides.map(whole),
+                ..wall
+            }));
         }
-        Self { heights }
+        Self { heights, ceilings, overhangs: Overhangs::new(cavities, walls) }
     }
 }
 
-/// Raises `ground` by solids, each given as its triangles, wound outward.
-fn make<T: Iterator<Item = [Vec3; 3]>>(
-    mut ground: Map<f32>,
-    flow: &Flow,
-    solids: impl Iterator<Item = T>,
-) -> Map<f32> {
-    let surface = match flow {
-        Flow::Hydraulic(river) => Surface::of_river(river, &ground),
-        flat => Surface::Flat(flat.level().unwrap_or(f32::NEG_INFINITY)),
-    };
-    let (mut crossings, mut obstructions) = (Vec::new(), Vec::new());
-    for (solid, triangles) in solids.enumerate() {
-        for triangle in triangles {
-            crossings::through_columns(ground.grid(), triangle, solid as u32, &mut crossings);
-            crossings::between_texels(&ground, triangle, &mut obstructions);
+/// What is known of the surface before the flow is solved.
+enum Surface {
+    Flat(f32),
+    /// For each texel, a height that the water is known to reach.
+    AtLeast(Vec<f32>),
+    Unknown,
+}
+
+impl Surface {
+    fn of_river(river: &Hydraulic, grid: Grid) -> Self {
+        let lowest_held = river.outflows.iter().filter_map(|outflow| outflow.level).reduce(f32::min);
+        let mut levels = vec![lowest_held.unwrap_or(f32::NEG_INFINITY); grid.texel_count()];
+        for pool in &river.pools {
+            for texel in pool.area.texels(grid) {
+                levels[texel] = levels[texel].max(pool.level);
+            }
         }
+        Self::AtLeast(levels)
     }
-    let lids = raise_columns(&mut ground, &surface, crossings);
-    raise_thin_walls(&mut ground, &surface, obstructions);
+
+    /// Raises `floor` over each solid that water does not pass under. They must be sorted from the bottom.
+    fn raise_floor(&self, texel: usize, floor: f32, solids: impl Iterator<Item = Span>) -> f32 {
+        solids.fold(floor, |floor, span| {
+            let blocks = match self {
+                Self::Flat(level) => span.bottom <= level.max(floor + 0.01),
+                Self::AtLeast(levels) => span.meets(floor) || span.top <= levels[texel],
+                Self::Unknown => span.meets(floor),
+            };
+            if blocks { floor.max(span.top) } else { floor }
+        })
+    }
+
+    fn raise_columns(&self, ground: &Map<f32>, columns: &Columns) -> Map<f32> {
+        let mut bed = ground.clone();
+        for (texel, spans) in columns.iter() {
+            bed.values_mut()[texel] = self.raise_floor(texel, ground.values()[texel], spans.iter().copied());
+        }
+        bed
+    }
+}
+
+/// Raises `ground` by the solids in `columns`.
+fn floors(ground: &Map<f32>, flow: &Flow, columns: &Columns) -> Map<f32> {
+    let surface = match flow {
+        Flow::Hydraulic(river) => Surface::of_river(river, ground.grid()),
+        flat => flat.level().map_or(Surface::Unknown, Surface::Flat),
+    };
+    let mut bed = surface.raise_columns(ground, columns);
+    if let Flow::Hydraulic(river) = flow {
+        layers::follow_river(river, columns, &Surface::Unknown.raise_columns(ground, columns), &mut bed);
+    }
+    // The texels that look up at the back of a surface, with that surface's height.
+    let lids = Vec::from_iter(columns.iter().filter_map(|(texel, spans)| {
+        let lid = spans.iter().find(|span| span.top > bed.values()[texel])?;
+        (lid.kind == SpanKind::Sheet).then_some((texel, lid.top))
+    }));
+    raise_thin_walls(&mut bed, &surface, columns);
     if let Surface::Flat(level) = surface {
-        fill_hollows(&mut ground, level, &lids);
+        fill_hollows(&mut bed, level, &lids);
     }
-    ground
+    bed
 }
 
 /// The height of the triangles over each texel that `pick` prefers; NaN where there is none.
@@ -122,57 +154,21 @@ pub fn outermost(
     heights
 }
 
-/// Returns the texels that look up at the back of a surface, with that surface's height.
-fn raise_columns(bed: &mut Map<f32>, surface: &Surface, mut crossings: Vec<Crossing>) -> Vec<(usize, f32)> {
-    crossings.sort_unstable_by(|a, b| {
-        (a.texel, a.solid)
-            .cmp(&(b.texel, b.solid))
-            .then(a.height.total_cmp(&b.height))
-            .then(a.faces_up.cmp(&b.faces_up))
-    });
-    let (mut lids, mut spans, mut entered) = (Vec::new(), Vec::new(), Vec::new());
-    for column in crossings.chunk_by(|a, b| a.texel == b.texel) {
-        spans.clear();
-        for solid in column.chunk_by(|a, b| a.solid == b.solid) {
-            for crossing in solid {
-                if crossing.faces_up {
-                    // A top with no bottom is a sheet, as level meshes often have.
-                    let bottom = entered.pop();
-                    spans.push((bottom.unwrap_or(crossing.height), crossing.height, bottom.is_none()));
-                } else {
-                    entered.push(crossing.height);
-                }
-            }
-            spans.extend(entered.drain(..).map(|height| (height, height, false)));
-        }
-        spans.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let texel = column[0].texel as usize;
-        let floor = &mut bed.values_mut()[texel];
-        *floor = surface.raise_floor(texel, *floor, spans.iter().map(|&(bottom, top, _)| (bottom, top)));
-        if let Some(&(_, top, true)) = spans.iter().find(|span| span.1 > *floor) {
-            lids.push((texel, top));
-        }
-    }
-    lids
-}
-
-fn raise_thin_walls(bed: &mut Map<f32>, surface: &Surface, mut obstructions: Vec<Obstruction>) {
-    obstructions.sort_unstable_by(|a, b| a.texels.cmp(&b.texels).then(a.bottom.total_cmp(&b.bottom)));
+fn raise_thin_walls(bed: &mut Map<f32>, surface: &Surface, columns: &Columns) {
     let mut walls = Vec::new();
-    for line in obstructions.chunk_by(|a, b| a.texels == b.texels) {
-        let texels = line[0].texels.map(|texel| texel as usize);
+    for (texels, line) in columns.lines() {
         let floors = texels.map(|texel| bed.values()[texel]);
         let sill = floors[0].max(floors[1]);
-        let crest = surface.raise_floor(texels[0], sill, line.iter().map(|part| (part.bottom, part.top)));
+        let crest = surface.raise_floor(texels[0], sill, columns::spans_across(line).into_iter());
         let (already_stops, now_stops) = match *surface {
             Surface::Flat(level) => (sill >= level, crest >= level),
-            Surface::AtLeast(_) => ((floors[0] - floors[1]).abs() > CLEARANCE, false),
+            _ => ((floors[0] - floors[1]).abs() > HIGH_STEP, false),
         };
         if already_stops && crest > sill + LEAST_WALL {
             walls.push((texels[usize::from(floors[1] > floors[0])], crest));
         } else if !already_stops && (now_stops || crest > sill + LEAST_WALL) {
             let highest = line.iter().find(|part| part.top == crest).unwrap_or(&line[0]);
-            walls.push((texels[usize::from(highest.is_nearer_second)], crest));
+            walls.push((texels[usize::from(highest.along > 0.5)], crest));
         }
     }
     for (texel, crest) in walls {

@@ -1,6 +1,6 @@
 //! The running solvers of a level's liquids.
 
-use thalweg_flow::internal::FieldLiquidsExt;
+use thalweg_flow::internal::{FieldLiquidsExt, ShallowWaterExt};
 use thalweg_flow::{FlowField, Invalid, Progress, SavedWater, ShallowWater};
 
 use super::{Level, LevelSolveExt};
@@ -53,8 +53,11 @@ impl LiveWater {
         for (index, (water, liquid)) in self.0.iter_mut().zip(&level.liquids).enumerate() {
             if let (Flow::Hydraulic(river), None) = (&liquid.flow, &water) {
                 let own = field.cropped(liquid.window, index);
-                *water =
-                    Some(ShallowWater::continuing(&level.bed_of(index), river, &own, time).expect(CHECKED));
+                *water = Some(
+                    ShallowWater::continuing(&level.bed_of(index), river, &own, time)
+                        .expect(CHECKED)
+                        .under(&level.bed.ceilings[index]),
+                );
             }
         }
     }
@@ -64,9 +67,9 @@ impl LiveWater {
         self.0.resize(level.liquids.len(), None);
         for (index, (water, liquid)) in self.0.iter_mut().zip(&level.liquids).enumerate() {
             match (&liquid.flow, water) {
-                (Flow::Hydraulic(river), Some(water)) => {
-                    water.change(&level.bed_of(index), river).expect(CHECKED)
-                }
+                (Flow::Hydraulic(river), Some(water)) => water
+                    .change_under(&level.bed_of(index), &level.bed.ceilings[index], river)
+                    .expect(CHECKED),
                 _ => field.paste(
                     &level.solve_liquid(index, |_| {}).expect(CHECKED).field,
                     liquid.window,
@@ -90,7 +93,8 @@ impl LiveWater {
         ) {
             (None, _) => Ok(None),
             (Some(saved), Some(Flow::Hydraulic(river))) => {
-                ShallowWater::restored(&level.bed_of(index), river, &saved).map(Some)
+                ShallowWater::restored(&level.bed_of(index), river, &saved)
+                    .map(|water| Some(water.under(&level.bed.ceilings[index])))
             }
             _ => {
                 Err(Invalid::new("flow", "is of another kind", "restore it into the level that it came from"))

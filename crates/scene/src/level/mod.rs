@@ -191,10 +191,7 @@ impl Level {
 
     /// Replaces the fixed solids, and works the bed out again.
     pub fn set_props(&mut self, props: Vec<Solid>) {
-        let mut local = props.clone();
-        local.iter_mut().for_each(|prop| prop.position = prop.position.translated(-self.grid().origin()));
-        self.bed = Bed::new(&self.ground.on(self.grid()), &self.liquids, self.areas.as_deref(), &local);
-        (self.props, self.has_other_props) = (props, true);
+        self.replace_props(props);
     }
 
     /// Sets the discharge of an inflow, in m³/s. They count from 0, through `water` and then each of `waters`.
@@ -242,6 +239,20 @@ pub impl Level {
     fn restore_props(&mut self, props: Vec<Solid>, bed: Map<f32>) {
         self.set_props(props);
         self.bed.heights = bed;
+    }
+
+    /// As [`Level::set_props`]. Returns whether that changes the water's way.
+    fn replace_props(&mut self, props: Vec<Solid>) -> bool {
+        let mut local = props.clone();
+        local.iter_mut().for_each(|prop| prop.position = prop.position.translated(-self.grid().origin()));
+        let bed = Bed::new(&self.ground.on(self.grid()), &self.liquids, self.areas.as_deref(), &local);
+        (self.props, self.has_other_props) = (props, true);
+        std::mem::replace(&mut self.bed, bed) != self.bed
+    }
+
+    /// Whether the floors and the ceilings are those of `other`.
+    fn has_same_bed(&self, other: &Level) -> bool {
+        self.bed == other.bed
     }
 
     /// The main water, then each of the scene's `waters`.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use thalweg_flow::internal::FieldLiquidsExt;
+use thalweg_flow::internal::{FieldLiquidsExt, FieldOverhangsExt, HydraulicExt, ShallowWaterExt};
 use thalweg_flow::{FlowField, Invalid, Map, Progress, ShallowWater, Solution};
 
 use super::{Level, LevelLiquid};
@@ -26,7 +26,9 @@ impl Level {
         match &self.liquids[index].flow {
             Flow::Hydraulic(river) if river.live => {
                 let water = ShallowWater::new(&self.bed_of(index), river);
-                water.map(Some).map_err(|fault| self.refuse_flow(index, fault))
+                water
+                    .map(|water| Some(water.under(&self.bed.ceilings[index])))
+                    .map_err(|fault| self.refuse_flow(index, fault))
             }
             _ => Ok(None),
         }
@@ -70,7 +72,7 @@ impl Level {
         let solution = match flow {
             Flow::Dry => Ok(dry(bed).into()),
             Flow::Uniform(uniform) => Ok(FlowField::level(bed, uniform.level, |_| uniform.velocity).into()),
-            Flow::Hydraulic(river) => river.settle(bed, report),
+            Flow::Hydraulic(river) => river.settle_under(bed, &self.bed.ceilings[index], report),
             Flow::Steered(steered) => steered.solve(bed),
             Flow::Image(image) => {
                 let painted = painted.as_ref().expect("the map was read when the level was built");
@@ -109,8 +111,9 @@ pub impl Level {
         }))
     }
 
-    /// Tells a field on this level's grid where the liquids are.
+    /// Tells a field on this level's grid where the liquids and the overhangs are.
     fn annotate(&self, field: &mut FlowField) {
         field.set_liquids(self.areas.clone());
+        field.set_overhangs(self.bed.overhangs.clone());
     }
 }

@@ -3,6 +3,7 @@
 mod bodies;
 mod effects;
 mod flat;
+mod layers;
 mod liquid;
 mod meshes;
 mod river;
@@ -25,6 +26,7 @@ pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> V
     audit.painters();
     audit.manipulators();
     if let Some(solution) = solution {
+        audit.layers(&solution.field);
         audit.emitters(&solution.field);
     }
     audit.found

@@ -68,7 +68,7 @@ impl Rebuilder {
         let is_stale = is_repainted
             || !flows(&level).eq(flows(&self.level))
             || !areas(&level).eq(areas(&self.level))
-            || level.bed() != self.level.bed();
+            || !level.has_same_bed(&self.level);
         let solves = is_stale && !is_live;
         if solves {
             let solution = level.solve(report)?;
