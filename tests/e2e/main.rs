@@ -9,6 +9,7 @@ mod debris;
 mod docs;
 mod endings;
 mod entities;
+mod export;
 mod flow_maps;
 mod gpu;
 mod liquids;

@@ -104,3 +104,16 @@ fn roughness(field: &FlowField) -> Map<f32> {
         (rapids + racing + breaking).min(1.0)
     })
 }
+
+/// The magnitude of the velocity gradient, per second. Blurred, so that the ripple period varies smoothly.
+pub fn strain_rate(field: &FlowField) -> Map<f32> {
+    let (grid, texels) = (field.grid(), field.texels());
+    let spacing = grid.texel_size().min_element();
+    let steepest = Map::from_index_fn(grid, |index| {
+        let changes = grid
+            .neighbours(index)
+            .map(|other| texels[other].velocity.distance_squared(texels[index].velocity));
+        (changes.fold(0.0, f32::max).sqrt() / spacing).min(100.0)
+    });
+    steepest.blurred(spacing)
+}

@@ -61,6 +61,7 @@ pub const GRAVITY: f32 = 9.81;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::drainage::Drainage;
+    pub use crate::foam::strain_rate;
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
     pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};

@@ -24,6 +24,7 @@ pub use glam;
 #[cfg(feature = "gpu")]
 pub use presenter::Presenter;
 pub use thalweg_ecs::{self as ecs, Simulation, hecs};
+pub use thalweg_export as export;
 pub use thalweg_flipbook as flipbook;
 pub use thalweg_flow::{self as flow, FlowField, WaterSample};
 #[cfg(feature = "gpu")]

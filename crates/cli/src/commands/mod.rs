@@ -5,6 +5,7 @@ mod animate;
 mod bake;
 mod check;
 mod completions;
+mod export;
 mod flipbook;
 mod new;
 mod paint;
@@ -40,6 +41,9 @@ pub enum Command {
         after_help = "Example:\n  thalweg bake creek.ron -o flow.png --convention right-up\n  thalweg bake blood --mask beast --time 5 -o beast.png"
     )]
     Bake(bake::Options),
+    /// Write the water for another engine: a glTF surface, its maps, and a runtime
+    #[command(after_help = "Example:\n  thalweg export river -o web --for threejs --terrain")]
+    Export(export::Options),
     /// Print the water at a list of points
     #[command(after_help = "Example:\n  thalweg probe river --points gauges.csv")]
     Probe(probe::Options),
@@ -74,6 +78,7 @@ pub fn run(command: Option<Command>, definition: fn() -> clap::Command) -> Resul
         Some(Command::Check(options)) => check::run(&options),
         Some(Command::Render(options)) => render::run(&options),
         Some(Command::Bake(options)) => bake::run(&options),
+        Some(Command::Export(options)) => export::run(&options),
         Some(Command::Probe(options)) => probe::run(&options),
         Some(Command::Simulate(options)) => simulate::run(&options),
         Some(Command::Animate(options)) => animate::run(&options),

@@ -54,7 +54,7 @@ impl Within<RangeInclusive<f32>> for Colour {
 macro_rules! looks {
     ($($(#[$doc:meta])* $field:ident: $kind:ty = $value:expr $(, $limits:expr)?;)*) => {
         /// Every setting of the water's look.
-        #[derive(Debug, Clone, PartialEq)]
+        #[derive(Debug, Clone, PartialEq, Serialize)]
         #[non_exhaustive]
         pub struct Look {
             $($(#[$doc])* pub $field: $kind,)*

@@ -11,6 +11,7 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 use thalweg_flow::internal::noise::smoothstep;
+use thalweg_flow::internal::strain_rate;
 use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample};
 
 use self::liquids::LiquidFields;
@@ -40,19 +41,6 @@ pub fn to_halves<T: bytemuck::Pod>(values: &[T]) -> Vec<f16> {
     let mut halves = vec![f16::ZERO; floats.len()];
     halves.convert_from_f32_slice(floats);
     halves
-}
-
-/// The magnitude of the velocity gradient, per second. Blurred, so that the ripple period varies smoothly.
-fn strain_rate(field: &FlowField) -> Map<f32> {
-    let (grid, texels) = (field.grid(), field.texels());
-    let spacing = grid.texel_size().min_element();
-    let steepest = Map::from_index_fn(grid, |index| {
-        let changes = grid
-            .neighbours(index)
-            .map(|other| texels[other].velocity.distance_squared(texels[index].velocity));
-        (changes.fold(0.0, f32::max).sqrt() / spacing).min(100.0)
-    });
-    steepest.blurred(spacing)
 }
 
 /// What a field holds.

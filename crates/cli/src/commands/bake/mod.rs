@@ -1,16 +1,13 @@
 mod mask;
-mod quantities;
-mod sidecar;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb};
-use quantities::Quantity;
+use image::ImageFormat;
 use serde::Serialize;
-use sidecar::{ExtraMap, MAX_TILES, Sidecar, Tile};
 use thalweg::Problem;
-use thalweg::flow::{Convention, Encoding, Map, Precision};
+use thalweg::export::internal::{ExtraMap, MAX_TILES, Quantity, Sidecar, Tile, grey, top_speed, velocities};
+use thalweg::flow::{Convention, Encoding, Precision};
 use thalweg::scene::internal::files;
 
 use crate::console::{self, Report};
@@ -37,7 +34,7 @@ pub struct Options {
     #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u32).range(..=4096))]
     padding: u32,
     /// More maps to write, as NAME_depth.png and so on
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::one_of(Quantity::NAMED))]
     maps: Vec<Quantity>,
     /// Cut every map into tiles of this many texels a side, as NAME_x0_z0.png and so on
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
@@ -115,21 +112,17 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     console::warn(&level.warnings(Some(&solution)));
     let field = &solution.field;
 
-    let top_speed = field.max_speed();
-    let max_speed =
-        options.max_speed.map_or(if top_speed > 1e-4 { top_speed } else { 1.0 }, |speed| speed as f32);
+    let fastest = field.max_speed();
+    let max_speed = options.max_speed.map_or_else(|| top_speed(field), |speed| speed as f32);
     if field.texels().iter().any(|water| water.velocity.abs().max_element() > 1.004 * max_speed) {
         console::print_message(
             "warning",
-            format!(
-                "water moves at up to {top_speed:.2} m/s, and is slowed to fit `--max-speed {max_speed}`"
-            ),
+            format!("water moves at up to {fastest:.2} m/s, and is slowed to fit `--max-speed {max_speed}`"),
         );
     }
     let encoding = Encoding::new(options.convention, max_speed).with_precision(precision);
     let mut sidecar = Sidecar::new(&level, encoding, options.padding);
-    let mut maps =
-        vec![(String::new(), encoding.encode(&quantities::velocities(&level, field, options.padding)))];
+    let mut maps = vec![(String::new(), encoding.encode(&velocities(&level, field, options.padding)))];
     for quantity in std::collections::BTreeSet::from_iter(&options.maps) {
         let (name, values) = (quantity.name(), quantity.measure(&level, field, options.padding));
         let (picture, range) = grey(&values, format, quantity.range(&level, &values));
@@ -176,27 +169,4 @@ fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Problem> {
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)
     })
-}
-
-/// A grey picture, and the values that its 0 and 1 stand for. An EXR holds the values themselves.
-fn grey(map: &Map<f32>, format: ImageFormat, (low, high): (f32, f32)) -> (DynamicImage, [f32; 2]) {
-    let grid = map.grid();
-    let (width, height) = (grid.columns() as u32, grid.rows() as u32);
-    let value = |x: u32, y: u32| map.values()[grid.index(x as usize, y as usize)];
-    let low = if low == high { high.min(0.0) } else { low };
-    let high = if low == high { low + 1.0 } else { high };
-    let share = |x, y| (value(x, y) - low) / (high - low);
-    match format {
-        ImageFormat::OpenExr => {
-            (ImageBuffer::from_fn(width, height, |x, y| Rgb([value(x, y); 3])).into(), [0.0, 1.0])
-        }
-        ImageFormat::Tga => (
-            ImageBuffer::from_fn(width, height, |x, y| Luma([(255.0 * share(x, y)).round() as u8])).into(),
-            [low, high],
-        ),
-        _ => (
-            ImageBuffer::from_fn(width, height, |x, y| Luma([(65535.0 * share(x, y)).round() as u16])).into(),
-            [low, high],
-        ),
-    }
 }

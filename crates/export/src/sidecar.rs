@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use glam::{UVec2, Vec2, uvec2};
 use serde::Serialize;
-use thalweg::Level;
-use thalweg::flow::internal::Translate;
-use thalweg::flow::{Convention, Encoding, Grid, Precision};
-use thalweg::glam::{UVec2, Vec2, uvec2};
+use thalweg_flow::internal::Translate;
+use thalweg_flow::{Convention, Encoding, Grid, Precision};
+use thalweg_scene::Level;
 
 /// Most tiles in one bake.
 pub const MAX_TILES: usize = 4096;
@@ -57,7 +57,7 @@ impl Sidecar {
     pub fn new(level: &Level, encoding: Encoding, padding: u32) -> Self {
         let grid = level.grid();
         Self {
-            version: thalweg::scene::internal::SIDECAR_VERSION,
+            version: thalweg_scene::internal::SIDECAR_VERSION,
             size: [grid.columns(), grid.rows()],
             bounds: Bounds { min: grid.origin(), max: grid.size().translated(grid.origin()) },
             mesh_offset: Some(level.mesh_offset()).filter(|offset| *offset != Vec2::ZERO),

@@ -1,13 +1,15 @@
 //! The values of each map that can be baked.
 
-use thalweg::flow::internal::FieldLiquidsExt;
-use thalweg::flow::{Foam, Map};
-use thalweg::glam::Vec2;
-use thalweg::scene::internal::LevelExt;
-use thalweg::{FlowField, Level};
+use glam::Vec2;
+use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb};
+use thalweg_flow::FlowField;
+use thalweg_flow::internal::FieldLiquidsExt;
+use thalweg_flow::{Foam, Map};
+use thalweg_scene::Level;
+use thalweg_scene::internal::LevelExt;
 
 /// What a map besides the flow may hold.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Quantity {
     Depth,
     Surface,
@@ -16,13 +18,11 @@ pub enum Quantity {
 }
 
 impl Quantity {
+    pub const NAMED: &[(&str, Self)] =
+        &[("depth", Self::Depth), ("surface", Self::Surface), ("foam", Self::Foam), ("liquid", Self::Liquid)];
+
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Depth => "depth",
-            Self::Surface => "surface",
-            Self::Foam => "foam",
-            Self::Liquid => "liquid",
-        }
+        Self::NAMED[self as usize].0
     }
 
     /// Depth is not padded, because a depth of zero is what marks the bank.
@@ -55,7 +55,11 @@ pub fn velocities(level: &Level, field: &FlowField, padding: u32) -> Map<Vec2> {
 }
 
 /// Measures each liquid by itself, so that no value is carried into the area of another.
-fn by_liquid<T: Copy>(level: &Level, field: &FlowField, measure: impl Fn(&FlowField) -> Map<T>) -> Map<T> {
+pub fn by_liquid<T: Copy>(
+    level: &Level,
+    field: &FlowField,
+    measure: impl Fn(&FlowField) -> Map<T>,
+) -> Map<T> {
     let Some(areas) = field.liquids() else { return measure(field) };
     let mut whole = measure(&field.cropped(level.liquids()[0].window, 0));
     for (index, liquid) in level.liquids().iter().enumerate().skip(1) {
@@ -67,4 +71,32 @@ fn by_liquid<T: Copy>(level: &Level, field: &FlowField, measure: impl Fn(&FlowFi
         }
     }
     whole
+}
+
+/// The speed of a full channel in a flow map, unless the user gives one.
+pub fn top_speed(field: &FlowField) -> f32 {
+    Some(field.max_speed()).filter(|speed| *speed > 1e-4).unwrap_or(1.0)
+}
+
+/// A grey picture, and the values that its 0 and 1 stand for. An EXR holds the values themselves.
+pub fn grey(map: &Map<f32>, format: ImageFormat, (low, high): (f32, f32)) -> (DynamicImage, [f32; 2]) {
+    let grid = map.grid();
+    let (width, height) = (grid.columns() as u32, grid.rows() as u32);
+    let value = |x: u32, y: u32| map.values()[grid.index(x as usize, y as usize)];
+    let low = if low == high { high.min(0.0) } else { low };
+    let high = if low == high { low + 1.0 } else { high };
+    let share = |x, y| (value(x, y) - low) / (high - low);
+    match format {
+        ImageFormat::OpenExr => {
+            (ImageBuffer::from_fn(width, height, |x, y| Rgb([value(x, y); 3])).into(), [0.0, 1.0])
+        }
+        ImageFormat::Tga => (
+            ImageBuffer::from_fn(width, height, |x, y| Luma([(255.0 * share(x, y)).round() as u8])).into(),
+            [low, high],
+        ),
+        _ => (
+            ImageBuffer::from_fn(width, height, |x, y| Luma([(65535.0 * share(x, y)).round() as u16])).into(),
+            [low, high],
+        ),
+    }
 }

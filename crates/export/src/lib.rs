@@ -1,0 +1,99 @@
+//! Thalweg's water as files for other engines: a glTF surface, its maps, and a runtime that draws and samples them.
+//!
+//! ```
+//! use thalweg_export::{Engine, Export};
+//! use thalweg_scene::Level;
+//!
+//! let text = "Scene(version: 1, terrain: Flat(size: (8, 4)), water: (flow: Uniform(level: 1, velocity: (2, 0))))";
+//! let level = Level::parse(text, "pond.ron")?;
+//! let field = level.solve(|_| {})?.field;
+//! # let folder = std::env::temp_dir().join(format!("thalweg-export-{}", std::process::id()));
+//! let exported = Export::new(Engine::ThreeJs).write(&level, &field, &folder)?;
+//! assert!(exported.files.contains(&folder.join("water.glb")));
+//! # std::fs::remove_dir_all(folder).unwrap();
+//! # Ok::<(), thalweg_scene::Problem>(())
+//! ```
+
+mod description;
+mod folder;
+mod glb;
+mod maps;
+#[expect(missing_docs, reason = "only `internal` exports it")]
+mod quantities;
+mod runtimes;
+#[expect(missing_docs, reason = "only `internal` exports it")]
+mod sidecar;
+mod surface;
+
+use std::path::{Path, PathBuf};
+
+pub use runtimes::Engine;
+use thalweg_flow::FlowField;
+use thalweg_scene::{Level, Problem};
+
+use crate::folder::File;
+
+/// What to export.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Export {
+    /// Whose runtime and project to add.
+    pub engine: Engine,
+    /// Whether to add the ground and the props, as `terrain.glb`.
+    pub terrain: bool,
+}
+
+/// What an export did.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The files that are now up to date.
+    pub files: Vec<PathBuf>,
+    /// How many triangles `water.glb` has.
+    pub triangles: usize,
+    /// One for each file that was left as it is, because someone else wrote or changed it.
+    pub warnings: Vec<Problem>,
+}
+
+impl Export {
+    /// The water alone, for `engine`.
+    pub fn new(engine: Engine) -> Self {
+        Self { engine, terrain: false }
+    }
+
+    /// Writes `field`, which is the water of `level`, into `folder`.
+    ///
+    /// It replaces only files that an earlier export wrote and that have not been changed since.
+    pub fn write(
+        &self,
+        level: &Level,
+        field: &FlowField,
+        folder: impl AsRef<Path>,
+    ) -> Result<Exported, Problem> {
+        if field.grid() != level.grid() {
+            return Err(Problem::new(
+                level.path(),
+                "has another grid than this field",
+                "make the field on `level.grid()`",
+            ));
+        }
+        let ((surface, triangles), mut files) =
+            rayon::join(|| surface::glb(level, field), || maps::files(level, field));
+        files.insert(0, File::new("water.glb", surface));
+        let description = description::file(level, field, self.terrain, &mut files);
+        files.push(description);
+        let runtime = self.engine.files(&files);
+        // The description goes last, so that whatever watches it finds the rest in place.
+        files.splice(files.len() - 1..files.len() - 1, runtime);
+        let (files, warnings) = folder::update(folder.as_ref(), &files)?;
+        Ok(Exported { files, triangles, warnings })
+    }
+}
+
+/// For Thalweg's own crates. It is not API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::quantities::{Quantity, grey, top_speed, velocities};
+    pub use crate::sidecar::{ExtraMap, MAX_TILES, Sidecar, Tile};
+    pub use crate::surface::untucked_area;
+}

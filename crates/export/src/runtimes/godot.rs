@@ -1,0 +1,5 @@
+use crate::folder::File;
+
+pub fn files(_data: &[File]) -> Vec<File> {
+    Vec::new()
+}

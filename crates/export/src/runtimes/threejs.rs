@@ -1,0 +1,5 @@
+use crate::folder::File;
+
+pub fn files() -> Vec<File> {
+    Vec::new()
+}
