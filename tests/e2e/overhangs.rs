@@ -225,7 +225,7 @@ fn a_tall_post_behind_a_thin_dam_is_dry_and_one_before_it_is_wet() {
 fn check_says_where_a_river_must_cross_under_an_aqueduct() {
     let warnings = |inflows: &str| {
         let simulation = simulation(&format!(
-            "terrain: Flat(size: (10, 12)), props: [{}, (shape: Box(size: (3, 1.9, 1)), at: (1.4, 0.95, 4)),
+            "terrain: Flat(size: (10, 12)), props: [{} (shape: Box(size: (3, 1.9, 1)), at: (1.4, 0.95, 4)),
                 (shape: Box(size: (3, 1.9, 1)), at: (8.6, 0.95, 4))],
             water: (flow: Hydraulic(pools: [(area: Circle(at: (5, 4), radius: 0.9), level: 3)],
                 inflows: [{inflows}], outflows: [(area: South)]))",

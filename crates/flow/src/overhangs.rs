@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use crate::{FlowField, WaterSample};
 
@@ -13,7 +14,7 @@ use crate::{FlowField, WaterSample};
 const LEVEL_TOLERANCE: f32 = 0.1;
 
 /// Open space beneath a texel's bed.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Cavity {
     /// The texel.
     pub texel: usize,
@@ -26,7 +27,7 @@ pub struct Cavity {
 }
 
 /// The side of a solid that runs through a texel, or close by it.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Wall {
     /// The texel.
     pub texel: usize,
@@ -60,6 +61,11 @@ impl Overhangs {
         let mut is_listed = vec![false; texels().max()? + 1];
         texels().for_each(|texel| is_listed[texel] = true);
         Some(Arc::new(Self { cavities, walls, is_listed }))
+    }
+
+    /// What it was made of.
+    pub fn parts(&self) -> (Vec<Cavity>, Vec<Wall>) {
+        (self.cavities.clone(), self.walls.clone())
     }
 
     fn cavities_of(&self, texel: usize) -> impl Iterator<Item = &Cavity> {
@@ -133,9 +139,9 @@ pub impl FlowField {
             });
             let lowest =
                 joined.map(|other| self.texels()[other.source].surface).fold(water.surface, f32::min);
-            // Water that stands above the bed is passing over, and is not held back.
+            let above = self.texels()[cavity.texel];
             let is_lower_layer =
-                water.depth > LEVEL_TOLERANCE && water.surface < self.texels()[cavity.texel].bed();
+                above.is_wet() && water.depth > LEVEL_TOLERANCE && water.surface < above.bed();
             if is_lower_layer { (water.surface - lowest).min(water.depth) } else { 0.0 }
         };
         let worst = overhangs.cavities.iter().max_by(|a, b| drop(a).total_cmp(&drop(b)))?;

@@ -40,6 +40,7 @@ pub mod internal {
     pub use thalweg_base::internal::*;
     pub use thalweg_format::internal::*;
 
+    pub use crate::bed::SavedOverhangs;
     pub use crate::level::{LevelExt, LevelLiquid, LevelSolveExt, LiveWater};
     pub use crate::mask::MaskExt;
 }

@@ -3,7 +3,6 @@
 use glam::Vec4Swizzles;
 use rapier3d::prelude::PhysicsWorld;
 use thalweg_flow::{FlowField, Map, WaterSample};
-use thalweg_scene::Level;
 use thalweg_scene::internal::LevelExt;
 use thalweg_scene::internal::{LevelSolveExt, LiveWater};
 
@@ -25,6 +24,7 @@ impl Simulation {
             spawned: self.spawner_counts.clone(),
             discharges: self.level.inflows().map(|inflow| inflow.discharge).collect(),
             bed: self.level.bed().values().to_vec(),
+            overhangs: self.level.save_overhangs(),
             field: texels.map(|water| water.velocity.extend(water.depth).extend(water.surface)).collect(),
             live: live.next().flatten(),
             live_waters: live.collect(),
@@ -63,17 +63,15 @@ impl Simulation {
         let bed = Map::new(grid, snapshot.bed).map_err(|fault| other(&fault))?;
         let texels = snapshot.field.iter().map(|water| WaterSample::new(water.xy(), water.z, water.w));
         let mut base = FlowField::from(Map::new(grid, texels.collect()).map_err(|fault| other(&fault))?);
-        // The solvers take their ceilings from the props, which cannot be restored until nothing can fail.
-        let saved_live = Vec::from_iter([snapshot.live].into_iter().chain(snapshot.live_waters));
-        let restore_live = |level: &Level| LiveWater::restored(level, saved_live.iter().cloned());
-        restore_live(&level).map_err(|fault| other(&fault))?;
+        level.restore_bed(bed, snapshot.overhangs).map_err(|fault| other(&fault))?;
+        level.annotate(&mut base);
+        let saved_live = [snapshot.live].into_iter().chain(snapshot.live_waters);
+        let live = LiveWater::restored(&level, saved_live).map_err(|fault| other(&fault))?;
         let Snapshot { entities: solids, shapeless_entities, free_entities, .. } = snapshot;
         entities::restore(&mut self.world, &level, solids, shapeless_entities, &free_entities)
             .map_err(|problem| other(&problem.message()))?;
 
-        level.restore_props(prop_solids(&self.world), bed);
-        level.annotate(&mut base);
-        let live = restore_live(&level).map_err(|fault| other(&fault))?;
+        level.restore_props(prop_solids(&self.world));
         (self.level, self.clock, self.rerouting) = (level, snapshot.clock, snapshot.rerouting);
         (self.registry.serial, self.registry.owners) = (snapshot.serial, owners);
         (self.registry.auxiliary_bodies, self.spawner_counts) = (snapshot.auxiliary_bodies, snapshot.spawned);

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use thalweg_flow::{SavedWater, Wakes};
 use thalweg_physics::Buoyancy;
 use thalweg_scene::Level;
+use thalweg_scene::internal::SavedOverhangs;
 
 use super::entities::{SavedEntity, SavedShapeless};
 use crate::bodies::rounding::Remainders;
@@ -52,6 +53,8 @@ pub struct Snapshot<Physics> {
     pub spawned: Vec<spawners::Counts>,
     pub discharges: Vec<f32>,
     pub bed: Vec<f32>,
+    #[serde(default)]
+    pub overhangs: SavedOverhangs,
     /// Velocity along x and z, depth and surface.
     pub field: Vec<Vec4>,
     pub live: Option<SavedWater>,

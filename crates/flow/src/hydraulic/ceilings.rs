@@ -5,6 +5,8 @@
 //! passes no more than the sluice law `q = c a sqrt(2 g (H - c a))` (Henderson, Open Channel Flow, 1966), with the
 //! tailwater in place of `c a` once that is higher. Only the few faces under a ceiling are visited.
 
+use serde::{Deserialize, Serialize};
+
 use super::lattice::{FILM, Faces, State, Step};
 use super::{Hydraulic, ShallowWater};
 use crate::noise::smoothstep;
@@ -18,7 +20,7 @@ const CONTRACTION: f32 = 0.61;
 const FADE_FROM: f32 = 0.75;
 
 /// A solid over the West or North face of a texel.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Ceiling {
     /// The texel.
     pub texel: usize,
@@ -130,7 +132,12 @@ impl Opening {
         let slowed = free.abs() / (1.0 + friction * free.abs());
         // The staircase of faces matters only as the opening narrows.
         let share = facing + (1.0 - facing) * smoothstep(FADE_FROM, 1.0, narrowing);
-        let velocity = slowed.min(share * most / area).copysign(free);
+        // The face is drawn toward the law's speed with its inertia. A hard limit would clip every ripple, and the
+        // water would lose head that the law does not ask for.
+        let (lawful, reach) = (most / area, 0.5 * step.seconds * step.per_metre[axis]);
+        let pushed = (state.faces.velocity[axis][face] * free.signum()).max(0.0) + reach * lawful * lawful;
+        let limit = pushed / (0.5 + (0.25 + reach * pushed / (share * share).max(1e-6)).sqrt());
+        let velocity = slowed.min(limit).copysign(free);
         Some((velocity, velocity * area))
     }
 }

@@ -9,12 +9,14 @@ mod columns;
 mod crossings;
 mod layers;
 mod overhangs;
+mod saved;
 
 use std::sync::Arc;
 
 use columns::{Columns, Span, SpanKind};
 use crossings::Crossing;
 use glam::Vec3;
+pub use saved::SavedOverhangs;
 use thalweg_flow::internal::{Cavity, Ceiling, Liquids, Overhangs, Translate, Wall};
 use thalweg_flow::{Grid, Hydraulic, Map};
 

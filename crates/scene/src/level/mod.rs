@@ -17,7 +17,7 @@ use thalweg_format::internal::{DebrisExt, Source};
 pub use self::liquids::LevelLiquid;
 pub use self::live::LiveWater;
 pub use self::solve::LevelSolveExt;
-use crate::bed::Bed;
+use crate::bed::{Bed, SavedOverhangs};
 use crate::ground::Ground;
 use crate::models::Models;
 use crate::sprite_art::SpriteArt;
@@ -235,10 +235,20 @@ pub impl Level {
         Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
     }
 
-    /// Replaces the fixed solids, with the bed that a snapshot holds for them.
-    fn restore_props(&mut self, props: Vec<Solid>, bed: Map<f32>) {
-        self.set_props(props);
-        self.bed.heights = bed;
+    /// What a snapshot holds of the bed, besides its heights.
+    fn save_overhangs(&self) -> SavedOverhangs {
+        self.bed.save()
+    }
+
+    /// Replaces the bed with one that a snapshot holds.
+    fn restore_bed(&mut self, heights: Map<f32>, overhangs: SavedOverhangs) -> Checked {
+        self.bed = Bed::restored(heights, overhangs, &self.liquids)?;
+        Ok(())
+    }
+
+    /// Replaces the fixed solids, and leaves the bed as it is.
+    fn restore_props(&mut self, props: Vec<Solid>) {
+        (self.props, self.has_other_props) = (props, true);
     }
 
     /// As [`Level::set_props`]. Returns whether that changes the water's way.
