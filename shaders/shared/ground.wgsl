@@ -1,4 +1,5 @@
 // The ground's mesh and colours: stones or mud by the water, grass above it, and rock where it is steep.
+// `crates/export/src/terrain/albedo.rs` bakes the same colours.
 
 import package::flow::{clamping, field, nearby_water};
 import package::frame::frame;

@@ -10,6 +10,7 @@ mod docs;
 mod endings;
 mod entities;
 mod export;
+mod export_terrain;
 mod flow_maps;
 mod gpu;
 mod liquids;

@@ -24,6 +24,7 @@ mod runtimes;
 #[expect(missing_docs, reason = "only `internal` exports it")]
 mod sidecar;
 mod surface;
+mod terrain;
 
 use std::path::{Path, PathBuf};
 
@@ -80,6 +81,7 @@ impl Export {
         let ((surface, triangles), mut files) =
             rayon::join(|| surface::glb(level, field), || maps::files(level, field));
         files.insert(0, File::new("water.glb", surface));
+        files.extend(self.terrain.then(|| File::new("terrain.glb", terrain::glb(level, field))));
         let description = description::file(level, field, self.terrain, &mut files);
         files.push(description);
         let runtime = self.engine.files(&files);

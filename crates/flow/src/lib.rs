@@ -22,6 +22,7 @@ mod check;
 mod connectivity;
 mod curve;
 mod drainage;
+mod extrapolate;
 mod field;
 mod foam;
 mod grid;
@@ -61,6 +62,7 @@ pub const GRAVITY: f32 = 9.81;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::drainage::Drainage;
+    pub use crate::extrapolate::levels as extrapolated_levels;
     pub use crate::foam::strain_rate;
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};

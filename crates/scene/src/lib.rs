@@ -13,6 +13,7 @@
 //! ```
 
 mod bed;
+mod colours;
 mod flipbook_file;
 mod ground;
 mod level;
@@ -41,6 +42,8 @@ pub mod internal {
     pub use thalweg_format::internal::*;
 
     pub use crate::bed::SavedOverhangs;
+    pub use crate::colours::part_colour;
+    pub use crate::ground::relief::Relief;
     pub use crate::level::{LevelExt, LevelLiquid, LevelSolveExt, LiveWater};
     pub use crate::mask::MaskExt;
 }

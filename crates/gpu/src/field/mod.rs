@@ -1,6 +1,5 @@
 //! The GPU's copy of the flow field.
 
-mod extrapolate;
 mod liquids;
 mod probe;
 
@@ -11,7 +10,7 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use rayon::prelude::*;
 use thalweg_flow::internal::noise::smoothstep;
-use thalweg_flow::internal::strain_rate;
+use thalweg_flow::internal::{extrapolated_levels, strain_rate};
 use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample};
 
 use self::liquids::LiquidFields;
@@ -168,7 +167,7 @@ impl GpuField {
         self.source = field.clone().moved_to(Vec2::ZERO);
         let (field, grid, texels) = (&self.source, self.source.grid(), field.texels());
         let (mut levels, distances) =
-            rayon::join(|| extrapolate::levels(field), || grid.distances(|index| texels[index].is_wet()));
+            rayon::join(|| extrapolated_levels(field), || grid.distances(|index| texels[index].is_wet()));
         match &mut self.contents {
             Contents::OneLiquid(foam) => foam.advance(field, seconds),
             Contents::Several(liquids) => {

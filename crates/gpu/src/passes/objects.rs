@@ -7,7 +7,8 @@ use std::sync::{Arc, Weak};
 use glam::Vec3;
 use image::RgbaImage;
 use thalweg_flow::internal::noise::Random;
-use thalweg_scene::{Colour, Deformation, Finish, Form, Material, Mesh, Model, Part, Vertex};
+use thalweg_scene::internal::part_colour;
+use thalweg_scene::{Deformation, Finish, Form, Material, Mesh, Model, Part, Vertex};
 
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc};
 use crate::passes::masks::Masks;
@@ -19,17 +20,17 @@ use crate::{Frame, Object, Quality, textures};
 const UNDERGROWTH_FACTOR: f32 = 6.0;
 const EDGES_PER_DEFORMATION_RADIUS: f32 = 8.0;
 
-/// Each material's shader feature and its own colour.
-const MATERIALS: [(Material, &str, Colour); 9] = [
-    (Material::Plain, "PLAIN", Colour(0.8, 0.3, 0.12)),
-    (Material::Stone, "STONE", Colour(0.5, 0.485, 0.46)),
-    (Material::Concrete, "CONCRETE", Colour(0.55, 0.54, 0.51)),
-    (Material::Brick, "BRICK", Colour(0.5, 0.33, 0.25)),
-    (Material::Planks, "PLANKS", Colour(0.5, 0.4, 0.29)),
-    (Material::Crate, "CRATE", Colour(0.62, 0.47, 0.29)),
-    (Material::Bark, "BARK", Colour(0.36, 0.28, 0.21)),
-    (Material::Metal, "METAL", Colour(0.2, 0.33, 0.45)),
-    (Material::Flesh, "FLESH", Colour(0.78, 0.44, 0.4)),
+/// Each material's shader feature.
+const MATERIALS: [(Material, &str); 9] = [
+    (Material::Plain, "PLAIN"),
+    (Material::Stone, "STONE"),
+    (Material::Concrete, "CONCRETE"),
+    (Material::Brick, "BRICK"),
+    (Material::Planks, "PLANKS"),
+    (Material::Crate, "CRATE"),
+    (Material::Bark, "BARK"),
+    (Material::Metal, "METAL"),
+    (Material::Flesh, "FLESH"),
 ];
 
 /// Every feature of the `objects` pass.
@@ -45,25 +46,16 @@ enum Style {
 }
 
 impl Style {
-    /// Also gives the colour, in linear light.
-    fn of(object: &Object, part: &Part) -> (Self, Vec3) {
-        let solid = |feature| Self::Solid { feature, is_two_sided: object.form.model.is_two_sided };
-        let (style, colour) = match (object.material, &part.finish) {
-            (_, Finish::Foliage(colour)) => (Self::Foliage, *colour),
-            (None, Finish::Painted(colour, texture)) => {
-                (solid(if texture.is_some() { "TEXTURED" } else { "PLAIN" }), *colour)
-            }
+    fn of(object: &Object, part: &Part) -> Self {
+        let feature = match (object.material, &part.finish) {
+            (_, Finish::Foliage(_)) => return Self::Foliage,
+            (None, Finish::Painted(_, Some(_))) => "TEXTURED",
             (Some(material), _) | (None, &Finish::Material(material)) => {
-                let (_, feature, colour) =
-                    MATERIALS.iter().find(|known| known.0 == material).unwrap_or(&MATERIALS[0]);
-                (solid(feature), colour.linear())
+                MATERIALS.iter().find(|known| known.0 == material).map_or("PLAIN", |known| known.1)
             }
-            _ => (solid("PLAIN"), Vec3::splat(0.5)),
+            _ => "PLAIN",
         };
-        // On a tree, the colour is the foliage's.
-        let is_trunk = style != Self::Foliage
-            && object.form.model.parts.iter().any(|other| matches!(other.finish, Finish::Foliage(_)));
-        (style, object.colour.filter(|_| !is_trunk).map_or(colour, Colour::linear))
+        Self::Solid { feature, is_two_sided: object.form.model.is_two_sided }
     }
 }
 
@@ -227,7 +219,8 @@ impl Objects {
                     .filter(|_| pixels < near_pixels && bent_by == 0)
                     .unwrap_or(&part.mesh);
                 let key = self.upload(ctx, &object.form, part, mesh, edge);
-                let (style, colour) = Style::of(object, part);
+                let style = Style::of(object, part);
+                let colour = part_colour(&object.form.model, part, object.material, object.colour);
                 let variety = Random::new(object.identity as u32, 0).unit();
                 let instance = Instance {
                     origin: object.position,

@@ -1,15 +1,13 @@
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 use thalweg_flow::{Grid, Map};
 use thalweg_scene::Land;
+use thalweg_scene::internal::Relief;
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
 use crate::field::{texture_size, to_halves};
 use crate::patches::{self, HeightBounds, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::{GpuError, textures};
-
-/// The radius, in metres, over which a point's height is compared with its surroundings.
-const PROMINENCE_RADIUS: f32 = 3.0;
 
 shared_struct!(LandUniform as "Land" {
     grass: Vec3,
@@ -42,11 +40,7 @@ impl Terrain {
         flow_grid: Grid,
         base_height: f32,
     ) -> Result<Self, GpuError> {
-        // At least as fine as the flow, so that the shore is drawn where the solver had it.
-        let (ground, flow_grid) = (ground.clone().moved_to(Vec2::ZERO), flow_grid.moved_to(Vec2::ZERO));
-        let own = ground.grid();
-        let heights =
-            ground.resampled(if own.texel_count() > flow_grid.texel_count() { own } else { flow_grid });
+        let Relief { heights, slopes } = Relief::new(ground, flow_grid);
         let grid = heights.grid();
         GpuError::check_side(
             &ctx.device,
@@ -59,23 +53,6 @@ impl Terrain {
         ctx.upload(&height_map, 0, heights.values());
         let slope_map =
             ctx.sampled_texture("slopes", texture_size(grid), 1, wgpu::TextureFormat::Rgba16Float);
-        // Take differences over one heightmap cell, or a coarse map's facets would show.
-        let reach = if own.texel_count() > 1 { own.texel_size() } else { grid.texel_size() };
-        let wide = PROMINENCE_RADIUS.max(3.0 * reach.max_element());
-        let slopes = Map::from_fn(grid, |point| {
-            let along = |step: Vec2| {
-                (heights.sample(point + step) - heights.sample(point - step)) / (2.0 * step.length())
-            };
-            let around: f32 = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y]
-                .map(|side| heights.sample(point + side * wide) / 4.0)
-                .iter()
-                .sum();
-            let prominence = (8.0 * (heights.sample(point) - around) / wide).clamp(-1.0, 1.0);
-            Vec2::new(along(reach * Vec2::X), along(reach * Vec2::Y))
-                .clamp_length_max(100.0)
-                .extend(prominence)
-                .extend(0.0)
-        });
         ctx.upload(&slope_map, 0, &to_halves(slopes.values()));
 
         let gravel = textures::upload(ctx, "gravel", textures::gravel());

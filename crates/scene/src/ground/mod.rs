@@ -1,6 +1,7 @@
 //! Turning a scene's terrain into heights.
 
 mod hills;
+pub mod relief;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg_assets::internal::{HeightSettings, read_heights};

@@ -4,7 +4,8 @@
 //! a height everywhere, even where the field is dry.
 
 use glam::{Vec2, vec2};
-use thalweg_flow::{FlowField, Grid, Map};
+
+use crate::{FlowField, Grid, Map};
 
 /// The surface where there is water, and a smooth continuation of it elsewhere.
 pub fn levels(field: &FlowField) -> Map<f32> {

@@ -1,0 +1,129 @@
+//! Our surfaces as glTF materials and textures.
+
+use std::collections::HashMap;
+
+use glam::Vec3;
+use image::buffer::ConvertBuffer;
+use image::codecs::jpeg::JpegEncoder;
+use image::{RgbImage, RgbaImage};
+use serde_json::{Value, json};
+use thalweg_scene::internal::{part_colour, textures};
+use thalweg_scene::{Finish, Material, Part, Solid};
+
+use crate::glb::Glb;
+use crate::maps;
+
+const CLAMP_TO_EDGE: u32 = 33071;
+const REPEAT: u32 = 10497;
+const LINEAR: u32 = 9729;
+const LINEAR_MIPMAP_LINEAR: u32 = 9987;
+const JPEG_QUALITY: u8 = 88;
+/// What `passes/foliage.wgsl` multiplies a leaf's colour by, on average.
+const FOLIAGE_GAIN: f32 = 1.7;
+/// Under a half, because small mip levels average leaves with the gaps between them.
+const FOLIAGE_CUTOFF: f32 = 0.35;
+
+/// The sRGB bytes of `N` evenly spaced linear values from 0 to 1.
+pub fn srgb_table<const N: usize>() -> [u8; N] {
+    std::array::from_fn(|step| {
+        let value = step as f32 / (N - 1) as f32;
+        let encoded = if value <= 0.0031308 { 12.92 * value } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };
+        (255.0 * encoded).round() as u8
+    })
+}
+
+pub fn plain(name: &str, colour: Vec3, roughness: f32) -> Value {
+    let colour = colour.max(Vec3::ZERO).min(Vec3::ONE).extend(1.0);
+    json!({
+        "name": name,
+        "pbrMetallicRoughness": { "baseColorFactor": colour, "metallicFactor": 0, "roughnessFactor": roughness },
+    })
+}
+
+fn add_texture(glb: &mut Glb, name: &str, bytes: &[u8], mime_type: &str, wrap: u32) -> usize {
+    let view = glb.view(bytes, None);
+    let image = glb.push("images", json!({ "name": name, "bufferView": view, "mimeType": mime_type }));
+    let sampler =
+        json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR, "wrapS": wrap, "wrapT": wrap });
+    let sampler = glb.push("samplers", sampler);
+    glb.push("textures", json!({ "source": image, "sampler": sampler }))
+}
+
+/// As a JPEG: the ground is mostly noise, which a PNG would take several times the room for.
+pub fn add_ground_texture(glb: &mut Glb, picture: &RgbImage) -> usize {
+    let mut bytes = Vec::new();
+    let encoded = JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY).encode_image(picture);
+    encoded.expect("the bake's sides are within a JPEG's limit");
+    add_texture(glb, "ground", &bytes, "image/jpeg", CLAMP_TO_EDGE)
+}
+
+/// Our atlas is linear, and a glTF's colours are sRGB.
+fn foliage_atlas() -> RgbaImage {
+    let (mut atlas, srgb) = (textures::foliage().clone(), srgb_table::<256>());
+    let channels = atlas.pixels_mut().flat_map(|pixel| &mut pixel.0[..3]);
+    channels.for_each(|channel| *channel = srgb[usize::from(*channel)]);
+    atlas
+}
+
+/// About how much a material's pattern in `shared/materials.wgsl` darkens its colour, and its roughness.
+fn shade_and_roughness(material: Material) -> (f32, f32) {
+    match material {
+        Material::Stone => (1.0, 0.75),
+        Material::Concrete | Material::Bark => (1.0, 0.8),
+        Material::Brick => (0.8, 0.7),
+        Material::Planks => (0.95, 0.65),
+        Material::Crate => (0.85, 0.65),
+        Material::Metal => (0.8, 0.55),
+        Material::Flesh => (0.85, 0.3),
+        _ => (1.0, 0.5),
+    }
+}
+
+/// The props' materials and textures, each written once.
+#[derive(Default)]
+pub struct Materials {
+    by_json: HashMap<String, usize>,
+    /// By the picture's address; none for the foliage atlas.
+    textures: HashMap<Option<*const RgbaImage>, usize>,
+}
+
+impl Materials {
+    fn texture(&mut self, glb: &mut Glb, picture: Option<&RgbaImage>) -> Value {
+        let count = self.textures.len();
+        let index = self.textures.entry(picture.map(std::ptr::from_ref)).or_insert_with(|| {
+            let file = match picture {
+                Some(picture) => {
+                    maps::png(format!("texture_{count}"), ConvertBuffer::<RgbImage>::convert(picture))
+                }
+                None => maps::png("foliage", foliage_atlas()),
+            };
+            add_texture(glb, &file.name, &file.bytes, "image/png", REPEAT)
+        });
+        json!({ "index": index })
+    }
+
+    /// The material of a `part` of `prop`, whose colour is multiplied by `gain`.
+    pub fn index(&mut self, glb: &mut Glb, prop: &Solid, part: &Part, gain: f32) -> usize {
+        let colour = gain * part_colour(&prop.form.model, part, prop.material, prop.colour);
+        let mut material = match (prop.material, &part.finish) {
+            (_, Finish::Foliage(_)) => {
+                let mut material = plain("foliage", FOLIAGE_GAIN * colour, 1.0);
+                material["pbrMetallicRoughness"]["baseColorTexture"] = self.texture(glb, None);
+                (material["alphaMode"], material["alphaCutoff"]) = ("MASK".into(), FOLIAGE_CUTOFF.into());
+                material
+            }
+            (None, Finish::Painted(_, Some(picture))) => {
+                let mut material = plain("textured", colour, 0.7);
+                material["pbrMetallicRoughness"]["baseColorTexture"] = self.texture(glb, Some(picture));
+                material
+            }
+            (Some(material), _) | (None, &Finish::Material(material)) => {
+                let (shade, roughness) = shade_and_roughness(material);
+                plain(&format!("{material:?}").to_lowercase(), shade * colour, roughness)
+            }
+            _ => plain("plain", colour, 0.5),
+        };
+        material["doubleSided"] = prop.form.model.is_two_sided.into();
+        *self.by_json.entry(material.to_string()).or_insert_with(|| glb.push("materials", material))
+    }
+}
