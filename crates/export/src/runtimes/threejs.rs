@@ -1,5 +1,9 @@
 use crate::folder::File;
 
 pub fn files() -> Vec<File> {
-    Vec::new()
+    vec![
+        File::new("thalweg-water.js", include_str!("../../runtimes/threejs/thalweg-water.js")),
+        File::new("index.html", include_str!("../../runtimes/threejs/index.html")),
+        File::new("main.js", include_str!("../../runtimes/threejs/main.js")),
+    ]
 }

@@ -1,0 +1,162 @@
+// The three.js runtime, as exported, in a real three.js.
+
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { after, test } from 'node:test';
+import * as harness from './harness.mjs';
+
+const browser = await harness.launch();
+after(() => browser.close());
+
+const CURRENT = [0.9, -0.5];
+const FAR = 'origin: At(100000, -60000),';
+const stream = (look = '', more = '') =>
+  harness.newFile('stream.ron', `Scene(version: 1, terrain: Flat(size: (64, 48)), ${more}
+    water: (flow: Uniform(level: 2, velocity: (${CURRENT})), look: (${look})))`);
+
+async function exportAndServe(t, scene, ...options) {
+  const { folder, description } = harness.exportScene(scene, '--for', 'threejs', ...options);
+  const server = await harness.serve({ '/': folder, '/node_modules/': harness.nodeModules });
+  const { page, errors } = await harness.newPage(browser, 160, 90);
+  t.after(() => page.close().then(server.close));
+  return { folder, description, page, errors, url: server.url };
+}
+
+/** Opens a page of a user's own, in which `THREE`, `water` and `floatBox` are global. */
+async function openWater(t, scene) {
+  const opened = await exportAndServe(t, scene);
+  const imports = { three: '/node_modules/three/build/three.module.js', 'three/addons/': '/node_modules/three/examples/jsm/' };
+  const html = `<link rel="icon" href="data:,"><script type="importmap">${JSON.stringify({ imports })}</script>`;
+  fs.writeFileSync(path.join(opened.folder, 'own.html'), html);
+  await opened.page.goto(`${opened.url}own.html`);
+  await opened.page.evaluate(async () => {
+    const { Water, floatBox } = await import('/thalweg-water.js');
+    Object.assign(window, { THREE: await import('three'), water: await Water.load('water.json'), floatBox });
+  });
+  return opened;
+}
+
+const farCreek = harness.newFile('far.ron', `Scene(version: 1, ${FAR}
+  terrain: Hills(size: (40, 24), height: 2, tilt: (-0.01, 0), channels: [(points: [(99997, -59992), (100020, -59985), (100043, -59990)], width: 6, depth: 1)]),
+  water: (flow: Hydraulic(inflows: [(area: West, discharge: 3)], outflows: [(area: East)])))`);
+
+for (const [name, scene] of [['river', 'river'], ['two liquids', 'forge'], ['a far creek', farCreek]]) {
+  test(`sample agrees with probe on ${name}`, async (t) => {
+    const { page, description } = await openWater(t, scene);
+    // Half of the points are wet, and a few are off the level.
+    const { min, max } = description.bounds;
+    const probed = harness.probe(scene, harness.spreadPoints({ min: min.map((v) => v - 1), max: max.map((v) => v + 1) }, 10_000));
+    const expected = [true, false].flatMap((isWet) => probed.filter(({ depth }) => depth > 0 === isWet).slice(0, 500));
+    assert.equal(expected.length, 1000);
+    const found = await page.evaluate((points) => points.map(({ x, z }) => water.sample(Math.fround(x), Math.fround(z))), expected);
+
+    const worst = (error) => Math.max(...expected.map((point, i) => error(found[i], point)));
+    const height = worst((a, b) => Math.max(Math.abs(a.depth - b.depth), Math.abs(a.surface - b.surface)));
+    const speed = worst((a, b) => Math.hypot(a.velocity.x - b.velocity[0], a.velocity.z - b.velocity[1])) / description.max_speed;
+    t.diagnostic(`heights within ${height} m, velocity within ${speed} of the top speed`);
+    assert.ok(height < 0.001 && speed < 0.001);
+    assert.deepEqual(new Set(found.map(({ density }) => density)), new Set(description.liquids.map(({ density }) => density)));
+  });
+}
+
+test('the liquid at a point gives its density', async (t) => {
+  const lava = 'waters: [(name: "lava", area: Rect(min: (32, 0), max: (64, 48)), density: 2600, flow: Uniform(level: 1))],';
+  const { page } = await openWater(t, stream('', lava));
+  const found = await page.evaluate(() => [31.99, 32.01].map((x) => water.sample(x, 9)).map((at) => [at.density, at.surface]));
+  assert.deepEqual(found.map(([density, surface]) => [density, +surface.toFixed(4)]), [[1000, 2], [2600, 1]]);
+});
+
+for (const [name, scene, start] of [
+  ['ripples move', stream('scum: 0, clarity: 0.01, colour: (0.6, 0.6, 0.6)'), 3],
+  ['scum moves', stream('preset: Swamp, ripple_strength: 0, scum_clearing: 0'), 3],
+  ['far from the origin and after a month, ripples move', stream('scum: 0, clarity: 0.01, colour: (0.6, 0.6, 0.6)', FAR), 2.6e6],
+]) {
+  test(`${name} with the current, without pulsing`, async (t) => {
+    const { page, errors } = await openWater(t, scene);
+    const [metres, pixels, interval] = [8, 192, 0.2];
+    const pictures = await page.evaluate(([metres, pixels, times]) => {
+      const renderer = new THREE.WebGLRenderer();
+      renderer.setSize(pixels, pixels);
+      const camera = new THREE.OrthographicCamera(-metres / 2, metres / 2, metres / 2, -metres / 2);
+      camera.rotateX(-Math.PI / 2).position.set(water.field.min[0] + 32, 10, water.field.min[1] + 24);
+      const sun = new THREE.DirectionalLight('white', 5);
+      sun.position.set(1, 0.7, 1);
+      const scene = new THREE.Scene().add(water, sun);
+      return times.map((time) => {
+        water.update(time);
+        renderer.render(scene, camera);
+        return renderer.domElement.toDataURL().split(',')[1];
+      });
+    }, [metres, pixels, [0, 1, 2, 3, 4].map((frame) => start + frame * interval)]);
+    assert.deepEqual(errors, []);
+
+    const frames = pictures.map((text) => Buffer.from(text, 'base64'));
+    const misses = frames.slice(1).map((frame, i) => {
+      const { x, y } = harness.patternShift(frames[i], frame, 8);
+      return harness.motionError([x, y].map((shift) => (shift * metres) / pixels / interval), CURRENT);
+    });
+    const [speed, degrees] = ['speed', 'degrees'].map((key) => Math.max(...misses.map((miss) => miss[key])));
+    const contrasts = frames.map((frame) => {
+      const { values } = harness.brightness(frame);
+      const mean = values.reduce((sum, value) => sum + value) / values.length;
+      return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
+    });
+    const dip = 1 - Math.min(...contrasts) / Math.max(...contrasts);
+    t.diagnostic(`speed within ${speed}, direction within ${degrees} degrees, contrast within ${dip}`);
+    assert.ok(speed < 0.1 && degrees < 10 && dip < 0.15);
+  });
+}
+
+test('a box floats at its share and drifts with the current, however light', async (t) => {
+  const { page } = await openWater(t, stream());
+  for (const [density, width, dt] of [[500, 1, 1 / 60], [250, 1, 1 / 60], [900, 1, 1 / 60], [20, 0.2, 1 / 30], [1, 0.1, 1 / 30]]) {
+    // It is dropped tilted, and stepped as a physics library would.
+    const end = await page.evaluate(([density, width, dt]) => {
+      const size = new THREE.Vector3(1, 0.4, 0.8).multiplyScalar(width);
+      const mass = density * size.x * size.y * size.z;
+      const inertia = new THREE.Vector3().setScalar(size.lengthSq()).sub(size.clone().multiply(size)).multiplyScalar(mass / 12);
+      const body = new THREE.Object3D().translateX(8).translateY(3).translateZ(40).rotateX(0.4).rotateZ(0.2);
+      const [{ position, quaternion }, velocity, angularVelocity] = [body, new THREE.Vector3(), new THREE.Vector3()];
+      for (let time = 0; time < 20; time += dt) {
+        const { force, torque } = floatBox(water, { position, quaternion, size, mass, velocity, angularVelocity }, dt);
+        velocity.addScaledVector(force, dt / mass).y -= 9.81 * dt;
+        angularVelocity.addScaledVector(torque.applyQuaternion(quaternion.clone().invert()).divide(inertia).applyQuaternion(quaternion), dt);
+        position.addScaledVector(velocity, dt);
+        body.rotateOnWorldAxis(angularVelocity.clone().normalize(), angularVelocity.length() * dt);
+      }
+      const upright = Math.abs(new THREE.Vector3(0, 1, 0).applyQuaternion(quaternion).y);
+      return { share: (2 - position.y) / size.y + 0.5, velocity, upright, spin: angularVelocity.length() };
+    }, [density, width, dt]);
+    const { speed, degrees } = harness.motionError([end.velocity.x, end.velocity.z], CURRENT);
+    t.diagnostic(`${density} kg/m³: share ${end.share}, speed within ${speed}`);
+    assert.ok(Math.abs(end.share - density / 1000) < 0.005 && speed < 0.01 && degrees < 1, JSON.stringify(end));
+    assert.ok(end.upright > 0.999 && end.spin < 0.01 && Math.abs(end.velocity.y) < 0.01, JSON.stringify(end));
+  }
+});
+
+test('the page runs as exported, and follows a new export', async (t) => {
+  const { folder, page, errors, url } = await exportAndServe(t, 'forge', '--terrain');
+  await page.goto(url);
+  await page.waitForFunction(() => document.getElementById('status')?.textContent !== 'Loading…');
+  assert.deepEqual(errors, []);
+  const picture = await page.evaluate(async () => {
+    window.main = await import('/main.js');
+    main.renderer.setAnimationLoop(null);
+    main.draw(performance.now() / 1000);
+    return main.renderer.domElement.toDataURL().split(',')[1];
+  });
+  assert.ok(new Set(harness.brightness(Buffer.from(picture, 'base64')).values).size > 100, 'the picture is blank');
+  assert.ok(await page.evaluate(() => main.boxes.every(({ mesh }) => mesh.visible)));
+
+  harness.thalweg('export', stream(), '-o', folder, '--for', 'threejs');
+  await page.waitForFunction(() => main.water.sample(60, 40).depth > 1.99);
+  await page.evaluate(() => main.draw(performance.now() / 1000));
+  assert.deepEqual(errors, []);
+});
+
+test('the page asks its CDN for the three.js that is tested here', () => {
+  const { folder } = harness.exportScene(stream(), '--for', 'threejs');
+  const { version } = JSON.parse(fs.readFileSync(path.join(harness.nodeModules, 'three/package.json')));
+  assert.ok(fs.readFileSync(path.join(folder, 'index.html'), 'utf8').includes(`/three@${version}/`));
+});
