@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use glam::Vec3;
 use image::buffer::ConvertBuffer;
 use image::codecs::jpeg::JpegEncoder;
-use image::{RgbImage, RgbaImage};
+use image::{DynamicImage, Rgb, RgbImage, RgbaImage};
 use serde_json::{Value, json};
 use thalweg_scene::internal::{part_colour, textures};
-use thalweg_scene::{Finish, Material, Part, Solid};
+use thalweg_scene::{Finish, Material, Part, Shape, Solid};
 
 use crate::glb::Glb;
 use crate::maps;
@@ -22,6 +22,9 @@ const JPEG_QUALITY: u8 = 88;
 const FOLIAGE_GAIN: f32 = 1.7;
 /// Under a half, because small mip levels average leaves with the gaps between them.
 const FOLIAGE_CUTOFF: f32 = 0.35;
+/// The brightest that the rock's pattern gets, which white stands for.
+const ROCK_GAIN: f32 = 1.5;
+const SPECULAR: &str = "KHR_materials_specular";
 
 /// The sRGB bytes of `N` evenly spaced linear values from 0 to 1.
 pub fn srgb_table<const N: usize>() -> [u8; N] {
@@ -65,6 +68,16 @@ fn foliage_atlas() -> RgbaImage {
     atlas
 }
 
+/// The pattern of `rock_material` in `shared/materials.wgsl`, as the low tier draws it.
+fn rock_pattern() -> RgbImage {
+    let (rock, srgb) = (textures::rock(), srgb_table::<256>());
+    RgbImage::from_fn(rock.width(), rock.height(), |x, y| {
+        let [slope, _, height, shade] = rock[(x, y)].0.map(|byte| f32::from(byte) / 255.0 - 0.5);
+        let tint = (1.0 + 0.8 * (slope + height) + 1.3 * shade).max(0.15);
+        Rgb([srgb[usize::from((255.0 * tint / ROCK_GAIN) as u8)]; 3])
+    })
+}
+
 /// About how much a material's pattern in `shared/materials.wgsl` darkens its colour, and its roughness.
 fn shade_and_roughness(material: Material) -> (f32, f32) {
     match material {
@@ -83,23 +96,21 @@ fn shade_and_roughness(material: Material) -> (f32, f32) {
 #[derive(Default)]
 pub struct Materials {
     by_json: HashMap<String, usize>,
-    /// By the picture's address; none for the foliage atlas.
-    textures: HashMap<Option<*const RgbaImage>, usize>,
+    /// By the address of the picture that each was made from.
+    textures: HashMap<*const RgbaImage, usize>,
+    has_foliage: bool,
 }
 
 impl Materials {
-    fn texture(&mut self, glb: &mut Glb, picture: Option<&RgbaImage>) -> Value {
-        let count = self.textures.len();
-        let index = self.textures.entry(picture.map(std::ptr::from_ref)).or_insert_with(|| {
-            let file = match picture {
-                Some(picture) => {
-                    maps::png(format!("texture_{count}"), ConvertBuffer::<RgbImage>::convert(picture))
-                }
-                None => maps::png("foliage", foliage_atlas()),
-            };
-            add_texture(glb, &file.name, &file.bytes, "image/png", REPEAT)
-        });
-        json!({ "index": index })
+    fn texture<P: Into<DynamicImage>>(
+        &mut self,
+        glb: &mut Glb,
+        source: &RgbaImage,
+        make: impl FnOnce() -> P,
+    ) -> Value {
+        let name = format!("texture_{}", self.textures.len());
+        let add = || add_texture(glb, &name, &maps::png(&name, make()).bytes, "image/png", REPEAT);
+        json!({ "index": self.textures.entry(std::ptr::from_ref(source)).or_insert_with(add) })
     }
 
     /// The material of a `part` of `prop`, whose colour is multiplied by `gain`.
@@ -108,13 +119,26 @@ impl Materials {
         let mut material = match (prop.material, &part.finish) {
             (_, Finish::Foliage(_)) => {
                 let mut material = plain("foliage", FOLIAGE_GAIN * colour, 1.0);
-                material["pbrMetallicRoughness"]["baseColorTexture"] = self.texture(glb, None);
+                material["pbrMetallicRoughness"]["baseColorTexture"] =
+                    self.texture(glb, textures::foliage(), foliage_atlas);
+                // Many leaves' normals face away from the eye, where a highlight would turn them grey.
+                material["extensions"][SPECULAR] = json!({ "specularFactor": 0 });
+                if !std::mem::replace(&mut self.has_foliage, true) {
+                    glb.push("extensionsUsed", SPECULAR.into());
+                }
                 (material["alphaMode"], material["alphaCutoff"]) = ("MASK".into(), FOLIAGE_CUTOFF.into());
                 material
             }
             (None, Finish::Painted(_, Some(picture))) => {
                 let mut material = plain("textured", colour, 0.7);
-                material["pbrMetallicRoughness"]["baseColorTexture"] = self.texture(glb, Some(picture));
+                material["pbrMetallicRoughness"]["baseColorTexture"] =
+                    self.texture(glb, picture, || ConvertBuffer::<RgbImage>::convert(&**picture));
+                material
+            }
+            (None | Some(Material::Stone), _) if matches!(prop.shape, Shape::Rock { .. }) => {
+                let mut material = plain("rock", ROCK_GAIN * colour, 0.75);
+                material["pbrMetallicRoughness"]["baseColorTexture"] =
+                    self.texture(glb, textures::rock(), rock_pattern);
                 material
             }
             (Some(material), _) | (None, &Finish::Material(material)) => {

@@ -2,12 +2,17 @@
 
 use std::collections::HashMap;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3Swizzles};
 use serde_json::{Value, json};
-use thalweg_scene::{Finish, Level, Part, Scene};
+use thalweg_scene::{Finish, Level, Mesh, Part, Scene, Shape};
 
 use super::materials::Materials;
 use crate::glb::Glb;
+
+/// How many repeats of its pattern a rock is across.
+const ROCK_REPEATS: f32 = 0.8;
+/// How far leaves' normals lean upward. It stands in for the light that passes through a crown.
+const FOLIAGE_LIFT: f32 = 0.8;
 
 /// A part's triangles, which every colour of it shares.
 struct Geometry {
@@ -20,20 +25,47 @@ fn is_foliage(part: &Part) -> bool {
     matches!(part.finish, Finish::Foliage(_))
 }
 
-impl Geometry {
-    fn add(glb: &mut Glb, part: &Part) -> Self {
-        let (vertices, mut triangles) = (part.mesh.vertices.iter(), part.mesh.triangles.clone());
-        if is_foliage(part) {
-            // Leaves' normals point out of the crown. A double-sided material would turn half of them inward.
-            triangles.extend(part.mesh.triangles.iter().map(|&[a, b, c]| [a, c, b]));
+/// Leaves' normals point out of the crown. A double-sided material would turn half of them inward, so each side gets a triangle.
+fn make_two_sided_leaves(mesh: &mut Mesh) {
+    let backs = Vec::from_iter(mesh.triangles.iter().map(|&[a, b, c]| [a, c, b]));
+    mesh.triangles.extend(backs);
+    mesh.vertices.iter_mut().for_each(|vertex| vertex.normal.y += FOLIAGE_LIFT);
+}
+
+/// Box mapping: each triangle takes its UVs from the plane that it is closest to.
+fn map_rock(mesh: &mut Mesh) {
+    let (old, mut made) = (std::mem::take(&mut mesh.vertices), HashMap::new());
+    for triangle in &mut mesh.triangles {
+        let axis =
+            triangle.iter().map(|&index| old[index as usize].normal).sum::<Vec3>().abs().max_position();
+        for index in triangle {
+            let mut vertex = old[*index as usize];
+            vertex.uv =
+                [vertex.position.zy(), vertex.position.xz(), vertex.position.xy()][axis] * ROCK_REPEATS / 2.0;
+            *index = *made.entry((*index, axis)).or_insert_with(|| {
+                mesh.vertices.push(vertex);
+                mesh.vertices.len() as u32 - 1
+            });
         }
+    }
+}
+
+impl Geometry {
+    fn add(glb: &mut Glb, shape: &Shape, part: &Part) -> Self {
+        let mut mesh = part.mesh.clone();
+        if is_foliage(part) {
+            make_two_sided_leaves(&mut mesh);
+        } else if matches!(shape, Shape::Rock { .. }) {
+            map_rock(&mut mesh);
+        }
+        let vertices = mesh.vertices.iter();
         let mut primitive = glb.primitive(
             &Vec::from_iter(vertices.clone().map(|vertex| vertex.position)),
             &Vec::from_iter(vertices.clone().map(|vertex| vertex.normal.normalize_or(Vec3::Y))),
             &Vec::from_iter(
                 vertices.clone().map(|vertex| if vertex.uv.is_finite() { vertex.uv } else { Vec2::ZERO }),
             ),
-            &triangles,
+            &mesh.triangles,
         );
         let tints = vertices
             .map(|vertex| if vertex.tint.is_finite() { vertex.tint.max(Vec3::ZERO) } else { Vec3::ONE });
@@ -58,7 +90,8 @@ pub fn add(glb: &mut Glb, level: &Level) {
         for (kind, parts) in kinds.into_iter().filter(|(_, parts)| !parts.is_empty()) {
             let key = Vec::from_iter(parts.into_iter().map(|part| {
                 let address = std::ptr::from_ref(part);
-                let geometry = geometries.entry(address).or_insert_with(|| Geometry::add(glb, part));
+                let geometry =
+                    geometries.entry(address).or_insert_with(|| Geometry::add(glb, &prop.shape, part));
                 (address, materials.index(glb, prop, part, geometry.gain))
             }));
             let count = meshes.len();
