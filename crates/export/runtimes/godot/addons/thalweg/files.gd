@@ -29,9 +29,12 @@ static func texture(path: String, mipmaps := false) -> ImageTexture:
 ## The meshes of a glTF file whose nodes have no parents.
 static func meshes(path: String) -> Array[MeshInstance3D]:
 	var instances: Array[MeshInstance3D] = []
+	var contents := bytes(path)
+	if contents.is_empty():
+		return instances
 	var state := GLTFState.new()
 	state.set_handle_binary_image(GLTFState.HANDLE_BINARY_EMBED_AS_UNCOMPRESSED)
-	if GLTFDocument.new().append_from_buffer(bytes(path), "", state, NO_MESH_COMPRESSION) != OK:
+	if GLTFDocument.new().append_from_buffer(contents, "", state, NO_MESH_COMPRESSION) != OK:
 		push_error("%s is not a glTF file. Delete it and export again." % path)
 		return instances
 	# In the editor, generate_scene() would give nodes that only the importer can use.

@@ -1,0 +1,101 @@
+extends Node
+## An autoload that lets the page call its functions, with JSON both ways. It draws only when asked.
+
+const Floater := preload("res://addons/thalweg/floater.gd")
+const Water := preload("res://addons/thalweg/water.gd")
+
+var _callback := JavaScriptBridge.create_callback(func(json: Array) -> void: _requests.append(json[0]))
+var _requests := []
+var _water: Water
+
+
+func _ready() -> void:
+	RenderingServer.render_loop_enabled = false
+	Engine.max_physics_steps_per_frame = 100
+	_water = get_node("/root/Main/Water")
+	JavaScriptBridge.get_interface("window").request = _callback
+
+
+func _process(_delta: float) -> void:
+	if _requests:
+		var request: Array = JSON.parse_string(_requests.pop_front())
+		var result: Variant = await callv(request[0], request.slice(1))
+		JavaScriptBridge.get_interface("window").respond(JSON.stringify(result, "", false, true))
+
+
+func wait(seconds: float) -> void:
+	await get_tree().create_timer(seconds).timeout
+
+
+## Leaves the water alone in the scene, without the sample's ground and boxes, and loads another export.
+func open(folder: String) -> void:
+	_water.folder = folder
+	for body in get_tree().root.find_children("*", "PhysicsBody3D", true, false):
+		body.queue_free()
+
+
+func place(at: Array, degrees: float) -> void:
+	_water.position = Vector3(at[0], at[1], at[2])
+	_water.rotation_degrees.y = degrees
+
+
+func sample(points: Array) -> Array:
+	return points.map(func(point: Array) -> Dictionary:
+		var here := _water.sample(point[0], point[1])
+		var velocity := [here.velocity.x, here.velocity.z]
+		return {depth = here.depth, surface = here.surface, velocity = velocity, density = here.density}
+	)
+
+
+## The submerged share of each floating body.
+func floaters() -> Array:
+	var nodes := get_tree().root.find_children("*", "", true, false)
+	return nodes.filter(func(node: Node) -> bool: return node is Floater).map(
+		func(floater: Floater) -> float: return floater.submerged
+	)
+
+
+## A PNG in base 64, with the ripples at a given time.
+func screenshot(time: float) -> String:
+	_water.time_scale = 0.0
+	_water.time = time
+	for frame in 2:
+		await get_tree().process_frame
+		RenderingServer.force_draw()
+	return Marshalls.raw_to_base64(get_viewport().get_texture().get_image().save_png_to_buffer())
+
+
+## Looks straight down, with North at the top, on `metres` from top to bottom.
+func look_down(at: Array, metres: float) -> void:
+	var camera := get_viewport().get_camera_3d()
+	camera.set_orthogonal(metres, 0.1, 100.0)
+	camera.position = Vector3(at[0], 10.0, at[1])
+	camera.rotation_degrees = Vector3(-90.0, 0.0, 0.0)
+
+
+## Drops boxes, waits, and then watches them for two seconds.
+func drop(boxes: Array, seconds: float) -> Array:
+	var bodies := boxes.map(func(box: Dictionary) -> RigidBody3D:
+		var size := Vector3(box.size[0], box.size[1], box.size[2])
+		var collider := CollisionShape3D.new()
+		collider.shape = BoxShape3D.new()
+		collider.shape.size = size
+		var body := RigidBody3D.new()
+		body.mass = box.density * size.x * size.y * size.z
+		body.position = Vector3(box.at[0], box.at[1], box.at[2])
+		body.rotation_degrees = Vector3(15.0, 30.0, 0.0)
+		body.add_child(Floater.new())
+		body.add_child(collider)
+		add_child(body)
+		return body
+	)
+	await wait(seconds)
+	var tracks := bodies.map(func(_body: RigidBody3D) -> Array: return [])
+	for step in 2 * Engine.physics_ticks_per_second + 1:
+		await get_tree().physics_frame
+		for index in bodies.size():
+			var at: Vector3 = bodies[index].position
+			tracks[index].append({at = [at.x, at.y, at.z], upright = bodies[index].basis.y.y})
+	for body: RigidBody3D in bodies:
+		body.queue_free()
+	return tracks
