@@ -42,22 +42,23 @@ func _add_daylight(sky: Dictionary) -> void:
 	sun.directional_shadow_mode = DirectionalLight3D.SHADOW_PARALLEL_2_SPLITS
 	if RenderingServer.get_current_rendering_method() == "gl_compatibility":
 		# That renderer adds a light with shadows in sRGB, which makes it far brighter.
-		sun.light_energy *= 0.25
+		sun.light_energy *= 0.22
 	_stage.add_child(sun)
 
 	var gradient := ProceduralSkyMaterial.new()
 	gradient.sky_top_color = Files.colour(sky.zenith)
 	gradient.sky_horizon_color = Files.colour(sky.horizon)
 	gradient.ground_horizon_color = gradient.sky_horizon_color
-	gradient.ground_bottom_color = gradient.sky_horizon_color.darkened(0.5)
-	gradient.energy_multiplier = sky.exposure
+	gradient.ground_bottom_color = gradient.sky_horizon_color.darkened(0.15)
+	gradient.sky_cover = _clouds(sky.clouds)
+	gradient.energy_multiplier = 0.9 * sky.exposure
 	var environment := Environment.new()
 	environment.background_mode = Environment.BG_SKY
 	environment.sky = Sky.new()
 	environment.sky.sky_material = gradient
 	environment.ambient_light_source = Environment.AMBIENT_SOURCE_COLOR
 	environment.ambient_light_color = gradient.sky_top_color.lerp(gradient.sky_horizon_color, 0.7)
-	environment.ambient_light_energy = sky.exposure
+	environment.ambient_light_energy = 0.9 * sky.exposure
 	environment.tonemap_mode = Environment.TONE_MAPPER_ACES
 	environment.tonemap_white = 4.0
 	# With glow on, Compatibility maps tones last, and not before the water reads the screen.
@@ -66,18 +67,39 @@ func _add_daylight(sky: Dictionary) -> void:
 		environment.fog_enabled = true
 		environment.fog_density = 3.0 / sky.visibility
 		environment.fog_light_color = gradient.sky_horizon_color
-		environment.fog_light_energy = sky.exposure
+		environment.fog_light_energy = 0.9 * sky.exposure
 		environment.fog_sky_affect = 0.0
 	var world := WorldEnvironment.new()
 	world.environment = environment
 	_stage.add_child(world)
 
 
+func _clouds(cover: float) -> Texture2D:
+	var clouds := NoiseTexture2D.new()
+	clouds.seamless = true
+	clouds.height = 1024
+	clouds.noise = FastNoiseLite.new()
+	clouds.noise.frequency = 0.015
+	clouds.color_ramp = Gradient.new()
+	clouds.color_ramp.offsets = [0.9 - 0.85 * cover, 1.1 - 0.85 * cover]
+	clouds.color_ramp.colors = [Color.BLACK, Color(0.65, 0.6, 0.45)]
+	return clouds
+
+
 func _add_terrain(path: String) -> void:
 	for part in Files.meshes(path):
 		_stage.add_child(part)
-		if not Engine.is_editor_hint():
+		var is_plant := part.name.begins_with("plant")
+		if not is_plant and not Engine.is_editor_hint():
 			part.create_trimesh_collision()
+		for surface in part.mesh.get_surface_count():
+			var material := part.mesh.surface_get_material(surface) as StandardMaterial3D
+			if material:
+				material.metallic_specular = 0.0
+			if material and material.transparency == BaseMaterial3D.TRANSPARENCY_ALPHA_SCISSOR:
+				# Leaves let the sun through.
+				material.backlight_enabled = true
+				material.backlight = Color(0.8, 0.8, 0.5)
 
 
 ## Returns the point that it looks at.
@@ -115,7 +137,7 @@ func _add_box(near: Vector3, side: float, density: float) -> void:
 func _box(at: Vector3, side: float, density: float) -> RigidBody3D:
 	var collider := CollisionShape3D.new()
 	collider.shape = BoxShape3D.new()
-	collider.shape.size = Vector3(1.3, 0.8, 1.0) * side
+	collider.shape.size = Vector3(1.3, 0.65, 1.0) * side
 	var model := MeshInstance3D.new()
 	model.mesh = BoxMesh.new()
 	model.mesh.size = collider.shape.size

@@ -133,6 +133,10 @@ void fragment() {
 	stack = cover(stack, scum_albedo, 0.5 * glowing * heat, on_top);
 	stack = cover(stack, foam_colour * mix(0.55, 0.8, ripples.z), vec3(0.0), 0.95 * ripples.z);
 
+#if CURRENT_RENDERER == RENDERER_COMPATIBILITY
+	// It adds a light with shadows in sRGB, which would wash out what is seen through the water.
+	stack.albedo *= mix(0.5, 1.0, max(on_top, ripples.z));
+#endif
 	ALBEDO = ENCODE(stack.albedo);
 	EMISSION = ENCODE(stack.emission);
 	ROUGHNESS = saturate(roughness + 0.35 * unseen);
