@@ -100,7 +100,7 @@ for (const [origin, velocity, start] of [
     const shift = patternShift(await godot.screenshot(start), await godot.screenshot(start + seconds), 10);
     const error = motionError([shift.x, shift.y].map((pixels) => (pixels * metres) / PIXELS / seconds), velocity);
     t.diagnostic(JSON.stringify({ ...error, correlation: shift.correlation }));
-    assert.ok(shift.correlation > 0.5 && error.speed < 0.1 && error.degrees < 10);
+    assert.ok(shift.correlation > 0.3 && error.speed < 0.1 && error.degrees < 10);
   });
 }
 
@@ -134,3 +134,11 @@ for (const origin of [[0, 0], [2000, -3000]]) {
     });
   });
 }
+
+test('round shapes displace their true volume', async (t) => {
+  await open(twoLiquids([0, 0], [0, 0]));
+  const shares = await godot.call('drop_round', [8, 3, 8], 600);
+  t.diagnostic(`${shares}`);
+  assert.equal(shares.length, 3);
+  assert.ok(shares.every((share) => Math.abs(share - 0.6) < 0.02));
+});

@@ -99,3 +99,21 @@ func drop(boxes: Array, seconds: float) -> Array:
 	for body: RigidBody3D in bodies:
 		body.queue_free()
 	return tracks
+
+
+## Drops a sphere, a cylinder and a capsule of one density, and returns their submerged shares.
+func drop_round(at: Array, density: float) -> Array:
+	# Godot's default shapes have a radius of 0.5 m, and the last two are 2 m high.
+	var volumes := {SphereShape3D.new(): PI / 6.0, CylinderShape3D.new(): PI / 2.0, CapsuleShape3D.new(): PI * 5.0 / 12.0}
+	var place := Vector3(at[0], at[1], at[2])
+	for shape: Shape3D in volumes:
+		var body := RigidBody3D.new()
+		body.shape_owner_add_shape(body.create_shape_owner(body), shape)
+		body.mass = density * volumes[shape]
+		body.position = place
+		body.rotation_degrees.x = 80.0
+		body.add_child(Floater.new())
+		add_child(body)
+		place.x += 5.0
+	await wait(8.0)
+	return floaters()
