@@ -27,7 +27,9 @@ export const camera = new THREE.PerspectiveCamera();
 const controls = new OrbitControls(camera, renderer.domElement);
 const sun = Object.assign(new THREE.DirectionalLight(), { castShadow: true });
 sun.shadow.mapSize.setScalar(2048);
-scene.add(sun, sun.target);
+/** Sunlight that has bounced off the banks. */
+const bounce = new THREE.AmbientLight();
+scene.add(sun, sun.target, bounce);
 
 export let water;
 export const boxes = [400, 650].map(addBox);
@@ -54,15 +56,36 @@ export function draw(seconds) {
 async function load() {
   const newWater = await Water.load('water.json');
   const file = newWater.description.terrain;
-  const bytes = file && (await (await fetch(file, { cache: 'no-cache' })).arrayBuffer());
-  const newTerrain = file ? (await new GLTFLoader().parseAsync(bytes, '')).scene : plainGround(newWater.field);
+  const newTerrain = file ? await loadTerrain(file, newWater.field) : plainGround(newWater.field);
   newTerrain.traverse((part) => (part.castShadow = part.receiveShadow = true));
 
   water?.removeFromParent().dispose();
-  terrain?.removeFromParent().traverse(({ geometry, material }) => [geometry, material, material?.map].forEach((item) => item?.dispose()));
+  terrain?.removeFromParent().traverse((part) => [part, part.geometry, part.material, part.material?.map].forEach((item) => item?.dispose?.()));
   [water, terrain] = [newWater, newTerrain];
   scene.add(water, terrain);
   setSky(water.description);
+}
+
+/** Draws all the props that share a mesh in one call, since a forest has thousands. */
+async function loadTerrain(file, { min }) {
+  const bytes = await (await fetch(file, { cache: 'no-cache' })).arrayBuffer();
+  const { scene: parts } = await new GLTFLoader().parseAsync(bytes, '');
+  // Instances are placed from the level's corner, since their matrices have only 32 bits.
+  parts.position.set(-min[0], 0, -min[1]);
+  parts.updateMatrixWorld();
+  const batches = {};
+  parts.traverse((part) => part.isMesh && (batches[`${part.geometry.id} ${part.material.id}`] ??= []).push(part));
+  const group = new THREE.Group().translateX(min[0]).translateZ(min[1]);
+  for (const batch of Object.values(batches)) {
+    // Matte, since the sky's sheen would turn the leaves grey.
+    const { color, map, vertexColors, alphaTest, side } = batch[0].material;
+    const material = new THREE.MeshLambertMaterial({ color, map, vertexColors, alphaTest, side });
+    const mesh = new THREE.InstancedMesh(batch[0].geometry, material, batch.length);
+    batch.forEach((part, index) => mesh.setMatrixAt(index, part.matrixWorld));
+    if (map) map.anisotropy = 4;
+    group.add(mesh);
+  }
+  return group;
 }
 
 /** Stands in for terrain.glb: the bed of the field, at up to 256 texels a side. */
@@ -123,7 +146,8 @@ function setSky({ sky, toward_sun }) {
   const sunlight = fromSrgb(sky.sun_colour).multiplyScalar(2.3 * sky.sun_strength);
   const fog = sky.visibility ? 3 / sky.visibility : 0.12 / Math.max(Math.hypot(...water.field.extent), 100);
   sun.color.copy(sunlight);
-  sun.intensity = Math.PI;
+  bounce.color.setRGB(0.04, 0.035, 0).multiply(sunlight);
+  sun.intensity = bounce.intensity = Math.PI;
   scene.fog = new THREE.FogExp2(fromSrgb(sky.horizon), fog);
   renderer.toneMappingExposure = sky.exposure;
 
@@ -157,7 +181,7 @@ function setSky({ sky, toward_sun }) {
   const dome = new THREE.Mesh(new THREE.BoxGeometry(), material);
   skies.forEach((target) => target.dispose());
   // The sky that gives light has ground under it.
-  skies = [512, 64].map((size, ground) => {
+  skies = [512, 128].map((size, ground) => {
     const target = new THREE.WebGLCubeRenderTarget(size, { type: THREE.HalfFloatType });
     material.uniforms.ground.value = ground;
     new THREE.CubeCamera(0.1, 2, target).update(renderer, dome);
