@@ -1,0 +1,3 @@
+//! Files as exporters write them.
+
+mod support;
