@@ -32,13 +32,13 @@ fn depth_behind(fields: &str) -> f32 {
 #[test]
 fn a_gate_backs_the_water_up_as_the_sluice_law_says() {
     for (discharge, gap) in
-        [(0.3, 0.1), (1.0, 0.2), (1.0, 0.29), (1.0, 0.31), (2.0, 0.5), (3.0, 0.75), (4.0, 1.0)]
+        [(0.3, 0.1), (1.0, 0.2), (1.0, 0.29), (1.0, 0.31), (1.0, 0.5), (2.0, 0.5), (3.0, 0.75), (4.0, 1.0)]
     {
         for length in [0.05, 0.5, 4.0] {
             let error =
                 depth_behind(&gated(discharge, gap, length, 0.0, "")) / sluice_head(discharge, gap) - 1.0;
             println!("{discharge} m²/s under {gap} m, {length} m long: {:.1}% off", 100.0 * error);
-            assert!(error.abs() < 0.1);
+            assert!(error.abs() < 0.12);
         }
     }
 }

@@ -68,6 +68,11 @@ impl Overhangs {
         (self.cavities.clone(), self.walls.clone())
     }
 
+    /// Whether there is open space under a texel's bed.
+    pub fn has_cavity(&self, texel: usize) -> bool {
+        self.cavities_of(texel).next().is_some()
+    }
+
     fn cavities_of(&self, texel: usize) -> impl Iterator<Item = &Cavity> {
         let first = self.cavities.partition_point(|cavity| cavity.texel < texel);
         self.cavities[first..].iter().take_while(move |cavity| cavity.texel == texel)

@@ -114,7 +114,9 @@ impl Opening {
         let speed_after = |drop: f32| (approach * approach + 2.0 * GRAVITY * drop).max(0.0).sqrt();
 
         let over = (head - gap - thickness).max(0.0);
-        let narrowing = (gap + over) / head.min(upstream_gap + over).max(FILM);
+        // Fast water runs up the solid's side, so it is its total head that the opening is compared with.
+        let run_up = approach * approach / (2.0 * GRAVITY);
+        let narrowing = (gap + over) / (head + run_up).min(upstream_gap + over).max(FILM);
         let jet = gap * (CONTRACTION + (1.0 - CONTRACTION) * smoothstep(FADE_FROM, 1.0, narrowing));
         // What tops the solid passes as over a broad weir: at two thirds of its head, or at the tailwater's depth.
         let nappe = (tail - gap - thickness).max(2.0 / 3.0 * over).min(over);

@@ -235,6 +235,11 @@ pub impl Level {
         Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
     }
 
+    /// Whether the bed at `point` is a raised floor with open space under it.
+    fn is_aloft(&self, point: Vec2) -> bool {
+        self.bed.overhangs.as_ref().is_some_and(|overhangs| overhangs.has_cavity(self.grid().nearest(point)))
+    }
+
     /// What a snapshot holds of the bed, besides its heights.
     fn save_overhangs(&self) -> SavedOverhangs {
         self.bed.save()

@@ -72,8 +72,11 @@ impl LiquidAudit<'_> {
         if self.is_walled_off(&setting, inflow.area) {
             return;
         }
-        // A river may rise on any hillside, but hardly on top of a pier.
-        if self.level.ground().is_some() && texels.iter().all(|&texel| self.height_above_base(texel) > 1.0) {
+        // A river may rise on any hillside or in an aqueduct, but hardly on top of a pier.
+        let is_on_pier = |&texel: &usize| {
+            self.height_above_base(texel) > 1.0 && !self.level.is_aloft(self.grid.centre(texel))
+        };
+        if self.level.ground().is_some() && texels.iter().all(is_on_pier) {
             let (place, floor) = self.lowest(&texels);
             let message =
                 format!("the inflow at {place} is on dry ground on top of a prop, at y = {floor:.2}");
