@@ -1,27 +1,33 @@
-//! The parsers that Thalweg has of its own. The first byte picks one, and the rest is its file.
+//! Thalweg's parsers. The fuzzer's own panic hook aborts, so it sees the panics that would become errors.
+//! The first byte picks one, and the rest is its file.
 
 #![no_main]
 
 use thalweg_scene::internal::Document;
 use thalweg_scene::{FlipbookFile, Level};
 
-// The command's reader of point lists needs only these from the crates round it.
-extern crate self as thalweg;
-pub use thalweg_scene::{self as scene, Problem};
-pub use glam;
-#[path = "../../crates/cli/src/points.rs"]
-mod points;
+const NAMES: [&str; 17] = [
+    "a.ron", "a.csv", "a.jsonl", "book.ron", "a.asc", "a.r16", "a.raw", "a.r32", "N45E006.hgt", "a.dds", "a.tif", "a.webp",
+    "a.obj", "a.mtl", "a.gltf", "a.glb", "a.fbx",
+];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((which, bytes)) = data.split_first() else { return };
-    let name = ["a.ron", "a.asc", "a.r16", "a.dds", "a.obj", "a.gltf", "a.csv", "a.jsonl", "book.ron"][usize::from(*which) % 9];
-    let path = std::env::temp_dir().join(format!("thalweg-fuzz-{}-{name}", std::process::id()));
+    let name = NAMES[usize::from(*which) % NAMES.len()];
+    let folder = std::env::temp_dir().join(format!("thalweg-fuzz-{}", std::process::id()));
+    std::fs::create_dir_all(&folder).unwrap();
+    let path = folder.join(name);
     std::fs::write(&path, bytes).unwrap();
     let load = |fields: String| Level::parse(&format!("Scene(version: 1, water: (texels_per_metre: 1), {fields})"), "scene.ron").map(drop);
     let outcome = match name {
-        "a.asc" | "a.r16" | "a.dds" => load(format!("terrain: Heightmap(file: {path:?}, size: (4, 4), heights: (0, 1))")),
-        "a.obj" | "a.gltf" => load(format!("terrain: Flat(size: (4, 4)), props: [(shape: Mesh(file: {path:?}), mask: (size: 32))]")),
-        "a.csv" => points::read(&path).map(drop),
+        "a.asc" | "a.r16" | "a.raw" | "a.r32" | "N45E006.hgt" | "a.dds" | "a.tif" | "a.webp" => load(format!("terrain: Heightmap(file: {path:?}, size: (4, 4), heights: (0, 1))")),
+        "a.obj" | "a.gltf" | "a.glb" | "a.fbx" => load(format!("terrain: Flat(size: (4, 4)), props: [(shape: Mesh(file: {path:?}), mask: (size: 32))]")),
+        "a.mtl" => {
+            let mesh = folder.join("uses.obj");
+            std::fs::write(&mesh, "mtllib a.mtl\nusemtl a\nv 0 0 0\nv 0 0 1\nv 1 0 0\nf 1 2 3\n").unwrap();
+            load(format!("terrain: Mesh(file: {mesh:?})"))
+        }
+        "a.csv" => thalweg_scene::internal::read_lengths(&path, ["x", "z"], "").map(drop),
         "a.jsonl" => thalweg_playtest::Log::default().read(&path),
         "book.ron" => FlipbookFile::load(&path).map(drop),
         _ => thalweg_scene::internal::files::read_text(&path).and_then(|text| {

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use glam::{Vec2, vec2};
 use thalweg_base::Problem;
+use thalweg_base::internal::guard_decoder;
 use thalweg_flow::{Encoding, Grid, Map, Precision};
 
-use crate::raster::{Raster, Unit};
+use crate::raster::{Raster, Unit, read_alpha};
 
 /// One grey that fills this share of a map is taken to be its background.
 const BACKGROUND_SHARE: f32 = 0.15;
@@ -21,19 +22,28 @@ pub struct FlowMap {
     pub velocities: Map<Vec2>,
     /// A grey that looks like the map's still value although it is not being read as that.
     pub suspect_neutral: Option<u8>,
+    /// How its transparency was read, if much of it is transparent.
+    pub note: Option<Problem>,
 }
 
 impl FlowMap {
-    /// Reads PNG, JPEG, TGA, TIFF, EXR or DDS. The file sets the precision; blue and alpha are ignored.
+    /// Reads PNG, JPEG, TGA, TIFF, EXR, DDS or WebP. The file sets the precision. Blue is ignored, and so is alpha,
+    /// unless the map is strokes on an empty layer: the water there is as still as the layer is clear.
     ///
     /// `neutral` is the 8-bit value that means still, for a map with a gamma baked in. A float map with
     /// negative values is taken to hold signed shares of the top speed.
     pub fn read(path: impl AsRef<Path>, encoding: Encoding, neutral: Option<u8>) -> Result<Self, Problem> {
         let path = path.as_ref();
-        let raster = Raster::read(path)?;
+        let raster = guard_decoder(path, || Raster::read(path))?;
         let (columns, rows) = (raster.columns, raster.rows());
         let (precision, mut shades) = to_shades(raster);
-        let suspect_neutral = background(&shades).filter(|_| neutral.is_none());
+        let (alphas, is_premultiplied) =
+            read_alpha(path).filter(|(alphas, _)| alphas.len() == shades.len()).unwrap_or_default();
+        let alpha = Alpha::of(&alphas, &shades);
+        if alpha == Alpha::Coverage && is_premultiplied {
+            shades.iter_mut().zip(&alphas).for_each(|(shade, alpha)| *shade /= alpha.max(1e-6));
+        }
+        let suspect_neutral = background(&shades).filter(|_| neutral.is_none() && alpha != Alpha::Coverage);
         let encoding = encoding.with_precision(precision);
         match neutral
             .filter(|neutral| !(127..=128).contains(neutral))
@@ -49,11 +59,70 @@ impl FlowMap {
                 });
             }
         }
+        if alpha == Alpha::Coverage {
+            shades.iter_mut().zip(&alphas).for_each(|(velocity, alpha)| *velocity = *velocity * *alpha + 0.0);
+        }
         let too_large = |fault: thalweg_flow::Invalid| {
             Problem::new(path, format!("is {columns} x {rows} pixels"), fault.cure)
         };
         let grid = Grid::new(columns, rows, vec2(columns as f32, rows as f32)).map_err(too_large)?;
-        Ok(Self { velocities: Map::new(grid, shades).map_err(too_large)?, suspect_neutral })
+        Ok(Self {
+            velocities: Map::new(grid, shades).map_err(too_large)?,
+            suspect_neutral,
+            note: alpha.note(path),
+        })
+    }
+}
+
+/// What a map's alpha seems to be.
+#[derive(Clone, Copy, PartialEq)]
+enum Alpha {
+    /// None, or data such as noise or speed. Where it is clear, the map says what it means.
+    Data,
+    /// The opacity of strokes on an empty layer.
+    Coverage,
+    /// Much is clear, yet has flow in it.
+    Doubtful,
+}
+
+impl Alpha {
+    /// An empty layer is one colour that is not the still grey, and that the opaque strokes hardly use.
+    fn of(alphas: &[f32], shades: &[Vec2]) -> Self {
+        let pixels = |is_chosen: fn(f32) -> bool| {
+            alphas.iter().zip(shades).filter(move |(alpha, _)| is_chosen(**alpha)).map(|(_, shade)| *shade)
+        };
+        let share_like = |is_chosen: fn(f32) -> bool, colour: Vec2| {
+            let alike = pixels(is_chosen).filter(|shade| shade.abs_diff_eq(colour, 2.5 / 255.0));
+            alike.count() as f32 / pixels(is_chosen).count().max(1) as f32
+        };
+        let is_clear = |alpha: f32| alpha == 0.0;
+        let clear_share = pixels(is_clear).count() as f32 / shades.len() as f32;
+        // Editors leave black or white there, though colour may bleed a little way out of a stroke.
+        let is_empty_layer = |colour: Vec2| {
+            share_like(is_clear, colour) > 0.6 && share_like(|alpha| alpha > 0.0, colour) < 0.9
+        };
+        match () {
+            _ if clear_share > 0.002 && [Vec2::ZERO, Vec2::ONE].into_iter().any(is_empty_layer) => {
+                Self::Coverage
+            }
+            _ if clear_share > BACKGROUND_SHARE && share_like(is_clear, Vec2::splat(0.5)) < 0.6 => {
+                Self::Doubtful
+            }
+            _ => Self::Data,
+        }
+    }
+
+    fn note(self, path: &Path) -> Option<Problem> {
+        let message = match self {
+            Self::Data => return None,
+            Self::Coverage => "has a transparent background, which was read as still water",
+            Self::Doubtful => "has flow in its transparent parts, so its alpha was ignored",
+        };
+        Some(Problem::new(
+            path,
+            message,
+            "save it without alpha, over (128, 128, 0) where the water is still, to leave no doubt",
+        ))
     }
 }
 

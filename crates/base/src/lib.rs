@@ -4,7 +4,9 @@
 
 mod art;
 mod files;
+mod guard;
 mod problem;
+mod table;
 
 pub use art::{Material, PlantSpecies, ScumPattern, TreeSpecies};
 pub use problem::Problem;
@@ -12,7 +14,9 @@ pub use problem::Problem;
 /// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::guard::{guard_decoder, silence_guarded_panics};
     pub use crate::problem::suggest;
+    pub use crate::table::read_lengths;
 
     /// Reading and writing users' files.
     pub mod files {

@@ -7,7 +7,6 @@ mod error;
 mod legend;
 mod loading;
 mod pictures;
-mod points;
 mod values;
 
 use std::process::ExitCode;
@@ -67,6 +66,7 @@ fn silence_mesa_warning() {
 /// Runs the command with this process's arguments.
 pub fn main() -> ExitCode {
     silence_mesa_warning();
+    thalweg::scene::internal::silence_guarded_panics();
     // If the handler cannot be set, Ctrl-C still ends the program, but may leave a temporary file.
     ctrlc::set_handler(|| thalweg::scene::internal::files::abandon_and_exit(INTERRUPTED)).ok();
     match run(Arguments::parse()) {

@@ -1,8 +1,9 @@
-//! Reading image files, as pictures or as data. Colour profiles are never applied.
+//! Reading image files, as pictures or as data. Colour profiles are never applied, and EXIF orientation always is.
 
 mod dds;
 mod exr;
 mod tiff;
+mod webp;
 
 use std::fmt::Display;
 use std::io::Cursor;
@@ -11,7 +12,7 @@ use std::path::Path;
 use glam::Vec2;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, RgbaImage};
 use thalweg_base::Problem;
-use thalweg_base::internal::files;
+use thalweg_base::internal::{files, guard_decoder};
 use thalweg_flow::Precision;
 
 /// Most pixels in an image that is read: 8192 × 8192, and the odd row that heightmaps add to that.
@@ -100,13 +101,18 @@ fn check_size(path: &Path, width: u64, height: u64) -> Result<(), Problem> {
 
 /// By the content where that tells, since files get renamed; a TGA has no signature.
 fn format_of(path: &Path, bytes: &[u8]) -> Result<ImageFormat, Problem> {
-    use ImageFormat::{Dds, Jpeg, OpenExr, Png, Tga, Tiff};
-    let guessed =
-        image::guess_format(bytes).ok().filter(|format| [Png, Jpeg, Tiff, OpenExr, Dds].contains(format));
+    use ImageFormat::{Dds, Jpeg, OpenExr, Png, Tga, Tiff, WebP};
+    let guessed = image::guess_format(bytes)
+        .ok()
+        .filter(|format| [Png, Jpeg, Tiff, OpenExr, Dds, WebP].contains(format));
     let named =
         ImageFormat::from_extension(files::extension(path)).filter(|format| [Tga, Tiff].contains(format));
     guessed.or(named).ok_or_else(|| {
-        Problem::new(path, "is not an image that can be read", "save it as PNG, JPEG, TGA, TIFF, EXR or DDS")
+        Problem::new(
+            path,
+            "is not an image that can be read",
+            "save it as PNG, JPEG, TGA, TIFF, EXR, DDS or WebP",
+        )
     })
 }
 
@@ -128,18 +134,25 @@ fn jpeg_is_cut_short(bytes: &[u8]) -> bool {
 }
 
 fn decode(path: &Path, bytes: &[u8]) -> Result<DynamicImage, Problem> {
-    let format = format_of(path, bytes)?;
-    if format == ImageFormat::Dds {
-        return dds::read(path, bytes);
-    }
+    guard_decoder(path, || match format_of(path, bytes)? {
+        ImageFormat::Dds => dds::read(path, bytes),
+        ImageFormat::WebP => webp::read(path, bytes),
+        format => decode_as(format, path, bytes),
+    })
+}
+
+fn decode_as(format: ImageFormat, path: &Path, bytes: &[u8]) -> Result<DynamicImage, Problem> {
     if format == ImageFormat::Jpeg && jpeg_is_cut_short(bytes) {
         return Err(undecodable(path, "it ends before its picture does"));
     }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
-    let decoder = reader.into_decoder().map_err(|error| undecodable(path, error))?;
+    let mut decoder = reader.into_decoder().map_err(|error| undecodable(path, error))?;
     check_size(path, decoder.dimensions().0.into(), decoder.dimensions().1.into())?;
-    DynamicImage::from_decoder(decoder).map_err(|error| undecodable(path, error))
+    let orientation = decoder.orientation();
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(|error| undecodable(path, error))?;
+    orientation.into_iter().for_each(|orientation| picture.apply_orientation(orientation));
+    Ok(picture)
 }
 
 /// Decodes the `bytes` of a picture. `path` names it in messages.
@@ -155,4 +168,11 @@ pub fn read_image(path: &Path) -> Result<DynamicImage, Problem> {
 /// Reads a picture as 8-bit RGBA, with its values as they are stored.
 pub fn read_picture(path: &Path) -> Result<RgbaImage, Problem> {
     Ok(read_image(path)?.into_rgba8())
+}
+
+/// The alpha of each pixel, from 0 to 1, and whether the colours have been multiplied by it. None if it has none.
+pub fn read_alpha(path: &Path) -> Option<(Vec<f32>, bool)> {
+    let picture = read_image(path).ok().filter(|picture| picture.color().has_alpha())?;
+    let alphas = picture.to_luma_alpha16().pixels().map(|pixel| f32::from(pixel[1]) / 65535.0).collect();
+    Some((alphas, files::extension(path) == "exr"))
 }

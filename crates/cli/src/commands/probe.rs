@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use thalweg::glam::Vec2;
+use thalweg::scene::internal::read_lengths;
 
 use crate::console::{self, Report};
 use crate::error::Failure;
@@ -12,7 +13,7 @@ use crate::values;
 pub struct Options {
     /// A scene file or a built-in name
     scene: PathBuf,
-    /// A text file with one `x,z` on each line
+    /// A text file with one `x,z` on each line, or a table with columns headed x and z
     #[arg(long, value_name = "FILE")]
     points: PathBuf,
     /// Seconds to simulate first
@@ -32,12 +33,13 @@ struct Reading<'a> {
 }
 
 pub fn run(options: &Options) -> Result<Report, Failure> {
-    let points = crate::points::read(&options.points)?;
+    let cure = "write one point on each line as x,z, such as 12.5,4; or head the columns x and z";
+    let points = read_lengths(&options.points, ["x", "z"], cure)?;
     let mut simulation = load_simulation(&options.scene)?;
     if simulation.is_changing() {
         console::run_until(&mut simulation, options.time);
     }
-    let readings = Vec::from_iter(points.into_iter().map(|point| {
+    let readings = Vec::from_iter(points.into_iter().map(Vec2::from).map(|point| {
         let water = simulation.field().sample(point);
         Reading {
             x: point.x,

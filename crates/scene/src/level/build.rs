@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{Vec2, Vec3Swizzles};
+use thalweg_assets::internal::LoadLog;
 use thalweg_base::internal::files;
 use thalweg_flow::internal::Translate;
 use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, ShapeExt, Source};
@@ -57,7 +58,11 @@ impl Level {
         }
         let floor = ground.on(grid);
         let lowest = ground.heights.range().0;
-        let liquids = LevelLiquid::load_all(&scene, (&floor, lowest), &source, &mut files, &mut warnings)?;
+        let mut log = LoadLog::default();
+        let liquids = LevelLiquid::load_all(&scene, (&floor, lowest), &source, &mut log)?;
+        files.append(&mut log.files);
+        warnings.append(&mut log.warnings);
+        models.log.notes.append(&mut log.notes);
         let areas = liquids::areas(&scene, grid);
 
         // Solids are placed about the level's own corner, so that the bed is the same wherever the level lies.

@@ -1,9 +1,9 @@
 //! A level's liquids: the main water, then the scene's `waters`. Each is solved by itself.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::Vec2;
+use thalweg_assets::internal::LoadLog;
 use thalweg_base::internal::files;
 use thalweg_flow::internal::{LiquidProperties, Liquids, Window};
 use thalweg_flow::{Encoding, Map};
@@ -35,8 +35,7 @@ impl LevelLiquid {
         scene: &Scene,
         (ground, lowest): (&Map<f32>, f32),
         source: &Source,
-        files: &mut Vec<PathBuf>,
-        warnings: &mut Vec<Problem>,
+        log: &mut LoadLog,
     ) -> Result<Vec<Self>, Problem> {
         let (grid, mut all) = (ground.grid(), Vec::new());
         for (index, water) in scene.all_waters().enumerate() {
@@ -55,11 +54,11 @@ impl LevelLiquid {
             let flow = water.flow.unwrap_or(Flow::Uniform(Uniform::new(lowest + USUAL_DEPTH, Vec2::ZERO)));
             let mut painted = None;
             if let Flow::Image(image) = &flow {
-                files.push(files::resolve(&source.path, &image.file));
-                let map = read_flow_map(image, &format!("{setting}.flow.file"), source, warnings)?;
+                log.files.push(files::resolve(&source.path, &image.file));
+                let map = read_flow_map(image, &format!("{setting}.flow.file"), source, log)?;
                 painted = Some(map.averaged_onto(window.grid));
             }
-            let look_maps = LookMaps::load(&water.look, &setting, source, files)?;
+            let look_maps = LookMaps::load(&water.look, &setting, source, &mut log.files)?;
             all.push(Self { setting, flow, window, look_maps, painted });
         }
         Ok(all)
@@ -85,12 +84,13 @@ fn read_flow_map(
     image: &Image,
     setting: &str,
     source: &Source,
-    warnings: &mut Vec<Problem>,
+    log: &mut LoadLog,
 ) -> Result<Map<Vec2>, Problem> {
     let encoding = Encoding::new(image.convention, image.max_speed);
     let map = FlowMap::read(files::resolve(&source.path, &image.file), encoding, image.neutral)
         .map_err(|problem| source.blame(setting, problem))?;
-    warnings.extend(map.suspect_neutral.map(|grey| {
+    log.notes.extend(map.note.map(|note| source.blame(setting, note)));
+    log.warnings.extend(map.suspect_neutral.map(|grey| {
         let message = format!("this map's still value seems to be {grey}, not 128, so its still water will drift");
         source.problem(setting, message, format!("add `neutral: {grey}`, which undoes a baked-in gamma; or `neutral: 128` if the drift is meant"))
     }));
@@ -101,13 +101,13 @@ fn read_flow_map(
                 "write `convention: {:?}, max_speed: {}`, as its sidecar says",
                 baked.convention, baked.max_speed
             );
-            warnings.push(source.problem(
+            log.warnings.push(source.problem(
                 setting,
                 "this map was baked in another convention, so its water will run the wrong way",
                 cure,
             ));
         }
-        outcome => warnings.extend(outcome.err()),
+        outcome => log.warnings.extend(outcome.err()),
     }
     Ok(map.velocities)
 }

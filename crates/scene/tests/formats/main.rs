@@ -1,3 +1,5 @@
 //! Files as exporters write them.
 
+mod pictures;
 mod support;
+mod tables;

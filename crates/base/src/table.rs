@@ -1,0 +1,214 @@
+//! Tables, as people type them and as spreadsheets save them.
+//!
+//! Columns are found by their headings, so titles above those, and other columns, do no harm. A table with no
+//! headings must hold just the columns that are wanted, in order.
+
+use std::path::Path;
+
+use crate::{Problem, files};
+
+/// The error values that spreadsheets write in cells. They start with `#`, but are not comments.
+const CELL_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+/// The units that a heading, or a row under it, may give, each with its size in metres.
+const UNITS: [(&[&str], f64); 5] = [
+    (&["m", "meter", "meters", "metre", "metres"], 1.0),
+    (&["cm"], 0.01),
+    (&["mm"], 0.001),
+    (&["km"], 1000.0),
+    (&["ft", "feet", "foot"], 0.3048),
+];
+
+/// Reads the columns of lengths that have these `names`, in metres. `cure` says how such a file is written.
+pub fn read_lengths<const N: usize>(
+    path: &Path,
+    names: [&str; N],
+    cure: &str,
+) -> Result<Vec<[f32; N]>, Problem> {
+    let text = files::read_text(path)?;
+    let refuse = |message: String, part: &str| Problem::new(path, message, cure).at(&text, part);
+    let rows = find_cells(&text, names).map_err(|(message, part)| refuse(message, part))?;
+    // A number such as 1,234 is read as the rest of the table writes its decimals.
+    let marks = Vec::from_iter(rows.iter().flat_map(|row| row.cells).filter_map(sure_decimal_mark));
+    let (has_point, has_comma) = (marks.contains(&'.'), marks.contains(&','));
+    let length = |row: &Row<'_, N>, column: usize| {
+        let cell = row.cells[column];
+        let mark = match sure_decimal_mark(cell) {
+            Some(mark) => mark,
+            None if cell.contains('.') => {
+                if has_comma && !has_point {
+                    ','
+                } else {
+                    '.'
+                }
+            }
+            None if !cell.contains(',') || has_point && !has_comma => '.',
+            None if has_comma || row.separator != Some(',') => ',',
+            None => {
+                return Err(refuse(
+                    "this comma may mark decimals or thousands; write the number without it".into(),
+                    cell,
+                ));
+            }
+        };
+        let value = number(cell, mark)
+            .map(|value| (value * row.scales[column]) as f32)
+            .filter(|value| value.is_finite());
+        value.ok_or_else(|| refuse("expected a finite number".into(), cell))
+    };
+    let lengths = |row: &Row<'_, N>| {
+        let mut values = [0.0; N];
+        (0..N).try_for_each(|column| length(row, column).map(|value| values[column] = value)).map(|()| values)
+    };
+    rows.iter().map(lengths).collect()
+}
+
+/// The wanted cells of one row.
+struct Row<'a, const N: usize> {
+    cells: [&'a str; N],
+    scales: [f64; N],
+    separator: Option<char>,
+}
+
+/// Fails with a message, and the part of `text` that it is about.
+fn find_cells<'a, const N: usize>(
+    text: &'a str,
+    names: [&str; N],
+) -> Result<Vec<Row<'a, N>>, (String, &'a str)> {
+    let has_headings =
+        records(text).any(|record| headings(&split(record, separator_of(record)), names).is_some());
+    let (mut rows, mut columns, mut declared) = (Vec::new(), None, None);
+    let (mut scales, mut may_be_units) = ([1.0; N], false);
+    for record in records(text) {
+        let bare = record.trim_matches(|letter: char| letter == '"' || letter == ' ');
+        if bare.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("sep=")) {
+            declared = bare[4..].chars().next();
+            continue;
+        }
+        let row = without_comment(record);
+        let own = separator_of(row);
+        // A `#` in a name is no comment, so under headings the whole record is split.
+        let separator = declared.filter(|separator| record.contains(*separator)).or(own);
+        let mut cells = split(if columns.is_some() { record } else { row }, separator);
+        if let Some(found) = headings(&cells, names) {
+            (columns, scales) = (Some(found.map(|(column, _)| column)), found.map(|(_, scale)| scale));
+            (declared, may_be_units) = (separator, true);
+            continue;
+        } else if split(row, separator).iter().all(|cell| cell.is_empty()) {
+            continue;
+        }
+        if columns.is_none() {
+            cells.retain(|cell| !cell.is_empty());
+            let numbers = cells
+                .iter()
+                .filter(|cell| number(cell, sure_decimal_mark(cell).unwrap_or('.')).is_some())
+                .count();
+            let is_data = numbers == N && cells.len() == N;
+            // Headings that we do not know might be in any order, so they are not passed over as a title.
+            let is_title = rows.is_empty()
+                && numbers < cells.len()
+                && (separator.is_none() && cells[0].len() > 1 && numbers == 0 || cells.len() == 1);
+            if !is_data && (has_headings && rows.is_empty() || is_title) {
+                continue;
+            }
+        }
+        let wanted = columns.unwrap_or(std::array::from_fn(|column| column));
+        if wanted.iter().any(|&column| column >= cells.len()) || columns.is_none() && cells.len() > N {
+            return Err((format!("expected {}, found {} values", names.join(" and "), cells.len()), row));
+        }
+        let cells = wanted.map(|column| without_comment(cells[column]).trim_end());
+        let units = cells.map(scale_of);
+        if std::mem::take(&mut may_be_units) && units.iter().all(Option::is_some) {
+            scales = units.map(|scale| scale.unwrap_or(1.0));
+        } else {
+            rows.push(Row { cells, scales, separator });
+        }
+    }
+    Ok(rows)
+}
+
+/// The lines of `text`, except that a quoted cell may hold line breaks.
+fn records(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        let (mut is_quoted, mut is_at_start) = (false, true);
+        let end = rest.find(|letter| {
+            // A quote inside a cell, as in 6", opens nothing.
+            if letter == '"' && (is_quoted || is_at_start) {
+                is_quoted = !is_quoted;
+            }
+            is_at_start = ",;\t|\"".contains(letter);
+            letter == '\n' && !is_quoted
+        });
+        let end = end.or(rest.find('\n').filter(|_| is_quoted)).unwrap_or(rest.len());
+        let record = (!rest.is_empty()).then(|| rest[..end].trim_end_matches('\r'));
+        rest = rest.get(end + 1..).unwrap_or_default();
+        record
+    })
+}
+
+fn without_comment(text: &str) -> &str {
+    let is_comment = |at: &usize| !CELL_ERRORS.iter().any(|error| text[*at..].starts_with(error));
+    &text[..text.match_indices('#').map(|(at, _)| at).find(is_comment).unwrap_or(text.len())]
+}
+
+/// If a row has semicolons, bars or tabs outside quotes, those part its cells, and its commas are decimal marks.
+fn separator_of(row: &str) -> Option<char> {
+    let unquoted = String::from_iter(row.split('"').step_by(2));
+    let is_tabbed = row.trim().contains('\t') && !row.contains(",\t") && !row.contains("\t,");
+    [';', '\t', '|', ',']
+        .into_iter()
+        .find(|&letter| unquoted.contains(letter) && (letter != '\t' || is_tabbed))
+}
+
+fn split(row: &str, separator: Option<char>) -> Vec<&str> {
+    let mut is_quoted = false;
+    let cells = row.split(|letter: char| {
+        is_quoted ^= letter == '"';
+        !is_quoted && separator.map_or(letter.is_whitespace(), |separator| letter == separator)
+    });
+    let is_padding = |letter: char| letter.is_whitespace() || "\"'=()\u{feff}\u{200b}".contains(letter);
+    cells
+        .map(|cell| cell.trim_matches(is_padding))
+        .filter(|cell| separator.is_some() || !cell.is_empty())
+        .collect()
+}
+
+/// The column of each name and the size of its unit, if these cells are the headings.
+fn headings<const N: usize>(cells: &[&str], names: [&str; N]) -> Option<[(usize, f64); N]> {
+    let found = names.map(|name| {
+        cells.iter().enumerate().find_map(|(column, cell)| {
+            let (start, unit) = without_comment(cell).trim_end().split_at_checked(name.len())?;
+            let scale = if unit.is_empty() {
+                Some(1.0)
+            } else {
+                scale_of(unit).filter(|_| !unit.starts_with(char::is_alphanumeric))
+            };
+            start.eq_ignore_ascii_case(name).then_some((column, scale?))
+        })
+    });
+    found.iter().all(Option::is_some).then(|| found.map(Option::unwrap_or_default))
+}
+
+fn scale_of(unit: &str) -> Option<f64> {
+    let unit = unit.trim_matches(|letter: char| !letter.is_alphanumeric()).to_lowercase();
+    UNITS.iter().find(|(names, _)| names.contains(&unit.as_str())).map(|(_, scale)| *scale)
+}
+
+/// The decimal mark of a number that can be read in only one way.
+fn sure_decimal_mark(cell: &str) -> Option<char> {
+    let (whole, decimals) = cell.rsplit_once(['.', ','])?;
+    let mark = cell[whole.len()..].chars().next()?;
+    let lead = whole.trim_start_matches(['-', '+', '−']);
+    let may_group = decimals.len() == 3 && (1..=3).contains(&lead.len()) && !lead.starts_with('0');
+    (!may_group || whole.contains(['.', ','])).then_some(mark)
+}
+
+/// The other mark, spaces and apostrophes may part groups of three digits.
+fn number(cell: &str, decimal_mark: char) -> Option<f64> {
+    let (whole, decimals) =
+        cell.split_once(decimal_mark).map_or((cell, None), |(whole, rest)| (whole, Some(rest)));
+    let groups =
+        Vec::from_iter(whole.split(|letter: char| ".,'’".contains(letter) || letter.is_whitespace()));
+    let plain = groups.concat() + &decimals.map(|decimals| format!(".{decimals}")).unwrap_or_default();
+    plain.replace('−', "-").parse().ok().filter(|_| groups[1..].iter().all(|group| group.len() == 3))
+}
