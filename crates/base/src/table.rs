@@ -115,8 +115,17 @@ fn find_cells<'a, const N: usize>(
         if wanted.iter().any(|&column| column >= cells.len()) || columns.is_none() && cells.len() > N {
             return Err((format!("expected {}, found {} values", names.join(" and "), cells.len()), row));
         }
+        let is_total =
+            |cell: &&str| ["total", "totals", "sum"].iter().any(|label| cell.eq_ignore_ascii_case(label));
+        if !rows.is_empty() && cells.first().is_some_and(is_total) {
+            continue;
+        }
         let cells = wanted.map(|column| without_comment(cells[column]).trim_end());
-        let units = cells.map(scale_of);
+        let units: [_; N] =
+            std::array::from_fn(|column| match cells[column].trim_matches(['[', ']', '(', ')']) {
+                "-" | "" => Some(scales[column]),
+                unit => scale_of(unit),
+            });
         if std::mem::take(&mut may_be_units) && units.iter().all(Option::is_some) {
             scales = units.map(|scale| scale.unwrap_or(1.0));
         } else {
@@ -166,11 +175,16 @@ fn split(row: &str, separator: Option<char>) -> Vec<&str> {
         is_quoted ^= letter == '"';
         !is_quoted && separator.map_or(letter.is_whitespace(), |separator| letter == separator)
     });
-    let is_padding = |letter: char| letter.is_whitespace() || "\"'=()\u{feff}\u{200b}".contains(letter);
+    let is_padding = |letter: char| letter.is_whitespace() || "\"'=\u{feff}\u{200b}".contains(letter);
     cells
-        .map(|cell| cell.trim_matches(is_padding))
+        .map(|cell| without_lone_bracket(cell.trim_matches(is_padding)))
         .filter(|cell| separator.is_some() || !cell.is_empty())
         .collect()
+}
+
+/// A point may be written as (1, 2), but a whole cell in brackets is a negative number.
+fn without_lone_bracket(cell: &str) -> &str {
+    if cell.contains('(') && cell.contains(')') { cell } else { cell.trim_matches(['(', ')']).trim() }
 }
 
 /// The column of each name and the size of its unit, if these cells are the headings.
@@ -196,15 +210,18 @@ fn scale_of(unit: &str) -> Option<f64> {
 
 /// The decimal mark of a number that can be read in only one way.
 fn sure_decimal_mark(cell: &str) -> Option<char> {
-    let (whole, decimals) = cell.rsplit_once(['.', ','])?;
+    let (whole, decimals) = cell.trim_end_matches(')').rsplit_once(['.', ','])?;
     let mark = cell[whole.len()..].chars().next()?;
-    let lead = whole.trim_start_matches(['-', '+', '−']);
+    let lead = whole.trim_start_matches(['-', '+', '−', '(']);
     let may_group = decimals.len() == 3 && (1..=3).contains(&lead.len()) && !lead.starts_with('0');
     (!may_group || whole.contains(['.', ','])).then_some(mark)
 }
 
 /// The other mark, spaces and apostrophes may part groups of three digits.
 fn number(cell: &str, decimal_mark: char) -> Option<f64> {
+    if let Some(inside) = cell.strip_prefix('(').and_then(|cell| cell.strip_suffix(')')) {
+        return number(inside.trim_matches(['(', ')']), decimal_mark).map(|value| -value.abs());
+    }
     let (whole, decimals) =
         cell.split_once(decimal_mark).map_or((cell, None), |(whole, rest)| (whole, Some(rest)));
     let groups =
