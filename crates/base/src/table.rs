@@ -86,8 +86,10 @@ fn find_cells<'a, const N: usize>(
         }
         let row = without_comment(record);
         let own = separator_of(row);
+        // A row of plain numbers may have been pasted in from a file with another separator.
+        let is_plain = own.is_some() && split(row, own).into_iter().all(is_number);
+        let separator = declared.filter(|separator| !is_plain && record.contains(*separator)).or(own);
         // A `#` in a name is no comment, so under headings the whole record is split.
-        let separator = declared.filter(|separator| record.contains(*separator)).or(own);
         let mut cells = split(if columns.is_some() { record } else { row }, separator);
         if let Some(found) = headings(&cells, names) {
             (columns, scales) = (Some(found.map(|(column, _)| column)), found.map(|(_, scale)| scale));
@@ -98,10 +100,7 @@ fn find_cells<'a, const N: usize>(
         }
         if columns.is_none() {
             cells.retain(|cell| !cell.is_empty());
-            let numbers = cells
-                .iter()
-                .filter(|cell| number(cell, sure_decimal_mark(cell).unwrap_or('.')).is_some())
-                .count();
+            let numbers = cells.iter().filter(|cell| is_number(cell)).count();
             let is_data = numbers == N && cells.len() == N;
             // Headings that we do not know might be in any order, so they are not passed over as a title.
             let is_title = rows.is_empty()
@@ -215,6 +214,10 @@ fn sure_decimal_mark(cell: &str) -> Option<char> {
     let lead = whole.trim_start_matches(['-', '+', '−', '(']);
     let may_group = decimals.len() == 3 && (1..=3).contains(&lead.len()) && !lead.starts_with('0');
     (!may_group || whole.contains(['.', ','])).then_some(mark)
+}
+
+fn is_number(cell: &str) -> bool {
+    number(cell, sure_decimal_mark(cell).unwrap_or('.')).is_some()
 }
 
 /// The other mark, spaces and apostrophes may part groups of three digits.

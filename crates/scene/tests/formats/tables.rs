@@ -20,6 +20,7 @@ fn the_same_points_are_read_however_they_are_saved() {
         "x;z\nkm;cm\n0,0015;200\n-0,003;123450\n",
         "sep=;\r\nx;z\r\n1,5;2\r\n−3;1.234,5\r\n",
         "name,x,z\n,-,-\na,1.5,2\nb,(3),1234.5\nTotal,-1.5,1236.5\n",
+        "x,z\n1.5,2\n-3;1234,5\n",
         "sep=|\nx|z\n1.5|2\n-3|1 234.5\n",
         "name,x,z\nGauge #1; left,1.5,2\n\"two\nlines, \"\"quoted\"\"\",-3,\"1,234.5\"\n",
     ] {
