@@ -18,6 +18,7 @@ struct VertexOutput {
     @location(5) @interpolate(flat) half_and_variety: vec4f,
     @if(MASKED) @location(6) paint_uv: vec2f,
     @if(DEFORMED) @location(7) deformed_normal: vec3f,
+    @if(CUT_OUT) @location(8) @interpolate(flat) alpha_cutoff: f32,
 }
 
 @vertex
@@ -37,6 +38,7 @@ fn vertex(input: ObjectInput) -> VertexOutput {
     point.rotation = input.rotation;
     point.half_and_variety = vec4f(input.scale, input.variety);
     @if(MASKED) { point.paint_uv = input.paint_uv; }
+    @if(CUT_OUT) { point.alpha_cutoff = input.alpha_cutoff; }
     return point;
 }
 
@@ -76,5 +78,11 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
         light = mask_reflection(state, material.normal, view_direction(position)) * sky_visibility(position, geometric_normal);
     }
     light += shade(material, position, geometric_normal, view_direction(position), length(vec2f(above, water.y)));
+    // This comes last, since what is above needs the derivatives of neighbouring pixels.
+    @if(CUT_OUT) {
+        if textureSample(colour_map, repeat_sampler, vec2f(point.position_and_u.w, point.local_position_and_v.w)).a < point.alpha_cutoff {
+            discard;
+        }
+    }
     return solid_output(apply_fog(light, position), above);
 }

@@ -1,4 +1,4 @@
-// Depth as the sun sees it: of the TERRAIN, of FOLIAGE, or of a solid mesh.
+// Depth as the sun sees it: of the TERRAIN, of FOLIAGE, or of a solid mesh, which may be CUT_OUT.
 
 import package::frame::{frame, repeat_sampler};
 import package::object::{ObjectInput, colour_map, passes_alpha_test, world_position};
@@ -8,14 +8,17 @@ import package::patches::{PatchInput, patch_vertex};
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
-    @if(FOLIAGE) @location(0) uv: vec2f,
+    @if(FOLIAGE || CUT_OUT) @location(0) uv: vec2f,
+    @if(CUT_OUT) @location(1) @interpolate(flat) alpha_cutoff: f32,
 }
 
 @if(TERRAIN)
 @vertex
 fn vertex(input: PatchInput) -> VertexOutput {
     let vertex = patch_vertex(input, height_map);
-    return VertexOutput(frame.clip_from_world * vec4f(vertex.point.x, vertex.value.x, vertex.point.y, 1.0));
+    var point: VertexOutput;
+    point.clip = frame.clip_from_world * vec4f(vertex.point.x, vertex.value.x, vertex.point.y, 1.0);
+    return point;
 }
 
 @if(!TERRAIN)
@@ -23,12 +26,18 @@ fn vertex(input: PatchInput) -> VertexOutput {
 fn vertex(input: ObjectInput) -> VertexOutput {
     var point: VertexOutput;
     point.clip = frame.clip_from_world * vec4f(world_position(input), 1.0);
-    @if(FOLIAGE) { point.uv = input.uv; }
+    @if(FOLIAGE || CUT_OUT) { point.uv = input.uv; }
+    @if(CUT_OUT) { point.alpha_cutoff = input.alpha_cutoff; }
     return point;
 }
 
 @fragment
 fn fragment(point: VertexOutput) {
+    @if(CUT_OUT) {
+        if textureSample(colour_map, repeat_sampler, point.uv).a < point.alpha_cutoff {
+            discard;
+        }
+    }
     @if(FOLIAGE) {
         if !passes_alpha_test(textureSample(colour_map, repeat_sampler, point.uv).a, point.uv) {
             discard;

@@ -15,6 +15,7 @@ struct ObjectInput {
     // A bit for each manipulator that acts on it.
     @location(9) bent_by: u32,
     @if(MASKED) @location(10) paint_uv: vec2f,
+    @if(CUT_OUT) @location(11) alpha_cutoff: f32,
 }
 
 // A model's base colour texture, or the foliage atlas.

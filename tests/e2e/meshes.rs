@@ -126,8 +126,8 @@ fn broken_meshes_are_refused_with_their_fault() {
         ("a.gltf", changed("/buffers/0/uri", json!("gone.bin")), "gone.bin"),
         (
             "a.gltf",
-            changed("/extensionsRequired", json!(["KHR_draco_mesh_compression"])),
-            "without mesh compression",
+            changed("/extensionsRequired", json!(["ACME_mesh_compression"])),
+            "needs ACME_mesh_compression",
         ),
         ("a.obj", "v 0 0 0\nv 1 oops 0\nv 1 1 0".to_owned(), "a.obj:2:1"),
         ("a.obj", "v 0 0 0\nf 1 2 3".to_owned(), "does not exist"),
@@ -140,5 +140,30 @@ fn broken_meshes_are_refused_with_their_fault() {
             .level(&format!("terrain: Mesh(file: \"{name}\")"))
             .unwrap_err();
         assert_mentions(&problem.to_string(), &[fault]);
+    }
+}
+
+#[test]
+fn a_mesh_far_from_its_origin_floats_and_drifts_where_its_shape_is() {
+    let folder = Folder::new();
+    folder.write("raft.glb", include_bytes!("../../crates/scene/tests/formats/files/gltf_far_origin.glb"));
+    let raft = "shape: Mesh(file: \"raft.glb\")";
+    for (things, x) in [
+        (format!("debris: [({raft}, at: (-500, 1, -300))]"), 11.0..15.1),
+        (format!("debris: [({raft}, at: (-500, -3, -300))]"), 11.0..15.1),
+        (format!("debris: [({raft}, at: (-500, 1, -300), body: Drifter)]"), 14.99..15.01),
+        (format!("debris: [({raft}, at: (-500, 1, -300), tether: (to: (10, 1, 5), length: 1))]"), 10.3..11.3),
+        (
+            format!("spawners: [(debris: ({raft}), area: Circle(at: (10, 5), radius: 0.1), total: 1)]"),
+            10.0..15.2,
+        ),
+    ] {
+        let water = "terrain: Flat(size: (20, 10)), water: (flow: Uniform(level: 1, velocity: (0.5, 0)))";
+        let mut simulation = Simulation::new(folder.level(&format!("{water}, {things}")).unwrap()).unwrap();
+        simulation.advance(10.0);
+        let body = &simulation.bodies()[0];
+        let centre = body.position + body.rotation * vec3(510.0, 0.0, 305.0);
+        assert!(!body.departed && (body.submerged - 0.5).abs() < 0.1, "{things}: {body:?}");
+        assert!(x.contains(&centre.x) && (centre.z - 5.0).abs() < 0.5, "{things}: {centre}");
     }
 }

@@ -37,6 +37,7 @@ pub use thalweg_format::*;
 /// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::solid::reference_point;
     pub use thalweg_assets::internal::*;
     pub use thalweg_base::internal::*;
     pub use thalweg_format::internal::*;

@@ -5,6 +5,9 @@ use glam::{Affine3A, Quat, Vec3};
 use crate::models::Models;
 use crate::{Colour, Form, Mask, Material, Problem, Prop, Shape};
 
+/// An origin may lie outside a shape's box by this share of its half diagonal, and still be part of the shape.
+const ORIGIN_SLACK: f32 = 0.25;
+
 /// An object with its mesh made, standing somewhere in the world.
 #[derive(Debug, Clone)]
 #[doc(alias = "Instance")]
@@ -68,4 +71,12 @@ impl Solid {
             .solid_triangles()
             .map(move |corners| corners.map(|corner| world_from_model.transform_point3(corner)))
     }
+}
+
+/// The point that stands for where a shape is, in its own space. That is its origin, unless the shape lies
+/// clear of it, as a piece exported in its level's coordinates does. Then it is the centre of its box.
+pub fn reference_point(form: &Form) -> Vec3 {
+    let (centre, half) = form.bounds(Quat::IDENTITY);
+    let gap = (centre.abs() - half).max(Vec3::ZERO).length();
+    if gap > ORIGIN_SLACK * half.length() { centre } else { Vec3::ZERO }
 }

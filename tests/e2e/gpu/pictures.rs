@@ -1,5 +1,5 @@
 use image::AnimationDecoder;
-use thalweg::gpu::{Show, View};
+use thalweg::gpu::{Quality, Show, View};
 
 use super::Studio;
 use crate::support::{Folder, assert_mentions, simulation};
@@ -181,5 +181,27 @@ fn water_goes_over_a_callers_target_and_is_hidden_by_its_depth_in_either_directi
             "{:?}",
             picture[(32, 34)]
         );
+    }
+}
+
+/// A red sheet with two clear quarters lies 2 cm over a green one.
+#[test]
+fn a_cut_out_shows_what_is_behind_it() {
+    let sheets = include_bytes!("../../../crates/scene/tests/formats/files/gltf_alpha_mask.glb");
+    let mode = sheets.windows(6).position(|word| word == b"\"MASK\"").unwrap();
+    let opaque = [&sheets[..mode], b"null  ", &sheets[mode + 6..]].concat();
+    let folder = Folder::new();
+    folder.write("mask.glb", sheets).write("opaque.glb", opaque);
+    let shoot = |quality, props: &str| {
+        let level = folder.level(&format!("terrain: Flat(size: (8, 8)), props: [{props}]")).unwrap();
+        let simulation = thalweg::Simulation::new(level).unwrap();
+        Studio::at_quality(quality, simulation, 64, 64).shoot(View::Top, Show::Final, 0.0)
+    };
+    let quarters = [(16, 16), (48, 16), (16, 48), (48, 48)];
+    for quality in [Quality::Low, Quality::Medium] {
+        for (file, is_red) in [("mask", [true, false, false, true]), ("opaque", [true; 4])] {
+            let picture = shoot(quality, &format!("(shape: Mesh(file: \"{file}.glb\"), at: (0, 0, 0))"));
+            assert_eq!(quarters.map(|at| picture[at][0] > picture[at][1]), is_red, "{file}");
+        }
     }
 }

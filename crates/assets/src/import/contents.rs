@@ -10,7 +10,7 @@ use thalweg_base::internal::files;
 
 use super::log::LoadLog;
 use super::objects::Object;
-use crate::{Finish, Mesh, raster};
+use crate::{Finish, Mesh, Part, raster};
 
 #[derive(Debug, Default)]
 pub struct Contents {
@@ -34,6 +34,17 @@ pub struct FileMaterial {
     /// What its texture is multiplied by.
     pub tint: Vec3,
     pub texture: Option<Arc<Texture>>,
+    pub alpha: Alpha,
+}
+
+/// What a material does with its texture's alpha.
+#[derive(Debug, Clone, Copy)]
+pub enum Alpha {
+    Opaque,
+    /// It is cut out where alpha is below this.
+    Mask(f32),
+    /// It is translucent, which is drawn as a cut-out.
+    Blend,
 }
 
 /// A picture that is decoded only if an object that is kept uses it.
@@ -51,10 +62,20 @@ pub enum Resource {
 }
 
 impl FileMaterial {
-    /// `mesh` is the file that warnings name.
-    pub fn finish(&self, mesh: &Path, log: &mut LoadLog) -> Finish {
-        let picture = self.texture.as_ref().and_then(|texture| texture.picture(mesh, log));
-        Finish::Painted(if picture.is_some() { self.tint } else { self.colour }, picture)
+    /// `mesh` in this material. Warnings name `file`.
+    pub fn part(&self, mesh: Mesh, file: &Path, log: &mut LoadLog) -> Part {
+        let picture = self.texture.as_ref().and_then(|texture| texture.picture(file, log));
+        let alphas = || picture.iter().flat_map(|picture| picture.pixels()).map(|pixel| pixel[3]);
+        let share = |alpha: Option<u8>| f32::from(alpha.unwrap_or(u8::MAX)) / 255.0;
+        let cutoff = match self.alpha {
+            Alpha::Opaque => None,
+            Alpha::Mask(cutoff) => Some(cutoff),
+            // Measured from its most opaque texel, so that a pane of glass does not vanish.
+            Alpha::Blend => Some(share(alphas().max()) / 2.0),
+        };
+        let alpha_cutoff = cutoff.filter(|&cutoff| share(alphas().min()) < cutoff);
+        let finish = Finish::Painted(if picture.is_some() { self.tint } else { self.colour }, picture);
+        Part { alpha_cutoff, ..Part::new(mesh, finish) }
     }
 }
 

@@ -1,7 +1,6 @@
 use std::path::{Path, PathBuf};
 
 use thalweg_base::Problem;
-use thalweg_base::internal::files;
 
 /// The files that loading has read, and its warnings.
 #[derive(Debug, Clone, Default)]
@@ -15,11 +14,6 @@ pub struct LoadLog {
 }
 
 impl LoadLog {
-    pub(crate) fn read(&mut self, path: &Path) -> Result<Vec<u8>, Problem> {
-        self.files.push(path.to_owned());
-        files::read(path)
-    }
-
     /// Turns a failure to load something that `mesh` can do without into a warning.
     pub(crate) fn optional<T>(&mut self, mesh: &Path, what: &str, outcome: Result<T, Problem>) -> Option<T> {
         let warn = |problem: Problem| {

@@ -74,9 +74,10 @@ impl MeshFile {
         let mut log = self.log.clone();
         let part = |(index, mut mesh): (Option<usize>, Mesh)| {
             mesh.fill_in_normals();
-            let material = index.and_then(|index| self.contents.materials.get(index));
-            let finish = material.map(|material| material.finish(&self.path, &mut log));
-            Part::new(mesh, finish.unwrap_or(Finish::Material(Material::Concrete)))
+            match index.and_then(|index| self.contents.materials.get(index)) {
+                Some(material) => material.part(mesh, &self.path, &mut log),
+                None => Part::new(mesh, Finish::Material(Material::Concrete)),
+            }
         };
         let model = Model { is_two_sided: true, ..Model::new(by_material.into_iter().map(part).collect()) };
         Ok((model, log))

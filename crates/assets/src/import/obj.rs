@@ -27,6 +27,7 @@ pub fn load(path: &Path, log: &mut LoadLog) -> Result<Contents, Problem> {
         mesh: triangles(&model.mesh),
     };
     let material = |material: tobj::Material| FileMaterial {
+        alpha: super::contents::Alpha::Opaque,
         colour: material.diffuse.map_or(Vec3::splat(0.5), Vec3::from),
         // Exporters write a colour beside a texture without meaning it as a tint.
         tint: Vec3::ONE,

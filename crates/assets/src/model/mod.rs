@@ -33,16 +33,19 @@ pub struct Part {
     pub far_mesh: Option<Mesh>,
     /// Its surface, unless the object that uses it names another.
     pub finish: Finish,
+    /// A [`Finish::Painted`] surface is not drawn where its texture's alpha is below this. It stays solid there.
+    /// With no texture, alpha is 1.
+    pub alpha_cutoff: Option<f32>,
 }
 
 impl Part {
     /// `make` is told whether the mesh is for close up.
     pub(crate) fn near_and_far(finish: Finish, make: impl Fn(bool) -> Mesh) -> Self {
-        Self { mesh: make(true), far_mesh: Some(make(false)), finish }
+        Self { mesh: make(true), far_mesh: Some(make(false)), finish, alpha_cutoff: None }
     }
 
     pub(crate) fn new(mesh: Mesh, finish: Finish) -> Self {
-        Self { mesh, far_mesh: None, finish }
+        Self { mesh, far_mesh: None, finish, alpha_cutoff: None }
     }
 }
 

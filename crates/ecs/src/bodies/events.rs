@@ -6,11 +6,11 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 use hecs::Entity;
 use thalweg_flow::FlowField;
 use thalweg_scene::Level;
-use thalweg_scene::internal::LevelExt;
+use thalweg_scene::internal::{LevelExt, reference_point};
 
 use super::entities::Entities;
 use crate::clock::Clock;
-use crate::components::{Body, Departed, Pose, SpawnInfo, Submerged, Tracking};
+use crate::components::{Appearance, Body, Departed, Pose, SpawnInfo, Submerged, Tracking};
 
 /// Events kept for a caller who does not read them; older ones are dropped.
 const MAX_EVENTS: usize = 65_536;
@@ -28,7 +28,7 @@ pub struct Event {
     pub time: f64,
     /// The entity that it happened to. A spawner's piece may be gone by the time that you read this.
     pub entity: Entity,
-    /// Where it was.
+    /// Where it was: its origin, or the centre of a mesh that lies clear of its origin.
     pub position: Vec3,
     /// What happened.
     pub kind: EventKind,
@@ -82,9 +82,10 @@ pub fn detect(
     let grid = level.grid();
     let (mut raised, mut finished) = (Vec::new(), Vec::new());
     let movers = world
-        .query_mut::<(Entity, &SpawnInfo, &Pose, &Submerged, &mut Tracking, Option<&Body>)>()
+        .query_mut::<(Entity, &SpawnInfo, &Pose, &Submerged, &mut Tracking, Option<&Body>, Option<&Appearance>)>()
         .without::<&Departed>();
-    for (entity, info, &Pose { position, .. }, submerged, tracking, body) in movers {
+    for (entity, info, pose, submerged, tracking, body, appearance) in movers {
+        let position = appearance.map_or(pose.position, |own| pose.to_world(reference_point(&own.form)));
         let mut raise = |kind| raised.push((info.serial, Event { time, entity, position, kind }));
         if body.is_some_and(|body| physics.quarantine().bodies().contains(&body.0)) || !position.is_finite() {
             raise(EventKind::Isolated);

@@ -1,13 +1,14 @@
 //! Updating entities' poses in each step.
 
-use glam::{Quat, Vec2, Vec3Swizzles, vec3};
+use glam::{Quat, Vec2, Vec3, Vec3Swizzles, vec3};
 use hecs::World;
 use rapier3d::prelude::PhysicsWorld;
 use thalweg_flow::FlowField;
 use thalweg_physics::{Buoyancy, Wader};
+use thalweg_scene::internal::reference_point;
 
 use crate::clock::Clock;
-use crate::components::{Body, Departed, Drifter, Pose, PreviousPose, Submerged, Tracking};
+use crate::components::{Appearance, Body, Departed, Drifter, Pose, PreviousPose, Submerged, Tracking};
 
 const STEP: f32 = Clock::STEP as f32;
 /// The distance, in metres, over which the water's rotation is measured for a drifter.
@@ -43,27 +44,28 @@ pub fn sync_poses(world: &mut World, physics: &PhysicsWorld, buoyancy: &Buoyancy
 
 /// Carries drifters along the surface by the midpoint rule, and turns them with the water.
 pub fn move_drifters(world: &mut World, field: &FlowField) {
-    for (pose, submerged, tracking) in world
-        .query_mut::<(&mut Pose, &mut Submerged, Option<&mut Tracking>)>()
+    for (pose, submerged, tracking, appearance) in world
+        .query_mut::<(&mut Pose, &mut Submerged, Option<&mut Tracking>, Option<&Appearance>)>()
         .with::<&Drifter>()
         .without::<&Departed>()
     {
-        let start = pose.position.xz();
-        let water = field.sample_at(pose.position);
+        let own_point = appearance.map_or(Vec3::ZERO, |own| reference_point(&own.form));
+        let place = pose.to_world(own_point);
+        let (start, water) = (place.xz(), field.sample_at(place));
         submerged.0 = if water.is_wet() { 0.5 } else { 0.0 };
         if water.is_wet() {
             let middle = field.sample(start + water.velocity * (STEP / 2.0));
             let travel = if middle.is_wet() { middle.velocity } else { water.velocity } * STEP;
-            let travel = vec3(travel.x, 0.0, travel.y);
-            let end = tracking.map_or(pose.position + travel, |own| own.remainder.add(pose.position, travel));
-            let along = (pose.rotation * glam::Vec3::X).xz().normalize_or(Vec2::X);
+            let along = (pose.rotation * Vec3::X).xz().normalize_or(Vec2::X);
             let turning = (field.sample(start + along * DRIFTER_SPAN).velocity - water.velocity)
                 .perp_dot(along)
                 / DRIFTER_SPAN;
-            *pose = Pose {
-                position: end.with_y(water.surface),
-                rotation: (Quat::from_rotation_y(turning * STEP) * pose.rotation).normalize(),
-            };
+            let rotation = (Quat::from_rotation_y(turning * STEP) * pose.rotation).normalize();
+            // It turns about its shape, so an origin that is elsewhere swings round.
+            let offset = rotation * own_point;
+            let travel = vec3(travel.x, 0.0, travel.y) + (pose.rotation * own_point - offset).with_y(0.0);
+            let end = tracking.map_or(pose.position + travel, |own| own.remainder.add(pose.position, travel));
+            *pose = Pose { position: end.with_y(water.surface - offset.y), rotation };
         }
     }
 }

@@ -5,11 +5,12 @@ use hecs::{Entity, EntityBuilder};
 use rapier3d::prelude::{PhysicsWorld, RigidBodyBuilder, RigidBodyHandle};
 use thalweg_flow::GRAVITY;
 use thalweg_physics::Wader;
+use thalweg_scene::internal::reference_point;
 use thalweg_scene::{BodyKind, Colour, Debris, Level, Material, Problem, Prop, Shape, Solid};
 
 use super::colliders;
 use super::entities::Entities;
-use super::links::{self, Link};
+use super::links::{self, Anchor, Link};
 use crate::clock::Clock;
 use crate::components::*;
 
@@ -35,6 +36,11 @@ pub fn debris(
     spawner: Option<usize>,
 ) -> Result<Entity, Problem> {
     let mut solid = level.make_debris(debris)?;
+    let own_point = reference_point(&solid.form);
+    if spawner.is_some() {
+        // A spawner chooses where the shape goes, wherever its origin is.
+        solid.position -= solid.rotation * own_point;
+    }
     let mut extras = EntityBuilder::new();
     extras.add(Tracking { velocity: debris.velocity, ..Tracking::default() }).add(Submerged(0.0));
     if debris.body == BodyKind::Drifter {
@@ -45,8 +51,9 @@ pub fn debris(
     let mut body = RigidBodyBuilder::kinematic_velocity_based();
     if debris.body != BodyKind::Pinned {
         body = RigidBodyBuilder::dynamic().linvel(debris.velocity);
-        let ground = level.ground().map_or(f32::MIN, |ground| ground.sample(solid.position.xz()));
-        if solid.position.y < ground && level.grid().contains(solid.position.xz()) {
+        let start = pose_of(&solid).to_world(own_point);
+        let ground = level.ground().map_or(f32::MIN, |ground| ground.sample(start.xz()));
+        if start.y < ground && level.grid().contains(start.xz()) {
             let pose = pose_of(&solid).to_rapier() * *collider.position();
             solid.position.y += ground - collider.shape().compute_aabb(&pose).mins.y;
         }
@@ -55,7 +62,8 @@ pub fn debris(
     let entity = add_entity(entities, solid, Some(body), spawner, &mut extras);
     if let Some(tether) = debris.tether {
         let rope = Link::Rope { length: tether.length };
-        links::join(entities, [entity.into(), tether.to.into()], rope).expect("the tether has been checked");
+        links::join(entities, [Anchor::On(entity, own_point), tether.to.into()], rope)
+            .expect("the tether has been checked");
     }
     Ok(entity)
 }

@@ -96,8 +96,8 @@ fn shade_and_roughness(material: Material) -> (f32, f32) {
 #[derive(Default)]
 pub struct Materials {
     by_json: HashMap<String, usize>,
-    /// By the address of the picture that each was made from.
-    textures: HashMap<*const RgbaImage, usize>,
+    /// By the address of the picture that each was made from, and whether it keeps its alpha.
+    textures: HashMap<(*const RgbaImage, bool), usize>,
     has_foliage: bool,
 }
 
@@ -106,11 +106,12 @@ impl Materials {
         &mut self,
         glb: &mut Glb,
         source: &RgbaImage,
+        has_alpha: bool,
         make: impl FnOnce() -> P,
     ) -> Value {
         let name = format!("texture_{}", self.textures.len());
         let add = || add_texture(glb, &name, &maps::png(&name, make()).bytes, "image/png", REPEAT);
-        json!({ "index": self.textures.entry(std::ptr::from_ref(source)).or_insert_with(add) })
+        json!({ "index": self.textures.entry((std::ptr::from_ref(source), has_alpha)).or_insert_with(add) })
     }
 
     /// The material of a `part` of `prop`, whose colour is multiplied by `gain`.
@@ -120,7 +121,7 @@ impl Materials {
             (_, Finish::Foliage(_)) => {
                 let mut material = plain("foliage", FOLIAGE_GAIN * colour, 1.0);
                 material["pbrMetallicRoughness"]["baseColorTexture"] =
-                    self.texture(glb, textures::foliage(), foliage_atlas);
+                    self.texture(glb, textures::foliage(), true, foliage_atlas);
                 // Many leaves' normals face away from the eye, where a highlight would turn them grey.
                 material["extensions"][SPECULAR] = json!({ "specularFactor": 0 });
                 if !std::mem::replace(&mut self.has_foliage, true) {
@@ -131,14 +132,17 @@ impl Materials {
             }
             (None, Finish::Painted(_, Some(picture))) => {
                 let mut material = plain("textured", colour, 0.7);
-                material["pbrMetallicRoughness"]["baseColorTexture"] =
-                    self.texture(glb, picture, || ConvertBuffer::<RgbImage>::convert(&**picture));
+                material["pbrMetallicRoughness"]["baseColorTexture"] = if part.alpha_cutoff.is_some() {
+                    self.texture(glb, picture, true, || RgbaImage::clone(picture))
+                } else {
+                    self.texture(glb, picture, false, || ConvertBuffer::<RgbImage>::convert(&**picture))
+                };
                 material
             }
             (None | Some(Material::Stone), _) if matches!(prop.shape, Shape::Rock { .. }) => {
                 let mut material = plain("rock", ROCK_GAIN * colour, 0.75);
                 material["pbrMetallicRoughness"]["baseColorTexture"] =
-                    self.texture(glb, textures::rock(), rock_pattern);
+                    self.texture(glb, textures::rock(), false, rock_pattern);
                 material
             }
             (Some(material), _) | (None, &Finish::Material(material)) => {
@@ -147,6 +151,9 @@ impl Materials {
             }
             _ => plain("plain", colour, 0.5),
         };
+        if let (None, Some(cutoff)) = (prop.material, part.alpha_cutoff) {
+            (material["alphaMode"], material["alphaCutoff"]) = ("MASK".into(), cutoff.into());
+        }
         material["doubleSided"] = prop.form.model.is_two_sided.into();
         *self.by_json.entry(material.to_string()).or_insert_with(|| glb.push("materials", material))
     }

@@ -41,7 +41,7 @@ pub fn features() -> impl Iterator<Item = &'static str> {
 /// Selects the pipeline. Foliage sorts last, so that the depth test rejects what solids hide.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Style {
-    Solid { feature: &'static str, is_two_sided: bool },
+    Solid { is_cut_out: bool, feature: &'static str, is_two_sided: bool },
     Foliage,
 }
 
@@ -55,7 +55,8 @@ impl Style {
             }
             _ => "PLAIN",
         };
-        Self::Solid { feature, is_two_sided: object.form.model.is_two_sided }
+        let is_cut_out = object.material.is_none() && part.alpha_cutoff.is_some();
+        Self::Solid { is_cut_out, feature, is_two_sided: object.form.model.is_two_sided }
     }
 }
 
@@ -68,6 +69,7 @@ struct Instance {
     scale: Vec3,
     colour: Vec3,
     bent_by: u32,
+    alpha_cutoff: f32,
 }
 
 const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 3] = [
@@ -79,7 +81,7 @@ const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 3] = [
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Instance>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![4 => Float32x3, 5 => Float32, 6 => Float32x4, 7 => Float32x3, 8 => Float32x3, 9 => Uint32],
+        attributes: &wgpu::vertex_attr_array![4 => Float32x3, 5 => Float32, 6 => Float32x4, 7 => Float32x3, 8 => Float32x3, 9 => Uint32, 11 => Float32],
     }),
     Some(wgpu::VertexBufferLayout {
         array_stride: 8,
@@ -181,7 +183,7 @@ impl Objects {
                 Finish::Foliage(_) => {
                     self.foliage_atlas.get_or_insert_with(|| texture_group(ctx, textures::foliage())).clone()
                 }
-                _ => texture_group(ctx, &RgbaImage::new(1, 1)),
+                _ => texture_group(ctx, &RgbaImage::from_pixel(1, 1, [u8::MAX; 4].into())),
             },
         });
         key
@@ -229,6 +231,7 @@ impl Objects {
                     scale: object.form.scale,
                     bent_by,
                     colour,
+                    alpha_cutoff: part.alpha_cutoff.unwrap_or(0.0),
                 };
                 let next = order.len();
                 let masked = (!mesh.paint_uvs.is_empty()).then_some(object.identity);
@@ -259,7 +262,7 @@ impl Objects {
         for batch in &list.batches {
             let mesh = &self.meshes[&batch.mesh];
             let (name, feature, is_two_sided) = match (batch.style, draw_ctx.output.colour) {
-                (Style::Solid { feature, is_two_sided }, Some(_)) => ("objects", feature, is_two_sided),
+                (Style::Solid { feature, is_two_sided, .. }, Some(_)) => ("objects", feature, is_two_sided),
                 (Style::Solid { .. }, None) => ("shadow", "SOLID", true),
                 (Style::Foliage, format) => {
                     (if format.is_some() { "foliage" } else { "shadow" }, "FOLIAGE", true)
@@ -271,6 +274,7 @@ impl Objects {
             let features = Vec::from_iter(
                 [feature]
                     .into_iter()
+                    .chain(matches!(batch.style, Style::Solid { is_cut_out: true, .. }).then_some("CUT_OUT"))
                     .chain(mask_material.map(|_| "MASKED"))
                     .chain(batch.is_deformed.then_some("DEFORMED")),
             );

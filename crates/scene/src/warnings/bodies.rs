@@ -1,25 +1,36 @@
 //! Debris that starts where it cannot stay.
 
-use glam::Vec3Swizzles;
+use glam::{Vec3, Vec3Swizzles};
 
 use super::{Audit, keep_within};
+use crate::solid::reference_point;
 use crate::{BodyKind, Debris, Tether};
 
 /// A rope may be this many metres too short, so that lengths can be rounded.
 const TETHER_SLACK: f32 = 0.05;
 
 impl Audit<'_> {
+    /// Where its shape starts, which for a mesh may be far from `at`.
+    fn start_of(&self, debris: &Debris) -> Vec3 {
+        let solid = self.level.make_debris(debris);
+        solid.map_or(debris.at, |solid| solid.position + solid.rotation * reference_point(&solid.form))
+    }
+
     pub(super) fn debris(&mut self) {
         for (index, debris) in self.level.scene().debris.iter().enumerate() {
             let setting = format!("debris[{index}].at");
-            let ground = self.level.ground().map(|ground| ground.sample(debris.at.xz()));
-            if !self.grid.contains(debris.at.xz()) {
-                self.warn(
-                    &setting,
-                    "this debris starts outside the terrain, and will fall",
-                    keep_within(self.grid),
-                );
-            } else if let Some(ground) = ground.filter(|&ground| debris.at.y < ground) {
+            let start = self.start_of(debris);
+            let ground = self.level.ground().map(|ground| ground.sample(start.xz()));
+            if !self.grid.contains(start.xz()) {
+                let mut cure = keep_within(self.grid);
+                if start != debris.at {
+                    cure += &format!(
+                        "; its mesh is away from its origin, at x = {:.2} and z = {:.2}",
+                        start.x, start.z
+                    );
+                }
+                self.warn(&setting, "this debris starts outside the terrain, and will fall", cure);
+            } else if let Some(ground) = ground.filter(|&ground| start.y < ground) {
                 self.warn(
                     &setting,
                     "this debris starts under the ground",
@@ -34,7 +45,8 @@ impl Audit<'_> {
         let tether_of = |debris: &Debris| debris.tether.filter(|_| debris.body == BodyKind::Dynamic);
         for (index, debris) in scene.debris.iter().enumerate() {
             if let Some(tether) = tether_of(debris) {
-                self.tether(&format!("debris[{index}].tether"), tether, debris.at.distance(tether.to));
+                let distance = self.start_of(debris).distance(tether.to);
+                self.tether(&format!("debris[{index}].tether"), tether, distance);
             }
         }
         for (index, spawner) in scene.spawners.iter().enumerate() {

@@ -1,5 +1,6 @@
 //! Files as exporters write them.
 
+mod gltf;
 mod pictures;
 mod support;
 mod tables;
