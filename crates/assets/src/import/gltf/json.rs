@@ -145,7 +145,6 @@ pub struct MeshoptExtensions {
 /// On a view, its compressed bytes. On a buffer, only `fallback` is given.
 #[derive(Deserialize, Default)]
 #[serde(default, rename_all = "camelCase")]
-#[cfg_attr(not(feature = "more-formats"), expect(dead_code))]
 pub struct Meshopt {
     pub buffer: usize,
     pub byte_offset: usize,
