@@ -132,7 +132,7 @@ fn broken_meshes_are_refused_with_their_fault() {
         ("a.obj", "v 0 0 0\nv 1 oops 0\nv 1 1 0".to_owned(), "a.obj:2:1"),
         ("a.obj", "v 0 0 0\nf 1 2 3".to_owned(), "does not exist"),
         ("a.obj", "v 0 0 0".to_owned(), "no triangles"),
-        ("a.fbx", String::new(), ".glb, .gltf or .obj"),
+        ("a.dae", String::new(), ".glb, .gltf or .obj"),
     ];
     for (name, contents, fault) in cases {
         let problem = Folder::new()

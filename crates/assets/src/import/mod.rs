@@ -1,10 +1,15 @@
 //! Reading mesh files. Each format's module gives `Contents`, which [`MeshFile`] filters and merges.
 
 mod contents;
+#[cfg(feature = "more-formats")]
+mod fbx;
 mod gltf;
 pub mod log;
+mod mtl;
 mod obj;
 pub mod objects;
+mod polygon;
+mod statements;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -38,10 +43,18 @@ impl MeshFile {
         let mut contents = match files::extension(path).as_str() {
             "gltf" | "glb" => gltf::load(path, &mut log),
             "obj" => obj::load(path, &mut log),
+            #[cfg(feature = "more-formats")]
+            "fbx" => fbx::load(path, &mut log),
+            #[cfg(not(feature = "more-formats"))]
+            "fbx" => Err(Problem::new(
+                path,
+                "is FBX, which this build cannot read",
+                "build with the feature `more-formats`, or export it as .glb, .gltf or .obj",
+            )),
             _ => Err(Problem::new(
                 path,
                 "is not a kind of mesh that can be read",
-                "export it as .glb, .gltf or .obj",
+                "export it as .fbx, .glb, .gltf or .obj",
             )),
         }?;
         contents.pieces.retain(|piece| !piece.mesh.triangles.is_empty());
@@ -101,4 +114,14 @@ fn too_many_triangles(path: &Path) -> Problem {
         format!("has more than the limit of {MAX_TRIANGLES} triangles"),
         "use a simpler version, such as its collision mesh",
     )
+}
+
+/// The first of `names` that exists, as `holder` wrote it or else beside `holder`, since exporters
+/// write paths that hold only on the artist's machine. If none exists, it is the first.
+fn find_file(holder: &Path, names: &[&str]) -> PathBuf {
+    let written = names.iter().map(|name| files::resolve(holder, name));
+    let beside = names.iter().filter_map(|name| name.rsplit(['/', '\\']).next());
+    let mut places = written.chain(beside.map(|name| files::resolve(holder, name))).peekable();
+    let first = places.peek().cloned().unwrap_or_default();
+    places.find(|place| place.is_file()).unwrap_or(first)
 }

@@ -1,185 +1,216 @@
-//! Wavefront OBJ files and their materials.
+//! Wavefront OBJ files: their polygons, by object and material.
 
-use std::cell::RefCell;
+use std::collections::HashMap;
+use std::num::NonZeroU32;
 use std::path::Path;
 
-use glam::{Vec2, Vec3, vec2};
+use glam::{Vec2, Vec3, vec2, vec3};
 use thalweg_base::Problem;
 use thalweg_base::internal::files;
-use tobj::LoadError;
 
-use super::contents::{Contents, FileMaterial, Piece, Resource, Texture};
+use super::contents::{Contents, Piece};
 use super::log::LoadLog;
+use super::mtl::Materials;
 use super::objects::Object;
+use super::polygon::triangulate;
+use super::statements::{statements, without_comment, words};
 use super::{MAX_TRIANGLES, too_many_triangles};
 use crate::{Mesh, Vertex};
 
+/// The numbers of a position, a texture coordinate and a normal, counted from 1.
+type Corner = [Option<NonZeroU32>; 3];
+
+/// A file's statements. Faces are made into triangles last, since they may name vertices that follow them.
+#[derive(Default)]
+struct Parsed<'a> {
+    /// Each with its colour.
+    positions: Vec<(Vec3, Vec3)>,
+    uvs: Vec<Vec2>,
+    normals: Vec<Vec3>,
+    objects: Vec<Object>,
+    materials: Materials,
+    /// What each `usemtl` names, and that material if it was known by then.
+    uses: Vec<(String, Option<usize>)>,
+    runs: Vec<Run<'a>>,
+}
+
+/// Consecutive faces of one object and one material.
+struct Run<'a> {
+    object: usize,
+    /// An index of `Parsed::uses`.
+    material_use: Option<usize>,
+    /// Each face's line, and its number of corners.
+    faces: Vec<(&'a str, usize)>,
+    corners: Vec<Corner>,
+}
+
 pub fn load(path: &Path, log: &mut LoadLog) -> Result<Contents, Problem> {
     let text = files::read_text(path)?;
-    let mut objects = vec![Object::default()];
-    let (models, materials) = parse(path, &text, &mut objects, log)?;
-    if models.iter().map(|model| model.mesh.indices.len() / 3).sum::<usize>() > MAX_TRIANGLES {
-        return Err(too_many_triangles(path));
+    let parsed = parse(path, &text, log)?;
+    let cure = "check that the file is whole, or export it again";
+    let (mut pieces, mut incomplete) = (Vec::new(), None);
+    for run in &parsed.runs {
+        let piece = parsed.piece(run, &mut incomplete);
+        pieces.push(piece.map_err(|line| {
+            Problem::new(path, "a face names a vertex that does not exist", cure).at(&text, line)
+        })?);
     }
-    let piece = |model: tobj::Model| Piece {
-        object: model.name.parse().unwrap_or(0),
-        material: model.mesh.material_id,
-        mesh: triangles(&model.mesh),
-    };
-    let material = |material: tobj::Material| FileMaterial {
-        alpha: super::contents::Alpha::Opaque,
-        colour: material.diffuse.map_or(Vec3::splat(0.5), Vec3::from),
-        // Exporters write a colour beside a texture without meaning it as a tint.
-        tint: Vec3::ONE,
-        texture: material.diffuse_texture.map(|name| Texture::new(Resource::File(name.into()))),
-    };
-    Ok(Contents {
-        objects,
-        pieces: models.into_iter().map(piece).collect(),
-        materials: materials.into_iter().map(material).collect(),
+    let message = "a face names a normal or a texture coordinate that does not exist, and goes without";
+    log.warnings.extend(incomplete.map(|line| Problem::new(path, message, cure).at(&text, line)));
+    let materials = parsed.materials.list.into_iter().map(|material| material.surface).collect();
+    Ok(Contents { objects: parsed.objects, pieces, materials })
+}
+
+fn parse<'a>(path: &Path, text: &'a str, log: &mut LoadLog) -> Result<Parsed<'a>, Problem> {
+    let mut parsed = Parsed { objects: vec![Object::default()], ..Parsed::default() };
+    let (mut parent, mut triangles, mut free_form) = (None, 0, None);
+    for statement in statements(text) {
+        let unreadable = |expected: &str| {
+            let message = format!("this line cannot be read: it should be {expected}");
+            Problem::new(path, message, "mend it, or export the mesh again").at(text, statement.line)
+        };
+        match statement.parts() {
+            ("v", rest) => parsed.positions.push(position(rest).ok_or_else(|| unreadable("`v x y z`"))?),
+            ("vt", rest) => {
+                parsed.uvs.push(attribute(rest, 1, 2).ok_or_else(|| unreadable("`vt u v`"))?.truncate())
+            }
+            ("vn", rest) => {
+                parsed.normals.push(attribute(rest, 3, 3).ok_or_else(|| unreadable("`vn x y z`"))?)
+            }
+            ("f" | "fo", rest) => {
+                let added = parsed.add_face(statement.line, rest);
+                triangles +=
+                    added.ok_or_else(|| unreadable("`f` and corners such as 1, 1/2, 1//3 or 1/2/3"))?;
+                if triangles > MAX_TRIANGLES {
+                    return Err(too_many_triangles(path));
+                }
+            }
+            ("o", rest) => {
+                parent = Some(parsed.objects.len());
+                parsed.objects.push(Object { name: without_comment(rest).to_owned(), ..Object::default() });
+            }
+            ("g", rest) => {
+                // The format means several groups by several words, but exporters also write names with spaces.
+                let name = without_comment(rest);
+                let aliases = name.split_whitespace().map(str::to_owned).collect();
+                parsed.objects.push(Object { name: name.to_owned(), aliases, parent });
+            }
+            ("mtllib", rest) => parsed.materials.read(path, rest, log),
+            ("usemtl", name) => {
+                let material = (name.to_owned(), parsed.materials.find(name));
+                if parsed.uses.last() != Some(&material) {
+                    parsed.uses.push(material);
+                }
+            }
+            ("surf", _) => free_form = free_form.or(Some(statement.line)),
+            // Points, lines and curves have no area, and the other statements do not change a shape.
+            _ => {}
+        }
+    }
+    if let Some(line) = free_form {
+        let problem =
+            Problem::new(path, "has free-form surfaces, which are not read", "export them as polygons")
+                .at(text, line);
+        if triangles == 0 {
+            return Err(problem);
+        }
+        log.warnings.push(problem);
+    }
+    Ok(parsed)
+}
+
+/// `x y z`, then nothing, or a `w` that divides them, or a colour.
+fn position(arguments: &str) -> Option<(Vec3, Vec3)> {
+    let mut numbers = words(arguments).map(|word| word.parse::<f32>().ok());
+    let position = vec3(numbers.next()??, numbers.next()??, numbers.next()??);
+    Some(match [numbers.next(), numbers.next(), numbers.next()] {
+        [Some(Some(w)), None, _] if w != 0.0 => (position / w, Vec3::ONE),
+        [Some(Some(red)), Some(Some(green)), Some(Some(blue))] => (position, vec3(red, green, blue)),
+        _ => (position, Vec3::ONE),
     })
 }
 
-/// Adds each `o` and `g` to `objects`, and rewrites its line to name its index there. The parser
-/// by itself forgets which object a group is in.
-fn number_objects(text: &str, objects: &mut Vec<Object>) -> String {
-    let (mut numbered, mut current) = (String::with_capacity(text.len()), None);
-    for line in text.split_inclusive('\n') {
-        let Some(keyword @ ("o" | "g")) = line.split_whitespace().next() else {
-            numbered.push_str(line);
-            continue;
-        };
-        let name = line.trim_start()[1..].split(" #").next().unwrap_or_default().trim();
-        let mut object = Object { name: name.to_owned(), ..Object::default() };
-        if keyword == "o" {
-            current = Some(objects.len());
-        } else {
-            // The format means several groups by several words, but exporters also write names with spaces.
-            (object.aliases, object.parent) = (name.split_whitespace().map(str::to_owned).collect(), current);
+/// From `least` to `most` numbers. Those left out are 0, and so is any C library's spelling of NaN.
+fn attribute(arguments: &str, least: usize, most: usize) -> Option<Vec3> {
+    let (mut values, mut count) = (Vec3::ZERO, 0);
+    for word in words(arguments).take(most) {
+        let number = word.parse().ok().or_else(|| word.contains("nan").then_some(f32::NAN))?;
+        values[count] = if number.is_finite() { number } else { 0.0 };
+        count += 1;
+    }
+    (count >= least).then_some(values)
+}
+
+/// `v/vt/vn`, where a negative number counts back from the end of a list that is `lengths` long so far.
+fn corner(word: &str, lengths: [usize; 3]) -> Option<Corner> {
+    let mut corner = Corner::default();
+    for (slot, number) in word.split('/').enumerate().filter(|(_, number)| !number.is_empty()) {
+        let (number, length): (i64, _) = (number.parse().ok()?, *lengths.get(slot)?);
+        let number = if number < 0 { number + 1 + length as i64 } else { number };
+        corner[slot] = NonZeroU32::new(number.try_into().unwrap_or(u32::MAX));
+    }
+    Some(corner)
+}
+
+impl<'a> Parsed<'a> {
+    /// Gives the face's number of triangles, or None if it cannot be read.
+    fn add_face(&mut self, line: &'a str, arguments: &str) -> Option<usize> {
+        let (object, material_use) = (self.objects.len() - 1, self.uses.len().checked_sub(1));
+        if self.runs.last().is_none_or(|run| (run.object, run.material_use) != (object, material_use)) {
+            self.runs.push(Run { object, material_use, faces: Vec::new(), corners: Vec::new() });
         }
-        numbered.push_str(&format!("o {}\n", objects.len()));
-        objects.push(object);
-    }
-    numbered
-}
-
-fn parse(
-    path: &Path,
-    text: &str,
-    objects: &mut Vec<Object>,
-    log: &mut LoadLog,
-) -> Result<(Vec<tobj::Model>, Vec<tobj::Material>), Problem> {
-    let log = RefCell::new(log);
-    let load_library = |name: &Path| {
-        let library = files::resolve(path, &name.to_string_lossy());
-        log.borrow_mut().files.push(library.clone());
-        Ok(log.borrow_mut().optional(path, "material file", read_library(&library)).unwrap_or_default())
-    };
-    let options = tobj::LoadOptions { ignore_points: true, ignore_lines: true, ..Default::default() };
-    // A comment may follow data on its line, and a backslash may continue one. Blanking keeps every offset.
-    let mut plain = text.replace("\\\n", "  ").into_bytes();
-    for line in
-        plain.split_mut(|&byte| byte == b'\n').filter(|line| line.starts_with(b"v") || line.starts_with(b"f"))
-    {
-        let comment = line.iter().position(|&byte| byte == b'#').unwrap_or(line.len());
-        line[comment..].fill(b' ');
-    }
-    let numbered = number_objects(&String::from_utf8_lossy(&plain), objects);
-    let mut unread = numbered.as_bytes();
-    match tobj::load_obj_buf(&mut unread, &options, load_library) {
-        Ok((models, materials)) => Ok((models, materials.unwrap_or_default())),
-        // These come to light only when a whole object has been read, so they have no line.
-        Err(
-            LoadError::FaceVertexOutOfBounds
-            | LoadError::FaceTexCoordOutOfBounds
-            | LoadError::FaceNormalOutOfBounds,
-        ) => Err(Problem::new(
-            path,
-            "a face names a vertex that does not exist",
-            "check that the file is whole, or export it again",
-        )),
-        Err(error) => {
-            let lines_read = numbered[..numbered.len() - unread.len()].lines().count();
-            let read: usize =
-                plain.split_inclusive(|&byte| byte == b'\n').take(lines_read).map(<[u8]>::len).sum();
-            let line = text[..read].trim_end().lines().next_back().unwrap_or(text);
-            Err(Problem::new(
-                path,
-                format!("this line cannot be read: {error}"),
-                "mend it, or export the mesh again",
-            )
-            .at(text, line))
+        let lengths = [self.positions.len(), self.uvs.len(), self.normals.len()];
+        let run = self.runs.last_mut()?;
+        let first = run.corners.len();
+        // One corner more than the limit allows is enough to be refused.
+        for word in words(arguments).take(MAX_TRIANGLES + 3) {
+            run.corners.push(corner(word, lengths)?);
         }
-    }
-}
-
-/// Reads an MTL file, and makes its textures' paths whole.
-fn read_library(
-    path: &Path,
-) -> Result<(Vec<tobj::Material>, std::collections::HashMap<String, usize>), Problem> {
-    let parsed = tobj::load_mtl_buf(&mut files::read_text(path)?.as_bytes());
-    let (mut materials, names) = parsed.map_err(|error| Problem::new(path, error, "export it again"))?;
-    for name in materials.iter_mut().filter_map(|material| material.diffuse_texture.as_mut()) {
-        // Options such as `-s 1 1 1` come before the name.
-        let bare =
-            if name.starts_with('-') { name.split_whitespace().next_back().unwrap_or(name) } else { &*name };
-        *name = files::resolve(path, bare).to_string_lossy().into_owned();
-    }
-    Ok((materials, names))
-}
-
-fn triangles(source: &tobj::Mesh) -> Mesh {
-    let mut mesh = Mesh::default();
-    let triple = |values: &[f32], index: Option<&u32>| {
-        values.as_chunks::<3>().0.get(*index? as usize).copied().map(Vec3::from)
-    };
-    let complete = |indices: &'_ [u32]| indices.len() == source.indices.len();
-    let (has_normals, has_uvs) = (complete(&source.normal_indices), complete(&source.texcoord_indices));
-    let mut made = std::collections::HashMap::new();
-    let corners: Vec<u32> = (0..source.indices.len())
-        .map(|corner| {
-            let position = source.indices.get(corner);
-            let normal = source.normal_indices.get(corner).filter(|_| has_normals);
-            let uv = source.texcoord_indices.get(corner).filter(|_| has_uvs);
-            *made.entry((position, normal, uv)).or_insert_with(|| {
-                let uv = uv.and_then(|&index| source.texcoords.as_chunks::<2>().0.get(index as usize));
-                mesh.vertices.push(Vertex {
-                    position: triple(&source.positions, position).unwrap_or_default(),
-                    normal: triple(&source.normals, normal).unwrap_or_default(),
-                    uv: uv.map_or(Vec2::ZERO, |&[u, v]| vec2(u, 1.0 - v)),
-                    tint: triple(&source.vertex_color, position).unwrap_or(Vec3::ONE),
-                });
-                mesh.vertices.len() as u32 - 1
-            })
-        })
-        .collect();
-
-    let (mut rest, mut arities) = (&corners[..], source.face_arities.iter());
-    while let Some(face) = rest.split_off(..arities.next().map_or(3, |&arity| arity as usize)) {
-        match *face {
-            [a, b, c] => mesh.triangles.push([a, b, c]),
-            _ => triangulate(&mut mesh, face),
+        match run.corners.len() - first {
+            0..3 => run.corners.truncate(first),
+            count => run.faces.push((line, count)),
         }
+        Some((run.corners.len() - first).saturating_sub(2))
     }
-    mesh
-}
 
-/// Clips ears, since a fan would cover the hollow of an L-shaped floor.
-fn triangulate(mesh: &mut Mesh, face: &[u32]) {
-    let points: Vec<Vec3> = face.iter().map(|&index| mesh.vertices[index as usize].position).collect();
-    let area: Vec3 = points.windows(2).map(|side| (side[0] - points[0]).cross(side[1] - points[0])).sum();
-    let Some(normal) = area.try_normalize() else { return };
-    let (u, v) = normal.any_orthonormal_pair();
-    let flat: Vec<f64> = points
-        .iter()
-        .flat_map(|point| [u, v].map(|axis| f64::from((*point - points[0]).dot(axis))))
-        .collect();
-    for &[a, b, c] in earcutr::earcut(&flat, &[], 2).unwrap_or_default().as_chunks::<3>().0 {
-        let is_reversed = (points[b] - points[a]).cross(points[c] - points[a]).dot(normal) < 0.0;
-        mesh.triangles.push(if is_reversed {
-            [face[a], face[c], face[b]]
-        } else {
-            [face[a], face[b], face[c]]
+    /// Fails with the line of a face that lacks a position. `incomplete` takes that of the first to lack anything else.
+    fn piece(&self, run: &Run<'a>, incomplete: &mut Option<&'a str>) -> Result<Piece, &'a str> {
+        let material = run.material_use.and_then(|index| {
+            let (name, known) = &self.uses[index];
+            known.or_else(|| self.materials.find(name))
         });
+        let texture_from_uv =
+            material.map(|index| self.materials.list[index].texture_from_uv).unwrap_or_default();
+        let (mut mesh, mut made, mut face) = (Mesh::default(), HashMap::new(), Vec::new());
+        let mut corners = run.corners.iter();
+        for &(line, count) in &run.faces {
+            face.clear();
+            for corner in corners.by_ref().take(count) {
+                let [position, uv, normal] =
+                    corner.map(|number| number.map(|number| number.get() as usize - 1));
+                let &(position, tint) = position.and_then(|index| self.positions.get(index)).ok_or(line)?;
+                // Some exporters number these in faces without writing any.
+                let is_lost = |index: Option<usize>, length| length > 0 && index >= Some(length);
+                if is_lost(uv, self.uvs.len()) || is_lost(normal, self.normals.len()) {
+                    incomplete.get_or_insert(line);
+                }
+                let uv = uv.and_then(|index| self.uvs.get(index));
+                let normal = normal.and_then(|index| self.normals.get(index));
+                let key = [corner[0], uv.and(corner[1]), normal.and(corner[2])];
+                face.push(*made.entry(key).or_insert_with(|| {
+                    let uv = uv.map(|&uv| texture_from_uv.transform_point2(uv));
+                    let uv = uv.map_or(Vec2::ZERO, |uv| vec2(uv.x, 1.0 - uv.y));
+                    mesh.vertices.push(Vertex {
+                        position,
+                        normal: normal.copied().unwrap_or_default(),
+                        uv,
+                        tint,
+                    });
+                    mesh.vertices.len() as u32 - 1
+                }));
+            }
+            triangulate(&mut mesh, &face);
+        }
+        Ok(Piece { object: run.object, material, mesh })
     }
 }

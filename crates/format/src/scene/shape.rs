@@ -41,7 +41,7 @@ pub enum Shape {
         /// The metres of solid beside and above the passage.
         thickness: f32,
     },
-    /// A glTF, GLB or OBJ file. As debris it collides and floats as its convex hull.
+    /// A glTF, GLB, FBX or OBJ file. As debris it collides and floats as its convex hull.
     Mesh {
         /// Its path, relative to the scene file.
         file: String,

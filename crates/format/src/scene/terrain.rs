@@ -36,7 +36,7 @@ pub enum Terrain {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LevelMesh {
-    /// A glTF, GLB or OBJ file, relative to the scene file.
+    /// A glTF, GLB, FBX or OBJ file, relative to the scene file.
     pub file: String,
     /// What its lengths are multiplied by.
     #[serde(default = "super::one")]
