@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec2, Vec3, dvec3};
+use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, dvec3};
 use thalweg_base::Problem;
 use thalweg_base::internal::files;
 use ufbx::{ElementType, ErrorType, Node};
@@ -147,6 +147,21 @@ fn resource(path: &Path, texture: &ufbx::Texture) -> Resource {
     Resource::File(find_file(path, &names))
 }
 
+/// Where a texture is sampled. Its scaling is a number of repeats, except that Blender writes the
+/// reciprocal of that, and the opposite rotation.
+fn texture_from_uv(texture: &ufbx::Texture) -> DAffine3 {
+    if !texture.has_uv_transform {
+        return DAffine3::IDENTITY;
+    }
+    let ufbx::Transform { translation, rotation, scale } = texture.uv_transform;
+    let (mut scale, mut rotation) =
+        (vector(scale), DQuat::from_xyzw(rotation.x, rotation.y, rotation.z, rotation.w));
+    if texture.element.scene.metadata.exporter == ufbx::Exporter::BlenderBinary {
+        (scale, rotation) = (scale.recip(), rotation.conjugate());
+    }
+    DAffine3::from_scale_rotation_translation(scale.with_z(1.0), rotation, vector(translation))
+}
+
 /// One instance of a mesh, as a piece for each material.
 fn pieces(node: &Node, source: &ufbx::Mesh, object: usize) -> impl Iterator<Item = Piece> {
     let file_from_mesh = affine(&node.geometry_to_world);
@@ -165,10 +180,7 @@ fn pieces(node: &Node, source: &ufbx::Mesh, object: usize) -> impl Iterator<Item
         let texture = material.and_then(|material| base_texture(material));
         let set = texture.and_then(|texture| source.uv_sets.iter().find(|set| *set.name == *texture.uv_set));
         let uvs = set.map_or(&source.vertex_uv, |set| &set.vertex_uv);
-        // Exporters mean a texture's scaling as its number of repeats, which is this matrix and not its inverse.
-        let mapping = texture
-            .filter(|texture| texture.has_uv_transform)
-            .map_or(DAffine3::IDENTITY, |texture| affine(&texture.texture_to_uv));
+        let mapping = texture.map_or(DAffine3::IDENTITY, texture_from_uv);
         let (positions, normals, colours) =
             (&source.vertex_position, &source.vertex_normal, &source.vertex_color);
         let vertex = |corner: u32| {

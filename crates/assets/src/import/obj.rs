@@ -130,15 +130,20 @@ fn position(arguments: &str) -> Option<(Vec3, Vec3)> {
     })
 }
 
-/// From `least` to `most` numbers. Those left out are 0, and so is any C library's spelling of NaN.
+/// From `least` to `most` numbers. Those left out are 0, and all are if one is NaN.
 fn attribute(arguments: &str, least: usize, most: usize) -> Option<Vec3> {
+    // Microsoft's C libraries print NaN as `-nan(ind)`, `-1.#IND` or `1.#QNAN`.
+    let is_nan = |word: &str| ["nan", ".#I", ".#Q"].iter().any(|spelling| word.contains(spelling));
     let (mut values, mut count) = (Vec3::ZERO, 0);
     for word in words(arguments).take(most) {
-        let number = word.parse().ok().or_else(|| word.contains("nan").then_some(f32::NAN))?;
-        values[count] = if number.is_finite() { number } else { 0.0 };
+        let Ok(number) = word.parse() else { return is_nan(word).then_some(Vec3::ZERO) };
+        values[count] = number;
         count += 1;
     }
-    (count >= least).then_some(values)
+    if count < least {
+        return is_nan(arguments).then_some(Vec3::ZERO);
+    }
+    Some(if values.is_finite() { values } else { Vec3::ZERO })
 }
 
 /// `v/vt/vn`, where a negative number counts back from the end of a list that is `lengths` long so far.

@@ -46,7 +46,7 @@ fn every_way_to_write_a_square_gives_that_square() {
         "l 1 2 3\np 1 2 3\nf 1 2\nf 1 2 3 4",
         "f 1/1/1 2/2/2 3/3/3 4/4/4",
         "vt 0.5\nvt 0 1 0\nvn 0 1 0\nf 1/1/1 2/-1/-1 3//1\nf 1 3/ 4//",
-        "vn -nan(ind) nan 1.#QNAN\nf 1//1 2//1 3//1 4//1",
+        "vn -nan(ind) 0 1\nvn nan 0 1\nvn 1.#QNAN 0 1\nf 1//1 2//2 3//3 4//1",
         "s off\nvp 0.5\ng\nusemtl\nshadow_obj b.obj\nunheard of\nfo 1 2 3 4",
         "f 1 2 3 5\no later\nv 4 0 0 2",
         "v 2 0 0 1 1 1 0.5\nf 1 2 3 5",
