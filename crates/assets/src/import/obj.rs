@@ -169,7 +169,11 @@ impl<'a> Parsed<'a> {
         let first = run.corners.len();
         // One corner more than the limit allows is enough to be refused.
         for word in words(arguments).take(MAX_TRIANGLES + 3) {
-            run.corners.push(corner(word, lengths)?);
+            let mut corner = corner(word, lengths)?;
+            // A corner with no texture coordinate repeats the one before, or else takes the file's first.
+            let repeated = run.corners.last().and_then(|previous| previous[1]);
+            corner[1] = corner[1].or(repeated).or((lengths[1] > 0).then_some(NonZeroU32::MIN));
+            run.corners.push(corner);
         }
         match run.corners.len() - first {
             0..3 => run.corners.truncate(first),

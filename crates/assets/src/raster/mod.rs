@@ -107,7 +107,13 @@ fn format_of(path: &Path, bytes: &[u8]) -> Result<ImageFormat, Problem> {
         .filter(|format| [Png, Jpeg, Tiff, OpenExr, Dds, WebP].contains(format));
     let named =
         ImageFormat::from_extension(files::extension(path)).filter(|format| [Tga, Tiff].contains(format));
-    guessed.or(named).ok_or_else(|| {
+    // TGA has no signature, and a picture inside a mesh file has no extension.
+    let has_tga_header = matches!(
+        (bytes.get(1..3), bytes.get(16)),
+        (Some([0 | 1, 1..=3 | 9..=11]), Some(8 | 15 | 16 | 24 | 32))
+    );
+    let unnamed = (has_tga_header && path.extension().is_none()).then_some(Tga);
+    guessed.or(named).or(unnamed).ok_or_else(|| {
         Problem::new(
             path,
             "is not an image that can be read",

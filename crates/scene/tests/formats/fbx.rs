@@ -3,7 +3,9 @@
 use glam::{Vec3, vec3};
 use thalweg_scene::{Finish, Level};
 
-use crate::mesh_support::{area, assert_is_floor_with_sill_and_pillar, green, model, prop, terrain, uv_at};
+use crate::mesh_support::{
+    area, assert_is_floor_with_sill_and_pillar, green_png, model, prop, terrain, uv_at,
+};
 use crate::support::text;
 
 /// A square from (0, 0, 0) to (1, 0, 1) that faces +y, with the id 1.
@@ -103,7 +105,7 @@ fn each_instance_has_its_own_colour_or_texture() {
     let texture = "Texture: 6, \"Texture::\", \"\" {\nFileName: \"C:\\art\\t.png\"\nRelativeFilename: \"..\\art\\t.png\"\n}\n";
     let objects = node(2, "A", &[]) + &node(3, "B", &[]) + &material(4) + &material(5) + texture;
     let file = fbx(&[METRES], &objects, &["1,2", "1,3", "2,0", "3,0", "4,2", "5,3", "6,5,\"DiffuseColor\""]);
-    let level = prop("", &[("a.fbx", file.as_bytes()), ("t.png", &green(image::ImageFormat::Png))]).unwrap();
+    let level = prop("", &[("a.fbx", file.as_bytes()), ("t.png", &green_png())]).unwrap();
     let parts = &model(&level).parts;
     assert!(
         matches!(parts[0].finish, Finish::Painted(colour, None) if colour == vec3(1.0, 0.5, 0.0)),
@@ -113,6 +115,11 @@ fn each_instance_has_its_own_colour_or_texture() {
         matches!(parts[1].finish, Finish::Painted(Vec3::ONE, Some(_))) && level.warnings(None).is_empty()
     );
     assert!(text(&load("", &file).warnings(None)).contains("t.png"));
+
+    let tga = "Video: 7, \"Video::\", \"Clip\" {\nContent: , \"AAACAAAAAAAAAAAAAQABABgAAP8A\"\n}\n";
+    let links = ["1,3", "3,0", "5,3", "6,5,\"DiffuseColor\"", "7,6"];
+    let embedded = load("", &fbx(&[METRES], &(objects + tga), &links));
+    assert!(matches!(model(&embedded).parts[0].finish, Finish::Painted(_, Some(_))));
 }
 
 #[test]

@@ -41,8 +41,10 @@ pub fn assert_is_floor_with_sill_and_pillar(level: &Level) {
 }
 
 /// One green pixel.
-pub fn green(format: image::ImageFormat) -> Vec<u8> {
+pub fn green_png() -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
-    image::RgbImage::from_pixel(1, 1, image::Rgb([0, 255, 0])).write_to(&mut bytes, format).unwrap();
+    image::RgbImage::from_pixel(1, 1, image::Rgb([0, 255, 0]))
+        .write_to(&mut bytes, image::ImageFormat::Png)
+        .unwrap();
     bytes.into_inner()
 }

@@ -3,7 +3,9 @@
 use glam::{Vec3, vec3};
 use thalweg_scene::{Finish, Level};
 
-use crate::mesh_support::{area, assert_is_floor_with_sill_and_pillar, green, model, prop, terrain, uv_at};
+use crate::mesh_support::{
+    area, assert_is_floor_with_sill_and_pillar, green_png, model, prop, terrain, uv_at,
+};
 use crate::support::text;
 
 const CORNERS: &str = "v 0 0 0\nv 0 0 2\nv 2 0 2\nv 2 0 0\n";
@@ -15,7 +17,7 @@ fn obj(text: &str) -> Level {
 /// A square whose material has these statements, beside a picture called `my tiles.png`.
 fn with_material(statements: &str) -> Level {
     let obj = format!("mtllib a.mtl\nusemtl Material #2\n{CORNERS}vt 1 1\nf 1/1 2/1 3/1 4/1");
-    let (mtl, picture) = (format!("newmtl Material #2\n{statements}"), green(image::ImageFormat::Png));
+    let (mtl, picture) = (format!("newmtl Material #2\n{statements}"), green_png());
     prop("", &[("a.obj", obj.as_bytes()), ("a.mtl", mtl.as_bytes()), ("my tiles.png", &picture)]).unwrap()
 }
 
