@@ -135,7 +135,12 @@ fn material(path: &Path, source: &ufbx::Material, textures: &mut HashMap<u32, Ar
         },
     );
     // In FBX a texture takes the place of the colour that it is connected to.
-    FileMaterial { colour: colour.unwrap_or(Vec3::splat(0.5)), tint: Vec3::ONE, texture, alpha: Alpha::Opaque }
+    FileMaterial {
+        colour: colour.unwrap_or(Vec3::splat(0.5)),
+        tint: Vec3::ONE,
+        texture,
+        alpha: Alpha::Opaque,
+    }
 }
 
 fn resource(path: &Path, texture: &ufbx::Texture) -> Resource {

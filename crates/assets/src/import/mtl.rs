@@ -65,7 +65,12 @@ impl Materials {
                     self.by_name.insert(arguments.to_owned(), self.list.len());
                     self.by_name.entry(without_comment(arguments).to_owned()).or_insert(self.list.len());
                     // Exporters write a colour beside a texture without meaning it as a tint.
-                    let surface = FileMaterial { colour: Vec3::splat(0.5), tint: Vec3::ONE, texture: None, alpha: Alpha::Opaque };
+                    let surface = FileMaterial {
+                        colour: Vec3::splat(0.5),
+                        tint: Vec3::ONE,
+                        texture: None,
+                        alpha: Alpha::Opaque,
+                    };
                     self.list.push(Material { surface, texture_from_uv: Affine2::IDENTITY });
                 }
                 ("kd", Some(_)) if arguments.starts_with("spectral") => {

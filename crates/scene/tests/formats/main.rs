@@ -1,8 +1,8 @@
 //! Files as exporters write them.
 
-mod gltf;
 #[cfg(feature = "more-formats")]
 mod fbx;
+mod gltf;
 mod mesh_support;
 mod obj;
 mod pictures;
