@@ -8,6 +8,7 @@ use std::path::Path;
 use glam::{Vec2, vec2};
 use thalweg_base::Problem;
 use thalweg_base::internal::files;
+use thalweg_base::internal::guard_decoder;
 use thalweg_flow::internal::check::MAX_LENGTH;
 use thalweg_flow::{Grid, Map};
 

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use contents::Contents;
 use log::LoadLog;
 use objects::{ObjectFilter, ObjectNames};
-use thalweg_base::internal::files;
+use thalweg_base::internal::{files, guard_decoder};
 use thalweg_base::{Material, Problem};
 
 use crate::{Finish, Mesh, Model, Part, Vertex};
@@ -39,6 +39,10 @@ pub struct MeshFile {
 impl MeshFile {
     /// Reads the file at `path`, whose extension gives its format.
     pub fn read(path: &Path) -> Result<Self, Problem> {
+        guard_decoder(path, || Self::decode(path))
+    }
+
+    fn decode(path: &Path) -> Result<Self, Problem> {
         let mut log = LoadLog { files: vec![path.to_owned()], ..LoadLog::default() };
         let mut contents = match files::extension(path).as_str() {
             "gltf" | "glb" => gltf::load(path, &mut log),
