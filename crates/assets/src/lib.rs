@@ -19,7 +19,7 @@ pub use sidecar::baked_encoding;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::generate::{BuiltInModel, flipbooks, sprites, textures};
-    pub use crate::heights::{HeightSettings, read_heights};
+    pub use crate::heights::{ByteOrder, HeightSettings, Packing, SampleType, read_heights};
     pub use crate::import::MeshFile;
     pub use crate::import::log::LoadLog;
     pub use crate::import::objects::{ObjectFilter, ObjectNames};

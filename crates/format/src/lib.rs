@@ -23,7 +23,7 @@ pub use scene::scatter::Scatter;
 pub use scene::shape::Shape;
 pub use scene::soft::{BlobLook, BlobSettings, Deformation, Drive, Handle, Key, ManipulatorSettings, Node};
 pub use scene::sprite::{Blend, Facing, OverLife, Sprite};
-pub use scene::terrain::{Channel, Flat, Heightmap, Hills, LevelMesh, Origin, Terrain};
+pub use scene::terrain::{Channel, Flat, HeightEncoding, Heightmap, Hills, LevelMesh, Origin, Terrain};
 pub use scene::water::{Flow, Image, Uniform, Water};
 pub use thalweg_base::{Material, PlantSpecies, ScumPattern, TreeSpecies};
 

@@ -39,5 +39,5 @@ pub fn read(path: &Path, bytes: &[u8]) -> Result<Raster, Problem> {
         .zip(second.sample_data.values_as_f32())
         .map(|(x, y)| vec2(x, y))
         .collect();
-    Ok(Raster { columns: layer.size.0, values, unit: Unit::Real, cell_size: None })
+    Ok(Raster { columns: layer.size.0, values, unit: Unit::Real })
 }

@@ -2,7 +2,7 @@
 
 mod dds;
 mod exr;
-mod tiff;
+pub mod tiff;
 mod webp;
 
 use std::fmt::Display;
@@ -34,8 +34,6 @@ pub struct Raster {
     pub columns: usize,
     pub values: Vec<Vec2>,
     pub unit: Unit,
-    /// A pixel's extent in metres, if the file says.
-    pub cell_size: Option<Vec2>,
 }
 
 impl Raster {
@@ -67,7 +65,7 @@ impl Raster {
         } else {
             (Unit::Real, pairs(&picture.to_rgb32f(), 3, 1, |value| value))
         };
-        Self { columns, values, unit, cell_size: None }
+        Self { columns, values, unit }
     }
 
     pub fn rows(&self) -> usize {

@@ -99,12 +99,41 @@ pub struct Heightmap {
     /// The columns and rows of a raw file that is not square.
     #[serde(default)]
     pub samples: Option<(u32, u32)>,
+    /// How a raw file or a picture stores a height. If it is left out, it is worked out from the samples.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub encoding: Option<HeightEncoding>,
+}
+
+/// How a [`Heightmap`] stores a height. A file of any name is read as raw if it is given a raw encoding.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum HeightEncoding {
+    /// Raw 8-bit shades.
+    U8,
+    /// Raw 16-bit shades, low byte first.
+    U16,
+    /// Raw 16-bit shades, high byte first.
+    U16BigEndian,
+    /// Raw signed 16-bit metres, low byte first.
+    I16,
+    /// Raw signed 16-bit metres, high byte first.
+    I16BigEndian,
+    /// Raw 32-bit floats, low byte first.
+    F32,
+    /// Raw 32-bit floats, high byte first.
+    F32BigEndian,
+    /// A picture's red channel.
+    Red,
+    /// Metres in a picture's red, green and blue, as in Mapbox's and MapTiler's tiles.
+    TerrainRgb,
+    /// Metres in a picture's red, green and blue, as in Mapzen's tiles.
+    Terrarium,
 }
 
 impl Heightmap {
     /// A file that says all that is needed.
     pub fn new(file: impl Into<String>) -> Self {
-        Self { file: file.into(), size: None, heights: None, samples: None }
+        Self { file: file.into(), size: None, heights: None, samples: None, encoding: None }
     }
 }
 

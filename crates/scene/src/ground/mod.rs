@@ -4,14 +4,16 @@ mod hills;
 pub mod relief;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
-use thalweg_assets::internal::{HeightSettings, read_heights};
+use thalweg_assets::internal::{ByteOrder, HeightSettings, LoadLog, Packing, SampleType, read_heights};
 use thalweg_base::internal::files;
 use thalweg_flow::internal::{Translate, check};
 use thalweg_flow::{Grid, Invalid, Map};
 use thalweg_format::internal::{SceneExt, Source};
 
 use crate::models::Models;
-use crate::{Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Solid, Terrain, bed};
+use crate::{
+    HeightEncoding, Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Solid, Terrain, bed,
+};
 
 /// Cells with no data stand this many metres above the highest ground and the highest water.
 const UNKNOWN_RISE: f32 = 2.0;
@@ -24,6 +26,8 @@ pub struct Ground {
     unknown: Vec<bool>,
     /// The mesh that is the whole level, if one is. The heights are then its lowest surface.
     pub mesh: Option<Solid>,
+    /// What reading a heightmap reported. It is kept for revised levels that reuse this ground.
+    pub log: LoadLog,
 }
 
 impl Ground {
@@ -62,17 +66,18 @@ impl Ground {
             Terrain::Mesh(settings) => return Self::of_mesh(settings, scene, source, models, water_level),
             _ => unreachable!("clippy checks that every terrain is listed"),
         };
-        Ok(Self { heights, unknown: Vec::new(), mesh: None })
+        Ok(Self { heights, unknown: Vec::new(), mesh: None, log: LoadLog::default() })
     }
 
     fn of_heightmap(map: &Heightmap, source: &Source, water_level: Option<f32>) -> Result<Self, Problem> {
         let path = files::resolve(&source.path, &map.file);
-        let settings = HeightSettings { size: map.size, heights: map.heights, samples: map.samples };
+        let mut log = LoadLog::default();
         let is_empty = || {
             Problem::new(&path, "has no cell with a height", "check its no-data value, and export it again")
         };
-        read_heights(&path, &settings)
+        read_heights(&path, &height_settings(map), &mut log)
             .and_then(|heights| Self::with_gaps_filled(heights, water_level).ok_or_else(is_empty))
+            .map(|ground| Self { log, ..ground })
             .map_err(|problem| source.blame("terrain.file", problem))
     }
 
@@ -124,7 +129,7 @@ impl Ground {
                 .filter(|height| height.is_nan())
                 .for_each(|height| *height = solid);
         }
-        Some(Self { heights, unknown, mesh: None })
+        Some(Self { heights, unknown, mesh: None, log: LoadLog::default() })
     }
 
     /// The heights on the flow's grid.
@@ -141,5 +146,32 @@ impl Ground {
             }
         }
         heights
+    }
+}
+
+#[deny(clippy::wildcard_enum_match_arm)]
+fn height_settings(map: &Heightmap) -> HeightSettings {
+    let given = HeightSettings {
+        size: map.size,
+        heights: map.heights,
+        samples: map.samples,
+        raw: None,
+        packing: None,
+    };
+    let raw = |kind, order| HeightSettings { raw: Some((kind, order)), ..given };
+    let packed = |packing| HeightSettings { packing: Some(packing), ..given };
+    let Some(encoding) = map.encoding else { return given };
+    match encoding {
+        HeightEncoding::U8 => raw(SampleType::U8, ByteOrder::Little),
+        HeightEncoding::U16 => raw(SampleType::U16, ByteOrder::Little),
+        HeightEncoding::U16BigEndian => raw(SampleType::U16, ByteOrder::Big),
+        HeightEncoding::I16 => raw(SampleType::I16, ByteOrder::Little),
+        HeightEncoding::I16BigEndian => raw(SampleType::I16, ByteOrder::Big),
+        HeightEncoding::F32 => raw(SampleType::F32, ByteOrder::Little),
+        HeightEncoding::F32BigEndian => raw(SampleType::F32, ByteOrder::Big),
+        HeightEncoding::Red => packed(Packing::Red),
+        HeightEncoding::TerrainRgb => packed(Packing::TerrainRgb),
+        HeightEncoding::Terrarium => packed(Packing::Terrarium),
+        _ => unreachable!("clippy checks that every encoding is listed"),
     }
 }

@@ -56,6 +56,9 @@ impl Level {
         if let Terrain::Heightmap(map) = &scene.terrain {
             files.push(files::resolve(&source.path, &map.file));
         }
+        models.log.files.extend_from_slice(&ground.log.files);
+        models.log.warnings.extend_from_slice(&ground.log.warnings);
+        models.log.notes.extend_from_slice(&ground.log.notes);
         let floor = ground.on(grid);
         let lowest = ground.heights.range().0;
         let mut log = LoadLog::default();

@@ -2,7 +2,9 @@
 
 #[cfg(feature = "more-formats")]
 mod fbx;
+mod geotiff;
 mod gltf;
+mod heights;
 mod mesh_support;
 mod obj;
 mod pictures;

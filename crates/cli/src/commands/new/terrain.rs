@@ -112,7 +112,10 @@ impl Terrain {
     fn describe_heightmap(&mut self, options: &HeightmapOptions) -> Result<(), Problem> {
         let read = |size: Option<Vec2>, heights: Option<Vec2>| {
             let samples = options.samples.map(Into::into);
-            read_heights(&self.path, &HeightSettings { size, heights: heights.map(Into::into), samples })
+            let settings =
+                HeightSettings { size, heights: heights.map(Into::into), samples, ..Default::default() };
+            // Loading the scene reports the same choices again.
+            read_heights(&self.path, &settings, &mut Default::default())
         };
         // With both settings given, only a fault of the file itself is left. Each is then left out in turn.
         let cells = read(Some(Vec2::ONE), Some(Vec2::Y)).map_err(name_the_flag)?.grid();
