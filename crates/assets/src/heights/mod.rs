@@ -114,7 +114,7 @@ impl Reader<'_> {
 
 /// Heights in metres; NaN where there is no data. Any choice in reading them is reported in `log`.
 pub fn read_heights(path: &Path, settings: &HeightSettings, log: &mut LoadLog) -> Result<Map<f32>, Problem> {
-    let mut cells = Reader { path, settings, log }.cells()?;
+    let mut cells = guard_decoder(path, || Reader { path, settings, log }.cells())?;
     let (columns, rows) = (cells.columns, cells.rows());
     let own_size = cells
         .cell_size
