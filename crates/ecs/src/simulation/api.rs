@@ -154,7 +154,7 @@ impl Simulation {
         Ok(())
     }
 
-    /// Opens a wound now, whatever its `time`. The entity has a [`Bleeding`], by which it is closed.
+    /// Opens a wound now, whatever its `time`. The entity has a [`Bleeding`](crate::Bleeding), by which it is closed.
     pub fn open_wound(&mut self, wound: &Wound) -> Result<Entity, Invalid> {
         let now = self.clock.steps();
         wounds::open(&mut self.entities(), wound, now)
