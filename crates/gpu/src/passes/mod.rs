@@ -36,7 +36,7 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
         ("terrain", vec!["MASKED"]),
         ("terrain_low", vec!["MASKED", "LOW"]),
     ]);
-    tiered.push(("objects", vec!["TEXTURED", "MASKED", "DEFORMED"]));
+    tiered.push(("objects", vec!["TEXTURED", "MASKED", "DEFORMED", "CUT_OUT"]));
     tiered.extend([("blobs_trace", vec![]), ("blobs_draw", vec![]), ("foliage", vec!["DEFORMED"])]);
     all.extend([("deform_probe", vec!["PROBE"]), ("shadow", vec!["SOLID", "DEFORMED"])]);
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
@@ -45,7 +45,7 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
         all.extend([("water_low", [&surface[..], &["LOW"]].concat()), ("water", surface)]);
     }
     all.extend(["BED", "SPEED", "DEPTH", "STREAKS"].map(|feature| ("chart", vec![feature])));
-    all.extend(["TERRAIN", "FOLIAGE", "SOLID"].map(|feature| ("shadow", vec![feature])));
+    all.extend(["TERRAIN", "FOLIAGE", "SOLID", "CUT_OUT"].map(|feature| ("shadow", vec![feature])));
     tiered.extend([("particles_draw", vec!["DOT", "RIMS"]), ("objects", vec!["PLAIN", "RIMS"])]);
     all.extend(["terrain", "stain"].map(|pass| (pass, vec!["RIMS"])));
     all.extend([("water", vec!["STAINED", "RIMS"]), ("particles_update", vec!["AFLOAT", "RIMS"])]);
