@@ -130,9 +130,11 @@ impl Desktop {
     }
 
     fn ends_well(&mut self) {
+        let status = wait_for("the window to close", || self.viewer.0.try_wait().unwrap());
         assert!(
-            wait_for("the window to close", || self.viewer.0.try_wait().unwrap()).success(),
-            "{}",
+            status.success(),
+            "{status}
+{}",
             self.read("err.txt")
         );
     }

@@ -54,7 +54,9 @@ impl FileWatcher {
 }
 
 struct Worker {
-    gpu: Gpu,
+    /// None on GL, where the main thread makes the presenter. GL fails if one thread waits long for another, and
+    /// its device must not outlive the window's display, as it could in this thread.
+    gpu: Option<Gpu>,
     rebuilder: Rebuilder,
     request: BuildRequest,
     events: Sender<WorkerEvent>,
@@ -72,7 +74,7 @@ pub fn start(
 ) -> (Sender<BuildRequest>, Receiver<WorkerEvent>) {
     let ((requests, request_receiver), (events, event_receiver)) = (channel(), channel());
     let mut worker = Worker {
-        gpu: gpu.clone(),
+        gpu: (gpu.adapter.get_info().backend != wgpu::Backend::Gl).then(|| gpu.clone()),
         rebuilder,
         request,
         events,
@@ -136,10 +138,9 @@ impl Worker {
         let is_fresh = self.is_stale || Path::parent(path) != self.rebuilder.level().path().parent();
         match self.rebuilder.rebuild(text, path, is_fresh, *restarts, |progress| report(progress.fraction)) {
             Ok(change) => {
-                // GL fails if one thread waits long for another, so there the main thread makes the presenter.
-                let presenter = match &change {
-                    Change::Whole(simulation) if self.gpu.adapter.get_info().backend != wgpu::Backend::Gl => {
-                        Presenter::new(&self.gpu.device, &self.gpu.queue, simulation, *quality).ok()
+                let presenter = match (&change, &self.gpu) {
+                    (Change::Whole(simulation), Some(gpu)) => {
+                        Presenter::new(&gpu.device, &gpu.queue, simulation, *quality).ok()
                     }
                     _ => None,
                 };
