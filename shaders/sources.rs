@@ -19,7 +19,7 @@ pub struct Sources {
     shared: BTreeMap<&'static str, Cow<'static, str>>,
 }
 
-static INSTALLED: LazyLock<RwLock<Sources>> = LazyLock::new(RwLock::default);
+static INSTALLED: LazyLock<RwLock<Sources>> = LazyLock::new(|| RwLock::new(Sources::overridden()));
 
 impl Default for Sources {
     fn default() -> Self {
@@ -40,6 +40,21 @@ impl Default for Sources {
 }
 
 impl Sources {
+    /// The built-in files, but for those that the folder named by `THALWEG_SHADERS` has.
+    fn overridden() -> Self {
+        let mut sources = Self::default();
+        let Some(root) = std::env::var_os("THALWEG_SHADERS") else { return sources };
+        for (folder, files) in [("passes", &mut sources.passes), ("shared", &mut sources.shared)] {
+            for (name, text) in files {
+                let path = std::path::Path::new(&root).join(format!("{folder}/{name}.wgsl"));
+                if let Ok(read) = std::fs::read_to_string(path) {
+                    *text = read.into();
+                }
+            }
+        }
+        sources
+    }
+
     /// Replaces the text of a pass or a shared file, if there is one of that name.
     pub fn set(&mut self, is_pass: bool, name: &str, text: String) {
         if let Some(own) = if is_pass { &mut self.passes } else { &mut self.shared }.get_mut(name) {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::liquids::Liquids;
 use crate::overhangs::Overhangs;
-use crate::{Area, Discharge, Grid, Map};
+use crate::{Area, Discharge, Fall, Grid, Map};
 
 /// The water at one place.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -54,11 +54,12 @@ pub struct FlowField {
     texels: Map<WaterSample>,
     pub(crate) liquids: Option<Arc<Liquids>>,
     pub(crate) overhangs: Option<Arc<Overhangs>>,
+    pub(crate) falls: Vec<Fall>,
 }
 
 impl From<Map<WaterSample>> for FlowField {
     fn from(texels: Map<WaterSample>) -> Self {
-        Self { texels, liquids: None, overhangs: None }
+        Self { texels, liquids: None, overhangs: None, falls: Vec::new() }
     }
 }
 
