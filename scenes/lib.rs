@@ -5,7 +5,8 @@ macro_rules! scenes {
 }
 
 static SCENES: &[(&str, &str)] = scenes!(
-    "blood", "forge", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp", "tissue"
+    "blood", "falls", "forge", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp",
+    "tissue"
 );
 
 /// The names of the built-in scenes.

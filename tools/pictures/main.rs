@@ -61,7 +61,9 @@ fn save(name: &str, pictures: Vec<RgbaImage>) -> Outcome<()> {
 
 fn main() -> Outcome<()> {
     let (gpu, only) = (&Gpu::headless()?, Vec::from_iter(std::env::args().skip(1)));
-    for name in ["river", "swamp", "sewer", "lava", "sluice", "rapids", "smoke", "blood", "tissue", "forge"] {
+    for name in
+        ["river", "swamp", "sewer", "lava", "sluice", "rapids", "falls", "smoke", "blood", "tissue", "forge"]
+    {
         if only.is_empty() || only.iter().any(|wanted| wanted == name) {
             let seconds = if name == "blood" { LONGER_SECONDS } else { SECONDS };
             save(

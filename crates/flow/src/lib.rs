@@ -65,6 +65,7 @@ pub const GRAVITY: f32 = 9.81;
 pub mod internal {
     pub use crate::drainage::Drainage;
     pub use crate::extrapolate::levels as extrapolated_levels;
+    pub use crate::falls::sheet::{SheetMesh, SheetVertex, smoothed_jets};
     pub use crate::foam::strain_rate;
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
