@@ -4,8 +4,10 @@
 // own direction, after Lottes's FXAA (2009).
 
 import package::flow::clamping;
+import package::frame::frame;
 import package::lighting::{encode_srgb, tone_map};
 import package::random::cell_random;
+import package::underwater::depth_near_eye;
 
 @group(2) @binding(0) var hdr_map: texture_2d<f32>;
 
@@ -45,6 +47,12 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
         let stride = clamp(along / (min(abs(along.x), abs(along.y)) + 0.04), vec2f(-3.0), vec2f(3.0)) * pixel;
         let smoothed = 0.5 * (tap(point.uv + 0.3 * stride) + tap(point.uv - 0.3 * stride));
         colour = mix(tap(point.uv), smoothed, smoothstep(0.03, 0.1, length(along)));
+    }
+    @if(UNDERWATER) {
+        // The meniscus: a dark line where the surface crosses the near plane.
+        let ray = frame.forward + frame.right * (2.0 * point.uv.x - 1.0) + frame.up * (1.0 - 2.0 * point.uv.y);
+        let from_line = abs(depth_near_eye(ray * frame.near)) / (frame.near * length(frame.up));
+        colour *= mix(0.45, 1.0, smoothstep(0.0, 0.016, from_line));
     }
     // Dither, to keep fog and sky from banding.
     return vec4f(encode_srgb(colour) * (1.0 + (cell_random(point.clip.xy) - 0.5) / 200.0), 1.0);

@@ -1,7 +1,8 @@
 // The sky, behind everything else.
 
 import package::frame::frame;
-import package::lighting::{sky, sky_transmittance, solid_output};
+import package::lighting::{murk_light, sky, sky_transmittance, solid_output};
+import package::underwater::{refracted_out, starts_in_liquid};
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -19,6 +20,13 @@ fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
 fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let direction = normalize(point.ray);
     let disc = smoothstep(0.9996, 0.9999, dot(direction, frame.sun_direction)) * sky_transmittance(direction);
-    let below = mix(1.0, 0.5, smoothstep(0.1, 0.7, -direction.y));
-    return solid_output(sky(direction) * below + frame.sun_colour * (8.0 * disc), -1e4);
+    // The surroundings fade into the haze, so with them it must be the same below the horizon.
+    let below = mix(1.0, 0.5, smoothstep(0.1, 0.7, -direction.y) * f32(frame.surroundings == 0.0));
+    var light = sky(direction) * below + frame.sun_colour * (8.0 * disc);
+    @if(UNDERWATER) {
+        let path = (max(frame.eye_depth, 0.0) + frame.near) / max(direction.y, 1e-6);
+        let through = mix(murk_light(direction), sky(refracted_out(direction)), exp(-frame.extinction * path));
+        light = select(light, through, starts_in_liquid(direction));
+    }
+    return solid_output(light, -1e4);
 }

@@ -7,6 +7,7 @@ import package::lighting::{SurfaceMaterial, apply_fog, apply_wetness, shade, sky
 import package::mask_material::{apply_mask, mask_reflection, sample_mask};
 import package::materials::rock_material;
 import package::patches::PatchInput;
+import package::surroundings::surrounding_shape;
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -24,7 +25,7 @@ fn vertex(input: PatchInput) -> VertexOutput {
 fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let xz = point.position.xz;
     let dryness = dryness_of(point.above_away_side.xy);
-    let shape = ground_shape(xz);
+    let shape = surrounding_shape(ground_shape(xz), xz, point.above_away_side.y);
     let broad = noise_at(xz / BROAD_NOISE_SIZE);
     let fine = noise_at(xz / 1.7);
     let gravel = textureSample(gravel_map, repeat_sampler, xz / GRAVEL_SIZE);

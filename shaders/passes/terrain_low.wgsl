@@ -6,6 +6,7 @@ import package::ground::{BROAD_NOISE_SIZE, GRAVEL_SIZE, SKIRT_COLOUR, dryness_of
 import package::lighting::{SurfaceMaterial, apply_fog, fog_transmittance, output_colour, shade};
 import package::mask_material::{mask_colour, mask_coverage, sample_mask};
 import package::patches::PatchInput;
+import package::surroundings::surrounding_shape;
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -15,13 +16,20 @@ struct VertexOutput {
     @location(2) shore: vec4f,
     // For a mask: the light that falls here.
     @location(3) light: vec3f,
+    @if(UNDERWATER) @location(4) position: vec3f,
+}
+
+// The waterline may cross a triangle, so near a liquid colours stay linear until the fragment shader.
+fn vertex_colour(light: vec3f, position: vec3f) -> vec3f {
+    @if(UNDERWATER) { return light; }
+    @if(!UNDERWATER) { return output_colour(apply_fog(light, position)); }
 }
 
 @vertex
 fn vertex(input: PatchInput) -> VertexOutput {
     let ground = ground_vertex(input);
     let position = ground.position;
-    let shape = ground_shape(position.xz);
+    let shape = surrounding_shape(ground_shape(position.xz), position.xz, ground.above_away_side.y);
     let broad = textureSampleLevel(noise_map, repeat_sampler, position.xz / BROAD_NOISE_SIZE, 2.0);
     let fine = vec4f(0.5);
     let dryness = dryness_of(ground.above_away_side.xy);
@@ -30,14 +38,17 @@ fn vertex(input: PatchInput) -> VertexOutput {
     let steep = rockiness(shape, broad, fine);
     let upland = mix(grass_colour(shape, broad, fine), land.rock.rgb * (0.5 + broad.y), steep);
     let shore = land.shore.rgb * mix(mud_colour(fine), stones(fine), land.stones) * mix(0.55, 1.0, smoothstep(0.03, 0.14, dryness));
-    let clear = fog_transmittance(position) * fog_transmittance(position);
-    return VertexOutput(
-        frame.clip_from_world * vec4f(position, 1.0),
-        vec4f(position.xz / GRAVEL_SIZE, dryness + 0.8 * (broad.x - 0.5), ground.above_away_side.z),
-        vec4f(output_colour(apply_fog(upland * light, position)), clear * mix(0.3, 0.7, steep)),
-        vec4f(output_colour(apply_fog(shore * light, position)), clear * mix(0.25, 1.0, land.stones)),
-        light,
-    );
+    // Detail needs twice the strength in linear light.
+    var clear = 2.0;
+    @if(!UNDERWATER) { clear = fog_transmittance(position) * fog_transmittance(position); }
+    var point: VertexOutput;
+    point.clip = frame.clip_from_world * vec4f(position, 1.0);
+    point.uv_inland_side = vec4f(position.xz / GRAVEL_SIZE, dryness + 0.8 * (broad.x - 0.5), ground.above_away_side.z);
+    point.upland = vec4f(vertex_colour(upland * light, position), clear * mix(0.3, 0.7, steep));
+    point.shore = vec4f(vertex_colour(shore * light, position), clear * mix(0.25, 1.0, land.stones));
+    point.light = light;
+    @if(UNDERWATER) { point.position = position; }
+    return point;
 }
 
 @fragment
@@ -47,7 +58,10 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     var textured = colour.rgb * (1.0 + colour.a * (0.8 * gravel.z + 0.35 * gravel.w - 0.55));
     @if(MASKED) {
         let state = sample_mask(point.uv_inland_side.xy * GRAVEL_SIZE / field.size);
-        textured = mix(textured, output_colour(mask_colour(state) * point.light), mask_coverage(state));
+        var painted = mask_colour(state) * point.light;
+        @if(!UNDERWATER) { painted = output_colour(painted); }
+        textured = mix(textured, painted, mask_coverage(state));
     }
+    @if(UNDERWATER) { textured = output_colour(apply_fog(textured, point.position)); }
     return vec4f(select(textured, mix(SKIRT_COLOUR * 0.5, sqrt(SKIRT_COLOUR * 0.5), frame.encodes_srgb), point.uv_inland_side.w > 0.0), 1.0);
 }

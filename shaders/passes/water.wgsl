@@ -7,6 +7,7 @@ import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid
 import package::patches::PatchInput;
 import package::rims::is_across_rim;
 import package::surface::{LocalFlow, SurfaceVertex, blend_layers, local_flow_at, look, ripple_layers, ripples_at, scum_at, stain_at, surface_vertex, wave_map};
+import package::underwater::view_of_top;
 
 // Light, and metres above the water.
 @group(3) @binding(0) var hdr_copy_map: texture_2d<f32>;
@@ -68,7 +69,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let local_flow = local_flow_at(surface);
     let ripples = ripples_at(local_flow);
     let scum = scum_at(local_flow, ripples.slope);
-    let view = view_direction(position);
+    let view = view_of_top(view_direction(position));
     let normal = ripple_normal(ripples.slope, view);
     let is_top = f32(surface.side_depth_offset.x <= 0.0);
 

@@ -5,6 +5,7 @@ import package::lighting::{UP, ambient, apply_fog, output_colour, sky_gradient, 
 import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
 import package::patches::PatchInput;
 import package::surface::{SurfaceVertex, local_flow_at, ripples_at, scum_at, stain_at, surface_vertex};
+import package::underwater::view_of_top;
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -22,7 +23,7 @@ fn vertex(input: PatchInput) -> VertexOutput {
 fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let local_flow = local_flow_at(SurfaceVertex(point.clip, point.position, point.side_depth_openness));
     let ripples = ripples_at(local_flow);
-    let view = view_direction(point.position);
+    let view = view_of_top(view_direction(point.position));
     let normal = ripple_normal(ripples.slope, view);
     let open = point.side_depth_openness.z;
     // With no picture of the banks to reflect, low rays are dimmed as the banks would dim them.

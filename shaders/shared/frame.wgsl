@@ -37,6 +37,25 @@ struct Frame {
     shadow_texel: f32,
     // 1 if the eye is under water.
     submerged: f32,
+    // From here to `caustics_phase`: the liquid at the eye, with the feature UNDERWATER. First, its deep colour.
+    murk_colour: vec3f,
+    // Metres from the eye to the near plane.
+    near: f32,
+    // Per metre.
+    extinction: vec3f,
+    // The surface is flattened within this many metres of the eye.
+    flat_radius: f32,
+    water_slope: vec2f,
+    // Negative above the surface.
+    eye_depth: f32,
+    // 1 at the waterline, and 0 once the eye is clear of the waves.
+    flattening: f32,
+    caustics: f32,
+    // In radians.
+    caustics_phase: f32,
+    // Metres that land and water carry on beyond the level's edge, or 0; and the height of the hills there.
+    surroundings: f32,
+    relief: f32,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;
@@ -60,11 +79,11 @@ fn noise_at(uv: vec2f) -> vec4f {
 // Projects to clip space a point that is `above` metres over the nearby water.
 //
 // A river is not planar, so the reflection pass mirrors each vertex about its local water level. Clip depth is computed
-// from that height too, so that the near plane clips exactly what is under water.
+// from that height too, so that the near plane clips exactly what is on the other side of the surface from the eye.
 fn project(position: vec3f, above: f32) -> vec4f {
     let is_mirrored = frame.mirror > 0.0;
     let clip = frame.clip_from_world * vec4f(position.x, position.y - select(0.0, 2.0 * above, is_mirrored), position.z, 1.0);
-    return vec4f(clip.xy, select(clip.z, clip.w - frame.mirror * (above + 0.03), is_mirrored), clip.w);
+    return vec4f(clip.xy, select(clip.z, clip.w - frame.mirror * (above * (1.0 - 2.0 * frame.submerged) + 0.03), is_mirrored), clip.w);
 }
 
 // For data and charts: undoes the encoding that an sRGB target is about to apply.

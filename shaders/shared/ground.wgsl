@@ -4,6 +4,7 @@
 import package::flow::{clamping, field, nearby_water};
 import package::frame::frame;
 import package::patches::{PatchInput, patch_vertex};
+import package::surroundings::hill_height;
 
 struct Land {
     grass: vec3f,
@@ -33,8 +34,9 @@ struct Ground {
 
 fn ground_vertex(input: PatchInput) -> Ground {
     let vertex = patch_vertex(input, height_map);
-    let position = vec3f(vertex.point.x, select(vertex.value.x, frame.base_height, vertex.skirt > 0.0), vertex.point.y);
     let water = nearby_water(vertex.point);
+    let height = vertex.value.x + hill_height(vertex.point, water.y);
+    let position = vec3f(vertex.point.x, select(height, frame.base_height, vertex.skirt > 0.0), vertex.point.y);
     return Ground(position, vec3f(position.y - water.x, water.y, vertex.skirt));
 }
 

@@ -1,10 +1,13 @@
 // Sun, sky, shadows, fog and tone mapping.
 //
-// With the feature LOW there are no shadows, and each pass does its own tone mapping.
+// With the feature LOW there are no shadows, and each pass does its own tone mapping. With UNDERWATER, the fog
+// of a ray that starts in a liquid is that liquid's murk.
 
-import package::flow::{clamping, field};
+import package::flow::{clamping, field, nearby_water};
 import package::frame::{frame, noise_at};
 import package::liquid_optics::{brightest_glow, glow_falloff};
+import package::surroundings::{distance_outside, surroundings_transmittance};
+import package::underwater::{caustics_at, daylight_at_depth, path_in_liquid, starts_in_liquid};
 
 // Sky visibility at the floor, the floor's height, and the height above it at which occlusion ends.
 @group(1) @binding(4) var ambient_occlusion_map: texture_2d<f32>;
@@ -13,7 +16,7 @@ import package::liquid_optics::{brightest_glow, glow_falloff};
 
 const UP = vec3f(0.0, 1.0, 0.0);
 
-fn fog_colour(direction: vec3f) -> vec3f {
+fn haze_colour(direction: vec3f) -> vec3f {
     let sunward = saturate(dot(direction, frame.sun_direction));
     let halo = sunward * sunward * sunward;
     return frame.horizon + frame.sun_colour * (0.09 * halo * halo);
@@ -27,7 +30,7 @@ fn sky_transmittance(direction: vec3f) -> f32 {
 // The sky without clouds or the sun's disc.
 fn sky_gradient(direction: vec3f) -> vec3f {
     let low = 1.0 - saturate(direction.y);
-    return fog_colour(direction) + (frame.zenith - frame.horizon) * ((1.0 - low * low * low * low * low) * sky_transmittance(direction));
+    return haze_colour(direction) + (frame.zenith - frame.horizon) * ((1.0 - low * low * low * low * low) * sky_transmittance(direction));
 }
 
 fn sky(direction: vec3f) -> vec3f {
@@ -53,7 +56,7 @@ fn sky_visibility(position: vec3f, normal: vec3f) -> f32 {
     let point = position + 0.3 * normal;
     let occlusion = textureSampleLevel(ambient_occlusion_map, clamping, point.xz / field.level_size, 0.0);
     let rise = (point.y - frame.base_height - occlusion.y) / occlusion.z * saturate(1.0 + normal.y);
-    return mix(occlusion.x, 1.0, saturate(rise) * saturate(rise));
+    return mix(occlusion.x, 1.0, max(saturate(rise) * saturate(rise), saturate(distance_outside(point.xz) / 3.0)));
 }
 
 // From 0 to 1: how much of the sun's light arrives.
@@ -93,6 +96,18 @@ fn apply_wetness(material: SurfaceMaterial, above: f32) -> SurfaceMaterial {
     return SurfaceMaterial(material.albedo * (1.0 - 0.45 * wet), material.normal, mix(material.roughness, 0.35, shine));
 }
 
+// What the liquid over `position` multiplies its light by, if it is seen from inside the liquid. `sunny` is the share of
+// that light that comes straight from the sun.
+fn liquid_light(position: vec3f, sunny: f32) -> vec3f {
+    let water = nearby_water(position.xz);
+    let depth = water.x - position.y;
+    if depth <= 0.0 || water.y > 1.0 || !starts_in_liquid(position - frame.eye) {
+        return vec3f(1.0);
+    }
+    @if(LOW) { return daylight_at_depth(depth); }
+    @if(!LOW) { return daylight_at_depth(depth) * mix(1.0, caustics_at(position, depth), sunny); }
+}
+
 // `geometric_normal` has no bump mapping. `from_liquid` is the distance to the liquid, in metres.
 fn shade(material: SurfaceMaterial, position: vec3f, geometric_normal: vec3f, view: vec3f, from_liquid: f32) -> vec3f {
     let sun = sun_visibility(position, geometric_normal);
@@ -100,17 +115,43 @@ fn shade(material: SurfaceMaterial, position: vec3f, geometric_normal: vec3f, vi
     var glow = frame.glow * glow_falloff(from_liquid * from_liquid);
     @if(RIMS) { glow = brightest_glow(position); }
     glow *= 1.0 - 0.7 * material.normal.y;
-    let diffuse = direct + ambient(material.normal) * sky_visibility(position, geometric_normal) + glow;
-    return material.albedo * diffuse + (0.025 * sun) * sun_specular(material.normal, view, material.roughness);
+    var daylight = direct + ambient(material.normal) * sky_visibility(position, geometric_normal);
+    @if(UNDERWATER) { daylight *= liquid_light(position, direct.g / max(daylight.g, 1e-4)); }
+    return material.albedo * (daylight + glow) + (0.025 * sun) * sun_specular(material.normal, view, material.roughness);
 }
 
-// The fraction of light that gets from `position` to the eye.
+// The light that the liquid scatters toward the eye from `direction`: brighter upward and toward the sun.
+fn murk_light(direction: vec3f) -> vec3f {
+    let open = sky_visibility(frame.eye + UP * frame.eye_depth, UP);
+    let sunward = saturate(dot(direction, normalize(frame.sun_direction + 0.5 * UP)));
+    let sun = frame.sun_colour * (smoothstep(0.2, 0.8, open) * (frame.sun_direction.y + 0.6 * sunward * sunward * sunward));
+    return frame.murk_colour * (ambient(UP) * open + sun) * daylight_at_depth(frame.eye_depth) * (1.15 + 0.7 * direction.y) + frame.glow;
+}
+
+fn fog_colour(direction: vec3f) -> vec3f {
+    @if(UNDERWATER) if starts_in_liquid(direction) {
+        return murk_light(direction);
+    }
+    return haze_colour(direction);
+}
+
+// The fraction of each colour that gets from `position` to the eye.
+fn colour_transmittance(position: vec3f) -> vec3f {
+    let beyond_level = surroundings_transmittance(position.xz);
+    @if(UNDERWATER) if starts_in_liquid(position - frame.eye) {
+        return exp(-frame.extinction * path_in_liquid(position)) * beyond_level;
+    }
+    return vec3f(exp(-frame.fog * frame.perspective * distance(position, frame.eye)) * beyond_level);
+}
+
+// As `colour_transmittance`, for passes that blend with one number.
 fn fog_transmittance(position: vec3f) -> f32 {
-    return exp(-frame.fog * frame.perspective * distance(position, frame.eye));
+    @if(UNDERWATER) { return dot(colour_transmittance(position), vec3f(0.3, 0.4, 0.3)); }
+    @if(!UNDERWATER) { return colour_transmittance(position).x; }
 }
 
 fn apply_fog(light: vec3f, position: vec3f) -> vec3f {
-    return mix(fog_colour(normalize(position - frame.eye)), light, fog_transmittance(position));
+    return mix(fog_colour(normalize(position - frame.eye)), light, colour_transmittance(position));
 }
 
 // Narkowicz's 2015 fit to the ACES filmic curve, slightly desaturated so that bright colours tend to white.

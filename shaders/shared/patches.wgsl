@@ -5,9 +5,10 @@
 
 import package::flow::field;
 import package::frame::frame;
+import package::surroundings::skirt_offset;
 
 struct PatchInput {
-    // Column and row in the patch, and a nonzero value at the bottom of a skirt. The last is for `rim_vertex`.
+    // Column and row in the patch, and a nonzero value on a skirt. The last is for `rim_vertex`.
     @location(0) corner: vec4u,
     // The patch's first lattice point, its step, and the distance at which it has fully coarsened.
     @location(1) tile: vec4f,
@@ -17,7 +18,7 @@ struct PatchVertex {
     point: vec2f,
     // The map's value there.
     value: vec2f,
-    // 1 at the bottom of the skirt around the level, else 0.
+    // 1 at the bottom of a skirt that hangs from the level's edge, else 0.
     skirt: f32,
 }
 
@@ -36,8 +37,9 @@ fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
     let first = textureLoad(map, vec2i(clamp(own - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
     let second = textureLoad(map, vec2i(clamp(coarse - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
     let point = start + (lattice_point(coarse, texels) - start) * slide;
-    // `corner.z` says which skirt: 1 runs along z, 2 along x.
-    let across = select(own.y / (texels.y + 1.0), own.x / (texels.x + 1.0), input.corner.z == 1u);
+    // `corner.z` says which skirt, 1 along z or 2 along x, plus twice the row in it.
+    let across = select(own.y / (texels.y + 1.0), own.x / (texels.x + 1.0), (input.corner.z & 1u) == 1u);
     let is_skirt = input.corner.z != 0u && (across <= 0.0 || across >= 0.99999);
-    return PatchVertex(point, first + (second - first) * slide, f32(is_skirt));
+    let outward = skirt_offset(point, (max(input.corner.z, 1u) - 1u) / 2u) * f32(is_skirt);
+    return PatchVertex(point + outward, first + (second - first) * slide, f32(is_skirt && frame.surroundings == 0.0));
 }

@@ -8,6 +8,7 @@ import package::flowing::{Layers, balanced, bracket, flow_layers};
 import package::frame::{frame, pixel_size_at, repeat_sampler};
 import package::patches::{PatchInput, patch_vertex};
 import package::rims::{clamp_to_field, is_across_rim, liquid_at};
+import package::underwater::{flattened_height, starts_in_liquid};
 
 // The settings are those of `Look` in thalweg-scene, with colours in linear light.
 struct Look {
@@ -122,6 +123,9 @@ fn local_flow_at(surface: SurfaceVertex) -> LocalFlow {
         local_flow.cover *= is_inside;
         local_flow.depth *= is_inside;
     }
+    // Each pixel shows one side of the surface. BELOW is the pass for the underside.
+    @if(UNDERWATER && BELOW) { local_flow.cover *= f32(starts_in_liquid(surface.position - frame.eye)); }
+    @if(UNDERWATER && !BELOW) { local_flow.cover *= f32(!starts_in_liquid(surface.position - frame.eye)); }
     return local_flow;
 }
 
@@ -272,11 +276,12 @@ fn surface_vertex(input: PatchInput) -> SurfaceVertex {
     @if(LOW && RIMS) {
         // With no depth written, the far skirt of a raised liquid would cover its surface.
         let facing = (vertex.point - 0.5 * field.level_size) * (frame.eye.xz - vertex.point);
-        vertex.skirt *= f32(select(facing.y, facing.x, input.corner.z == 1u) > 0.0);
+        vertex.skirt *= f32(select(facing.y, facing.x, (input.corner.z & 1u) == 1u) > 0.0);
     }
     var position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
     var wave_offset = 0.0;
     @if(!LOW) { wave_offset = displacement_at(position); }
+    @if(UNDERWATER) { wave_offset = flattened_height(position + vec3f(0.0, wave_offset, 0.0)) - position.y; }
     position.y += mix(wave_offset, -max(vertex.value.y, 0.0), vertex.skirt);
     return SurfaceVertex(frame.clip_from_world * vec4f(position, 1.0), position, vec3f(vertex.skirt, vertex.value.y, wave_offset));
 }

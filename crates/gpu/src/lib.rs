@@ -19,6 +19,7 @@ mod renderer;
 mod targets;
 mod textures;
 mod timer;
+mod underwater;
 mod view;
 mod viewpoint;
 

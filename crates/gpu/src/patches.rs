@@ -11,6 +11,8 @@ pub const SIDE: u32 = 8;
 /// The least range of the finest level of detail, in texels. With less, neighbouring patches could differ by two
 /// levels and crack.
 const MIN_LOD_RANGE: f32 = 46.0;
+/// Rows of quads in a skirt. They matter where it is laid outward, as `shared/surroundings.wgsl` does.
+const SKIRT_ROWS: u8 = 12;
 
 pub const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     Some(wgpu::VertexBufferLayout {
@@ -48,6 +50,11 @@ impl Lod {
                 finest_range: MIN_LOD_RANGE,
             }
         }
+    }
+
+    /// At least the metres between lattice points of the patch under the eye, on a map with texels of `texel` metres.
+    pub fn spacing_under_eye(&self, texel: f32) -> f32 {
+        texel.max(3.0 * self.height_offset / self.finest_range)
     }
 
     fn distance(&self, min: Vec2, max: Vec2) -> f32 {
@@ -104,8 +111,8 @@ pub struct PatchMesh {
     corners: wgpu::Buffer,
     indices: wgpu::Buffer,
     tiles: InstanceBuffer,
-    /// The counts of interior patches, which come first, and of all patches. Edge patches also draw skirts.
-    counts: [u32; 2],
+    /// Where each run of `tiles` ends: all patches, then again those with a skirt to the West, South, East and North.
+    ends: [u32; 5],
     quads: u32,
 }
 
@@ -124,18 +131,22 @@ impl PatchMesh {
             let place = |step: u8| {
                 [[0, step], [step, side], [side, side - step], [side - step, 0]][usize::from(wall)]
             };
-            let first = corners.len() as u16;
-            corners.extend((0..=side).map(|step| [place(step)[0], place(step)[1], 1 + wall % 2, 0]));
-            for step in 0..side {
-                let (a, b, foot) = (top(place(step)), top(place(step + 1)), first + u16::from(step));
-                indices.extend([a, foot, foot + 1, a, foot + 1, b]);
+            let mut inner = Vec::from_iter((0..=side).map(|step| top(place(step))));
+            for row in 0..SKIRT_ROWS {
+                let first = corners.len() as u16;
+                let skirt = 1 + wall % 2 + 2 * row;
+                corners.extend((0..=side).map(|step| [place(step)[0], place(step)[1], skirt, 0]));
+                for (foot, pair) in (first..).zip(inner.windows(2)) {
+                    indices.extend([pair[0], foot, foot + 1, pair[0], foot + 1, pair[1]]);
+                }
+                inner = (first..=first + u16::from(side)).collect();
             }
         }
         Self {
             corners: ctx.buffer_init("patches", &corners, wgpu::BufferUsages::VERTEX),
             indices: ctx.buffer_init("patches", &indices, wgpu::BufferUsages::INDEX),
             tiles: InstanceBuffer::default(),
-            counts: [0; 2],
+            ends: [0; 5],
             quads,
         }
     }
@@ -158,7 +169,7 @@ impl PatchMesh {
                 lod.finest_range * grid.texel_size().max_element() * (1 << level) as f32
             }
         };
-        let mut selected: Vec<(bool, f32, Vec4)> = Vec::new();
+        let mut selected: Vec<([bool; 5], f32, Vec4)> = Vec::new();
         let mut pending = vec![(top_level, UVec2::ZERO)];
         while let Some((level, patch)) = pending.pop() {
             let (count, heights) = &height_bounds.levels[level];
@@ -182,9 +193,9 @@ impl PatchMesh {
                         .map(|child| (level - 1, 2 * patch + child)),
                 );
             } else {
-                let is_on_edge = patch.min_element() == 0 || (patch + 1).cmpge(*count).any();
+                let is_last = (patch + 1).cmpge(*count);
                 selected.push((
-                    is_on_edge,
+                    [true, patch.x == 0, is_last.y, is_last.x, patch.y == 0],
                     distance,
                     vec4(
                         lattice(patch).x,
@@ -195,17 +206,31 @@ impl PatchMesh {
                 ));
             }
         }
-        selected.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        self.counts = [selected.partition_point(|tile| !tile.0) as u32, selected.len() as u32];
-        self.tiles.fill(ctx, &selected.iter().map(|tile| tile.2).collect::<Vec<_>>());
+        selected.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
+        let mut tiles = Vec::new();
+        self.ends = std::array::from_fn(|run| {
+            tiles.extend(selected.iter().filter(|tile| tile.0[run]).map(|tile| tile.2));
+            tiles.len() as u32
+        });
+        self.tiles.fill(ctx, &tiles);
         !selected.is_empty()
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
+        self.draw_parts(pass, true);
+    }
+
+    /// Draws the skirts along the map's edge, and the patches themselves if `has_tops`.
+    pub fn draw_parts(&self, pass: &mut wgpu::RenderPass<'_>, has_tops: bool) {
         pass.set_vertex_buffer(0, self.corners.slice(..));
         self.tiles.bind(pass, 1);
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint16);
-        pass.draw_indexed(0..6 * self.quads * self.quads, 0, 0..self.counts[0]);
-        pass.draw_indexed(0..6 * self.quads * (self.quads + 4), 0, self.counts[0]..self.counts[1]);
+        let (top, skirt) = (6 * self.quads * self.quads, 6 * self.quads * u32::from(SKIRT_ROWS));
+        if has_tops {
+            pass.draw_indexed(0..top, 0, 0..self.ends[0]);
+        }
+        for (wall, run) in (0..).zip(self.ends.windows(2)) {
+            pass.draw_indexed(top + wall * skirt..top + (wall + 1) * skirt, 0, run[0]..run[1]);
+        }
     }
 }

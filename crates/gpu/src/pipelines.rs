@@ -86,6 +86,8 @@ pub struct DrawContext<'a> {
     pub is_low: bool,
     /// Whether the level has several liquids.
     pub has_rims: bool,
+    /// Whether any pixel may start inside a liquid.
+    pub is_underwater: bool,
 }
 
 impl DrawContext<'_> {
@@ -94,6 +96,7 @@ impl DrawContext<'_> {
         let mut features = pipeline.features.to_vec();
         features.extend(self.is_low.then_some("LOW"));
         features.extend(self.has_rims.then_some("RIMS"));
+        features.extend(self.is_underwater.then_some("UNDERWATER"));
         self.pipelines.set(
             self.ctx,
             pass,

@@ -75,6 +75,24 @@ impl View {
     }
 }
 
+/// The land and water that `shared/surroundings.wgsl` draws beyond the level's edge.
+#[derive(Debug, Clone, Copy)]
+pub struct Surroundings {
+    level_size: Vec2,
+    /// Metres from the edge to where they end, hidden by haze.
+    pub reach: f32,
+    /// The height of the hills, in metres.
+    pub relief: f32,
+}
+
+impl Surroundings {
+    /// `lowest` and `highest` are the heights of the level's ground.
+    pub fn new(level_size: Vec2, (lowest, highest): (f32, f32)) -> Self {
+        let reach = (5.0 * level_size.length()).max(200.0);
+        Self { level_size, reach, relief: (highest - lowest).min(0.025 * reach) }
+    }
+}
+
 /// A [`View`] resolved to matrices and axes for one picture size.
 #[derive(Debug, Clone, Copy)]
 pub struct ViewCamera {
@@ -91,6 +109,7 @@ pub struct ViewCamera {
     pub pixel: f32,
     /// For a reflection, the lowest and the highest level that things are mirrored about.
     pub mirrored_about: Option<(f32, f32)>,
+    pub surroundings: Option<Surroundings>,
 }
 
 impl ViewCamera {
@@ -116,6 +135,7 @@ impl ViewCamera {
                     up: up * spread,
                     is_perspective: true,
                     mirrored_about: None,
+                    surroundings: None,
                     size,
                     pixel: 2.0 * spread / pixels.y,
                 }
@@ -133,6 +153,7 @@ impl ViewCamera {
                     is_perspective,
                     pixel: 2.0 * spread.y.abs() / pixels.y,
                     mirrored_about: None,
+                    surroundings: None,
                     size,
                 };
                 if view.is_depth_reversed() { camera } else { camera.with_depth_flipped() }
@@ -150,6 +171,7 @@ impl ViewCamera {
                     up: Vec3::NEG_Z,
                     is_perspective: false,
                     mirrored_about: None,
+                    surroundings: None,
                     size,
                     pixel: (max.xz() / pixels).min_element(),
                 }
@@ -160,6 +182,25 @@ impl ViewCamera {
     pub fn with_depth_flipped(self) -> Self {
         let flip = Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::NEG_Z, Vec4::Z + Vec4::W);
         Self { clip_from_world: flip * self.clip_from_world, ..self }
+    }
+
+    /// Metres from the eye to the near plane, where depth is 1.
+    pub fn near(&self) -> f32 {
+        let plane = self.clip_from_world.row(2) - self.clip_from_world.row(3);
+        (plane.dot(self.eye.extend(1.0)) / plane.truncate().dot(self.forward)).abs()
+    }
+
+    /// As [`may_see_box`](Self::may_see_box), for a patch that carries on outward if it is at the level's edge.
+    pub fn may_see_patch(&self, centre: Vec3, half: Vec3) -> bool {
+        let Some(Surroundings { level_size, reach, relief }) = self.surroundings else {
+            return self.may_see_box(centre, half);
+        };
+        let outward = |is_on_edge| Vec2::select(is_on_edge, Vec2::splat(reach), Vec2::ZERO);
+        let before = outward((centre - half).xz().cmple(1e-4 * level_size));
+        let after = outward((centre + half).xz().cmpge(0.9999 * level_size));
+        let hills = if before + after == Vec2::ZERO { 0.0 } else { 4.0 * relief };
+        let (below, above) = (vec3(before.x, 0.0, before.y), vec3(after.x, hills, after.y));
+        self.may_see_box(centre + (above - below) / 2.0, half + (above + below) / 2.0)
     }
 
     /// Metres that a pixel covers at `point`.

@@ -2,7 +2,7 @@
 
 use glam::camera::rh::proj::directx;
 use glam::camera::rh::view::look_to_mat4;
-use glam::{Mat4, Vec3, Vec3Swizzles, vec3};
+use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::WaterSample;
 use thalweg_scene::{Look, Sky};
 
@@ -45,6 +45,17 @@ shared_struct!(FrameUniform as "Frame" {
     shadow_metres: f32,
     shadow_texel: f32,
     submerged: f32,
+    murk_colour: Vec3,
+    near: f32,
+    extinction: Vec3,
+    flat_radius: f32,
+    water_slope: Vec2,
+    eye_depth: f32,
+    flattening: f32,
+    caustics: f32,
+    caustics_phase: f32,
+    surroundings: f32,
+    relief: f32,
 });
 
 impl FrameUniform {
@@ -62,6 +73,8 @@ impl FrameUniform {
             up: camera.up,
             pixel: camera.pixel,
             base_height: min.y,
+            surroundings: camera.surroundings.map_or(0.0, |around| around.reach),
+            relief: camera.surroundings.map_or(0.0, |around| around.relief),
             sun_direction: vec3(bearing.sin() * height.cos(), height.sin(), -bearing.cos() * height.cos()),
             sun_colour: sky.sun_colour.linear() * sky.sun_strength * SUNLIGHT,
             fog: sky.visibility.map_or(HAZE / max.xz().length().max(100.0), |metres| 3.0 / metres)
@@ -75,7 +88,8 @@ impl FrameUniform {
         }
     }
 
-    /// If the eye is under `water`, replaces the fog with the water's colour and density.
+    /// If the eye is under `water`, replaces the fog with the water's colour and density. This is for drawing
+    /// over a host's picture, whose solids cannot be given the murk.
     pub fn apply_underwater_fog(&mut self, water: WaterSample, look: &Look) {
         if self.perspective > 0.0 && water.is_wet() && (water.bed()..water.surface).contains(&self.eye.y) {
             let daylight = self.horizon + self.sun_colour * self.sun_direction.y;

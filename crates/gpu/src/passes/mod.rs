@@ -49,6 +49,11 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     tiered.extend([("particles_draw", vec!["DOT", "RIMS"]), ("objects", vec!["PLAIN", "RIMS"])]);
     all.extend(["terrain", "stain"].map(|pass| (pass, vec!["RIMS"])));
     all.extend([("water", vec!["STAINED", "RIMS"]), ("particles_update", vec!["AFLOAT", "RIMS"])]);
+    tiered.extend(["sky", "foliage", "blobs_draw"].map(|pass| (pass, vec!["UNDERWATER"])));
+    tiered.extend([("objects", vec!["PLAIN", "UNDERWATER"]), ("particles_draw", vec!["DOT", "UNDERWATER"])]);
+    tiered.push(("water_below", vec!["BELOW", "UNDERWATER", "STAINED", "RIMS"]));
+    all.extend(["terrain", "water", "finish"].map(|pass| (pass, vec!["UNDERWATER"])));
+    all.extend(["terrain_low", "water_low"].map(|pass| (pass, vec!["UNDERWATER", "LOW"])));
     all.extend(tiered.iter().map(|(pass, features)| (*pass, [&features[..], &["LOW"]].concat())));
     [all, tiered].concat()
 }

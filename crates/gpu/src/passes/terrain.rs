@@ -1,12 +1,12 @@
 use glam::{Vec3, Vec4};
-use thalweg_flow::{Grid, Map};
-use thalweg_scene::Land;
 use thalweg_scene::internal::Relief;
+use thalweg_scene::{Land, Level};
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
 use crate::field::{texture_size, to_halves};
-use crate::patches::{self, HeightBounds, PatchMesh};
+use crate::patches::{self, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
+use crate::view::ViewCamera;
 use crate::{GpuError, textures};
 
 shared_struct!(LandUniform as "Land" {
@@ -28,19 +28,15 @@ impl LandUniform {
 pub struct Terrain {
     group: BindGroup,
     colours: wgpu::Buffer,
-    pub height_bounds: HeightBounds,
+    height_bounds: HeightBounds,
+    /// False if the level's ground is a mesh. Then only the land around the level is drawn from here.
+    is_height_map: bool,
 }
 
 impl Terrain {
     /// `base_height` is where the skirts around the terrain's edge end.
-    pub fn new(
-        ctx: &GpuContext,
-        ground: &Map<f32>,
-        land: &Land,
-        flow_grid: Grid,
-        base_height: f32,
-    ) -> Result<Self, GpuError> {
-        let Relief { heights, slopes } = Relief::new(ground, flow_grid);
+    pub fn new(ctx: &GpuContext, level: &Level, base_height: f32) -> Result<Self, GpuError> {
+        let Relief { heights, slopes } = Relief::new(level.ground().unwrap_or(level.base()), level.grid());
         let grid = heights.grid();
         GpuError::check_side(
             &ctx.device,
@@ -56,7 +52,7 @@ impl Terrain {
         ctx.upload(&slope_map, 0, &to_halves(slopes.values()));
 
         let gravel = textures::upload(ctx, "gravel", textures::gravel());
-        let colours = ctx.uniform("land", &LandUniform::of(land));
+        let colours = ctx.uniform("land", &LandUniform::of(&level.scene().land));
         let group = ctx.group(
             "terrain",
             &[
@@ -66,7 +62,16 @@ impl Terrain {
                 Binding::Uniform(&colours),
             ],
         );
-        Ok(Self { group, colours, height_bounds: HeightBounds::of_heights(&heights, base_height) })
+        let height_bounds = HeightBounds::of_heights(&heights, base_height);
+        Ok(Self { group, colours, height_bounds, is_height_map: level.ground().is_some() })
+    }
+
+    /// Chooses the patches that `camera` may see.
+    pub fn select_visible(&self, ctx: &GpuContext, patches: &mut PatchMesh, camera: &ViewCamera, lod: Lod) {
+        let is_drawn = self.is_height_map || camera.surroundings.is_some();
+        patches.select_visible(ctx, &self.height_bounds, lod, |centre, half| {
+            is_drawn && camera.may_see_patch(centre, half)
+        });
     }
 
     pub fn set_colours(&self, ctx: &GpuContext, land: &Land) {
@@ -96,6 +101,6 @@ impl Terrain {
             PipelineDesc { buffers: &patches::BUFFERS, ..pipeline },
             &Vec::from_iter([&self.group].into_iter().chain(mask_material)),
         );
-        patches.draw(pass);
+        patches.draw_parts(pass, self.is_height_map);
     }
 }

@@ -181,7 +181,7 @@ impl Water {
     ) -> bool {
         ctx.write(&self.uniform, &self.uniform_at(time, stain_time));
         self.patches
-            .select_visible(ctx, &self.height_bounds, lod, |centre, half| camera.may_see_box(centre, half))
+            .select_visible(ctx, &self.height_bounds, lod, |centre, half| camera.may_see_patch(centre, half))
     }
 
     /// `background` holds the refraction and reflection textures. Without it, the water is alpha-blended.
@@ -209,10 +209,30 @@ impl Water {
             .into_iter()
             .flatten(),
         );
-        let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, &features) };
+        self.draw_surface(draw_ctx, pass, name, &features, background);
+        if draw_ctx.is_underwater {
+            self.draw_surface(
+                draw_ctx,
+                pass,
+                "water_below",
+                &[&features[..], &["BELOW"]].concat(),
+                background,
+            );
+        }
+    }
+
+    fn draw_surface(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        name: &'static str,
+        features: &[&'static str],
+        background: Option<&BindGroup>,
+    ) {
+        let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, features) };
         draw_ctx.bind(
             pass,
-            if name == "water_low" { opaque.blended() } else { opaque },
+            if name != "layer" && background.is_none() { opaque.blended() } else { opaque },
             &Vec::from_iter([&self.group].into_iter().chain(background)),
         );
         pass.set_bind_group(0, &self.field_group.group, &[]);

@@ -21,7 +21,7 @@ use crate::patches::Lod;
 use crate::pipelines::{DrawContext, Pipelines};
 use crate::targets::{self, HdrTargets, Recorder};
 use crate::timer::Timer;
-use crate::view::ViewCamera;
+use crate::view::{Surroundings, ViewCamera};
 use crate::viewpoint::{FrameUniform, SharedResources, Viewpoint};
 use crate::{EmitterReport, Frame, GpuError, GpuField, PassTime, Quality, Show, ambient_occlusion, textures};
 
@@ -40,6 +40,9 @@ pub struct Renderer {
     base: Map<f32>,
     /// The box around the terrain, the water and the props.
     bounds: (Vec3, Vec3),
+    surroundings: Surroundings,
+    /// Whether any pixel of the frame being drawn may start inside a liquid.
+    is_underwater: bool,
     scenery: Scenery,
     liquids: Liquids,
     liquid_optics: wgpu::Buffer,
@@ -57,7 +60,7 @@ pub struct Renderer {
 
 /// The opaque geometry, and the masks painted on it.
 struct Scenery {
-    terrain: Option<Terrain>,
+    terrain: Terrain,
     objects: Objects,
     masks: Masks,
 }
@@ -72,19 +75,18 @@ impl Scenery {
         lod: Lod,
         is_direct: bool,
     ) {
-        if let Some(terrain) = &self.terrain {
-            viewpoint.terrain_patches.select_visible(ctx, &terrain.height_bounds, lod, |centre, half| {
-                camera.may_see_box(centre, half)
-            });
-        }
+        self.terrain.select_visible(ctx, &mut viewpoint.terrain_patches, camera, lod);
         self.objects.select_visible(ctx, &mut viewpoint.objects, frame, camera, is_direct);
     }
 
     fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
         self.objects.draw(draw_ctx, pass, &viewpoint.objects, &self.masks);
-        self.terrain.iter().for_each(|terrain| {
-            terrain.draw(draw_ctx, pass, &viewpoint.terrain_patches, self.masks.mask_material(Masks::GROUND))
-        });
+        self.terrain.draw(
+            draw_ctx,
+            pass,
+            &viewpoint.terrain_patches,
+            self.masks.mask_material(Masks::GROUND),
+        );
     }
 }
 
@@ -127,10 +129,7 @@ impl Renderer {
         };
         ctx.upload(&resources.ambient_occlusion, 0, &to_halves(occlusion.values()));
         let shadows = targets::attachment(&ctx, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
-        let terrain = level
-            .ground()
-            .map(|ground| Terrain::new(&ctx, ground, &level.scene().land, level.grid(), bounds.0.y))
-            .transpose()?;
+        let terrain = Terrain::new(&ctx, level, bounds.0.y)?;
         let masks = Masks::new(&ctx, &field);
         Ok(Self {
             quality,
@@ -139,6 +138,8 @@ impl Renderer {
             sky: level.scene().sky.clone(),
             base: level.base().clone().moved_to(Vec2::ZERO),
             bounds,
+            surroundings: Surroundings::new(size, (lowest, highest)),
+            is_underwater: false,
             liquids: Liquids::new(&ctx, level, &field, &masks.stain.map, water_quads),
             liquid_optics: resources.liquid_optics.clone(),
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
@@ -239,7 +240,9 @@ impl Renderer {
         if is_multipass {
             size = self.quality.drawn_size(size, self.ctx.device.limits().max_texture_dimension_2d);
         }
-        let camera = ViewCamera::new(frame.view, size, self.bounds);
+        let mut camera = ViewCamera::new(frame.view, size, self.bounds);
+        camera.surroundings =
+            (camera.is_perspective && frame.show == Show::Final).then_some(self.surroundings);
         let plan = &self.prepare(frame, camera, is_multipass, target.texture().format());
         if is_multipass {
             targets::cached_for_size(&mut self.hdr, size, || HdrTargets::new(&self.ctx, size));
@@ -314,7 +317,13 @@ impl Renderer {
             lag: (self.particles.time() - frame.time).max(0.0) as f32,
             ..FrameUniform::new(&self.sky, look, &camera, self.bounds)
         };
-        uniform.apply_underwater_fog(self.field.source.sample(camera.eye.xz()), look);
+        if camera.surroundings.is_some() {
+            let mesh = (lod, self.quality.patch_quads()[1]);
+            uniform.set_liquid_at_eye(&self.field.source, look, &camera, mesh, frame.time);
+        } else {
+            uniform.apply_underwater_fog(self.field.source.sample(camera.eye.xz()), look);
+        }
+        self.is_underwater = uniform.is_eye_at_liquid();
         uniform.fit_shadow_map(self.bounds, eye_height, self.quality.shadow_side());
         self.eye.set(ctx, &uniform);
         if frame.show.is_chart() {
@@ -329,9 +338,13 @@ impl Renderer {
             let from_sun = ViewCamera {
                 clip_from_world: uniform.shadow_from_world,
                 pixel: 2.0 * camera.pixel,
+                surroundings: None,
                 ..camera
             };
-            self.sun.set(ctx, &FrameUniform { clip_from_world: from_sun.clip_from_world, ..uniform });
+            self.sun.set(
+                ctx,
+                &FrameUniform { clip_from_world: from_sun.clip_from_world, surroundings: 0.0, ..uniform },
+            );
             self.scenery.select_visible(ctx, &mut self.sun, frame, &from_sun, lod, false);
 
             // Mirroring reverses the triangles' winding, and flipping x restores it.
@@ -377,7 +390,7 @@ pub impl Renderer {
             self.ctx.write(&self.liquid_optics, &optics);
             self.field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
         }
-        self.scenery.terrain.iter().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
+        self.scenery.terrain.set_colours(&self.ctx, &scene.land);
         self.sky.clone_from(&scene.sky);
         Ok(())
     }

@@ -40,6 +40,7 @@ impl Renderer {
             output: OutputFormat::new(format),
             is_low: self.quality == Quality::Low,
             has_rims: self.field.has_rims(),
+            is_underwater: self.is_underwater && format.is_some(),
         }
     }
 
