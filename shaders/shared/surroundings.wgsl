@@ -23,8 +23,9 @@ fn skirt_offset(point: vec2f, row: u32) -> vec2f {
 
 // The fraction of light that the haze around the level lets through.
 fn surroundings_transmittance(point: vec2f) -> f32 {
-    let clear = saturate(1.0 - distance_outside(point) / max(0.95 * frame.surroundings, 1e-3));
-    return clear * clear * clear;
+    let share = saturate(distance_outside(point) / max(0.95 * frame.surroundings, 1e-3));
+    // It sets in gently, so that it does not outline the level.
+    return 1.0 - share * share * (6.0 - share * (8.0 - 3.0 * share));
 }
 
 // Metres that the hills add to the ground. `from_water` is measured at the level's edge.

@@ -8,6 +8,8 @@ import package::flow::nearby_water;
 import package::frame::{frame, pixel_size_at};
 
 const REFRACTIVE_INDEX = 1.333;
+// Eyes adapt to the dimmer light under water by this factor.
+const ADAPTATION = 1.7;
 // Metres across a cell of the caustics.
 const CAUSTIC_SIZE = 0.42;
 
@@ -46,9 +48,9 @@ fn path_in_liquid(position: vec3f) -> f32 {
     return distance(position, frame.eye) * below / (below + above);
 }
 
-// The fraction of daylight that gets down to `depth`. Scattered light gets further than a beam, and eyes adapt.
+// What daylight is multiplied by at `depth`. Scattered light gets further than a beam does.
 fn daylight_at_depth(depth: f32) -> vec3f {
-    return mix(exp(-0.45 * frame.extinction * max(depth, 0.0)), vec3f(1.0), 0.1);
+    return ADAPTATION * mix(exp(-0.55 * frame.extinction * max(depth, 0.0)), vec3f(1.0), 0.06);
 }
 
 // The way out of a flat surface of a ray that goes up through it. Beyond the critical angle, it is the horizon.

@@ -15,6 +15,9 @@ use crate::viewpoint::FrameUniform;
 const CREST: f32 = 2.5;
 /// Metres by which the drawn surface may differ from the field's for other reasons, such as a coarse mesh.
 const MESH_ERROR: f32 = 0.04;
+/// The share of a look's absorption that dims a view from inside. That absorption is for a metre of depth, which light
+/// crosses twice and at a slant.
+const EXTINCTION: f32 = 1.0 / 3.0;
 /// The caustics' pattern repeats after this many seconds.
 const CAUSTICS_PERIOD: f64 = 60.0;
 
@@ -59,8 +62,7 @@ impl FrameUniform {
         self.flattening = (2.0 - depth.abs() / waves).clamp(0.0, 1.0);
         self.flat_radius = near_corner + 1.5 * quad;
         self.murk_colour = look.colour.linear();
-        // A look's absorption is for the way down to the bed and back.
-        self.extinction = 0.5 * absorption(look);
+        self.extinction = EXTINCTION * absorption(look);
         self.caustics = look.caustics * (3.0 * look.ripple_strength).min(1.0);
         self.caustics_phase = ((time / CAUSTICS_PERIOD).fract() * std::f64::consts::TAU) as f32;
     }

@@ -14,6 +14,8 @@ mod perceptual;
 mod pictures;
 mod snapshots;
 mod soft;
+mod surroundings;
+mod underwater;
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
