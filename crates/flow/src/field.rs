@@ -3,9 +3,10 @@ use std::sync::Arc;
 use glam::{Mat4, Vec2, Vec4};
 use rayon::prelude::*;
 
+use crate::falls::FallSet;
 use crate::liquids::Liquids;
 use crate::overhangs::Overhangs;
-use crate::{Area, Discharge, Fall, Grid, Map};
+use crate::{Area, Discharge, Grid, Map};
 
 /// The water at one place.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -54,12 +55,12 @@ pub struct FlowField {
     texels: Map<WaterSample>,
     pub(crate) liquids: Option<Arc<Liquids>>,
     pub(crate) overhangs: Option<Arc<Overhangs>>,
-    pub(crate) falls: Vec<Fall>,
+    pub(crate) falls: FallSet,
 }
 
 impl From<Map<WaterSample>> for FlowField {
     fn from(texels: Map<WaterSample>) -> Self {
-        Self { texels, liquids: None, overhangs: None, falls: Vec::new() }
+        Self { texels, liquids: None, overhangs: None, falls: FallSet::default() }
     }
 }
 
@@ -91,7 +92,8 @@ impl FlowField {
     /// The same water with its grid's North-West corner at `origin`.
     #[must_use]
     pub fn moved_to(self, origin: Vec2) -> Self {
-        Self { texels: self.texels.moved_to(origin), ..self }
+        let offset = origin - self.grid().origin();
+        Self { texels: self.texels.moved_to(origin), falls: self.falls.moved_by(offset), ..self }
     }
 
     /// Whose area `point` lies in: 0 for the main water, then a scene's `waters` counted from 1.
@@ -118,6 +120,7 @@ impl FlowField {
     pub(crate) fn share_layout(&mut self, other: &Self) {
         self.liquids.clone_from(&other.liquids);
         self.overhangs.clone_from(&other.overhangs);
+        self.falls.clone_from(&other.falls);
     }
 
     pub(crate) fn texels_mut(&mut self) -> &mut [WaterSample] {
@@ -127,7 +130,8 @@ impl FlowField {
     /// The water at any point `(x, z)`. Off the grid, or at NaN, it is dry.
     ///
     /// Velocity and depth are bilinear, so both fade to zero at a bank. The surface is blended from
-    /// wet texels alone, so it stays level there and does not climb the bank. Two liquids are never blended.
+    /// wet texels alone, so it stays level there and does not climb the bank. Two liquids are never blended,
+    /// and nor is the water above a fall with that below.
     #[inline(always)]
     pub fn sample(&self, point: Vec2) -> WaterSample {
         self.sample_on(self.grid(), point)
@@ -142,6 +146,9 @@ impl FlowField {
         let mut corners = grid.bilinear(point);
         if self.liquids.is_some() {
             self.keep_to_one_liquid(&mut corners, grid.nearest(point));
+        }
+        if !self.falls.list.is_empty() {
+            self.keep_to_one_side_of_lips(&mut corners, grid.nearest(point));
         }
         let [a, b, c, d] = corners;
         let texels = self.texels();
@@ -171,6 +178,22 @@ impl FlowField {
         }
     }
 
+    /// The same for each corner that is across a lip.
+    #[inline(never)]
+    fn keep_to_one_side_of_lips(&self, corners: &mut [(usize, f32); 4], nearest: usize) {
+        if corners.iter().any(|&(texel, _)| self.falls.is_at_lip(texel)) {
+            let own = self.texels()[nearest];
+            for (texel, _) in corners {
+                let other = self.texels()[*texel];
+                if (own.is_wet() && other.surface < own.bed())
+                    || (other.is_wet() && own.surface < other.bed())
+                {
+                    *texel = nearest;
+                }
+            }
+        }
+    }
+
     /// The water at four points, with vector code where they all lie in open water.
     #[inline(always)]
     pub fn sample_four(&self, x: Vec4, z: Vec4) -> [WaterSample; 4] {
@@ -186,6 +209,11 @@ impl FlowField {
     fn sample_open_water(&self, x: Vec4, z: Vec4) -> Option<[WaterSample; 4]> {
         let columns = self.grid().columns();
         let (corners, east, south) = self.grid().inner_corners(x, z).filter(|_| self.liquids.is_none())?;
+        let is_by_lip =
+            |&corner: &usize| [corner, corner + columns + 1].iter().any(|&at| self.falls.is_at_lip(at));
+        if !self.falls.list.is_empty() && corners.iter().any(is_by_lip) {
+            return None;
+        }
         let (mut samples, mut least) = ([WaterSample::default(); 4], Vec4::INFINITY);
         for lane in 0..4 {
             let block = &self.texels()[corners[lane]..][..columns + 2];

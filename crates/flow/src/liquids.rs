@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::{Area, FlowField, Grid, Map, WaterSample};
+use glam::Vec3Swizzles;
+
+use crate::falls::FieldFallsExt;
+use crate::{Area, Fall, FlowField, Grid, Map, WaterSample};
 
 /// How one liquid acts on bodies.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,6 +69,10 @@ impl Window {
     }
 }
 
+fn liquid_of(field: &FlowField, fall: &Fall) -> usize {
+    field.liquid_at(fall.jets[0].foot().xz())
+}
+
 /// For the crates that make a field with several liquids, and those that read it.
 #[easy_ext::ext(FieldLiquidsExt)]
 pub impl FlowField {
@@ -81,14 +88,16 @@ pub impl FlowField {
 
     /// One liquid by itself. The texels of the others are dry.
     fn cropped(&self, window: Window, liquid: usize) -> FlowField {
-        FlowField::from(Map::from_index_fn(window.grid, |texel| {
+        let mut part = FlowField::from(Map::from_index_fn(window.grid, |texel| {
             let texel = window.in_whole(texel);
             let water = self.texels()[texel];
             if self.liquid_of(texel) == liquid { water } else { WaterSample::dry(water.bed()) }
-        }))
+        }));
+        part.set_falls(self.falls().iter().filter(|fall| liquid_of(self, fall) == liquid).cloned().collect());
+        part
     }
 
-    /// Overwrites the texels of one liquid from `part`, which lies on the window's grid.
+    /// Overwrites the texels and the falls of one liquid from `part`, which lies on the window's grid.
     fn paste(&mut self, part: &FlowField, window: Window, liquid: usize) {
         for (texel, water) in part.texels().iter().enumerate() {
             let texel = window.in_whole(texel);
@@ -96,5 +105,9 @@ pub impl FlowField {
                 self.texels_mut()[texel] = *water;
             }
         }
+        let others = self.falls().iter().filter(|fall| liquid_of(self, fall) != liquid);
+        let mut falls = Vec::from_iter(others.chain(part.falls()).cloned());
+        falls.sort_by_key(|fall| liquid_of(self, fall));
+        self.set_falls(falls);
     }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use thalweg_flow::internal::{FieldLiquidsExt, FieldOverhangsExt};
 use thalweg_flow::{FlowField, Stir, WaterSample};
 
+use crate::falling_water;
 use crate::local_water::{InertiaBox, LocalWater};
 use crate::response::{Conditions, Floater, respond};
 use crate::volume::{self, Cut, Plane};
@@ -54,6 +55,19 @@ fn blend(mut probes: [WaterSample; 4], field: &FlowField, x: Vec4, z: Vec4, shar
 #[inline(never)]
 fn corrected(probes: [WaterSample; 4], field: &FlowField, x: Vec4, y: f32, z: Vec4) -> [WaterSample; 4] {
     std::array::from_fn(|lane| field.corrected(probes[lane], Vec3::new(x[lane], y, z[lane])))
+}
+
+/// Of `probes` on both sides of a lip, keeps the side that the body is on, and dries the others.
+#[inline(never)]
+fn one_level(probes: [WaterSample; 4], inertia_box: &InertiaBox) -> [WaterSample; 4] {
+    let distance = |probe: &WaterSample| (probe.surface - inertia_box.centre.y).abs();
+    let wet = probes.into_iter().filter(WaterSample::is_wet);
+    let Some(own) = wet.min_by(|a, b| distance(a).total_cmp(&distance(b))) else { return probes };
+    let slope = inertia_box.radius();
+    probes.map(|probe| match probe.surface + slope < own.bed() || probe.bed() > own.surface + slope {
+        true => WaterSample::dry(probe.bed()),
+        false => probe,
+    })
 }
 
 /// Sums the submerged parts of a body's colliders, about its centre of mass. None if it is dry.
@@ -110,6 +124,8 @@ pub struct BodyUpdate {
     wakes_body: bool,
     /// The impulse, the new spin, and the angular impulse.
     motion: Option<[Vec3; 3]>,
+    /// The impulse and the angular impulse from falling water.
+    push: Option<[Vec3; 2]>,
     pub stir: Option<Stir>,
 }
 
@@ -120,6 +136,10 @@ impl BodyUpdate {
         }
         if let Some([impulse, spin, angular_impulse]) = self.motion {
             body.set_angvel(spin, false);
+            body.apply_impulse(impulse, false);
+            body.apply_torque_impulse(angular_impulse, false);
+        }
+        if let Some([impulse, angular_impulse]) = self.push {
             body.apply_impulse(impulse, false);
             body.apply_torque_impulse(angular_impulse, false);
         }
@@ -140,6 +160,7 @@ impl Record {
         let water = LocalWater::sample_around(&inertia_box, |x, z| {
             let probes = disturbed.sample_four(x, z);
             let probes = if self.stirring > 0.0 { blend(probes, field, x, z, self.stirring) } else { probes };
+            let probes = if field.falls().is_empty() { probes } else { one_level(probes, &inertia_box) };
             if field.has_overhangs() { corrected(probes, field, x, inertia_box.centre.y, z) } else { probes }
         });
         let mut makes_wakes = scene.disturbed.is_some();
@@ -163,8 +184,12 @@ impl Record {
         let (submerged, current) = immersion
             .as_ref()
             .map_or((0.0, Vec3::ZERO), |(water, cut)| ((cut.volume / cut.whole).min(1.0), water.velocity));
+        if body.is_dynamic() && !field.falls().is_empty() {
+            plan.push = falling_water::push(body, &inertia_box, field, conditions);
+        }
         if body.is_dynamic() && body.is_sleeping() {
-            if (submerged - self.submerged).abs() < WAKING_SHARE
+            if plan.push.is_none()
+                && (submerged - self.submerged).abs() < WAKING_SHARE
                 && current.distance(self.current) < WAKING_SPEED
             {
                 return plan;
@@ -175,7 +200,7 @@ impl Record {
             self.own_scale = body.gravity_scale();
         }
         self.set_scale = self.own_scale;
-        plan.changes_body = body.is_dynamic() && submerged.max(self.submerged) > 0.0;
+        plan.changes_body = plan.push.is_some() || (body.is_dynamic() && submerged.max(self.submerged) > 0.0);
 
         if let Some((mut water, cut)) = immersion.filter(|_| body.is_dynamic()) {
             if bank_push > 0.0 {

@@ -23,6 +23,7 @@
 
 mod body_update;
 mod buoyancy;
+mod falling_water;
 mod local_water;
 mod response;
 mod volume;

@@ -35,6 +35,15 @@ impl InertiaBox {
         }
     }
 
+    pub fn radius(&self) -> f32 {
+        self.half.length()
+    }
+
+    /// How far it reaches from its centre along a unit `direction`.
+    pub fn extent(&self, direction: Vec3) -> f32 {
+        (self.axes.transpose() * Vec3A::from(direction)).abs().dot(self.half)
+    }
+
     /// The volume that it sweeps in a second at `velocity`, and about what it sweeps by turning at `spin`.
     #[inline]
     pub fn swept_rates(&self, velocity: Vec3, spin: Vec3) -> (f32, f32) {

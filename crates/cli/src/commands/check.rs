@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
+use thalweg::flow::Fall;
 use thalweg::playtest::Course;
 use thalweg::scene::Flow;
 use thalweg::scene::internal::LevelExt;
@@ -40,11 +41,24 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     if !objects.is_empty() {
         text += &format!("\nobjects: {}", objects.join(", "));
     }
+    let falls = simulation.base_field().falls();
+    if let Some(largest) = falls.iter().max_by(|a, b| a.discharge.total_cmp(&b.discharge)) {
+        let Fall { lip, foot, width, discharge, .. } = largest;
+        text += &format!(
+            "\nfalls: {}; the largest is at ({:.1}, {:.1}), {:.1} m high and {width:.1} m wide, with {discharge:.2} m³/s",
+            falls.len(),
+            lip.x,
+            lip.z,
+            lip.y - foot.y,
+        );
+    }
+    let describe = |fall: &Fall| json!({ "lip": fall.lip, "foot": fall.foot, "width": fall.width, "discharge": fall.discharge });
     let json = json!({
         "size": [grid.columns(), grid.rows()],
         "warnings": as_json(&warnings),
         "notes": as_json(notes),
         "objects": objects,
+        "falls": Value::from_iter(falls.iter().map(describe)),
     });
     Report::new(text, &json)
 }

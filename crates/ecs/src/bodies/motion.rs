@@ -3,7 +3,8 @@
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles, vec3};
 use hecs::World;
 use rapier3d::prelude::PhysicsWorld;
-use thalweg_flow::FlowField;
+use thalweg_flow::internal::FieldFallsExt;
+use thalweg_flow::{FlowField, GRAVITY};
 use thalweg_physics::{Buoyancy, Wader};
 use thalweg_scene::internal::reference_point;
 
@@ -13,6 +14,8 @@ use crate::components::{Appearance, Body, Departed, Drifter, Pose, PreviousPose,
 const STEP: f32 = Clock::STEP as f32;
 /// The distance, in metres, over which the water's rotation is measured for a drifter.
 const DRIFTER_SPAN: f32 = 0.25;
+/// A drifter this many metres above the water below a lip is on the falling sheet.
+const AIRBORNE: f32 = 0.01;
 
 /// Whether any body or drifter is free to move.
 pub fn can_anything_move(world: &World, physics: &PhysicsWorld) -> bool {
@@ -42,7 +45,7 @@ pub fn sync_poses(world: &mut World, physics: &PhysicsWorld, buoyancy: &Buoyancy
     }
 }
 
-/// Carries drifters along the surface by the midpoint rule, and turns them with the water.
+/// Carries drifters along the surface by the midpoint rule, and over falls, and turns them with the water.
 pub fn move_drifters(world: &mut World, field: &FlowField) {
     for (pose, submerged, tracking, appearance) in world
         .query_mut::<(&mut Pose, &mut Submerged, Option<&mut Tracking>, Option<&Appearance>)>()
@@ -53,7 +56,14 @@ pub fn move_drifters(world: &mut World, field: &FlowField) {
         let place = pose.to_world(own_point);
         let (start, water) = (place.xz(), field.sample_at(place));
         submerged.0 = if water.is_wet() { 0.5 } else { 0.0 };
-        if water.is_wet() {
+        let is_in_the_air = !water.is_wet() || place.y > water.surface + AIRBORNE;
+        if let Some(velocity) = field.falling_velocity(place).filter(|_| is_in_the_air) {
+            let travel = (velocity + Vec3::NEG_Y * (GRAVITY * STEP / 2.0)) * STEP;
+            let travel = travel.with_y(travel.y.max(water.surface - place.y));
+            pose.position =
+                tracking.map_or(pose.position + travel, |own| own.remainder.add(pose.position, travel));
+            submerged.0 = 0.5;
+        } else if water.is_wet() {
             let middle = field.sample(start + water.velocity * (STEP / 2.0));
             let travel = if middle.is_wet() { middle.velocity } else { water.velocity } * STEP;
             let along = (pose.rotation * Vec3::X).xz().normalize_or(Vec2::X);

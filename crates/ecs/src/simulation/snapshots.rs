@@ -2,6 +2,7 @@
 
 use glam::Vec4Swizzles;
 use rapier3d::prelude::PhysicsWorld;
+use thalweg_flow::internal::FieldFallsExt;
 use thalweg_flow::{FlowField, Map, WaterSample};
 use thalweg_scene::internal::LevelExt;
 use thalweg_scene::internal::{LevelSolveExt, LiveWater};
@@ -26,6 +27,7 @@ impl Simulation {
             bed: self.level.bed().values().to_vec(),
             overhangs: self.level.save_overhangs(),
             field: texels.map(|water| water.velocity.extend(water.depth).extend(water.surface)).collect(),
+            falls: self.water.base.falls().to_vec(),
             live: live.next().flatten(),
             live_waters: live.collect(),
             wakes: self.water.wakes.clone(),
@@ -65,6 +67,7 @@ impl Simulation {
         let mut base = FlowField::from(Map::new(grid, texels.collect()).map_err(|fault| other(&fault))?);
         level.restore_bed(bed, snapshot.overhangs).map_err(|fault| other(&fault))?;
         level.annotate(&mut base);
+        base.set_falls(snapshot.falls.into_iter().filter(|fall| !fall.jets.is_empty()).collect());
         let saved_live = [snapshot.live].into_iter().chain(snapshot.live_waters);
         let live = LiveWater::restored(&level, saved_live).map_err(|fault| other(&fault))?;
         let Snapshot { entities: solids, shapeless_entities, free_entities, .. } = snapshot;

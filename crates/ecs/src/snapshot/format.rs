@@ -8,7 +8,7 @@ use glam::Vec4;
 use hecs::Entity;
 use rapier3d::prelude::RigidBodyHandle;
 use serde::{Deserialize, Serialize};
-use thalweg_flow::{SavedWater, Wakes};
+use thalweg_flow::{Fall, SavedWater, Wakes};
 use thalweg_physics::Buoyancy;
 use thalweg_scene::Level;
 use thalweg_scene::internal::SavedOverhangs;
@@ -57,6 +57,8 @@ pub struct Snapshot<Physics> {
     pub overhangs: SavedOverhangs,
     /// Velocity along x and z, depth and surface.
     pub field: Vec<Vec4>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub falls: Vec<Fall>,
     pub live: Option<SavedWater>,
     /// The same for each of the scene's `waters`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

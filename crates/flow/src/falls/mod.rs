@@ -1,10 +1,12 @@
 //! Water in the air, between a lip and where it lands.
 
 pub mod sheet;
+mod reach;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
+pub use self::reach::{FallSet, FieldFallsExt, Impact};
 use crate::{FlowField, GRAVITY};
 
 /// One strip of a falling sheet, about a texel wide. It leaves level and follows a parabola.
@@ -58,9 +60,31 @@ pub struct Fall {
     pub jets: Vec<Jet>,
 }
 
+impl Fall {
+    pub(crate) fn of(jets: Vec<Jet>) -> Self {
+        let (width, discharge) =
+            (jets.iter().map(|jet| jet.width).sum(), jets.iter().map(|jet| jet.discharge).sum());
+        // The mean of all the strips would lie off a curved sheet, so only the middle of the discharge counts.
+        let [first, last] = [0.3, 0.7].map(|share: f32| share * discharge);
+        let (mut passed, mut lip, mut foot) = (0.0_f32, Vec3::ZERO, Vec3::ZERO);
+        for jet in &jets {
+            let share = ((passed + jet.discharge).min(last) - passed.max(first)).max(0.0) / (last - first);
+            lip += (jet.lip - jets[0].lip) * share;
+            foot += (jet.foot() - jets[0].lip) * share;
+            passed += jet.discharge;
+        }
+        Self { lip: jets[0].lip + lip, foot: jets[0].lip + foot, width, discharge, jets }
+    }
+
+    pub(crate) fn moved_by(mut self, offset: Vec3) -> Self {
+        self.jets.iter_mut().for_each(|jet| jet.lip += offset);
+        Self { lip: self.lip + offset, foot: self.foot + offset, ..self }
+    }
+}
+
 impl FlowField {
     /// The waterfalls that a [`Hydraulic`](crate::Hydraulic) solver found.
     pub fn falls(&self) -> &[Fall] {
-        &self.falls
+        &self.falls.list
     }
 }

@@ -50,6 +50,10 @@ impl ActiveCells {
         self.spans.last().map_or(0, |span| span.before + span.cells.len())
     }
 
+    pub fn contains(&self, cell: usize) -> bool {
+        self.blocks[cell / LANES]
+    }
+
     /// Counts a step, and says whether the set must be rebuilt before the next.
     pub fn is_stale(&mut self, depth: &[f32]) -> bool {
         self.age += 1;

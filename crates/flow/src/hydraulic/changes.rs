@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::falls::Airborne;
 use super::lattice::Lattice;
 use super::{Hydraulic, ShallowWater};
 use crate::{FlowField, Invalid, Map};
@@ -14,6 +15,8 @@ pub struct SavedWater {
     /// Depth, then velocity and flux at each cell's West and North faces: row by row, with one ring of
     /// cells round the grid.
     arrays: [Vec<f32>; 5],
+    #[serde(default, skip_serializing_if = "Airborne::is_empty")]
+    airborne: Airborne,
 }
 
 fn ringed_cells(lattice: Lattice) -> impl Iterator<Item = usize> {
@@ -34,6 +37,8 @@ impl ShallowWater {
         let mut water = Self::new(bed, &Hydraulic { pools: Vec::new(), ..settings.clone() })?;
         let guess = Map::from_fn(bed.grid(), |point| field.sample(point));
         water.take_over(field, guess.values(), |texel| guess.values()[texel].is_wet());
+        water.pour_again();
+        water.falls.fill_sheets(water.state.lattice.grid, time);
         water.boundaries.feed(&mut water.state);
         water.time = time;
         Ok(water)
@@ -76,10 +81,21 @@ impl ShallowWater {
         }
         changed.openings = std::mem::take(&mut self.openings);
         changed.openings.keep_flux(&self.state.faces, &mut changed.state.faces);
+        changed.falls.airborne = std::mem::take(&mut self.falls.airborne);
+        changed.pour_again();
         changed.boundaries.feed(&mut changed.state);
         (changed.time, changed.stable_step) = (self.time, self.stable_step);
         *self = changed;
         Ok(())
+    }
+
+    /// Hands the lips to the falls, after their faces were set as if they were like any other.
+    fn pour_again(&mut self) {
+        if self.falls.has_lips() {
+            let mut faces = self.state.faces.clone();
+            self.falls.pour(&self.state, &mut faces);
+            self.state.faces = faces;
+        }
     }
 
     /// The whole state, to serialise.
@@ -87,14 +103,21 @@ impl ShallowWater {
         let ([u, v], [p, q]) = (&self.state.faces.velocity, &self.state.faces.flux);
         let arrays = [&self.state.depth, u, v, p, q]
             .map(|array| ringed_cells(self.state.lattice).map(|cell| array[cell]).collect());
-        SavedWater { time: self.time, stable_step: self.stable_step, arrays }
+        SavedWater {
+            time: self.time,
+            stable_step: self.stable_step,
+            arrays,
+            airborne: self.falls.airborne.clone(),
+        }
     }
 
     /// Water that carries on from `saved`, exactly as the original would on the same bed and settings.
     pub fn restored(bed: &Map<f32>, settings: &Hydraulic, saved: &SavedWater) -> Result<Self, Invalid> {
         let mut water = Self::new(bed, settings)?;
         let lattice = water.state.lattice;
-        if saved.arrays.iter().any(|array| array.len() != ringed_cells(lattice).count()) {
+        if saved.arrays.iter().any(|array| array.len() != ringed_cells(lattice).count())
+            || !saved.airborne.fits(lattice.grid.texel_count())
+        {
             return Err(Invalid::new(
                 "water",
                 "was saved on another grid",
@@ -105,6 +128,7 @@ impl ShallowWater {
         for (array, values) in arrays.zip(&saved.arrays) {
             ringed_cells(lattice).zip(values).for_each(|(cell, value)| array[cell] = *value);
         }
+        water.falls.airborne = saved.airborne.clone();
         (water.time, water.stable_step) = (saved.time, saved.stable_step);
         Ok(water)
     }

@@ -4,11 +4,12 @@
 //! channel is done where it costs least. Wakes may shed for ever, so what must stop changing is the
 //! average over a window of time, and that average is the result.
 
-use glam::Vec2;
+use glam::{Vec2, Vec3Swizzles};
 
 use super::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt, coarsened};
+use super::outfalls::MeanOutfalls;
 use super::{Hydraulic, ShallowWater};
-use crate::{Discharge, FlowField, GRAVITY, Invalid, Map, Progress, Solution, WaterSample};
+use crate::{Discharge, FlowField, GRAVITY, Grid, Invalid, Map, Progress, Solution, WaterSample};
 
 /// Grids are halved until they have no more texels than this...
 const COARSEST_TEXELS: usize = 6000;
@@ -116,12 +117,17 @@ impl Hydraulic {
         let grid = bed.grid();
         let guess = Map::from_index_fn(grid, |texel| match coarse.sample(grid.centre(texel)) {
             sample if sample.is_wet() => {
-                WaterSample::new(sample.velocity, sample.surface - bed.values()[texel], sample.surface)
+                let floor = bed.values()[texel];
+                // The coarse lip may overhang the fine one, and the drop is not full of water.
+                let is_under_lip = !coarse.falls().is_empty() && sample.bed() - floor > sample.depth + 0.3;
+                let surface = if is_under_lip { floor + sample.depth } else { sample.surface };
+                WaterSample::new(sample.velocity, surface - floor, surface)
             }
             _ => WaterSample::dry(bed.values()[texel]),
         });
         let guess = guess.values();
-        let inflows = self.inflows.iter().flat_map(|inflow| inflow.area.texels(grid));
+        let inflows =
+            self.inflows.iter().flat_map(|inflow| inflow.area.texels(grid)).chain(feet(coarse, grid));
         let river = grid.flood(inflows.filter(|&texel| guess[texel].is_wet()), |_, to| guess[to].is_wet());
         self.start_from_outflows(bed, water);
         water.take_over(coarse, guess, |texel| river[texel]);
@@ -133,8 +139,9 @@ impl Hydraulic {
         let areas = (self.inflows.iter().map(|inflow| inflow.area))
             .chain(self.outflows.iter().map(|outflow| outflow.area))
             .chain(self.pools.iter().map(|pool| pool.area));
+        let sources = Vec::from_iter(areas.flat_map(|area| area.texels(grid)).chain(feet(field, grid)));
         let texels = field.texels_mut();
-        let fed = grid.flood(areas.flat_map(|area| area.texels(grid)), |_, to| texels[to].is_wet());
+        let fed = grid.flood(sources, |_, to| texels[to].is_wet());
         for (texel, _) in texels.iter_mut().zip(fed).filter(|(_, fed)| !fed) {
             *texel = WaterSample::dry(texel.bed());
         }
@@ -150,6 +157,7 @@ impl Hydraulic {
             !self.has_inflow() && self.outflows.windows(2).all(|pair| pair[0].level == pair[1].level);
         water.boundaries.feed(&mut water.state);
         water.boundaries.get_used_to(&water.state);
+        water.falls.is_instant = true;
 
         let mut previous = water.field();
         let (mut work, mut stretch) = (0.0, 1.0);
@@ -186,10 +194,16 @@ impl Hydraulic {
     }
 }
 
+/// The texels of `grid` on which the falls of `field` land.
+fn feet(field: &FlowField, grid: Grid) -> impl Iterator<Item = usize> {
+    field.falls().iter().flat_map(|fall| &fall.jets).map(move |jet| grid.nearest(jet.foot().xz()))
+}
+
 /// Sums over a stretch of time.
 struct Window {
     depth: Vec<f32>,
     discharge: Vec<Vec2>,
+    outfalls: MeanOutfalls,
     samples: f32,
     seconds: f64,
     entered: f64,
@@ -202,6 +216,7 @@ impl Window {
         Self {
             depth: vec![0.0; cells],
             discharge: vec![Vec2::ZERO; cells],
+            outfalls: MeanOutfalls::default(),
             samples: 0.0,
             seconds: 0.0,
             entered: 0.0,
@@ -217,6 +232,7 @@ impl Window {
             self.left += seconds * f64::from(water.discharge().outflow);
         }
         self.samples += 1.0;
+        self.outfalls.add(&water.falls.airborne.outfalls);
         for cell in water.active.spans().flatten() {
             self.depth[cell] += water.state.depth[cell];
             self.discharge[cell] += water.state.discharge(cell);
@@ -225,9 +241,8 @@ impl Window {
 
     fn average(&self, water: &ShallowWater) -> (FlowField, Discharge) {
         let mut field = water.field();
-        water.write_field_from(&mut field, |cell| {
-            (self.depth[cell] / self.samples, self.discharge[cell] / self.samples)
-        });
+        let water_in = |cell: usize| (self.depth[cell] / self.samples, self.discharge[cell] / self.samples);
+        water.write_field_from(&mut field, water_in, &self.outfalls.over(self.samples));
         (
             field,
             Discharge {

@@ -5,9 +5,11 @@ use glam::Vec2;
 use super::active::ActiveCells;
 use super::boundary::Boundaries;
 use super::ceilings::Openings;
+use super::falls::{Falls, Outfall};
 use super::lattice::{FILM, Faces, Lattice, State, Step, WALL};
-use super::{Hydraulic, scalar, vector};
+use super::{Hydraulic, outfalls, scalar, vector};
 use crate::check::{self, Invalid};
+use crate::falls::FieldFallsExt;
 use crate::{Discharge, FlowField, Map, WaterSample};
 
 /// The share of a cell that the fastest signal crosses in a step. Above 1 the scheme is unstable.
@@ -34,6 +36,7 @@ pub struct ShallowWater {
     pub(super) state: State,
     pub(super) boundaries: Boundaries,
     pub(super) openings: Openings,
+    pub(super) falls: Falls,
     pub(super) active: ActiveCells,
     /// Artificial damping, per second, which brings water with no through-flow to rest.
     pub(super) calming: f32,
@@ -64,11 +67,13 @@ impl ShallowWater {
                 state.depth[cell] = state.depth[cell].max(pool.level - state.bed[cell]);
             }
         }
+        let falls = Falls::new(&state);
         let boundaries = Boundaries::new(settings, &mut state);
         boundaries.feed(&mut state);
         Ok(Self {
             boundaries,
             openings: Openings::default(),
+            falls,
             state,
             active: ActiveCells::everywhere(lattice),
             calming: 0.0,
@@ -83,8 +88,10 @@ impl ShallowWater {
     }
 
     /// The same water, stepped by another kernel.
-    pub fn with_kernel(self, kernel: Kernel) -> Self {
-        Self { kernel, active: ActiveCells::everywhere(self.state.lattice), ..self }
+    pub fn with_kernel(mut self, kernel: Kernel) -> Self {
+        (self.kernel, self.active) = (kernel, ActiveCells::everywhere(self.state.lattice));
+        self.falls.follow(&self.active);
+        self
     }
 
     /// Seconds simulated so far.
@@ -97,12 +104,13 @@ impl ShallowWater {
         self.discharge
     }
 
-    /// All the water on the grid, in m³.
+    /// All the water on the grid, and in the air over it, in m³.
     pub fn volume(&self) -> f64 {
         let lattice = self.state.lattice;
         let depths =
             (0..lattice.grid.texel_count()).map(|texel| f64::from(self.state.depth[lattice.cell(texel)]));
-        depths.sum::<f64>() * f64::from(lattice.grid.texel_size().element_product())
+        (depths.sum::<f64>() + self.falls.airborne.depth())
+            * f64::from(lattice.grid.texel_size().element_product())
     }
 
     /// Steps to within half a step of `time` seconds. Returns whether it took a step.
@@ -144,9 +152,11 @@ impl ShallowWater {
             }
         };
         std::mem::swap(&mut self.state.depth, &mut self.next_depth);
+        self.falls.move_water(&mut self.state, step, self.time + f64::from(step.seconds));
         self.discharge = self.boundaries.hold(&mut self.state, step);
         self.accelerate(step);
         self.openings.throttle(&self.state, step, &mut self.next_faces);
+        self.falls.pour(&self.state, &mut self.next_faces);
         std::mem::swap(&mut self.state.faces, &mut self.next_faces);
 
         self.boundaries.feed(&mut self.state);
@@ -169,13 +179,15 @@ impl ShallowWater {
             return scalar::accelerate(&self.state, step, &mut self.next_faces);
         }
         let State { depth, faces, .. } = &mut self.state;
-        if self.active.is_stale(depth) {
-            self.active.rebuild(depth, self.boundaries.cells(), |cells| {
+        let landed = self.falls.landed.iter().copied();
+        if self.active.is_stale(depth) || landed.clone().any(|cell| !self.active.contains(cell)) {
+            self.active.rebuild(depth, self.boundaries.cells().chain(landed), |cells| {
                 self.next_depth[cells.clone()].copy_from_slice(&depth[cells.clone()]);
                 for array in faces.arrays_mut().into_iter().chain(self.next_faces.arrays_mut()) {
                     array[cells.clone()].fill(0.0);
                 }
             });
+            self.falls.follow(&self.active);
         }
         let state = &self.state;
         self.active.run(self.next_faces.arrays_mut(), |start, [u, v, p, q]| {
@@ -225,22 +237,35 @@ impl ShallowWater {
             *field = self.field();
             return;
         }
-        self.write_field_from(field, |cell| (self.state.depth[cell], self.state.discharge(cell)));
+        let water_in = |cell: usize| (self.state.depth[cell], self.state.discharge(cell));
+        self.write_field_from(field, water_in, &self.falls.airborne.outfalls);
     }
 
-    /// Fills `field` from each cell's depth and discharge.
-    pub(super) fn write_field_from(&self, field: &mut FlowField, water_in: impl Fn(usize) -> (f32, Vec2)) {
+    /// Fills `field` from each cell's depth and discharge, and from what leaves the lips.
+    pub(super) fn write_field_from(
+        &self,
+        field: &mut FlowField,
+        water_in: impl Fn(usize) -> (f32, Vec2),
+        leaving: &[Outfall],
+    ) {
         let lattice = self.state.lattice;
+        let sample = |cell: usize, (depth, discharge): (f32, Vec2)| match self.state.bed[cell] {
+            bed if depth > VISIBLE_DEPTH => WaterSample::new(discharge / depth, depth, bed + depth),
+            bed => WaterSample::dry(bed),
+        };
         for (row, texels) in field.texels_mut().chunks_mut(lattice.grid.columns()).enumerate() {
             for (texel, cell) in texels.iter_mut().zip(lattice.row_start(row)..) {
-                let bed = self.state.bed[cell];
-                *texel = match water_in(cell) {
-                    (depth, discharge) if depth > VISIBLE_DEPTH => {
-                        WaterSample::new(discharge / depth, depth, bed + depth)
-                    }
-                    _ => WaterSample::dry(bed),
-                };
+                *texel = sample(cell, water_in(cell));
             }
         }
+        // The texel at a lip shows the water as it is at the brink, where the sheet begins.
+        for faces in leaving.chunk_by(|a, b| a.texel == b.texel) {
+            let cell = lattice.cell(faces[0].texel);
+            let (depth, discharge) = water_in(cell);
+            let thinning = faces.iter().map(|face| face.thinning).fold(1.0, f32::min);
+            field.texels_mut()[faces[0].texel] =
+                sample(cell, (depth * thinning, discharge + outfalls::discharge(lattice.grid, faces)));
+        }
+        field.set_falls(outfalls::falls(lattice.grid, leaving));
     }
 }

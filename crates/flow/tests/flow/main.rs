@@ -1,6 +1,7 @@
 //! The solvers against exact solutions and conservation laws. Run with `--nocapture` to see the figures.
 
 mod exact;
+mod falls;
 mod field;
 mod foam;
 mod hydraulic;
