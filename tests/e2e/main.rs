@@ -11,6 +11,7 @@ mod endings;
 mod entities;
 mod export;
 mod export_terrain;
+mod falls;
 mod flow_maps;
 mod gpu;
 mod liquids;

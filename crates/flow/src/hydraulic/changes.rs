@@ -37,6 +37,7 @@ impl ShallowWater {
         let mut water = Self::new(bed, &Hydraulic { pools: Vec::new(), ..settings.clone() })?;
         let guess = Map::from_fn(bed.grid(), |point| field.sample(point));
         water.take_over(field, guess.values(), |texel| guess.values()[texel].is_wet());
+        water.falls.start(&mut water.state);
         water.pour_again();
         water.falls.fill_sheets(water.state.lattice.grid, time);
         water.boundaries.feed(&mut water.state);

@@ -105,6 +105,16 @@ impl Falls {
         !self.lips.is_empty()
     }
 
+    /// Sets the free lips flowing. A field's velocity at a lip may be that of the pool below.
+    pub fn start(&self, state: &mut State) {
+        for lip in &self.lips {
+            if freedom(state, lip) > 0.0 {
+                let (face, outward) = face_of(state, lip.cell, lip.side);
+                state.set_velocity(lip.side / 2, face, outward * (GRAVITY * state.depth[lip.cell]).sqrt());
+            }
+        }
+    }
+
     /// Puts as much water in the air as if the lips had been passing what they do now for a long time.
     pub fn fill_sheets(&mut self, grid: Grid, time: f64) {
         let per_tick = 1.0 / (TICKS_PER_SECOND as f32 * grid.texel_size().element_product());

@@ -1,5 +1,6 @@
 //! Rivers that do not run as they were meant to.
 
+use glam::Vec3Swizzles;
 use thalweg_flow::{Area, FlowField, GRAVITY, Hydraulic, Inflow};
 
 use super::liquid::{LiquidAudit, froude_number, wet_texels};
@@ -90,7 +91,8 @@ impl LiquidAudit<'_> {
     fn outflows(&mut self, river: &Hydraulic, field: &FlowField) {
         let water = field.texels();
         let sources = river.inflows.iter().flat_map(|inflow| inflow.area.texels(self.grid));
-        let reached = self.grid.flood(sources, |from, _| water[from].is_wet());
+        let feet = field.falls().iter().map(|fall| self.grid.nearest(fall.foot.xz()));
+        let reached = self.grid.flood(sources.chain(feet), |from, _| water[from].is_wet());
         for (index, outflow) in river.outflows.iter().enumerate() {
             // A free drain is always dry, so it is enough that the water comes up to it from above.
             let is_reached = |&texel: &usize| {
