@@ -24,7 +24,9 @@ fn check_lists_a_fall_wherever_the_level_lies() {
         let (lip, foot) = (number(&fall["lip"][0]) - west, number(&fall["foot"][0]) - west);
         assert!((lip - 12.0).abs() < 0.3 && (foot - lip - 3.24).abs() < 0.1, "{fall}");
         assert!((number(&fall["foot"][1]) - 1.0).abs() < 0.15, "{fall}");
-        assert!((number(&fall["width"]) - 4.0).abs() < 0.01 && (number(&fall["discharge"]) - 2.0).abs() < 0.01);
+        assert!(
+            (number(&fall["width"]) - 4.0).abs() < 0.01 && (number(&fall["discharge"]) - 2.0).abs() < 0.01
+        );
     }
 }
 
@@ -44,7 +46,7 @@ fn flight(mut simulation: Simulation) -> (f32, f32) {
 
 #[test]
 fn a_crate_and_a_drifter_go_over_at_the_waters_speed() {
-    for kind in ["density: 400", "drifter: true"] {
+    for kind in ["density: 400", "body: Drifter"] {
         let debris = format!("debris: [(shape: Box(size: (0.3, 0.15, 0.3)), {kind}, at: (6, 10.5, 2))]");
         let (speed, reach) = flight(simulation(&ledge(false, &debris)));
         assert!((speed - 2.38).abs() < 0.15 && (reach - 3.24).abs() < 0.25, "{kind}: {speed} m/s, {reach} m");
