@@ -39,6 +39,7 @@ mod steered;
 mod texture;
 mod translate;
 mod wakes;
+mod white_water;
 
 pub use animation::{Animation, Derivation};
 pub use area::Area;
@@ -56,6 +57,7 @@ pub use solution::{Discharge, Progress, Solution};
 pub use steered::{Calm, Guide, Steered, Vortex};
 pub use texture::{Convention, Encoding, Precision};
 pub use wakes::{Stir, Wakes};
+pub use white_water::{SoundKind, SoundSource, WhiteWater, WhiteWaterSample};
 
 /// Acceleration of gravity, in m/s².
 pub const GRAVITY: f32 = 9.81;
@@ -74,6 +76,8 @@ pub mod internal {
     pub use crate::remainder::Remainder;
     pub use crate::translate::{FieldLocalExt, Translate};
     pub use crate::translate_fields;
+    pub use crate::white_water::Medium;
+    pub use crate::white_water::tracker::{SavedWhiteWater, WhiteWaterTracker};
 
     pub mod check {
         pub use crate::check::*;

@@ -7,6 +7,8 @@
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
+use crate::noise::smoothstep;
+use crate::white_water::layer::Source;
 use crate::{FlowField, GRAVITY, Grid, WaterSample};
 
 /// Texels along a tile's side.
@@ -21,6 +23,8 @@ const COUPLING_RATE: f32 = 14.0;
 const VISCOSITY: f32 = 0.012;
 /// A tile whose disturbance is all below this many m/s is deactivated, unless a neighbour's is not.
 const MIN_ACTIVE_SPEED: f32 = 2e-3;
+/// A disturbance of less than this many m/s makes no foam.
+const MIN_FOAMING_SPEED: f32 = 0.35;
 /// The fastest that a body can drive the water, in m/s.
 const MAX_STIR_SPEED: f32 = 4.0;
 
@@ -273,6 +277,23 @@ impl Wakes {
                 self.next[texel].z -= 0.5 * divergence * texels[texel].depth.min(max_depth);
             });
         }
+    }
+
+    /// Where the disturbance is strong enough to break the surface.
+    pub(crate) fn foam_sources(&self, base: &FlowField) -> Vec<Source> {
+        let (tiles, mut sources) = (Tiles::over(base.grid()), Vec::new());
+        if self.is_shown && self.disturbance.len() == base.texels().len() {
+            for tile in (0..self.is_active.len()).filter(|&tile| self.is_active[tile]) {
+                tiles.visit(tile, |texel, _| {
+                    let speed = (self.disturbance[texel] * Vec3::new(1.0, 1.0, GRAVITY / RIPPLE_SPEED)).length();
+                    if speed > MIN_FOAMING_SPEED {
+                        let (aeration, breaking) = (smoothstep(1.2, 3.5, speed), smoothstep(MIN_FOAMING_SPEED, 2.0, speed));
+                        sources.push(Source { texel: texel as u32, aeration, breaking });
+                    }
+                });
+            }
+        }
+        sources
     }
 
     /// Call it when `base` has changed.

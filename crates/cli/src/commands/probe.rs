@@ -28,6 +28,9 @@ struct Reading<'a> {
     depth: f32,
     surface: f32,
     velocity: Vec2,
+    foam: f32,
+    air: f32,
+    dissipation: f32,
     /// The name of the one of the scene's `waters` whose area this is.
     water: Option<&'a str>,
 }
@@ -41,12 +44,16 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     }
     let readings = Vec::from_iter(points.into_iter().map(Vec2::from).map(|point| {
         let water = simulation.field().sample(point);
+        let white = simulation.white_water().sample(point);
         Reading {
             x: point.x,
             z: point.y,
             depth: water.depth,
             surface: water.surface,
             velocity: water.velocity,
+            foam: white.foam,
+            air: white.air,
+            dissipation: white.dissipation,
             water: simulation.level().liquid_at(point).map(|liquid| liquid.name.as_str()),
         }
     }));

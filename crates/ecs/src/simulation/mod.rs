@@ -8,10 +8,10 @@ use std::collections::VecDeque;
 
 use hecs::World;
 use rapier3d::prelude::PhysicsWorld;
-use thalweg_flow::{FlowField, Progress};
+use thalweg_flow::{FlowField, Progress, SoundSource, WhiteWater};
 use thalweg_physics::Buoyancy;
 use thalweg_scene::internal::LevelExt;
-use thalweg_scene::internal::LevelSolveExt;
+use thalweg_scene::internal::{LevelMediaExt, LevelSolveExt};
 use thalweg_scene::{Level, Problem};
 
 use crate::bodies::entities::{Entities, Registry};
@@ -67,7 +67,8 @@ impl Simulation {
             ));
         }
         level.annotate(&mut field);
-        Self::with_water(level, Water::from_field(field), Vec::new())
+        let water = Water::from_field(&level, field);
+        Self::with_water(level, water, Vec::new())
     }
 
     fn with_water(level: Level, water: Water, warnings: Vec<Problem>) -> Result<Self, Problem> {
@@ -131,6 +132,21 @@ impl Simulation {
         self.water.revision
     }
 
+    /// The water's dissipation, air, foam and standing waves. They are updated a few times a second.
+    pub fn white_water(&self) -> &WhiteWater {
+        self.water.white.get(&self.water.base)
+    }
+
+    /// A number that changes whenever [`white_water`](Self::white_water) does.
+    pub fn white_water_revision(&self) -> u64 {
+        self.water.white.revision()
+    }
+
+    /// Where the water is heard. It reads the whole field, so ask once, or about once a second if the water is live.
+    pub fn sounds(&self) -> Vec<SoundSource> {
+        self.white_water().sounds(&self.water.base)
+    }
+
     /// The clock.
     pub fn clock(&self) -> Clock {
         self.clock
@@ -152,6 +168,7 @@ pub impl Simulation {
         if let Some(field) = field {
             self.water.base = field;
             self.water.refresh(&self.level);
+            self.water.white.reset(self.level.media());
         }
     }
 

@@ -6,7 +6,7 @@ use crate::clock::Clock;
 use crate::paint::{painters, wounds};
 use crate::particles;
 use crate::soft::{blobs, manipulators};
-use crate::water::{rerouting, timeline};
+use crate::water::{rerouting, splashes, timeline};
 
 impl Simulation {
     /// Takes one fixed step.
@@ -21,7 +21,7 @@ impl Simulation {
         // The level and its water.
         timeline::run(entities, &mut self.rerouting, level, step);
         rerouting::run(entities.world, &mut self.rerouting, level, water, clock);
-        water.advance_to(level, time);
+        water.advance(level, step - 1, step);
 
         // Bodies.
         spawners::run(entities, &mut self.spawner_counts, level, water.field(), time);
@@ -37,6 +37,7 @@ impl Simulation {
         // Events.
         let (events, gone) = events::detect(entities, level, water.field(), time);
         particles::splash(entities.world, level, &water.base, effects, &events);
+        splashes::run(entities.world, water, &events);
         events::enqueue(&mut self.unread_events, events);
         gone.into_iter().for_each(|entity| entities.take_out_of_play(entity));
 
@@ -52,7 +53,7 @@ impl Simulation {
         self.run_user_systems();
     }
 
-    /// How many of the next steps would change nothing but the clock and the live water, and so can be skipped.
+    /// How many of the next steps would change nothing but the clock, the live water and the foam, and so can be skipped.
     /// A system that acts while no body moves must be listed here, or [`advance`](Self::advance) skips it.
     fn idle_steps(&self) -> u64 {
         let Self { world, physics, level, .. } = self;
@@ -106,22 +107,23 @@ impl Simulation {
             match self.idle_steps().min(self.clock.steps_until(time)) {
                 0 | 1 => self.step(),
                 steps => {
+                    let from = self.clock.steps();
                     self.clock.add_steps(steps - 1);
-                    self.water.advance_to(&self.level, self.clock.simulated_time());
+                    self.water.advance(&self.level, from, self.clock.steps());
                 }
             }
         }
         self.clock.set_display_time(time);
     }
 
-    /// Whether the field may change by itself: it is live, or has wakes or a timeline to come.
+    /// Whether the field may change by itself: it is live, or has wakes, drifting foam or a timeline to come.
     pub fn is_changing(&self) -> bool {
-        self.water.live.is_running() || self.idle_steps() < u64::MAX
+        self.water.is_changing() || self.idle_steps() < u64::MAX
     }
 
     /// The time up to which neither the water nor anything else will change.
     pub fn idle_until(&self) -> f64 {
-        let idle = if self.water.live.is_running() { 0 } else { self.idle_steps() };
+        let idle = if self.water.is_changing() { 0 } else { self.idle_steps() };
         self.clock.steps().saturating_add(idle) as f64 * Clock::STEP
     }
 }

@@ -31,6 +31,7 @@ impl Simulation {
             live: live.next().flatten(),
             live_waters: live.collect(),
             wakes: self.water.wakes.clone(),
+            white_water: self.water.white.save(),
             buoyancy: self.buoyancy.clone(),
             entities: entities::save(&self.world, &self.physics),
             shapeless_entities: entities::save_shapeless(&self.world),
@@ -70,6 +71,7 @@ impl Simulation {
         base.set_falls(snapshot.falls.into_iter().filter(|fall| !fall.jets.is_empty()).collect());
         let saved_live = [snapshot.live].into_iter().chain(snapshot.live_waters);
         let live = LiveWater::restored(&level, saved_live).map_err(|fault| other(&fault))?;
+        let white = self.water.white.restored(&base, snapshot.white_water).map_err(|fault| other(&fault))?;
         let Snapshot { entities: solids, shapeless_entities, free_entities, .. } = snapshot;
         entities::restore(&mut self.world, &level, solids, shapeless_entities, &free_entities)
             .map_err(|problem| other(&problem.message()))?;
@@ -82,6 +84,7 @@ impl Simulation {
         (self.buoyancy, self.physics) = (snapshot.buoyancy, snapshot.physics);
         (self.water.base, self.water.wakes, self.water.live) = (base, snapshot.wakes, live);
         self.water.wakes.rebase(&self.water.base);
+        self.water.white = white;
         self.water.revision += 1;
         self.unread_events.clear();
         self.effects.clear();

@@ -9,6 +9,7 @@ use hecs::Entity;
 use rapier3d::prelude::RigidBodyHandle;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::{Fall, SavedWater, Wakes};
+use thalweg_flow::internal::SavedWhiteWater;
 use thalweg_physics::Buoyancy;
 use thalweg_scene::Level;
 use thalweg_scene::internal::SavedOverhangs;
@@ -64,6 +65,8 @@ pub struct Snapshot<Physics> {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub live_waters: Vec<Option<SavedWater>>,
     pub wakes: Wakes,
+    #[serde(default)]
+    pub white_water: SavedWhiteWater,
     pub buoyancy: Buoyancy,
     pub entities: Vec<SavedEntity>,
     #[serde(rename = "fixtures")]

@@ -1,19 +1,27 @@
 //! The simulation's flow field, either static or from a running solver, with wakes on top.
 
 pub mod rerouting;
+pub mod splashes;
 pub mod timeline;
 
 use rapier3d::prelude::PhysicsWorld;
+use thalweg_flow::internal::WhiteWaterTracker;
 use thalweg_flow::{FlowField, Progress, Wakes};
 use thalweg_physics::Buoyancy;
-use thalweg_scene::internal::LiveWater;
+use thalweg_scene::internal::{LevelMediaExt, LiveWater};
 use thalweg_scene::{Level, Problem};
+
+use crate::clock::Clock;
+
+/// Steps from one tick of the white water to the next.
+const STEPS_PER_TICK: u64 = 10;
 
 pub struct Water {
     /// The field without wakes.
     pub base: FlowField,
     pub wakes: Wakes,
     pub live: LiveWater,
+    pub white: WhiteWaterTracker,
     /// Counts changes of `base`, so that holders of a copy know when to update it.
     pub revision: u64,
 }
@@ -22,11 +30,12 @@ impl Water {
     /// Also returns the level's warnings, since some of them depend on the solved flow.
     pub fn new(level: &Level, report: impl FnMut(Progress) + Send) -> Result<(Self, Vec<Problem>), Problem> {
         let (live, base, warnings) = LiveWater::start(level, report)?;
-        Ok((Self { live, ..Self::from_field(base) }, warnings))
+        Ok((Self { live, ..Self::from_field(level, base) }, warnings))
     }
 
-    pub fn from_field(base: FlowField) -> Self {
-        Self { base, wakes: Wakes::default(), live: LiveWater::default(), revision: 0 }
+    pub fn from_field(level: &Level, base: FlowField) -> Self {
+        let white = WhiteWaterTracker::new(level.media());
+        Self { base, wakes: Wakes::default(), live: LiveWater::default(), white, revision: 0 }
     }
 
     pub fn field(&self) -> &FlowField {
@@ -42,8 +51,30 @@ impl Water {
         }
     }
 
-    pub fn advance_to(&mut self, level: &Level, time: f64) {
-        if self.live.advance_to(time) {
+    /// Whether it changes even while nothing stirs it.
+    pub fn is_changing(&self) -> bool {
+        self.live.is_running() || self.white.is_changing()
+    }
+
+    /// Takes the steps after `from`, up to and including `to`. The result is the same however a span is divided.
+    pub fn advance(&mut self, level: &Level, from: u64, to: u64) {
+        for tick in from / STEPS_PER_TICK + 1..=to / STEPS_PER_TICK {
+            if !(self.is_changing() || self.wakes.is_active()) {
+                break;
+            }
+            if self.white.is_due(tick) || self.wakes.is_active() {
+                self.advance_live(level, tick * STEPS_PER_TICK);
+                self.white.tick(&self.base, &self.wakes, tick, (STEPS_PER_TICK as f64 * Clock::STEP) as f32);
+            }
+        }
+        self.advance_live(level, to);
+    }
+
+    fn advance_live(&mut self, level: &Level, step: u64) {
+        if self.live.is_running() {
+            self.white.expect_change(&self.base);
+        }
+        if self.live.advance_to(step as f64 * Clock::STEP) {
             self.refresh(level);
         }
     }

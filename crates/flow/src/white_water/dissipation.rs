@@ -1,0 +1,213 @@
+//! The power that the flow loses in jumps, bores and falls.
+//!
+//! The loss is ρ g q·∇H less the bed's friction, with the head H = surface + speed² / 2g. Texel by texel that is
+//! useless: inside a captured jump the head dips and recovers, and a first-order solver loses a little everywhere. So
+//! it is summed, with its sign, over each front: a run of texels along a row or a column in which the water converges.
+//! Rows give the x part of the product and columns the z part. Only a front that is abrupt, and near or past the
+//! critical speed, counts.
+
+use glam::{Vec2, Vec3Swizzles};
+
+use super::Medium;
+use super::sweep::reaches;
+use crate::noise::smoothstep;
+use crate::{FlowField, GRAVITY, Jet, WaterSample};
+
+/// Per second: water that converges more slowly than this is no part of a front.
+const MIN_CONVERGENCE: f32 = 0.04;
+/// A front that changes the velocity by less than this many m/s loses nothing worth counting.
+const MIN_SLOWING: f32 = 0.2;
+
+/// Finds the fronts of one field.
+pub struct Fronts<'a> {
+    field: &'a FlowField,
+    media: &'a [Medium],
+    /// The texels that falls leave from, in order.
+    lips: Vec<usize>,
+    /// The least fall in velocity from one texel of a front to the next, along x and z.
+    min_change: Vec2,
+}
+
+impl<'a> Fronts<'a> {
+    pub fn of(field: &'a FlowField, media: &'a [Medium]) -> Self {
+        let (grid, jets) = (field.grid(), field.falls().iter().flat_map(|fall| &fall.jets));
+        let behind = |jet: &Jet| jet.lip.xz() - jet.velocity.normalize_or_zero() * grid.texel_size() / 2.0;
+        let mut lips = Vec::from_iter(jets.map(|jet| grid.nearest(behind(jet))));
+        lips.sort_unstable();
+        Self { field, media, lips, min_change: grid.texel_size() * MIN_CONVERGENCE }
+    }
+
+    /// A quick test that rules out most texels as the start of a front toward `next`.
+    #[inline]
+    pub fn may_start(&self, axis: usize, own: &WaterSample, next: &WaterSample) -> bool {
+        own.velocity[axis] - next.velocity[axis] > self.min_change[axis] && next.is_wet()
+    }
+
+    fn converges(&self, axis: usize, texel: usize, next: usize) -> bool {
+        let (own, other) = (self.field.texels()[texel], self.field.texels()[next]);
+        let is_over_lip = |top: usize, bottom: usize| {
+            !reaches(self.field, bottom, top) && self.lips.binary_search(&top).is_ok()
+        };
+        own.velocity[axis] - other.velocity[axis] > self.min_change[axis]
+            && own.is_wet()
+            && other.is_wet()
+            && self.field.liquid_of(texel) == self.field.liquid_of(next)
+            && !is_over_lip(texel, next)
+            && !is_over_lip(next, texel)
+    }
+
+    /// If a front along `axis` starts at `first`, adds the watts that it loses to `losses`. `place` is that texel's
+    /// column or row. The texels at the ends of a line are left out, since ports set their water.
+    pub fn measure(&self, axis: usize, first: usize, place: usize, losses: &mut Vec<(u32, f32)>) {
+        let (grid, texels) = (self.field.grid(), self.field.texels());
+        let (stride, count) = [(1, grid.columns()), (grid.columns(), grid.rows())][axis];
+        if place == 0 || (place > 1 && self.converges(axis, first - stride, first)) {
+            return;
+        }
+        let faces = (0..count.saturating_sub(place + 2))
+            .take_while(|face| self.converges(axis, first + face * stride, first + (face + 1) * stride))
+            .count();
+        let last = first + faces * stride;
+        let (from, to) = (texels[first].velocity[axis], texels[last].velocity[axis]);
+        if from - to < MIN_SLOWING {
+            return;
+        }
+        // Steps are counted the way that the water goes.
+        let texel_at = |step: usize| if from + to > 0.0 { first + step * stride } else { last - step * stride };
+        let front = Front { axis, faces, water_at: |step| texels[texel_at(step)] };
+        let (medium, spacing) = (Medium::at(self.media, self.field, first), grid.texel_size()[axis]);
+        let loss = front.jump_loss(spacing, medium.roughness).max(front.bore_loss(spacing));
+        let watts = medium.density * GRAVITY * loss * grid.texel_size()[1 - axis];
+        if watts > 0.0 && watts.is_finite() {
+            let weight = |face: usize| front.slowing(face) * front.slowing(face);
+            let total: f32 = (0..faces).map(weight).sum();
+            losses.extend((0..faces).map(|face| (texel_at(face + 1) as u32, watts * (weight(face) / total))));
+        }
+    }
+}
+
+/// The water along one front, from upstream. It has one more texel than `faces`.
+struct Front<F> {
+    axis: usize,
+    faces: usize,
+    water_at: F,
+}
+
+impl<F: Fn(usize) -> WaterSample> Front<F> {
+    fn pair(&self, face: usize) -> (WaterSample, WaterSample) {
+        ((self.water_at)(face), (self.water_at)(face + 1))
+    }
+
+    fn ends(&self) -> (WaterSample, WaterSample) {
+        ((self.water_at)(0), (self.water_at)(self.faces))
+    }
+
+    fn slowing(&self, face: usize) -> f32 {
+        let (before, after) = self.pair(face);
+        (before.velocity[self.axis] - after.velocity[self.axis]).abs()
+    }
+
+    /// Discharge times lost head, in m³/s, if the front is a jump that holds its place.
+    fn jump_loss(&self, spacing: f32, roughness: f32) -> f32 {
+        let (start, end) = self.ends();
+        if end.depth <= start.depth {
+            return 0.0;
+        }
+        let (mut froude_squared, mut abruptness, mut flux, mut slowing) = (0.0_f32, 0.0_f32, 0.0, 0.0);
+        for face in 0..self.faces {
+            let (water, change) = ((self.water_at)(face), self.slowing(face));
+            let speed = water.velocity[self.axis].abs();
+            froude_squared = froude_squared.max(water.velocity.length_squared() / (GRAVITY * water.depth));
+            abruptness = abruptness.max(change / speed.max(MIN_SLOWING));
+            flux += speed * water.depth * change;
+            slowing += change;
+        }
+        // The solver captures a jump in a few texels at any resolution, while smooth flow is spread over many.
+        let breaking = smoothstep(0.65, 1.0, froude_squared.sqrt()) * smoothstep(0.04, 0.1, abruptness);
+        if breaking == 0.0 {
+            return 0.0;
+        }
+        let (mut friction, mut rise) = (0.0, 0.0);
+        for face in 0..self.faces {
+            let (before, after) = self.pair(face);
+            let drag = after.velocity[self.axis].abs() * after.velocity.length();
+            friction += roughness * roughness * drag * spacing / (after.depth * cube_root(after.depth));
+            // The solver's speed at a texel already holds the drop to the next, so the first drop is not counted again.
+            // Nor is a drop over an edge, which is a fall's.
+            let step = after.surface - before.surface;
+            rise += if face == 0 || step < -before.depth { step.max(0.0) } else { step };
+        }
+        let kinetic = (start.velocity.length_squared() - end.velocity.length_squared()) / (2.0 * GRAVITY);
+        let lost = kinetic - rise - friction;
+        if lost <= 0.0 {
+            return 0.0;
+        }
+        // Water that slows smoothly gets nearly all of its speed back as height.
+        breaking * smoothstep(0.03, 0.1, lost / (kinetic - friction).max(lost)) * lost * flux / slowing
+    }
+
+    /// The same if it is a travelling bore, across which the discharge changes. The head is then no guide, and the
+    /// loss follows from the depths on its two sides: Δh³ / 4 h₁ h₂ times the discharge through it.
+    fn bore_loss(&self, spacing: f32) -> f32 {
+        let (start, end) = self.ends();
+        let (rise, deepening) = (end.surface - start.surface, end.depth - start.depth);
+        let fluxes = [start, end].map(|water| water.velocity[self.axis] * water.depth);
+        let unsteadiness = (fluxes[0] - fluxes[1]).abs() / fluxes[0].abs().max(fluxes[1].abs());
+        if rise * deepening <= 0.0 || unsteadiness < 0.3 {
+            return 0.0;
+        }
+        let change = start.velocity - end.velocity;
+        let deep = start.depth.max(end.depth);
+        // A bore's height goes with its change of velocity. A slope of the surface that has none is no bore.
+        let height = rise.abs().min(deepening.abs()).min(change.length() * (deep / GRAVITY).sqrt());
+        let shallow = (deep - height).max(0.05 * deep);
+        let steepest = (0..self.faces).map(|face| self.pair(face)).map(|(a, b)| (a.surface - b.surface).abs());
+        let steepest = steepest.fold(0.0, f32::max);
+        // A bore of less than about 1.3 times the depth ahead is a train of smooth waves.
+        let breaking = smoothstep(1.2, 1.5, deep / shallow)
+            * smoothstep(0.3, 0.6, unsteadiness)
+            * smoothstep(0.05, 0.12, steepest / rise.abs())
+            * smoothstep(0.01, 0.04, steepest / spacing);
+        let flux = (GRAVITY * deep * shallow * (deep + shallow) / 2.0).sqrt();
+        let facing = change[self.axis].abs() / change.length();
+        breaking * facing * flux * height * height * height / (4.0 * deep * shallow)
+    }
+}
+
+/// By Newton's method, since the platform's `cbrt` differs from one machine to another.
+fn cube_root(value: f32) -> f32 {
+    let guess = f32::from_bits(value.to_bits() / 3 + 0x2A51_4067);
+    (0..2).fold(guess, |root, _| (2.0 * root + value / (root * root)) / 3.0)
+}
+
+/// The watts that a jet loses where it lands: all of its head above that of the water there.
+pub fn jet_power(field: &FlowField, media: &[Medium], jet: &Jet) -> f32 {
+    let (foot, grid) = (jet.foot(), field.grid());
+    let leaving = field.sample(foot.xz()).velocity.length_squared().min(jet.velocity.length_squared());
+    let drop = 0.5 * GRAVITY * jet.seconds * jet.seconds + 0.5 * jet.thickness;
+    let head = drop + (jet.velocity.length_squared() - leaving) / (2.0 * GRAVITY);
+    Medium::at(media, field, grid.nearest(foot.xz())).density * GRAVITY * jet.discharge * head
+}
+
+/// The watts that falls lose at each texel round their feet. A texel may be listed more than once.
+pub fn plunge_losses(field: &FlowField, media: &[Medium]) -> Vec<(u32, f32)> {
+    let (grid, texels) = (field.grid(), field.texels());
+    let mut losses = Vec::new();
+    for jet in field.falls().iter().flat_map(|fall| &fall.jets).filter(|jet| grid.contains(jet.foot().xz())) {
+        let (foot, first) = (jet.foot(), losses.len());
+        let (centre, drop) = (foot.xz(), jet.lip.y - foot.y);
+        // A sheet spreads as it falls, and the water boils for some way round it.
+        let radius = (0.4 + jet.thickness + 0.08 * drop).min(4.0).max(1.5 * grid.texel_size().max_element());
+        for texel in grid.touching(centre - radius, centre + radius) {
+            let weight = 1.0 - grid.centre(texel).distance_squared(centre) / (radius * radius);
+            let is_pool = texels[texel].is_wet() && (texels[texel].surface - foot.y).abs() < 0.5 * drop;
+            if weight > 0.0 && is_pool && field.liquid_of(texel) == field.liquid_at(centre) {
+                losses.push((texel as u32, weight * weight));
+            }
+        }
+        let total: f32 = losses[first..].iter().map(|(_, weight)| weight).sum();
+        let watts = jet_power(field, media, jet);
+        losses[first..].iter_mut().for_each(|(_, weight)| *weight *= watts / total);
+    }
+    losses
+}

@@ -1,0 +1,114 @@
+//! White water: where the flow loses energy, the air that this mixes in, and the foam that the air leaves.
+//!
+//! Water turns white where it loses energy, not where it is fast. `dissipation` finds those places, `sources` turns
+//! them into air and foam, and `layer` carries both downstream. `tracker` does so through time.
+
+mod dissipation;
+pub mod layer;
+mod sounds;
+pub mod sources;
+mod standing_waves;
+mod sweep;
+pub mod tracker;
+
+use std::sync::Arc;
+
+use glam::Vec2;
+pub use sounds::{SoundKind, SoundSource};
+
+use crate::{FlowField, Hydraulic, Map};
+
+/// What a liquid's losses depend on, apart from its flow.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Medium {
+    /// In kg/m³.
+    pub density: f32,
+    /// Manning's n of its bed.
+    pub roughness: f32,
+}
+
+impl Default for Medium {
+    fn default() -> Self {
+        Self { density: 1000.0, roughness: Hydraulic::default().roughness }
+    }
+}
+
+impl Medium {
+    /// The medium of the liquid at `texel`, or plain water if `media` has none for it.
+    fn at(media: &[Self], field: &FlowField, texel: usize) -> Self {
+        media.get(field.liquid_of(texel)).copied().unwrap_or_default()
+    }
+}
+
+/// The white water at one place.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct WhiteWaterSample {
+    /// The power that jumps and falls take from the water, in W/m². Bed friction does not count.
+    pub dissipation: f32,
+    /// How full of bubbles the water is, from 0 (clear) to 1 (as milky as it gets).
+    pub air: f32,
+    /// The share of the surface that foam covers, from 0 to 1.
+    pub foam: f32,
+}
+
+/// Dissipation, air, foam and standing waves on a field's grid. A level or a simulation gives it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct WhiteWater {
+    losses: Arc<Losses>,
+    air: Map<f32>,
+    foam: Map<f32>,
+}
+
+/// The part that depends only on the field, and so outlasts changes of the foam.
+#[derive(Debug, PartialEq)]
+struct Losses {
+    dissipation: Map<f32>,
+    standing_waves: Map<Vec2>,
+    /// The watts that jumps take at a texel, which may be listed more than once.
+    jumps: Vec<(u32, f32)>,
+    media: Vec<Medium>,
+}
+
+impl WhiteWater {
+    /// The power that jumps and falls take from the water, in W/m². Bed friction does not count.
+    pub fn dissipation(&self) -> &Map<f32> {
+        &self.losses.dissipation
+    }
+
+    /// How full of bubbles the water is, from 0 (clear) to 1 (as milky as it gets).
+    pub fn air(&self) -> &Map<f32> {
+        &self.air
+    }
+
+    /// The share of the surface that foam covers, from 0 to 1.
+    pub fn foam(&self) -> &Map<f32> {
+        &self.foam
+    }
+
+    /// Waves that hold their place in the current, as (a cos φ, a sin φ) in metres: x is the surface's displacement.
+    ///
+    /// They are for drawing, and are not in the field's surface. The phase φ grows downstream.
+    pub fn standing_waves(&self) -> &Map<Vec2> {
+        &self.losses.standing_waves
+    }
+
+    /// The white water at any point `(x, z)`. Off the grid, or at NaN, there is none.
+    pub fn sample(&self, point: Vec2) -> WhiteWaterSample {
+        if !self.foam.grid().contains(point) {
+            return WhiteWaterSample::default();
+        }
+        WhiteWaterSample {
+            dissipation: self.dissipation().sample(point),
+            air: self.air.sample(point).min(1.0),
+            foam: self.foam.sample(point).min(1.0),
+        }
+    }
+
+    /// Where the water is heard: each fall, then up to 32 rapids and 32 ripples, each kind from its strongest.
+    ///
+    /// `field` is the one that this white water lies on. One on another grid gives no sounds.
+    pub fn sounds(&self, field: &FlowField) -> Vec<SoundSource> {
+        if field.grid() == self.foam.grid() { sounds::find(field, &self.losses) } else { Vec::new() }
+    }
+}

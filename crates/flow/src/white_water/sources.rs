@@ -1,0 +1,146 @@
+//! Where a field makes air and foam.
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::Medium;
+use super::dissipation::{Fronts, plunge_losses};
+use super::layer::{Source, mixed_depth};
+use crate::noise::smoothstep;
+use crate::{FlowField, GRAVITY, WaterSample};
+
+/// Metres ahead of an obstacle in which water breaks on it, and upstream of that where its speed is read.
+const BOW_LENGTH: f32 = 0.45;
+const UPSTREAM_DISTANCE: f32 = 0.9;
+/// Turbulence of less than this many W/kg cannot break the surface.
+const ONSET: f32 = 0.04;
+/// Per second, for 1 W/kg: how fast water fills with air. It is set by eye, so that a strong jump is mostly white.
+const AERATION_RATE: f32 = 1.4;
+/// About how many texels one thread scans at a time.
+const BAND_TEXELS: usize = 32_768;
+
+/// All that a field gives its white water.
+#[derive(Debug, Clone, Default)]
+pub struct Sources {
+    /// The watts that jumps and bores take at a texel. A texel may be listed more than once.
+    pub jumps: Vec<(u32, f32)>,
+    /// The same for falls.
+    pub plunges: Vec<(u32, f32)>,
+    /// The air that both mix in, and the foam of water that breaks on obstacles.
+    pub feeds: Vec<Source>,
+}
+
+impl Sources {
+    /// `media` has one entry for each liquid.
+    pub fn of(field: &FlowField, media: &[Medium]) -> Self {
+        let (grid, fronts, is_flat) = (field.grid(), Fronts::of(field, media), flat_liquids(field));
+        let band = BAND_TEXELS.div_ceil(grid.columns());
+        let scan = |index: usize| {
+            let mut found = Self::default();
+            for row in index * band..((index + 1) * band).min(grid.rows()) {
+                found.scan_row(field, &fronts, &is_flat, row);
+            }
+            found
+        };
+        let mut all = Self { plunges: plunge_losses(field, media), ..Self::default() };
+        for band in (0..grid.rows().div_ceil(band)).into_par_iter().map(scan).collect::<Vec<_>>() {
+            all.jumps.extend(band.jumps);
+            all.feeds.extend(band.feeds);
+        }
+        all.jumps = merged(all.jumps);
+        let area = grid.texel_size().element_product();
+        for (texel, watts) in merged([&all.jumps[..], &all.plunges[..]].concat()) {
+            let depth = mixed_depth(field.texels()[texel as usize].depth);
+            let mass = Medium::at(media, field, texel as usize).density * area * depth;
+            let aeration = AERATION_RATE * ((watts / mass).sqrt() - ONSET.sqrt());
+            if aeration > 0.0 {
+                all.feeds.push(Source { texel, aeration, breaking: 0.0 });
+            }
+        }
+        all
+    }
+
+    fn scan_row(&mut self, field: &FlowField, fronts: &Fronts, is_flat: &[bool], row: usize) {
+        let grid = field.grid();
+        let line = |row: usize| &field.texels()[grid.index(0, row)..][..grid.columns()];
+        let (north, own, south) = (line(row.saturating_sub(1)), line(row), line((row + 1).min(grid.rows() - 1)));
+        // Only the texels on a shore are tried for a bow, and they stand for its whole length.
+        let bow_texels = (BOW_LENGTH / grid.texel_size().max_element()).max(1.0);
+        for (column, water) in own.iter().enumerate().filter(|(_, water)| water.is_wet()) {
+            let texel = grid.index(column, row);
+            let (west, east) = (&own[column.saturating_sub(1)], own.get(column + 1).unwrap_or(water));
+            let breaking = if is_flat[field.liquid_of(texel)] {
+                (unresolved_rapids(*water) + bow(field, texel)).min(1.0)
+            } else {
+                if fronts.may_start(0, water, east) {
+                    fronts.measure(0, texel, column, &mut self.jumps);
+                }
+                if fronts.may_start(1, water, &south[column]) {
+                    fronts.measure(1, texel, row, &mut self.jumps);
+                }
+                let is_open = west.is_wet() & east.is_wet() & north[column].is_wet() & south[column].is_wet();
+                if is_open { 0.0 } else { bow(field, texel) * bow_texels }
+            };
+            if breaking > 0.0 {
+                self.feeds.push(Source { texel: texel as u32, aeration: 0.0, breaking });
+            }
+        }
+    }
+}
+
+/// One entry for each texel, in order.
+fn merged(mut losses: Vec<(u32, f32)>) -> Vec<(u32, f32)> {
+    losses.sort_by_key(|(texel, _)| *texel);
+    losses.dedup_by(|later, kept| {
+        let is_same = later.0 == kept.0;
+        if is_same {
+            kept.1 += later.1;
+        }
+        is_same
+    });
+    losses
+}
+
+/// For each liquid, whether its surface is one level. Such a flow was painted or steered, and has no head to lose.
+fn flat_liquids(field: &FlowField) -> Vec<bool> {
+    let count = field.liquids.as_ref().map_or(1, |liquids| liquids.properties.len());
+    let (mut levels, mut is_flat) = (vec![None; count], vec![true; count]);
+    for (texel, water) in field.texels().iter().enumerate().filter(|(_, water)| water.is_wet()) {
+        let liquid = field.liquid_of(texel);
+        if is_flat[liquid] && *levels[liquid].get_or_insert(water.surface) != water.surface {
+            is_flat[liquid] = false;
+            if !is_flat.contains(&true) {
+                break;
+            }
+        }
+    }
+    is_flat
+}
+
+/// From 0 to 1: how hard a flat flow would break here, if its surface were free to.
+fn unresolved_rapids(water: WaterSample) -> f32 {
+    let speed = water.velocity.length();
+    let froude = speed / (GRAVITY * water.depth.max(0.03)).sqrt();
+    // Water is roughest near the critical speed, where it jumps; well past that it runs smooth again.
+    let rapids =
+        smoothstep(0.55, 1.2, froude) * (1.0 - 0.8 * smoothstep(1.2, 1.8, froude)) * smoothstep(0.4, 1.2, speed);
+    rapids + 0.3 * smoothstep(2.2, 5.0, speed)
+}
+
+/// From 0 to 1: how hard the water breaks on what rises abruptly ahead of it. A gentle bank only turns it.
+fn bow(field: &FlowField, texel: usize) -> f32 {
+    let (grid, water) = (field.grid().local(), field.texels()[texel]);
+    let (point, (heading, speed)) = (grid.centre(texel), water.velocity.normalize_and_length());
+    if speed == 0.0 {
+        return 0.0;
+    }
+    let at = |offset: Vec2| field.texels()[grid.nearest(point + offset)];
+    let reach = BOW_LENGTH.max(grid.texel_size().max_element());
+    let upstream = at(-heading * UPSTREAM_DISTANCE).velocity;
+    let oncoming = if upstream.length() > speed { upstream } else { water.velocity };
+    let ahead = at(oncoming.normalize_or_zero() * reach);
+    if ahead.is_wet() {
+        return 0.0;
+    }
+    smoothstep(0.5, 1.2, (ahead.bed() - water.bed()) / reach) * smoothstep(0.2, 1.0, oncoming.length())
+}
