@@ -25,15 +25,15 @@ impl Default for Sources {
     fn default() -> Self {
         Self {
             passes: sources!("passes":
-                "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "finish", "flipbook_play", "foliage",
-                "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull", "particles_draw",
-                "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "sky", "stain", "terrain",
-                "terrain_low", "water", "water_below", "water_low",
+                "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "falls", "finish", "flipbook_play",
+                "foliage", "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull",
+                "particles_draw", "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "sky",
+                "spray", "stain", "terrain", "terrain_low", "water", "water_below", "water_low",
             ),
             shared: sources!("shared":
                 "background", "blob", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid",
-                "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "particle", "patches",
-                "random", "rims", "sprite_params", "sprites", "surface", "surroundings", "underwater",
+                "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "obstacles", "particle",
+                "patches", "random", "rims", "sprite_params", "sprites", "surface", "surroundings", "underwater",
             ),
         }
     }

@@ -8,11 +8,11 @@ import package::flow::{floor_at, flow_sample, flow_texel};
 import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky_visibility, sun_visibility};
 import package::liquid_optics::optics_of_liquid;
-import package::particle::{Particle, TICKS_PER_SECOND, is_afloat, position_of, slot_after};
+import package::particle::{AFLOAT_BIT, FALLING_BIT, Particle, TICKS_PER_SECOND, is_afloat, is_falling, position_of, slot_after};
 import package::random::{hash, unit_float};
 import package::rims::liquid_at;
 import package::sprite_params::{ORDER, list_start, sprite_params};
-import package::sprites::{SpriteInput, shade_sprite};
+import package::sprites::{DROP, FLECK, ROUND, SpriteInput, shade_sprite};
 
 @group(2) @binding(1) var<storage, read> particles: array<Particle>;
 @group(2) @binding(2) var<storage, read> list: array<u32>;
@@ -29,6 +29,7 @@ struct VertexOutput {
     @location(3) sky_sun_depth_height: vec4f,
     @location(4) @interpolate(flat) right: vec3f,
     @location(5) @interpolate(flat) up: vec3f,
+    @location(6) @interpolate(flat) dot_shape: u32,
 }
 
 // A dot fits in one triangle.
@@ -44,7 +45,8 @@ fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
     let velocity = vec3f(particle.xz_state.z, particle.velocity_y, particle.xz_state.w);
     let centre = position_of(particle) - velocity * frame.lag;
     let age = clamp(f32(sprite_params.now - particle.spawn_tick) / TICKS_PER_SECOND - frame.lag, 0.0, sprite_params.life);
-    let variety = vec3f(unit_float(particle.random_bits), unit_float(hash(particle.random_bits)), unit_float(hash(~particle.random_bits)));
+    let bits = particle.random_bits & ~(AFLOAT_BIT | FALLING_BIT);
+    let variety = vec3f(unit_float(bits), unit_float(hash(bits)), unit_float(hash(~bits)));
 
     let key = min(24.0 * age / sprite_params.life, 23.999);
     var colour = mix(sprite_params.colours[u32(key)], sprite_params.colours[u32(key) + 1u], fract(key));
@@ -57,15 +59,19 @@ fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
     let view = view_direction(centre);
     var right = normalize(frame.right - view * dot(frame.right, view));
     var up = cross(view, right);
-    let is_flat = sprite_params.facing == 1u;
+    var is_flat = sprite_params.facing == 1u && !is_falling(particle);
+    // Spray that has landed lies on the water.
+    @if(DOT) { is_flat = is_flat || (sprite_params.facing == 2u && is_afloat(particle) && particle.height == 0.0); }
+    var dot_shape = select(ROUND, FLECK, is_flat || sprite_params.facing == 1u);
     // A dot leans toward the eye, or it would vanish at a slant.
-    @if(DOT) { up = select(up, normalize(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.3)), is_flat); }
+    @if(DOT) { up = select(up, normalize(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.15)), is_flat); }
     @if(!DOT) { right = select(right, vec3f(1.0, 0.0, 0.0), is_flat); up = select(up, vec3f(0.0, 0.0, -1.0), is_flat); }
     let angle = select(0.0, 6.2831853 * variety.y + sprite_params.spin * age * (2.0 * variety.z - 1.0), sprite_params.spin > 0.0);
     var turn = vec2f(cos(angle), sin(angle));
     let streak = vec2f(dot(velocity, up), -dot(velocity, right)) * (0.5 * EXPOSURE);
     if all(vec3(sprite_params.facing == 2u, !is_afloat(particle), length(streak) > 1e-6)) {
         turn = normalize(streak);
+        dot_shape = DROP;
         colour.a *= sqrt(half.y / (half.y + length(streak)));
         half.y += length(streak);
     }
@@ -96,6 +102,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
         vec4f(sky_visibility(lit, UP), sun_visibility(lit, UP), submersion, clearance),
         across,
         along,
+        dot_shape,
     );
 }
 
@@ -108,7 +115,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let input = SpriteInput(
         point.uv_age_variety.xy, point.uv_age_variety.z, point.uv_age_variety.w, position, point.clip.xy, width,
         mat3x3f(point.right, point.up, view), point.colour.rgb,
-        ambient(UP) * point.sky_sun_depth_height.x, frame.sun_colour * point.sky_sun_depth_height.y,
+        ambient(UP) * point.sky_sun_depth_height.x, frame.sun_colour * point.sky_sun_depth_height.y, point.dot_shape,
     );
     var shown = shade_sprite(input);
 

@@ -4,7 +4,7 @@
 
 import package::flow::floor_at;
 import package::motion::{emission, integrate, particles};
-import package::particle::{DEAD, Particle, TICKS_PER_SECOND, slot_after};
+import package::particle::{AFLOAT_BIT, DEAD, FALLING_BIT, Particle, TICKS_PER_SECOND, slot_after};
 import package::random::{hash, unit_float};
 import package::rims::unmixed_flow;
 
@@ -30,9 +30,9 @@ struct Spawns {
     batches: array<SpawnBatch, 32>,
 }
 
-@group(2) @binding(0) var<uniform> spawns: Spawns;
+@group(3) @binding(0) var<uniform> spawns: Spawns;
 // Valid spawn points: x, z, and 1, or all 0 if there are none.
-@group(2) @binding(1) var<uniform> spawn_points: array<vec4f, 1024>;
+@group(3) @binding(1) var<uniform> spawn_points: array<vec4f, 1024>;
 
 var<private> bits: u32;
 
@@ -83,9 +83,9 @@ fn compute(@builtin(global_invocation_id) id: vec3u) {
         velocity += vec3f(local_flow.x, 0.0, local_flow.y);
     }
     let spawn_tick = spawns.now - u32(age * TICKS_PER_SECOND + 0.5);
-    var particle = Particle(vec4f(position.xz, velocity.xz), position.y + emission.height, velocity.y, spawn_tick, hash(bits) & ~1u);
+    var particle = Particle(vec4f(position.xz, velocity.xz), position.y + emission.height, velocity.y, spawn_tick, hash(bits) & ~(AFLOAT_BIT | FALLING_BIT));
     @if(AFLOAT) {
-        particle = Particle(vec4f(position.xz, unmixed_flow(position.xz).xy), emission.submersion * next_random(), 0.0, spawn_tick, particle.random_bits | 1u);
+        particle = Particle(vec4f(position.xz, unmixed_flow(position.xz).xy), emission.submersion * next_random(), 0.0, spawn_tick, particle.random_bits | AFLOAT_BIT);
     }
     // The epsilon keeps rounding error from losing a whole step.
     let steps = u32(age / emission.step_seconds + 1e-3);

@@ -9,7 +9,7 @@ fn compute(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let slot = slot_after(emission.first, id.x, emission.capacity);
-    @if(AFLOAT) {
+    @if(AFLOAT && !FALLS) {
         // Only `xz_state` is read and written, which halves the memory traffic.
         var xz_state = advect(particles[slot].xz_state, emission.step_seconds);
         @if(!ONCE) for (var left = emission.steps; left > 1u; left--) {
@@ -17,5 +17,5 @@ fn compute(@builtin(global_invocation_id) id: vec3u) {
         }
         particles[slot].xz_state = xz_state;
     }
-    @if(!AFLOAT) { particles[slot] = integrate(particles[slot], emission.step_seconds, emission.steps); }
+    @if(!AFLOAT || FALLS) { particles[slot] = integrate(particles[slot], emission.step_seconds, emission.steps); }
 }

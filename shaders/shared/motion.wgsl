@@ -1,8 +1,9 @@
-// One step of a particle's motion. Features: AFLOAT, SPRAY or AIR.
+// One step of a particle's motion. Features: AFLOAT, SPRAY or AIR; and FALLS if the level has any.
 
 import package::flow::{field, floor_at, flow_texel};
-import package::particle::{DEAD, Particle, is_afloat, is_dead};
-import package::random::unit_float;
+import package::obstacles::{first_lip, first_span, solid_spans, texel_index};
+import package::particle::{AFLOAT_BIT, DEAD, FALLING_BIT, Particle, is_afloat, is_dead, is_falling};
+import package::random::{hash, unit_float};
 import package::rims::{is_across_rim, unmixed_flow};
 
 struct Emission {
@@ -41,6 +42,9 @@ const SPRAY_DRAG = 0.3;
 const SMOKE_DRAG = 1.5;
 // Smoke climbs ground that is less than this many metres above it, and goes around the rest.
 const MAX_STEP_HEIGHT = 0.4;
+// Spray that hits a solid keeps this share of its velocity along it, and stops this many metres short.
+const SLIP = 0.4;
+const CLEARANCE = 0.01;
 
 // The midpoint rule, using the previous step's velocity to find the midpoint: second order with one fetch. Forward Euler
 // would spiral out of every eddy. A particle dies at a rim, as it does at the level's edge.
@@ -57,19 +61,80 @@ fn velocity_of(particle: Particle) -> vec3f {
     return vec3f(particle.xz_state.z, particle.velocity_y, particle.xz_state.w);
 }
 
-fn step_spray(before: Particle, seconds: f32) -> Particle {
+// It rides on, at its own depth, or ends if the ground is dry.
+fn landed(particle: Particle) -> Particle {
+    let depth = emission.submersion * unit_float(hash(particle.random_bits));
+    let bits = (particle.random_bits | AFLOAT_BIT) & ~FALLING_BIT;
+    return Particle(advect(vec4f(particle.xz_state.xy, 0.0, 0.0), 0.0), depth, 0.0, particle.spawn_tick, bits);
+}
+
+// In a sheet there is no drag. The particle keeps level until it has cleared the lip.
+fn step_falling(before: Particle, seconds: f32) -> Particle {
     var particle = before;
-    if is_afloat(before) {
-        particle.xz_state = advect(before.xz_state, seconds);
+    let point = before.xz_state.xy + seconds * before.xz_state.zw;
+    particle.xz_state = vec4f(point, before.xz_state.zw);
+    let texel = texel_index(point);
+    if before.velocity_y == 0.0 && first_lip(texel).texel == texel {
         return particle;
+    }
+    particle.velocity_y -= 9.81 * seconds;
+    particle.height += 0.5 * seconds * (before.velocity_y + particle.velocity_y);
+    if particle.height < floor_at(point) {
+        return landed(particle);
+    }
+    return particle;
+}
+
+// A particle that the water carries: afloat, or over a fall.
+fn step_carried(before: Particle, seconds: f32) -> Particle {
+    var particle = before;
+    @if(FALLS) {
+        let texel = texel_index(before.xz_state.xy);
+        let lip = first_lip(texel);
+        if is_afloat(before) && lip.texel == texel {
+            let bits = (before.random_bits | FALLING_BIT) & ~AFLOAT_BIT;
+            particle = Particle(vec4f(before.xz_state.xy, lip.velocity), lip.surface, 0.0, before.spawn_tick, bits);
+        }
+        if is_falling(particle) {
+            return step_falling(particle, seconds);
+        }
+    }
+    particle.xz_state = advect(before.xz_state, seconds);
+    return particle;
+}
+
+// Spray drips from the underside of a solid, runs down its side, and ends on its top.
+fn stopped_by_solids(before: Particle, after: Particle) -> Particle {
+    var particle = after;
+    let texel = texel_index(after.xz_state.xy);
+    for (var index = first_span(texel); solid_spans[index].texel == texel; index++) {
+        let span = solid_spans[index];
+        if before.height < span.bottom && particle.height > span.bottom - CLEARANCE {
+            particle.xz_state = vec4f(after.xz_state.xy, SLIP * after.xz_state.zw);
+            particle.height = span.bottom - CLEARANCE;
+            particle.velocity_y = min(after.velocity_y, 0.0);
+        } else if before.height >= span.top && particle.height < span.top {
+            particle.xz_state = DEAD;
+            break;
+        } else if before.height >= span.bottom && before.height < span.top && texel != texel_index(before.xz_state.xy) {
+            return Particle(vec4f(before.xz_state.xy, 0.0, 0.0), before.height, SLIP * after.velocity_y, before.spawn_tick, before.random_bits);
+        }
+    }
+    return particle;
+}
+
+fn step_spray(before: Particle, seconds: f32) -> Particle {
+    if is_afloat(before) || is_falling(before) {
+        return step_carried(before, seconds);
     }
     let start = velocity_of(before);
     let end = start + seconds * (SPRAY_DRAG * (vec3f(emission.wind.x, 0.0, emission.wind.y) - start) - vec3f(0.0, 9.81, 0.0));
     let travel = 0.5 * seconds * (start + end);
-    particle = Particle(vec4f(before.xz_state.xy + travel.xz, end.xz), before.height + travel.y, end.y, before.spawn_tick, before.random_bits);
+    let moved = Particle(vec4f(before.xz_state.xy + travel.xz, end.xz), before.height + travel.y, end.y, before.spawn_tick, before.random_bits);
+    let particle = stopped_by_solids(before, moved);
     let ground = floor_at(particle.xz_state.xy);
     if particle.height < ground - select(0.0, MAX_STEP_HEIGHT, end.y > 0.0) {
-        return Particle(advect(vec4f(particle.xz_state.xy, 0.0, 0.0), 0.0), 0.0, 0.0, before.spawn_tick, before.random_bits | 1u);
+        return landed(particle);
     }
     return particle;
 }
@@ -95,7 +160,7 @@ fn step_airborne(before: Particle, seconds: f32) -> Particle {
 fn integrate(before: Particle, seconds: f32, steps: u32) -> Particle {
     var particle = before;
     for (var left = steps; left > 0u && !is_dead(particle.xz_state); left--) {
-        @if(AFLOAT) { particle.xz_state = advect(particle.xz_state, seconds); }
+        @if(AFLOAT) { particle = step_carried(particle, seconds); }
         @if(SPRAY) { particle = step_spray(particle, seconds); }
         @if(AIR) { particle = step_airborne(particle, seconds); }
     }

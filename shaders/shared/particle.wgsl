@@ -10,10 +10,13 @@ struct Particle {
     velocity_y: f32,
     // The spawn time, in ticks, which wrap around.
     spawn_tick: u32,
-    // Its own random bits. The lowest is set while it is afloat.
+    // Its own random bits. The lowest two are `AFLOAT_BIT` and `FALLING_BIT`.
     random_bits: u32,
 }
 
+const AFLOAT_BIT = 1u;
+// Set while it goes over a fall.
+const FALLING_BIT = 2u;
 const TICKS_PER_SECOND = 3840.0;
 // The `xz_state` of a particle that has died early.
 const DEAD = vec4f(-1e9, -1e9, 0.0, 0.0);
@@ -23,7 +26,11 @@ fn is_dead(xz_state: vec4f) -> bool {
 }
 
 fn is_afloat(particle: Particle) -> bool {
-    return (particle.random_bits & 1u) != 0u;
+    return (particle.random_bits & AFLOAT_BIT) != 0u;
+}
+
+fn is_falling(particle: Particle) -> bool {
+    return (particle.random_bits & FALLING_BIT) != 0u;
 }
 
 // Afloat, the height is looked up only when it is needed, which keeps each step to one fetch.

@@ -17,6 +17,11 @@ import package::sprite_params::sprite_params;
 // The period of a flowing sprite's cross-fade, in seconds.
 const FLOW_PERIOD = 1.6;
 
+// The shapes of a dot.
+const ROUND = 0u;
+const FLECK = 1u;
+const DROP = 2u;
+
 struct SpriteInput {
     uv: vec2f,
     // In seconds.
@@ -30,6 +35,7 @@ struct SpriteInput {
     colour: vec3f,
     skylight: vec3f,
     sunlight: vec3f,
+    dot_shape: u32,
 }
 
 fn unpremultiply(premultiplied: vec4f) -> vec4f {
@@ -116,9 +122,21 @@ fn sample_timed(input: SpriteInput) -> vec4f {
     return unpremultiply(textureSample(frame_layers, flipbook_sampler, input.uv, 0)) * vec4f(vec3f(1.0), smoothstep(0.0, 0.2, acting) * smoothstep(1.0, 0.2, acting));
 }
 
+// A fleck is a disc that two waves have bent and torn. A drop is a thin streak that fades toward its tail.
+fn dot_opacity(input: SpriteInput) -> f32 {
+    let point = 2.0 * input.uv - 1.0;
+    let disc = 1.0 - smoothstep(0.4, 1.0, length(point));
+    let phase = input.variety * vec2f(41.0, 73.0);
+    let bent = point + 0.38 * sin(3.3 * point.yx + phase);
+    let torn = bent + 0.2 * sin(7.1 * bent.yx + 1.7 * phase.yx);
+    let fleck = (1.0 - smoothstep(0.35, 0.85, length(torn * vec2f(1.0, 1.0 + input.variety)))) * saturate(3.0 * disc) * (0.55 + 0.45 * fract(phase.x));
+    let drop = (1.0 - smoothstep(0.1, 1.0, length(point * vec2f(1.3, 1.0)))) * (0.8 - 0.2 * point.y);
+    return select(select(disc, fleck, input.dot_shape == FLECK), drop, input.dot_shape == DROP);
+}
+
 // Light, and straight alpha.
 fn shade_sprite(input: SpriteInput) -> vec4f {
-    @if(DOT) { return shade_flat(input, vec4f(vec3f(1.0), smoothstep(1.0, 0.4, length(2.0 * input.uv - 1.0)))); }
+    @if(DOT) { return shade_flat(input, vec4f(vec3f(1.0), dot_opacity(input))); }
     @if(FLOWING) { return shade_flat(input, sample_flowing(input)); }
     @if(TIMED) { return shade_flat(input, sample_timed(input)); }
     @if(FLIPBOOK) { return shade_flat(input, sample_flipbook(input)); }

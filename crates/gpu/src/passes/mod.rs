@@ -2,11 +2,13 @@
 
 pub mod blobs;
 pub mod chart;
+pub mod falls;
 pub mod flipbook_play;
 pub mod liquids;
 pub mod masks;
 pub mod objects;
 pub mod particles;
+pub mod spray;
 pub mod terrain;
 pub mod water;
 
@@ -14,7 +16,7 @@ use crate::context::StructLayout;
 
 /// Each pass with each set of features that it is built with.
 pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
-    let mut tiered = Vec::from_iter(["foliage", "sky"].map(|pass| (pass, vec![])));
+    let mut tiered = Vec::from_iter(["falls", "foliage", "sky", "spray"].map(|pass| (pass, vec![])));
     tiered.extend(objects::features().map(|feature| ("objects", vec![feature])));
     let mut all = vec![
         ("particles_update", vec!["AFLOAT", "ONCE"]),
@@ -29,6 +31,9 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     all.extend(["COUNT", "SCAN", "SCATTER"].map(|part| ("particles_sort", vec![part])));
     for motion in ["AFLOAT", "SPRAY", "AIR"] {
         all.extend(["particles_spawn", "particles_update"].map(|pass| (pass, vec![motion])));
+    }
+    for motion in ["AFLOAT", "SPRAY"] {
+        all.extend(["particles_spawn", "particles_update"].map(|pass| (pass, vec![motion, "FALLS"])));
     }
     all.extend(["mask_area", "mask_paint", "mask_to_stain", "stain"].map(|pass| (pass, vec![])));
     all.extend([
@@ -68,6 +73,7 @@ pub fn shared_structs() -> Vec<StructLayout> {
         crate::deform::DeformationUniform::layout(),
         blobs::BlobShape::layout(),
         blobs::BlobView::layout(),
+        falls::SheetLook::layout(),
         terrain::LandUniform::layout(),
         water::LookUniform::layout(),
         liquids::LiquidOptics::layout(),

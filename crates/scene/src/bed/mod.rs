@@ -139,6 +139,15 @@ fn floors(ground: &Map<f32>, flow: &Flow, columns: &Columns) -> Map<f32> {
     bed
 }
 
+/// The texel, bottom and top of each part of `solids` that is above `bed`, by texel and then from the lowest.
+pub fn spans_over(bed: &Map<f32>, solids: &[Solid]) -> Vec<(usize, [f32; 2])> {
+    let columns = Columns::new(bed, solids);
+    let spans = columns
+        .iter()
+        .flat_map(|(texel, spans)| spans.iter().map(move |span| (texel, [span.bottom, span.top])));
+    spans.filter(|(texel, [_, top])| *top > bed.values()[*texel]).collect()
+}
+
 /// The height of the triangles over each texel that `pick` prefers; NaN where there is none.
 pub fn outermost(
     grid: Grid,

@@ -240,6 +240,13 @@ pub impl Level {
         self.bed.overhangs.as_ref().is_some_and(|overhangs| overhangs.has_cavity(self.grid().nearest(point)))
     }
 
+    /// The texel, bottom and top of each fixed solid above the bed, by texel and then from the lowest.
+    fn solids_over_bed(&self) -> Vec<(usize, [f32; 2])> {
+        let mut local = self.props.clone();
+        local.iter_mut().for_each(|prop| prop.position = prop.position.translated(-self.grid().origin()));
+        bed::spans_over(&self.bed.heights.clone().moved_to(Vec2::ZERO), &local)
+    }
+
     /// What a snapshot holds of the bed, besides its heights.
     fn save_overhangs(&self) -> SavedOverhangs {
         self.bed.save()

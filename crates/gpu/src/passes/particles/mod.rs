@@ -3,6 +3,7 @@
 //! Each emitter has a ring buffer of slots, filled in spawn order. All its particles have the same lifetime, so
 //! the live ones form one contiguous range, which the CPU can track by itself.
 
+mod obstacles;
 mod ring;
 mod spawn_points;
 mod sprites;
@@ -11,10 +12,12 @@ mod system;
 use glam::{DVec3, Vec3};
 use thalweg_scene::{Burst, Level};
 
+use self::obstacles::Obstacles;
+pub use self::obstacles::Solids;
 pub use self::sprites::SPRITE_FEATURES;
 use self::sprites::{SortPass, SpriteRenderer};
-use self::system::ParticleSystem;
 pub use self::system::STEP;
+use self::system::{ParticleSystem, StepContext};
 use crate::context::{BindGroup, Binding, GpuContext, StructLayout};
 use crate::pipelines::{DrawContext, Pipelines};
 use crate::view::ViewCamera;
@@ -39,7 +42,7 @@ pub struct EmitterReport {
     pub overflowed: u64,
 }
 
-pub fn shared_structs() -> [StructLayout; 6] {
+pub fn shared_structs() -> [StructLayout; 8] {
     use system::{Emission, Particle, SpawnBatch, Spawns};
     [
         Particle::layout(),
@@ -48,6 +51,8 @@ pub fn shared_structs() -> [StructLayout; 6] {
         Spawns::layout(),
         sprites::SpriteParams::layout(),
         SortPass::layout(),
+        obstacles::SolidSpan::layout(),
+        obstacles::Lip::layout(),
     ]
 }
 
@@ -55,6 +60,7 @@ pub struct Particles {
     ctx: GpuContext,
     pub pipelines: Pipelines,
     emitters: Vec<(ParticleSystem, SpriteRenderer)>,
+    obstacles: Obstacles,
     /// The first is a pass that only compacts. The rest are the passes of a full sort.
     sort_passes: Vec<BindGroup>,
     /// Steps taken; none before the first update.
@@ -79,6 +85,7 @@ impl Particles {
             ctx: ctx.clone(),
             pipelines: Pipelines::default(),
             emitters: (0..level.scene().emitters.len()).map(emitter).collect::<Result<_, _>>()?,
+            obstacles: Obstacles::new(ctx, level, &field.source),
             sort_passes: sort_passes.map(group).collect(),
             steps: None,
         })
@@ -89,8 +96,15 @@ impl Particles {
         self.steps.unwrap_or(0) as f64 * STEP
     }
 
+    pub fn solids(&self) -> &Solids {
+        &self.obstacles.solids
+    }
+
     /// Recomputes the spawn points after the water or the foam has changed.
     pub fn update_field(&mut self, field: &GpuField) {
+        if !self.emitters.is_empty() {
+            self.obstacles.update_field(&self.ctx, &field.source);
+        }
         self.emitters.iter_mut().for_each(|(system, _)| system.update_field(&self.ctx, field));
     }
 
@@ -103,8 +117,10 @@ impl Particles {
     /// Steps up to `time` on the field as it is now.
     pub fn advance_to(&mut self, field: &GpuField, time: f64) {
         let goal = (time / STEP - 1e-4).ceil() as u64;
+        let step_ctx =
+            StepContext { ctx: &self.ctx, pipelines: &self.pipelines, field, obstacles: &self.obstacles };
         for (system, _) in &mut self.emitters {
-            system.advance(&self.ctx, &self.pipelines, field, self.steps, goal);
+            system.advance(step_ctx, self.steps, goal);
         }
         self.steps = Some(goal);
     }

@@ -10,6 +10,7 @@ use thalweg_scene::internal::EmitterExt;
 use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Birthplace, Burst, Emitter, Level, Motion};
 
+use super::obstacles::Obstacles;
 use super::ring::{SlotRing, SpawnRun};
 use super::spawn_points;
 use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
@@ -76,6 +77,15 @@ shared_struct!(Spawns as "Spawns" {
 
 /// Particles to spawn. The batch's `start`, `age` and `interval` are filled in at dispatch.
 type PendingSpawn = (SpawnRun, SpawnBatch);
+
+/// What all emitters need in order to take a step.
+#[derive(Clone, Copy)]
+pub struct StepContext<'a> {
+    pub ctx: &'a GpuContext,
+    pub pipelines: &'a Pipelines,
+    pub field: &'a GpuField,
+    pub obstacles: &'a Obstacles,
+}
 
 pub struct ParticleSystem {
     pub emitter: Emitter,
@@ -221,14 +231,7 @@ impl ParticleSystem {
     }
 
     /// Simulates from step `steps` (none before the first call) to step `goal`.
-    pub fn advance(
-        &mut self,
-        ctx: &GpuContext,
-        pipelines: &Pipelines,
-        field: &GpuField,
-        steps: Option<u64>,
-        goal: u64,
-    ) {
+    pub fn advance(&mut self, step_ctx: StepContext<'_>, steps: Option<u64>, goal: u64) {
         // No particle that is alive at the goal spawned before this step, so a long jump can start here.
         let earliest = goal.saturating_sub((f64::from(self.emitter.life) / STEP).ceil() as u64 + 1);
         let resumed = steps.filter(|steps| (earliest..=goal).contains(steps));
@@ -244,7 +247,7 @@ impl ParticleSystem {
                 std::mem::take(&mut is_start),
             );
             reached += steps;
-            self.run(ctx, pipelines, field, pending, steps, reached);
+            self.run(step_ctx, pending, steps, reached);
             if reached == goal {
                 break;
             }
@@ -254,9 +257,7 @@ impl ParticleSystem {
     /// Simulates the `steps` steps that end at step `end`, and spawns `pending` during them.
     fn run(
         &mut self,
-        ctx: &GpuContext,
-        pipelines: &Pipelines,
-        field: &GpuField,
+        StepContext { ctx, pipelines, field, obstacles }: StepContext<'_>,
         mut pending: Vec<PendingSpawn>,
         steps: u64,
         end: u64,
@@ -286,18 +287,20 @@ impl ParticleSystem {
             Motion::Smoke | Motion::Mist => "AIR",
             _ => "AFLOAT",
         };
-        let groups = [&field.group, &self.groups[0], &self.groups[1]];
+        let groups = [&field.group, &self.groups[0], &obstacles.group, &self.groups[1]];
         let dispatch = |name, features: &[&'static str], groups: &[&BindGroup], workgroups| {
-            let features = &[features, if field.has_rims() { &["RIMS"] } else { &[] }].concat();
+            let mut features = features.to_vec();
+            features.extend(obstacles.has_falls.then_some("FALLS"));
+            features.extend(field.has_rims().then_some("RIMS"));
             ctx.submit(|encoder| {
                 let pass = &mut encoder.begin_compute_pass(&Default::default());
-                pipelines.dispatch(ctx, pass, name, features, groups, workgroups)
+                pipelines.dispatch(ctx, pass, name, &features, groups, workgroups)
             });
         };
         if emission.count > 0 && steps > 0 {
             let features: &[_] =
                 if steps == 1 && motion == "AFLOAT" { &["AFLOAT", "ONCE"] } else { &[motion] };
-            dispatch("particles_update", features, &groups[..2], emission.count.div_ceil(256));
+            dispatch("particles_update", features, &groups[..3], emission.count.div_ceil(256));
         }
         for chunk in pending.chunks(BATCHES_PER_DISPATCH) {
             let mut spawns = Spawns {

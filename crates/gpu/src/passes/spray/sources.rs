@@ -1,0 +1,126 @@
+//! Where spray is thrown, and how hard.
+
+use std::collections::BTreeMap;
+
+use glam::{Vec2, Vec3, Vec3Swizzles};
+use thalweg_flow::internal::noise::{Random, smoothstep};
+use thalweg_flow::internal::smoothed_jets;
+use thalweg_flow::{FlowField, GRAVITY, Jet, Map};
+use thalweg_scene::Look;
+
+use crate::passes::particles::Solids;
+
+/// Metres between the sources at a fall's foot, and between those of rapids.
+const FALL_SPACING: f32 = 0.5;
+const RAPID_SPACING: f32 = 0.75;
+/// The most sources of either kind. The weakest are left out.
+const MAX_SOURCES: usize = 1024;
+/// The power, in W for each metre of lip, at which a fall's spray starts, and at which it is densest.
+const FALL_POWER: (f32, f32) = (200.0, 40_000.0);
+/// The same for rapids, in W/m².
+const RAPID_POWER: (f32, f32) = (150.0, 6000.0);
+/// Spray leaves at this share of the speed at which a fall lands, up to a limit in m/s that lands it within 2 s.
+const REBOUND: f32 = 0.42;
+const MAX_LAUNCH: f32 = 9.0;
+
+/// As `spray.wgsl` reads it.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Source {
+    position: Vec3,
+    radius: f32,
+    velocity: Vec2,
+    /// The time of flight of the sheet that lands here; zero in rapids.
+    seconds: f32,
+    /// The share of its particles that show.
+    strength: f32,
+    colour: Vec3,
+    /// The height of the solid overhead.
+    ceiling: f32,
+    launch_speed: f32,
+    /// Of a plume, in metres.
+    size: f32,
+    padding: f32,
+    seed: u32,
+}
+
+pub struct Finder<'a> {
+    pub field: &'a FlowField,
+    pub looks: &'a [Look],
+    pub solids: &'a Solids,
+}
+
+fn strongest(mut sources: Vec<Source>) -> Vec<Source> {
+    sources.retain(|source| source.strength > 0.0);
+    if sources.len() > MAX_SOURCES {
+        sources.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        sources.truncate(MAX_SOURCES);
+    }
+    sources
+}
+
+impl Finder<'_> {
+    /// `anchor` is a point in its liquid that stays put while the water changes, and seeds its particles.
+    fn source(&self, position: Vec3, anchor: Vec2, strength: f32) -> Source {
+        let look = self.looks.get(self.field.liquid_at(anchor)).unwrap_or(&self.looks[0]);
+        Source {
+            position,
+            strength: (strength * look.foam).min(1.0),
+            colour: look.foam_colour.linear(),
+            ceiling: self.solids.ceiling_over(self.field.grid().nearest(position.xz()), position.y),
+            seed: Random::at(0, (anchor * 4.0).as_ivec2()).bits(),
+            ..bytemuck::Zeroable::zeroed()
+        }
+    }
+
+    fn of_jets(&self, jets: &[Jet]) -> Source {
+        let (middle, width) = (jets[jets.len() / 2], jets.iter().map(|jet| jet.width).sum::<f32>());
+        let speed = GRAVITY * middle.seconds;
+        let power = 500.0 * speed * speed * jets.iter().map(|jet| jet.discharge).sum::<f32>() / width;
+        let strength = ((power - FALL_POWER.0) / FALL_POWER.1).clamp(0.0, 1.0).sqrt();
+        Source {
+            radius: width / 2.0,
+            velocity: middle.velocity,
+            seconds: middle.seconds,
+            launch_speed: (REBOUND * speed).min(MAX_LAUNCH),
+            size: (0.036 * power.cbrt()).min(4.0),
+            ..self.source(middle.foot(), middle.lip.xz(), strength * (width / FALL_SPACING).min(1.0))
+        }
+    }
+
+    pub fn of_falls(&self) -> Vec<Source> {
+        let each = (FALL_SPACING / self.field.grid().texel_size().min_element()).round().max(1.0) as usize;
+        let jets = Vec::from_iter(self.field.falls().iter().map(smoothed_jets));
+        strongest(jets.iter().flat_map(|jets| jets.chunks(each)).map(|jets| self.of_jets(jets)).collect())
+    }
+
+    pub fn of_rapids(&self, dissipation: &Map<f32>) -> Vec<Source> {
+        let grid = self.field.grid();
+        let side = RAPID_SPACING.max(grid.texel_size().max_element());
+        // For each cell: the sum of position times power, and the sum of power.
+        let mut cells = BTreeMap::<[i32; 2], Vec3>::new();
+        for (texel, &power) in dissipation.values().iter().enumerate() {
+            if power > RAPID_POWER.0 {
+                let centre = grid.centre(texel);
+                *cells.entry((centre / side).as_ivec2().into()).or_default() += centre.extend(1.0) * power;
+            }
+        }
+        let source = |(cell, sum): ([i32; 2], Vec3)| {
+            let (point, power) =
+                (sum.xy() / sum.z, sum.z * grid.texel_size().element_product() / (side * side));
+            let water = self.field.sample(point);
+            let strength = 0.6 * smoothstep(RAPID_POWER.0, RAPID_POWER.1, power).cbrt();
+            // The speed of the eddies that dissipate this much.
+            let eddy_speed = (power.min(RAPID_POWER.1) / 1000.0).cbrt();
+            water.is_wet().then(|| Source {
+                radius: side / 2.0,
+                velocity: 0.6 * water.velocity,
+                launch_speed: 1.9 * eddy_speed,
+                size: 0.33 * eddy_speed,
+                seed: Random::at(1, cell.into()).bits(),
+                ..self.source(point.extend(water.surface).xzy(), point, strength)
+            })
+        };
+        strongest(cells.into_iter().filter_map(source).collect())
+    }
+}

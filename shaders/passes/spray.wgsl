@@ -1,0 +1,163 @@
+// Mist, plumes and drops round a source of spray, and the water that a falling sheet sheds.
+//
+// Each quad is born again at a fixed period, with new random numbers, and its place is a function of its age.
+
+import package::background::solid_distance;
+import package::frame::{frame, noise_at, pixel_size_at, view_direction};
+import package::lighting::{UP, ambient, apply_fog, output_colour, sky_visibility, sun_visibility};
+import package::random::{hash, unit_float};
+
+// The wind along x and z, and the time in seconds, which wraps at 64.
+@group(2) @binding(0) var<uniform> wind_and_clock: vec4f;
+
+// Where each kind's quads end, as in `passes/spray/mod.rs`.
+const MIST_END = 4u;
+const PLUME_END = 36u;
+const SHED_END = 60u;
+const DROP_END = 200u;
+// A drop is drawn out over this many seconds of its path.
+const EXPOSURE = 0.025;
+
+// The fields are those of `Source` in `passes/spray/sources.rs`.
+struct Source {
+    @location(0) position_radius: vec4f,
+    @location(1) velocity_seconds_strength: vec4f,
+    @location(2) colour_ceiling: vec4f,
+    @location(3) launch_size: vec3f,
+    @location(4) seed: u32,
+}
+
+struct VertexOutput {
+    @builtin(position) clip: vec4f,
+    @location(0) position_width: vec4f,
+    // The corner, from -1 to 1, and the place in the noise.
+    @location(1) corner_uv: vec4f,
+    @location(2) light_opacity: vec4f,
+    // How much of it is torn into drops; and the metres to the water below and to the solid above.
+    @location(3) torn_floor_ceiling: vec3f,
+}
+
+struct Puff {
+    centre: vec3f,
+    // Half of the path that it is drawn out over.
+    streak: vec3f,
+    width: f32,
+    opacity: f32,
+    torn: f32,
+}
+
+var<private> bits: u32;
+
+fn next_random() -> f32 {
+    bits = hash(bits);
+    return unit_float(bits);
+}
+
+fn in_disc() -> vec3f {
+    let angle = 6.2831853 * next_random();
+    return sqrt(next_random()) * vec3f(cos(angle), 0.0, sin(angle));
+}
+
+// Seconds since this quad was last born. Seeds the random numbers of that life.
+fn age_in(period: f32) -> f32 {
+    let cycles = wind_and_clock.z / period + next_random();
+    bits ^= hash(u32(cycles) % u32(64.0 / period));
+    return fract(cycles) * period;
+}
+
+// 1 for the first quads of a kind, up to the source's strength, and 0 for the rest.
+fn presence(quad: u32, start: u32, end: u32, strength: f32) -> f32 {
+    return saturate(strength * f32(end - start) - f32(quad - start));
+}
+
+fn puff_of(quad: u32, source: Source) -> Puff {
+    let current = vec3f(source.velocity_seconds_strength.x, 0.0, source.velocity_seconds_strength.y);
+    let flight = source.velocity_seconds_strength.z;
+    let strength = source.velocity_seconds_strength.w;
+    let launch = source.launch_size.x;
+    let size = source.launch_size.y;
+    let period = select(select(1.0, 2.0, flight > 0.5), 4.0, quad < MIST_END);
+    let age = age_in(period);
+    let outward = in_disc();
+    let start = source.position_radius.xyz + outward * (source.position_radius.w + 0.25 * size);
+    let chance = next_random();
+
+    if quad < MIST_END {
+        // The air that the water drags down blows the mist outward, and then the wind takes it.
+        let life = age / period;
+        let blown = (0.3 * current + launch * (0.5 * in_disc() + UP * (0.42 * chance))) * (1.0 - exp(-age));
+        let centre = start + blown + vec3f(wind_and_clock.x, 0.1 * size, wind_and_clock.y) * age + UP * (0.3 * size);
+        return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), 0.3 * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
+    }
+    if quad >= PLUME_END && quad < SHED_END {
+        // It follows the sheet's parabola, a little to one side, and lands as its life ends.
+        let seconds = flight - period + age;
+        let share = saturate(seconds / max(flight, 1e-3));
+        let aside = (outward * source.position_radius.w + in_disc() * (0.55 * size * share * share));
+        let centre = source.position_radius.xyz + aside + current * (seconds - flight) + UP * (4.905 * (flight * flight - seconds * seconds));
+        let opacity = 0.55 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
+        return Puff(centre, (current - UP * (9.81 * seconds)) * 0.035, size * (0.15 + 0.5 * share) * (0.6 + 0.6 * chance), opacity, 0.75);
+    }
+    let is_plume = quad < PLUME_END;
+    let rise = launch * select(0.4 + 0.75 * chance * chance, 0.35 + 0.6 * chance * chance, is_plume);
+    // It is thrown again as often as fits in its period.
+    let lifetime = period / max(floor(period * 4.905 / rise), 1.0);
+    bits ^= hash(u32(age / lifetime));
+    let seconds = age % lifetime;
+    let thrown = current * select(1.0, 0.35, flight > 0.0) + launch * 0.42 * (0.5 * outward + in_disc()) + UP * rise;
+    let centre = start + thrown * seconds - UP * (4.905 * seconds * seconds);
+    let velocity = thrown - UP * (9.81 * seconds);
+    let life = saturate(seconds * 4.905 / rise);
+    if is_plume {
+        let opacity = 0.85 * smoothstep(0.0, 0.08, life) * (1.0 - life * life) * presence(quad, MIST_END, PLUME_END, strength);
+        return Puff(centre, velocity * (0.04 * size), size * (0.45 + 0.75 * life) * (0.7 + 0.6 * next_random()), opacity, 0.3 + 0.7 * life);
+    }
+    return Puff(centre, velocity * (0.5 * EXPOSURE), 0.012 + 0.025 * next_random() * min(size, 1.0), 0.75 * presence(quad, SHED_END, DROP_END, strength), -1.0);
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
+    bits = hash(source.seed ^ hash(index / 6u));
+    let puff = puff_of(index / 6u, source);
+    let corner = vec2f(f32((0x32u >> (index % 6u)) & 1u), f32((0x2cu >> (index % 6u)) & 1u)) * 2.0 - 1.0;
+
+    // A sprite smaller than a pixel would twinkle, so it grows and fades instead.
+    let half = max(0.5 * puff.width, 0.8 * pixel_size_at(puff.centre));
+    let shrunk = 0.5 * puff.width / half;
+    let view = view_direction(puff.centre);
+    let streak = puff.streak - view * dot(puff.streak, view);
+    let along = normalize(streak + 1e-4 * normalize(frame.up));
+    let offset = cross(along, view) * (corner.x * half) + along * (corner.y * (half + length(streak)));
+    let opacity = puff.opacity * shrunk * sqrt(shrunk) * saturate(distance(puff.centre, frame.eye) / puff.width - 0.5);
+    let position = puff.centre + offset * f32(opacity > 0.002);
+
+    // Drops scatter the sun's light mostly forward.
+    let forward = saturate(-dot(view, frame.sun_direction));
+    let lit = puff.centre + 0.5 * offset;
+    let light = ambient(UP) * sky_visibility(lit, UP) + frame.sun_colour * (sun_visibility(lit, UP) * (0.6 + 0.6 * forward * forward));
+    return VertexOutput(
+        frame.clip_from_world * vec4f(position, 1.0),
+        vec4f(position, puff.width),
+        vec4f(corner, 0.13 * corner + vec2f(next_random(), next_random())),
+        vec4f(0.8 * source.colour_ceiling.rgb * light, opacity),
+        vec3f(puff.torn, position.y - source.position_radius.y, source.colour_ceiling.w - position.y),
+    );
+}
+
+@fragment
+fn fragment(point: VertexOutput) -> @location(0) vec4f {
+    let position = point.position_width.xyz;
+    let torn = point.torn_floor_ceiling.x;
+    let billow = noise_at(point.corner_uv.zw).x - 0.5;
+    let drops = noise_at(2.2 * point.corner_uv.zw).y - 0.5;
+    let disc = saturate(1.0 - dot(point.corner_uv.xy, point.corner_uv.xy));
+    let cloud = disc * disc * saturate(0.8 + 2.5 * billow);
+    let splash = smoothstep(0.0, 0.7, disc + 2.2 * billow + 1.6 * torn * drops - 0.3 - 0.4 * torn) * saturate(2.5 * disc);
+    var opacity = point.light_opacity.a * select(select(splash, cloud, torn == 0.0), disc, torn < 0.0);
+
+    let softness = 0.25 * point.position_width.w;
+    opacity *= saturate(min(point.torn_floor_ceiling.y, point.torn_floor_ceiling.z) / softness);
+    @if(!LOW) { opacity *= saturate((solid_distance(vec2i(point.clip.xy)) - dot(position - frame.eye, frame.forward)) / softness); }
+    let light = point.light_opacity.rgb * (1.0 + 0.6 * billow);
+    return vec4f(output_colour(apply_fog(light, position)), 1.0) * opacity;
+}
