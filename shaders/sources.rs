@@ -33,7 +33,8 @@ impl Default for Sources {
             shared: sources!("shared":
                 "background", "blob", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid",
                 "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "obstacles", "particle",
-                "patches", "random", "rims", "sprite_params", "sprites", "surface", "surroundings", "underwater",
+                "patches", "random", "rims", "sprite_params", "sprites", "surface", "surface_mesh", "surroundings",
+                "underwater", "wet", "white_water",
             ),
         }
     }

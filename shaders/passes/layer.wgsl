@@ -2,7 +2,8 @@
 
 import package::frame::cancel_srgb_encoding;
 import package::patches::PatchInput;
-import package::surface::{SurfaceVertex, local_flow_at, ripples_at, scum_at, surface_vertex};
+import package::surface::{SurfaceVertex, local_flow_at, ripples_at, scum_at};
+import package::surface_mesh::surface_vertex;
 
 @vertex
 fn vertex(input: PatchInput) -> SurfaceVertex {

@@ -7,6 +7,7 @@ import package::lighting::{SurfaceMaterial, apply_fog, apply_wetness, shade, sky
 import package::mask_material::{apply_mask, mask_reflection, sample_mask};
 import package::materials::{MaterialInput, bark, brick, concrete, crate_boards, flesh, metal, planks, stone};
 import package::object::{ObjectInput, colour_map, rest_position, rotate};
+import package::wet::{apply_splash, splash_wetness, streak_uv};
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -71,6 +72,7 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
         material.albedo *= mix(vec3f(1.0), vec3f(0.46, 0.52, 0.36), tide);
     }
     material = apply_wetness(material, select(above, 1.0, water.y > 1.5));
+    material = apply_splash(material, splash_wetness(position.xz, above, noise_at(streak_uv(position)).x));
     var light = vec3f(0.0);
     @if(MASKED) {
         let state = sample_mask(point.paint_uv);

@@ -1,10 +1,9 @@
 // Depth as the sun sees it: of the TERRAIN, of FOLIAGE, or of a solid mesh, which may be CUT_OUT.
 
 import package::frame::{frame, repeat_sampler};
+import package::ground::ground_vertex;
 import package::object::{ObjectInput, colour_map, passes_alpha_test, world_position};
-import package::patches::{PatchInput, patch_vertex};
-
-@if(TERRAIN) @group(2) @binding(0) var height_map: texture_2d<f32>;
+import package::patches::PatchInput;
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -15,9 +14,8 @@ struct VertexOutput {
 @if(TERRAIN)
 @vertex
 fn vertex(input: PatchInput) -> VertexOutput {
-    let vertex = patch_vertex(input, height_map);
     var point: VertexOutput;
-    point.clip = frame.clip_from_world * vec4f(vertex.point.x, vertex.value.x, vertex.point.y, 1.0);
+    point.clip = frame.clip_from_world * vec4f(ground_vertex(input).position, 1.0);
     return point;
 }
 

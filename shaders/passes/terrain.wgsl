@@ -8,6 +8,7 @@ import package::mask_material::{apply_mask, mask_reflection, sample_mask};
 import package::materials::rock_material;
 import package::patches::PatchInput;
 import package::surroundings::surrounding_shape;
+import package::wet::{apply_splash, splash_wetness, streak_uv};
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -41,6 +42,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let steep = rockiness(shape, broad, fine);
     let normal = normalize(mix(geometric_normal - vec3f(bump.x, 0.0, bump.y), rock.normal, steep));
     var material = apply_wetness(SurfaceMaterial(mix(albedo, rock.albedo, steep), normal, 0.9), dryness);
+    material = apply_splash(material, splash_wetness(xz, point.above_away_side.x, noise_at(streak_uv(point.position)).x));
 
     var light = vec3f(0.0);
     @if(MASKED) {

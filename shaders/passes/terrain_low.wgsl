@@ -7,6 +7,7 @@ import package::lighting::{SurfaceMaterial, apply_fog, fog_transmittance, output
 import package::mask_material::{mask_colour, mask_coverage, sample_mask};
 import package::patches::PatchInput;
 import package::surroundings::surrounding_shape;
+import package::wet::splash_wetness;
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -33,7 +34,8 @@ fn vertex(input: PatchInput) -> VertexOutput {
     let broad = textureSampleLevel(noise_map, repeat_sampler, position.xz / BROAD_NOISE_SIZE, 2.0);
     let fine = vec4f(0.5);
     let dryness = dryness_of(ground.above_away_side.xy);
-    let light = shade(SurfaceMaterial(vec3f(1.0), shape.xyz, 1.0), position, shape.xyz, view_direction(position), length(ground.above_away_side.xy));
+    let wetness = splash_wetness(position.xz, ground.above_away_side.x, broad.y);
+    let light = shade(SurfaceMaterial(vec3f(1.0 - 0.55 * wetness), shape.xyz, 1.0), position, shape.xyz, view_direction(position), length(ground.above_away_side.xy));
 
     let steep = rockiness(shape, broad, fine);
     let upland = mix(grass_colour(shape, broad, fine), land.rock.rgb * (0.5 + broad.y), steep);

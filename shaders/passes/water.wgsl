@@ -6,7 +6,9 @@ import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_co
 import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
 import package::patches::PatchInput;
 import package::rims::is_across_rim;
-import package::surface::{LocalFlow, SurfaceVertex, blend_layers, local_flow_at, look, ripple_layers, ripples_at, scum_at, stain_at, surface_vertex, wave_map};
+import package::surface::{LocalFlow, SurfaceVertex, blend_layers, local_flow_at, look, ripple_layers, ripples_at, scum_at, stain_at, wave_map};
+import package::surface_mesh::surface_vertex;
+import package::white_water::white_water;
 import package::underwater::view_of_top;
 
 // Light, and metres above the water.
@@ -70,20 +72,25 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let ripples = ripples_at(local_flow);
     let scum = scum_at(local_flow, ripples.slope);
     let view = view_of_top(view_direction(position));
-    let normal = ripple_normal(ripples.slope, view);
+    let white = white_water(local_flow, ripples.ridges);
+    let normal = ripple_normal(ripples.slope + white.slope, view);
+    // Only the ripples shift what is seen in the water and on it. A chute's own slope would shift it out of the picture.
+    let wobble = ripples.slope - local_flow.slope * saturate(length(local_flow.slope));
     let is_top = f32(surface.side_depth_offset.x <= 0.0);
 
     let straight = textureLoad(hdr_copy_map, vec2i(surface.clip.xy), 0);
-    let seen = refracted(surface, ripples.slope * is_top, straight);
-    let least_depth = least_depth_at(surface, view, local_flow.depth);
+    let seen = refracted(surface, wobble * is_top, straight);
+    // On a slope or a lip, a solid's height is measured from water that is higher or lower than this.
+    let is_uneven = max(smoothstep(0.1, 0.3, length(local_flow.slope)), saturate(4.0 * surface.source_and_lip.z));
+    let least_depth = max(least_depth_at(surface, view, local_flow.depth), is_uneven * local_flow.depth);
     // Limit the depth, since under a waterfall the bed is far below. From under water there is none to look through.
     var is_from_below = view.y < 0.0;
     @if(RIMS) { is_from_below = is_from_below && is_top > 0.0; }
     let depth = select(min(max(seen.w, least_depth), 4.0 * local_flow.depth + 0.3), 0.0, is_from_below);
     let sun = sun_visibility(position, UP);
-    let reflected = select(reflection(surface, ripples.slope, reflected_ray(normal, view)), frame.horizon, view.y < 0.0);
+    let reflected = select(reflection(surface, wobble, reflected_ray(normal, view)), frame.horizon, view.y < 0.0);
     let liquid = LiquidInput(position, normal, view, depth, ambient(UP) * sky_visibility(position, UP), sun, reflected, is_top);
-    let layers = shade_liquid(liquid, ripples, scum, stain_at(local_flow, ripples.slope));
+    let layers = shade_liquid(liquid, white, scum, stain_at(local_flow, ripples.slope));
 
     // What is seen through the water has had its fog already.
     let fog = fog_colour(-view) * (1.0 - fog_transmittance(position));

@@ -7,7 +7,8 @@ import package::flow::clamping;
 import package::frame::{frame, view_direction};
 import package::lighting::{UP, ambient, apply_fog, murk_light, output_colour, sky, sky_visibility, sun_visibility};
 import package::patches::PatchInput;
-import package::surface::{SurfaceVertex, local_flow_at, look, ripples_at, scum_at, stain_at, surface_vertex};
+import package::surface::{SurfaceVertex, local_flow_at, look, ripples_at, scum_at, stain_at};
+import package::surface_mesh::surface_vertex;
 import package::underwater::{REFRACTIVE_INDEX, daylight_at_depth};
 
 // As in `water.wgsl`.

@@ -20,6 +20,8 @@ struct Field {
 // The strain rate, per second; the slope of wakes along x and z; and the height of dry ground above the surface in
 // `surface_map`.
 @group(0) @binding(4) var churn_map: texture_2d<f32>;
+// Three layers, read by `white_water_at`, `surface_shape_at` and `cliff_at`.
+@group(0) @binding(5) var white_water_map: texture_2d_array<f32>;
 
 struct WaterSample {
     velocity: vec2f,
@@ -43,6 +45,45 @@ fn is_on_field(point: vec2f) -> bool {
 // One filtered fetch, for shading. Within half a texel of a rim, it blends two liquids.
 fn flow_texel(point: vec2f) -> vec4f {
     return textureSampleLevel(flow_map, clamping, field_uv(point), 0.0);
+}
+
+struct WhiteWaterSample {
+    // The share of the water that is air, from 0 to 1.
+    air: f32,
+    // W/m² lost to jumps and falls.
+    dissipation: f32,
+    // The standing waves' complex amplitude in metres: x is the displacement.
+    standing_wave: vec2f,
+}
+
+// One filtered fetch. Foam is in `flow_texel`.
+fn white_water_at(point: vec2f) -> WhiteWaterSample {
+    let texel = textureSampleLevel(white_water_map, clamping, field_uv(point), 0, 0.0);
+    return WhiteWaterSample(texel.x, texel.y, texel.zw);
+}
+
+struct SurfaceShape {
+    // Of the mean surface and its standing waves, along x and z.
+    slope: vec2f,
+    // Metres above the water that are splashed.
+    splash_height: f32,
+    // Metres to the nearest steep water or cliff.
+    to_steep: f32,
+}
+
+fn surface_shape_at(point: vec2f) -> SurfaceShape {
+    let texel = textureSampleLevel(white_water_map, clamping, field_uv(point), 1, 0.0);
+    return SurfaceShape(texel.xy, texel.z, texel.w);
+}
+
+// How far a vertex of the surface moves to meet a cliff, along x and z; and 1 on a lip. See `field/shape.rs`.
+fn cliff_at(point: vec2f) -> vec3f {
+    return textureSampleLevel(white_water_map, clamping, field_uv(point), 2, 0.0).xyw;
+}
+
+// Whether a cliff parts the four texels around `point`.
+fn is_over_cliff(point: vec2f) -> bool {
+    return textureLoad(white_water_map, nearest_texel(point - 0.5 * field.size / field.texels), 2, 0).z > 0.0;
 }
 
 // The water at any point (x, z). Off the grid it is dry.

@@ -3,7 +3,7 @@
 
 import package::flow::{clamping, field, nearby_water};
 import package::frame::frame;
-import package::patches::{PatchInput, patch_vertex};
+import package::patches::{PatchInput, lattice_point, patch_vertex};
 import package::surroundings::hill_height;
 
 struct Land {
@@ -20,7 +20,10 @@ struct Land {
 // Slope along u and v, height and shade of river stones.
 @group(2) @binding(2) var gravel_map: texture_2d<f32>;
 @group(2) @binding(3) var<uniform> land: Land;
+// For each coarse mesh, how far its vertices must sink to stay under the true ground. See `passes/terrain_sink.rs`.
+@group(2) @binding(4) var sink_map: texture_2d<f32>;
 
+const SINK_LEVELS = 6u;
 // Metres that one repeat of the broad noise and of the gravel covers.
 const BROAD_NOISE_SIZE = 19.0;
 const GRAVEL_SIZE = 2.6;
@@ -32,10 +35,20 @@ struct Ground {
     above_away_side: vec3f,
 }
 
+// How far a vertex of a mesh with quads of `step` texels is lowered, so that it hides no water.
+fn sink_at(lattice: vec2f, step: f32) -> f32 {
+    let texels = vec2f(textureDimensions(height_map));
+    let level = clamp(firstLeadingBit(u32(step)), 1u, SINK_LEVELS);
+    let sink = textureLoad(sink_map, vec2u(min(lattice, texels + f32(1u << level))) >> vec2u(level), i32(level) - 1).x;
+    let quads_to_water = nearby_water(lattice_point(lattice, texels)).y / (step * field.size.x / texels.x);
+    return sink * saturate(2.0 - quads_to_water) * f32(step > 1.0);
+}
+
 fn ground_vertex(input: PatchInput) -> Ground {
     let vertex = patch_vertex(input, height_map);
+    let sink = mix(sink_at(vertex.own, input.tile.z), sink_at(vertex.coarse, 2.0 * input.tile.z), vertex.slide);
     let water = nearby_water(vertex.point);
-    let height = vertex.value.x + hill_height(vertex.point, water.y);
+    let height = vertex.value.x - sink + hill_height(vertex.point, water.y);
     let position = vec3f(vertex.point.x, select(height, frame.base_height, vertex.skirt > 0.0), vertex.point.y);
     return Ground(position, vec3f(position.y - water.x, water.y, vertex.skirt));
 }

@@ -2,7 +2,8 @@
 
 import package::frame::{frame, pixel_size_at};
 import package::lighting::sun_specular;
-import package::surface::{Ripples, look};
+import package::surface::look;
+import package::white_water::WhiteWater;
 
 // The layers composited so far: their premultiplied light, and their transmittance in each channel.
 struct WaterLayers {
@@ -39,7 +40,7 @@ fn reflected_ray(normal: vec3f, view: vec3f) -> vec3f {
     return vec3f(ray.x, abs(ray.y), ray.z);
 }
 
-fn shade_liquid(liquid: LiquidInput, ripples: Ripples, scum: vec4f, stain: vec4f) -> WaterLayers {
+fn shade_liquid(liquid: LiquidInput, white: WhiteWater, scum: vec4f, stain: vec4f) -> WaterLayers {
     let facing = saturate(dot(liquid.normal, liquid.view));
     let daylight = liquid.skylight + frame.sun_colour * (liquid.sun * saturate(dot(vec3f(liquid.normal.x, abs(liquid.normal.y), liquid.normal.z), frame.sun_direction)));
     let scum_light = scum.rgb * scum.rgb * look.scum_colour * daylight;
@@ -52,16 +53,19 @@ fn shade_liquid(liquid: LiquidInput, ripples: Ripples, scum: vec4f, stain: vec4f
     var layers = WaterLayers((look.colour * daylight + glow) * (1.0 - transmittance), transmittance);
     layers = composite(layers, 0.45 * scum_light, look.scum_below * saturate(2.0 * scum.a) * liquid.is_top);
     layers = composite(layers, 0.26 * stain.rgb * daylight, stain.a);
-    // Bubbles under the surface pale the water around foam.
-    layers = composite(layers, mix(look.colour, look.foam_colour, 0.25) * daylight, 0.6 * ripples.foam * liquid.is_top);
+    // Light that bubbles scatter has come some way through the water, so it is tinted, and it wraps round the lumps.
+    let wrapped = saturate(0.6 * dot(vec3f(liquid.normal.x, abs(liquid.normal.y), liquid.normal.z), frame.sun_direction) + 0.3);
+    let scattered = look.foam_colour * (liquid.skylight + frame.sun_colour * (mix(0.1, 1.0, liquid.sun) * wrapped));
+    let tint = exp(-look.absorption * (0.55 - 0.4 * white.milk * white.height));
+    layers = composite(layers, (0.42 * scattered * tint + 0.5 * look.colour * daylight + glow), max(white.milk, 0.3 * white.foam) * liquid.is_top);
 
     // Schlick's Fresnel. Ripples too small to see still tilt the surface, which dulls far water and widens its glints.
     let unseen = saturate(60.0 * pixel_size_at(liquid.position) / look.ripple_size) * look.ripple_strength;
     let grazing = 1.0 - max(facing, 0.12 * unseen);
     let fresnel = saturate((0.025 + 0.975 * grazing * grazing * grazing * grazing * grazing) * look.reflection) * liquid.is_top;
-    let glint = sun_specular(liquid.normal, liquid.view, look.roughness + 0.35 * unseen) * liquid.sun;
+    let glint = sun_specular(liquid.normal, liquid.view, look.roughness + 0.35 * unseen + 0.15 * white.milk) * liquid.sun;
     layers = composite(layers, liquid.reflected + glint, fresnel);
 
     layers = composite(layers, scum_light + 0.5 * glow * heat, saturate((2.0 * scum.a - 1.0) * look.scum_above) * liquid.is_top);
-    return composite(layers, look.foam_colour * daylight * mix(0.55, 0.8, ripples.foam), 0.95 * ripples.foam * liquid.is_top);
+    return composite(layers, scattered * mix(0.5, 0.78, white.height), 0.95 * white.foam * liquid.is_top);
 }

@@ -3,7 +3,7 @@
 import package::flow::{field, field_uv, surface_map};
 
 struct LiquidOptics {
-    // Per metre.
+    // Per metre; and in w, the look's `foam`.
     absorption: vec4f,
     // The light that it casts on its banks.
     glow: vec4f,

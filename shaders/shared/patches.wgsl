@@ -2,10 +2,15 @@
 //
 // Toward the end of its range, every other vertex of a patch slides onto its neighbour, so it already
 // has the shape of the coarser patch beside it: no cracks, and no pops.
+//
+// The distance is that to the eye or, if it is nearer, to steep water, which a coarse mesh would cut through.
 
-import package::flow::field;
+import package::flow::{field, surface_shape_at};
 import package::frame::frame;
 import package::surroundings::skirt_offset;
+
+// Quads near steep water are refined down to this many pixels, as in `patches.rs`.
+const MIN_QUAD_PIXELS = 1.5;
 
 struct PatchInput {
     // Column and row in the patch, and a nonzero value on a skirt. The last is for `rim_vertex`.
@@ -20,6 +25,10 @@ struct PatchVertex {
     value: vec2f,
     // 1 at the bottom of a skirt that hangs from the level's edge, else 0.
     skirt: f32,
+    // Its own lattice point, the one that it slides onto, and how far it has slid, from 0 to 1.
+    own: vec2f,
+    coarse: vec2f,
+    slide: f32,
 }
 
 // Lattice point 0 is the edge and point n is the centre of texel n - 1.
@@ -32,7 +41,10 @@ fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
     let own = input.tile.xy + vec2f(input.corner.xy) * input.tile.z;
     let coarse = own - vec2f(input.corner.xy & vec2u(1u)) * input.tile.z;
     let start = lattice_point(own, texels);
-    let reach = length(vec3f((start - frame.eye.xz) * frame.perspective, frame.lod_height));
+    let to_eye = length(vec3f((start - frame.eye.xz) * frame.perspective, frame.lod_height));
+    let quad = input.tile.z * max(field.size.x / texels.x, field.size.y / texels.y);
+    let least = input.tile.w / quad * MIN_QUAD_PIXELS * frame.pixel * mix(1.0, to_eye, frame.perspective);
+    let reach = min(to_eye, max(surface_shape_at(start).to_steep, least));
     let slide = saturate(4.0 * reach / input.tile.w - 3.0);
     let first = textureLoad(map, vec2i(clamp(own - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
     let second = textureLoad(map, vec2i(clamp(coarse - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
@@ -41,5 +53,5 @@ fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
     let across = select(own.y / (texels.y + 1.0), own.x / (texels.x + 1.0), (input.corner.z & 1u) == 1u);
     let is_skirt = input.corner.z != 0u && (across <= 0.0 || across >= 0.99999);
     let outward = skirt_offset(point, (max(input.corner.z, 1u) - 1u) / 2u) * f32(is_skirt);
-    return PatchVertex(point + outward, first + (second - first) * slide, f32(is_skirt && frame.surroundings == 0.0));
+    return PatchVertex(point + outward, first + (second - first) * slide, f32(is_skirt && frame.surroundings == 0.0), own, coarse, slide);
 }

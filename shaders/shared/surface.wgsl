@@ -1,14 +1,13 @@
-// The water's surface: its mesh, and the ripples and colour that flow over it.
+// The water's surface: the ripples and colour that flow over it.
 //
 // Features: LOW has one frequency and one period; SCROLL ignores the field; DENSITY reads a mask; STAINED has a stain.
 // With RIMS, the field is that of one liquid among several.
 
-import package::flow::{churn_map, clamping, field, field_uv, flow_sample, flow_texel, surface_map};
+import package::flow::{churn_map, clamping, field, field_uv, flow_texel, is_over_cliff, surface_shape_at, white_water_at};
 import package::flowing::{Layers, balanced, bracket, flow_layers};
-import package::frame::{frame, pixel_size_at, repeat_sampler};
-import package::patches::{PatchInput, patch_vertex};
-import package::rims::{clamp_to_field, is_across_rim, liquid_at};
-import package::underwater::{flattened_height, starts_in_liquid};
+import package::frame::{frame, repeat_sampler};
+import package::rims::{is_across_rim, liquid_at};
+import package::underwater::starts_in_liquid;
 
 // The settings are those of `Look` in thalweg-scene, with colours in linear light.
 struct Look {
@@ -63,10 +62,13 @@ struct Look {
 // The slopes of waves that travel along u, their height, and the pattern of caustics.
 @group(2) @binding(3) var wave_map: texture_2d<f32>;
 @group(2) @binding(4) var scum_map: texture_2d<f32>;
-@group(2) @binding(5) var phase_map: texture_2d<f32>;
-@group(2) @binding(6) var density_map: texture_2d<f32>;
+// Three pictures that share a texture slot. The last is there only with DENSITY.
+@group(2) @binding(5) var pattern_map: texture_2d_array<f32>;
+const PHASE_LAYER = 0;
+const FROTH_LAYER = 1;
+const DENSITY_LAYER = 2;
 // Colour times concentration, and concentration.
-@group(2) @binding(7) var stain_map: texture_2d<f32>;
+@group(2) @binding(6) var stain_map: texture_2d<f32>;
 
 // A layer may be stretched by this fraction before a shorter period takes over.
 const MAX_STRETCH = 0.7;
@@ -75,14 +77,16 @@ const FINE = 0.31;
 const DIRECTIONS = 12.0;
 // A mip bias. Water is mostly seen at a slant, where plain mipmapping blurs it far too soon.
 const MIP_BIAS = -0.5;
-// Metres by which a wall reaches under the liquid beyond it, whose waves would otherwise open a gap.
-const WALL_FOOTING = 0.1;
+// The share of air that hides about two thirds of what is in the water.
+const MILKY_AIR = 0.12;
 
 struct SurfaceVertex {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
     // A value that is positive on the skirt; the water's depth at the vertex; and the ripples' displacement.
     @location(1) side_depth_offset: vec3f,
+    // Where the field is read, which differs from the position beside a cliff; and 1 on a lip.
+    @location(2) source_and_lip: vec3f,
 }
 
 // The water at one point of the surface.
@@ -98,6 +102,11 @@ struct LocalFlow {
     // How many times the period is halved, from 0 to 3.
     halvings: f32,
     wake_slope: vec2f,
+    // From 0 to 1: how far air has turned the water white.
+    milk: f32,
+    // The slope of the mean surface with its standing waves, and their height in metres.
+    slope: vec2f,
+    crest: f32,
 }
 
 fn phase_uv(point: vec2f) -> vec2f {
@@ -109,15 +118,23 @@ fn local_flow_from(point: vec2f, water: vec4f, noise: f32) -> LocalFlow {
     @if(!LOW) { churn = textureSampleLevel(churn_map, clamping, field_uv(point), 0.0); }
     let halvings = min(log2(max(churn.x * look.ripple_period / MAX_STRETCH, 1.0)), 3.0) * look.adaptive_period;
     let cover = saturate(2.0 * water.w + 1.0);
-    return LocalFlow(point, water.xy, water.z, saturate(water.w * look.foam), cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz);
+    let white = white_water_at(point);
+    let milk = 1.0 - exp(-white.air * look.foam / MILKY_AIR);
+    let foam = saturate(water.w * look.foam);
+    return LocalFlow(point, water.xy, water.z, foam, cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz, milk, surface_shape_at(point).slope, white.standing_wave.x);
 }
 
 fn local_flow_at(surface: SurfaceVertex) -> LocalFlow {
     let point = surface.position.xz;
-    var local_flow = LocalFlow(point, vec2f(0.0), max(surface.side_depth_offset.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0));
+    let source = surface.source_and_lip.xy;
+    var local_flow = LocalFlow(point, vec2f(0.0), max(surface.side_depth_offset.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0), 0.0, vec2f(0.0), 0.0);
     @if(!SCROLL) {
-        local_flow = local_flow_from(point, flow_texel(point), textureSample(phase_map, repeat_sampler, phase_uv(point)).x);
+        local_flow = local_flow_from(source, flow_texel(source), textureSample(pattern_map, repeat_sampler, phase_uv(point), PHASE_LAYER).x);
+        local_flow.point = point;
     }
+    let is_whole = f32(!is_over_cliff(source));
+    local_flow.cover *= is_whole;
+    local_flow.depth *= is_whole;
     @if(RIMS) {
         let is_inside = f32(liquid_at(point) == 0u);
         local_flow.cover *= is_inside;
@@ -134,9 +151,12 @@ fn relative_speed(local_flow: LocalFlow) -> f32 {
     @if(!SCROLL) { return saturate(length(local_flow.velocity) / look.full_speed); }
 }
 
-// Ripples flatten as the water slows.
+// Ripples flatten as the water slows. They are also drawn out of water that outruns its own waves and takes in no
+// air, which leaves a glassy tongue.
 fn ripple_amplitude(local_flow: LocalFlow) -> f32 {
-    return mix(look.still_strength, 1.0, relative_speed(local_flow));
+    let froude = length(local_flow.velocity) / sqrt(9.81 * max(local_flow.depth, 0.05));
+    let glassy = smoothstep(0.6, 1.1, froude) * saturate(1.0 - 2.0 * local_flow.milk) * saturate(length(local_flow.velocity) - 0.7);
+    return mix(look.still_strength, 1.0, relative_speed(local_flow)) * (1.0 - 0.65 * glassy);
 }
 
 // Two scrolling copies, moving apart a little.
@@ -188,8 +208,8 @@ fn facing_waves(local_flow: LocalFlow) -> vec2f {
 struct Ripples {
     // Along x and z.
     slope: vec2f,
-    // The fraction of this point that foam covers.
-    foam: f32,
+    // A pattern of ridges, about zero.
+    ridges: f32,
 }
 
 fn ripples_at(local_flow: LocalFlow) -> Ripples {
@@ -202,9 +222,8 @@ fn ripples_at(local_flow: LocalFlow) -> Ripples {
         pattern = flow_at_two_periods(ripple_map, local_flow, look.ripple_size) * vec4f(1.0, 1.0, 1.0, 0.85) + fine * vec4f(vec3f(look.detail), 0.5);
         pattern += vec4f(facing_waves(local_flow), 0.0, 0.0);
     }
-    // Thin foam shows only the pattern's ridges, so a trail breaks up before it fades.
-    let foam = smoothstep(0.0, 0.5, pattern.w + 0.8 * sqrt(local_flow.foam) - 0.42) * saturate(14.0 * local_flow.foam);
-    return Ripples(pattern.xy * (look.ripple_strength * ripple_amplitude(local_flow) * (1.0 + local_flow.foam)) + 3.5 * local_flow.wake_slope, foam);
+    let slope = pattern.xy * (look.ripple_strength * ripple_amplitude(local_flow) * (1.0 + local_flow.foam));
+    return Ripples(slope + 3.5 * local_flow.wake_slope + local_flow.slope, pattern.w);
 }
 
 // Scum carried by the water. Alpha from 0 to 0.5 is submerged scum; above 0.5 it also floats on top.
@@ -220,7 +239,7 @@ fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     var scum = look.scum_mean + first * weights.x + second * weights.y;
     var amount = look.scum * (1.0 - look.scum_clearing * relative_speed(local_flow));
     @if(DENSITY) {
-        amount *= textureSampleLevel(density_map, clamping, field_uv(local_flow.point), 0.0).x;
+        amount *= textureSampleLevel(pattern_map, clamping, field_uv(local_flow.point), DENSITY_LAYER, 0.0).x;
     }
     scum.a = (scum.a + amount - 0.5) * saturate(6.0 * amount);
     return saturate(scum);
@@ -235,53 +254,4 @@ fn stain_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
         let stain = textureSampleLevel(stain_map, clamping, point / field.level_size, 0.0);
         return vec4f(stain.rgb / max(stain.a, 1e-4), 1.0 - exp(-4.0 * stain.a));
     }
-}
-
-// The height of the main ripples. It depends only on position, so patches that meet cannot crack.
-fn displacement_at(position: vec3f) -> f32 {
-    let point = position.xz;
-    let local_flow = local_flow_from(point, flow_texel(point), textureSampleLevel(phase_map, repeat_sampler, phase_uv(point), 0.0).x);
-    let layers = ripple_layers(local_flow, look.ripple_size, 0.0, vec2f(1.0, 0.0));
-    // Displace only by ripples that the mesh can resolve, and fade out as its quads reach their size.
-    let quad = max(field.size.x / field.texels.x, 8.0 * pixel_size_at(position)) / look.ripple_size;
-    let mip = log2(quad * f32(textureDimensions(ripple_map).x)) - 0.5;
-    let heights = vec2f(textureSampleLevel(ripple_map, repeat_sampler, layers.first, mip).z, textureSampleLevel(ripple_map, repeat_sampler, layers.second, mip).z);
-    let strength = ripple_amplitude(local_flow) * (1.0 + 1.5 * local_flow.foam) * saturate(0.3 + local_flow.depth / 0.3) * smoothstep(0.14, 0.07, quad);
-    return dot(heights - 0.5, layers.weights) * (5.0 * look.wave_height * strength);
-}
-
-// A corner of the wall that closes one texel's side along a rim. `tile` holds the wall's middle, 1 if it runs along x,
-// and the height of its foot.
-fn rim_vertex(input: PatchInput) -> SurfaceVertex {
-    let along = vec2f(input.tile.z, 1.0 - input.tile.z) * field.size / field.texels;
-    let point = clamp_to_field(input.tile.xy + along * (f32(input.corner.x) - 0.5));
-    let water = flow_sample(point);
-    var position = vec3f(point.x, water.surface, point.y);
-    var wave_offset = 0.0;
-    var foot = input.tile.w;
-    @if(!LOW) {
-        wave_offset = displacement_at(position);
-        foot -= WALL_FOOTING;
-    }
-    position.y += wave_offset;
-    position.y = select(position.y, min(foot, position.y), input.corner.z != 0u);
-    return SurfaceVertex(frame.clip_from_world * vec4f(position, 1.0), position, vec3f(1.0, water.depth, wave_offset));
-}
-
-fn surface_vertex(input: PatchInput) -> SurfaceVertex {
-    @if(RIMS) if input.corner.w != 0u {
-        return rim_vertex(input);
-    }
-    var vertex = patch_vertex(input, surface_map);
-    @if(LOW && RIMS) {
-        // With no depth written, the far skirt of a raised liquid would cover its surface.
-        let facing = (vertex.point - 0.5 * field.level_size) * (frame.eye.xz - vertex.point);
-        vertex.skirt *= f32(select(facing.y, facing.x, (input.corner.z & 1u) == 1u) > 0.0);
-    }
-    var position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
-    var wave_offset = 0.0;
-    @if(!LOW) { wave_offset = displacement_at(position); }
-    @if(UNDERWATER) { wave_offset = flattened_height(position + vec3f(0.0, wave_offset, 0.0)) - position.y; }
-    position.y += mix(wave_offset, -max(vertex.value.y, 0.0), vertex.skirt);
-    return SurfaceVertex(frame.clip_from_world * vec4f(position, 1.0), position, vec3f(vertex.skirt, vertex.value.y, wave_offset));
 }

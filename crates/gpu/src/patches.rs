@@ -1,8 +1,11 @@
 //! Level-of-detail selection of the patches that draw a height map. `shared/patches.wgsl` places their vertices.
 
+use std::sync::Arc;
+
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles, Vec4, uvec2, vec3, vec4};
 use thalweg_flow::{Grid, Map};
 
+use crate::GpuField;
 use crate::context::{GpuContext, InstanceBuffer};
 use crate::view::ViewCamera;
 
@@ -13,6 +16,10 @@ pub const SIDE: u32 = 8;
 const MIN_LOD_RANGE: f32 = 46.0;
 /// Rows of quads in a skirt. They matter where it is laid outward, as `shared/surroundings.wgsl` does.
 const SKIRT_ROWS: u8 = 12;
+/// The range of the coarsest level, in metres: beyond any view, but small enough for arithmetic.
+const FULL_RANGE: f32 = 1e12;
+/// Quads near steep water are refined down to this many pixels, as in `shared/patches.wgsl`.
+const MIN_QUAD_PIXELS: f32 = 1.5;
 
 pub const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     Some(wgpu::VertexBufferLayout {
@@ -35,6 +42,8 @@ pub struct Lod {
     pub height_offset: f32,
     /// The range of the finest level of detail, in texels.
     finest_range: f32,
+    /// Metres that a pixel covers: one metre ahead, or anywhere if there is no eye.
+    pixel: f32,
 }
 
 impl Lod {
@@ -42,12 +51,18 @@ impl Lod {
     pub fn new(camera: &ViewCamera, height: f32, quad_pixels: f32) -> Self {
         if camera.is_perspective {
             let finest_range = (1.0 / (camera.pixel * quad_pixels)).clamp(MIN_LOD_RANGE, 8.0 * MIN_LOD_RANGE);
-            Self { eye: Some(camera.eye.xz()), height_offset: height.max(0.0), finest_range }
+            Self {
+                eye: Some(camera.eye.xz()),
+                height_offset: height.max(0.0),
+                finest_range,
+                pixel: camera.pixel,
+            }
         } else {
             Self {
                 eye: None,
                 height_offset: 0.5 * MIN_LOD_RANGE * camera.pixel * quad_pixels,
                 finest_range: MIN_LOD_RANGE,
+                pixel: camera.pixel,
             }
         }
     }
@@ -60,12 +75,22 @@ impl Lod {
     fn distance(&self, min: Vec2, max: Vec2) -> f32 {
         self.eye.map_or(0.0, |eye| eye.distance(eye.max(min).min(max))).hypot(self.height_offset)
     }
+
+    /// The distance that chooses a patch's detail: that to the eye or, if it is nearer, to steep water. `quads` is the
+    /// patch's count along its side. It is never more than what `patch_vertex` finds for any of the patch's vertices.
+    fn reach(&self, to_eye: f32, to_steep: f32, quads: u32) -> f32 {
+        let pixel_size = self.pixel * if self.eye.is_some() { to_eye } else { 1.0 };
+        let least = self.finest_range / (SIDE / quads) as f32 * MIN_QUAD_PIXELS * pixel_size;
+        to_eye.min(to_steep.max(least))
+    }
 }
 
 /// A quadtree of each patch's lowest and highest point; none for a patch with nothing to draw.
 pub struct HeightBounds {
     grid: Grid,
     levels: Vec<(UVec2, Vec<Option<Vec2>>)>,
+    /// Metres to steep water, from the grid's corner.
+    to_steep: Option<Arc<Map<f32>>>,
 }
 
 impl HeightBounds {
@@ -98,7 +123,24 @@ impl HeightBounds {
                 finer[index]
             }));
         }
-        Self { grid, levels }
+        Self { grid, levels, to_steep: None }
+    }
+
+    /// Keeps full detail near the steep water of `field`, which must be the one that is bound when this is drawn.
+    pub fn refine_for(&mut self, field: &GpuField) {
+        self.to_steep.clone_from(&field.shape.to_steep);
+    }
+
+    /// As [`refine_for`](Self::refine_for).
+    pub fn refined_for(mut self, field: &GpuField) -> Self {
+        self.refine_for(field);
+        self
+    }
+
+    /// At most the distance from any point of a rectangle to steep water.
+    fn distance_to_steep(&self, min: Vec2, max: Vec2) -> f32 {
+        let at_centre = |map: &Arc<Map<f32>>| map.sample(min.midpoint(max) - self.grid.origin());
+        self.to_steep.as_ref().map_or(f32::MAX, at_centre) - 0.5 * min.distance(max)
     }
 
     pub fn of_heights(heights: &Map<f32>, lowest: f32) -> Self {
@@ -161,24 +203,28 @@ impl PatchMesh {
         is_visible: impl Fn(Vec3, Vec3) -> bool,
     ) -> bool {
         let grid = height_bounds.grid;
-        let top_level = height_bounds.levels.len() - 1;
+        // At level 0 a quad is one texel. A patch with few quads is then smaller than the finest of the height bounds.
+        let extra = (SIDE / self.quads).ilog2() as usize;
+        let top_level = height_bounds.levels.len() - 1 + extra;
         let range = |level: usize| {
             if level == top_level {
-                f32::MAX
+                FULL_RANGE
             } else {
-                lod.finest_range * grid.texel_size().max_element() * (1 << level) as f32
+                lod.finest_range * grid.texel_size().max_element() * (1 << level) as f32 / (1 << extra) as f32
             }
         };
+        let texels = uvec2(grid.columns() as u32, grid.rows() as u32);
         let mut selected: Vec<([bool; 5], f32, Vec4)> = Vec::new();
         let mut pending = vec![(top_level, UVec2::ZERO)];
         while let Some((level, patch)) = pending.pop() {
-            let (count, heights) = &height_bounds.levels[level];
-            let Some(heights) =
-                patch.cmplt(*count).all().then(|| heights[(patch.y * count.x + patch.x) as usize]).flatten()
+            let (count, heights) = &height_bounds.levels[level.saturating_sub(extra)];
+            let (entry, side) = (patch >> extra.saturating_sub(level) as u32, self.quads << level);
+            let is_on_grid = (patch * side).cmple(texels).all();
+            let Some(heights) = is_on_grid.then(|| heights[(entry.y * count.x + entry.x) as usize]).flatten()
             else {
                 continue;
             };
-            let lattice = |patch: UVec2| (patch * (SIDE << level)).as_vec2();
+            let lattice = |patch: UVec2| (patch * side).as_vec2();
             let [min, max] = [patch, patch + 1].map(|corner| {
                 ((lattice(corner) - 0.5) * grid.texel_size()).clamp(Vec2::ZERO, grid.size()) + grid.origin()
             });
@@ -187,23 +233,16 @@ impl PatchMesh {
                 continue;
             }
             let distance = lod.distance(min, max);
-            if level > 0 && distance < range(level - 1) {
+            let reach = lod.reach(distance, height_bounds.distance_to_steep(min, max), self.quads);
+            if level > 0 && reach < range(level - 1) {
                 pending.extend(
                     [uvec2(0, 0), uvec2(1, 0), uvec2(0, 1), uvec2(1, 1)]
                         .map(|child| (level - 1, 2 * patch + child)),
                 );
             } else {
-                let is_last = (patch + 1).cmpge(*count);
-                selected.push((
-                    [true, patch.x == 0, is_last.y, is_last.x, patch.y == 0],
-                    distance,
-                    vec4(
-                        lattice(patch).x,
-                        lattice(patch).y,
-                        ((SIDE / self.quads) << level) as f32,
-                        range(level),
-                    ),
-                ));
+                let is_last = ((patch + 1) * side).cmpgt(texels);
+                let tile = vec4(lattice(patch).x, lattice(patch).y, (1 << level) as f32, range(level));
+                selected.push(([true, patch.x == 0, is_last.y, is_last.x, patch.y == 0], distance, tile));
             }
         }
         selected.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));

@@ -41,6 +41,50 @@ impl GpuContext {
         )
     }
 
+    /// As [`sampled_texture`](Self::sampled_texture), for an array of two or more layers, which takes one texture slot.
+    pub fn sampled_layers(
+        &self,
+        label: &str,
+        [width, height]: [u32; 2],
+        layers: u32,
+        mips: u32,
+        format: wgpu::TextureFormat,
+    ) -> wgpu::TextureView {
+        let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: layers },
+            mip_level_count: mips,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+            view_formats: &[],
+        });
+        texture.create_view(&Default::default())
+    }
+
+    pub fn upload_layer<T: bytemuck::Pod>(
+        &self,
+        map: &wgpu::TextureView,
+        layer: u32,
+        mip_level: u32,
+        texels: &[T],
+    ) {
+        let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
+        let size = texture.size().mip_level_size(mip_level, wgpu::TextureDimension::D2);
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(bytes.len() as u32 / size.height),
+            ..Default::default()
+        };
+        let origin = wgpu::Origin3d { z: layer, ..Default::default() };
+        self.queue.write_texture(
+            wgpu::TexelCopyTextureInfo { mip_level, origin, ..texture.as_image_copy() },
+            bytes,
+            layout,
+            wgpu::Extent3d { depth_or_array_layers: 1, ..size },
+        );
+    }
+
     pub fn upload_rows<T: bytemuck::Pod>(
         &self,
         map: &wgpu::TextureView,
@@ -65,18 +109,7 @@ impl GpuContext {
     }
 
     pub fn upload<T: bytemuck::Pod>(&self, map: &wgpu::TextureView, mip_level: u32, texels: &[T]) {
-        let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
-        let size = texture.size().mip_level_size(mip_level, wgpu::TextureDimension::D2);
-        let layout = wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some(bytes.len() as u32 / size.height),
-            ..Default::default()
-        };
-        self.queue.write_texture(
-            wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
-            bytes,
-            layout,
-            size,
-        );
+        self.upload_layer(map, 0, mip_level, texels);
     }
 
     /// Bilinear and clamped, for maps with no mip levels.

@@ -5,9 +5,9 @@
 
 use glam::{IVec2, Vec2, Vec4, ivec2, vec2};
 use thalweg_flow::internal::{FieldLiquidsExt, Window};
-use thalweg_flow::{Area, FlowField, Foam, Grid, Map, WaterSample};
+use thalweg_flow::{Area, FlowField, Map, WaterSample};
 
-use super::{Contents, GpuField};
+use super::{GpuField, WhiteWaterMaps, step};
 use crate::GpuError;
 use crate::context::GpuContext;
 
@@ -19,13 +19,6 @@ const WALL_INSET: f32 = 0.01;
 const WALL_OVERLAP: f32 = 0.1;
 const SIDES: [IVec2; 4] = [IVec2::X, IVec2::NEG_X, IVec2::Y, IVec2::NEG_Y];
 const DIAGONALS: [IVec2; 4] = [IVec2::ONE, IVec2::NEG_ONE, ivec2(1, -1), ivec2(-1, 1)];
-
-fn step(grid: Grid, texel: usize, by: IVec2) -> Option<usize> {
-    let (column, row) = grid.column_and_row(texel);
-    let column = column.checked_add_signed(by.x as isize).filter(|column| *column < grid.columns())?;
-    let row = row.checked_add_signed(by.y as isize).filter(|row| *row < grid.rows())?;
-    Some(grid.index(column, row))
-}
 
 /// One liquid by itself.
 pub struct LiquidField {
@@ -62,8 +55,7 @@ impl LiquidField {
         let is_beyond_rim = |texel| vec2(f32::from(!is_own(&window.in_whole(texel))), 0.0);
         let labels = Some(Map::from_index_fn(window.grid, is_beyond_rim));
         let own = isolate(whole, window, &sources);
-        let foam = Foam::settled(&own.clone().moved_to(Vec2::ZERO));
-        let field = GpuField::allocate(ctx, &own, grid.size(), Contents::OneLiquid(foam), labels);
+        let field = GpuField::allocate(ctx, &own, grid.size(), None, labels);
         Some(Self { liquid, field, walls: Vec::new(), window, sources })
     }
 
@@ -93,8 +85,6 @@ impl LiquidField {
 /// Each liquid of a field that has several.
 pub struct LiquidFields {
     pub each: Vec<LiquidField>,
-    /// The foam of all of them, on the whole grid.
-    pub foam: Map<f32>,
     /// How brightly each liquid of the level glows.
     pub glows: Vec<f32>,
     owners: Vec<u8>,
@@ -107,24 +97,33 @@ impl LiquidFields {
         let one = |liquid| LiquidField::new(ctx, whole, &liquids.of_texel, liquid);
         Some(Self {
             each: (0..liquids.properties.len()).filter_map(one).collect(),
-            foam: Map::filled(whole.grid(), 0.0),
             glows: Vec::new(),
             owners: liquids.of_texel.clone(),
         })
     }
 
-    /// Uploads each liquid, and corrects the whole field's extrapolated `levels` wherever one is drawn.
-    pub fn update(&mut self, whole: &FlowField, seconds: f32, levels: &mut Map<f32>) -> Result<(), GpuError> {
-        self.foam.values_mut().fill(0.0);
+    /// Uploads each liquid, and corrects the whole field's extrapolated `levels` and its `foam` wherever one is drawn.
+    pub fn update(
+        &mut self,
+        whole: &FlowField,
+        seconds: f32,
+        levels: &mut Map<f32>,
+        foam: &mut Map<f32>,
+    ) -> Result<(), GpuError> {
+        foam.values_mut().fill(0.0);
         for one in &mut self.each {
-            one.field.update(&isolate(whole, one.window, &one.sources), seconds)?;
+            one.field.update_with_falls(&isolate(whole, one.window, &one.sources), whole.falls(), seconds)?;
             one.walls = one.find_walls(whole);
             for texel in one.drawn_texels() {
                 levels.values_mut()[one.window.in_whole(texel)] = one.field.derived.values()[texel].x;
-                self.foam.values_mut()[one.window.in_whole(texel)] = one.field.foam().values()[texel];
+                foam.values_mut()[one.window.in_whole(texel)] = one.field.foam().values()[texel];
             }
         }
         Ok(())
+    }
+
+    pub fn set_white_water(&mut self, whole: &WhiteWaterMaps) {
+        self.each.iter_mut().for_each(|one| one.field.set_white_water(whole.gathered(&one.sources)));
     }
 
     pub fn disturb(&mut self, whole: &FlowField) -> Result<(), GpuError> {

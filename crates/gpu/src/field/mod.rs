@@ -2,27 +2,27 @@
 
 mod liquids;
 mod probe;
+mod shape;
+mod upload;
+mod white_water;
 
 use std::ops::Range;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{IVec2, Vec2, Vec3, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
-use rayon::prelude::*;
-use thalweg_flow::internal::noise::smoothstep;
 use thalweg_flow::internal::{extrapolated_levels, strain_rate};
-use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample};
+use thalweg_flow::{Fall, FlowField, Foam, Grid, Map, WaterSample};
 
 use self::liquids::LiquidFields;
 pub use self::probe::GpuFieldExt;
+use self::shape::SurfaceShape;
+pub(crate) use self::white_water::WhiteWaterMaps;
 use crate::GpuError;
 use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
 
 /// Distances to water are clamped to this, in metres.
 const FAR: f32 = 1e4;
-/// The most foam that a wake makes, and its strain rate (per second) for each m/s of wake velocity.
-const WAKE_FOAM: f32 = 0.35;
-const WAKE_STRAIN_RATE: f32 = 2.5;
 
 shared_struct!(FieldUniform as "Field" {
     size: Vec2,
@@ -42,10 +42,12 @@ pub fn to_halves<T: bytemuck::Pod>(values: &[T]) -> Vec<f16> {
     halves
 }
 
-/// What a field holds.
-enum Contents {
-    OneLiquid(Foam),
-    Several(LiquidFields),
+/// The texel that lies `by` columns and rows from `texel`, if it is on the grid.
+fn step(grid: Grid, texel: usize, by: IVec2) -> Option<usize> {
+    let (column, row) = grid.column_and_row(texel);
+    let column = column.checked_add_signed(by.x as isize).filter(|column| *column < grid.columns())?;
+    let row = row.checked_add_signed(by.y as isize).filter(|row| *row < grid.rows())?;
+    Some(grid.index(column, row))
 }
 
 /// What the surface of one liquid is drawn from.
@@ -67,13 +69,21 @@ pub struct GpuField {
     flow: wgpu::TextureView,
     surface: wgpu::TextureView,
     churn: wgpu::TextureView,
-    contents: Contents,
+    white_water_map: wgpu::TextureView,
+    /// None if there is only one liquid.
+    liquids: Option<LiquidFields>,
+    /// The foam of a single liquid, for a caller who gives no white water.
+    own_foam: Option<Foam>,
+    is_white_water_given: bool,
+    pub(crate) white_water: WhiteWaterMaps,
+    pub(crate) shape: SurfaceShape,
     /// Two more channels of `surface`, where there are several liquids.
     labels: Option<Map<Vec2>>,
     /// For each texel: the extrapolated surface height, the distance to water, and the strain rate.
     derived: Map<Vec3>,
-    /// The rows that hold wakes.
+    /// The rows that hold wakes, and their texels.
     disturbed_rows: Range<usize>,
+    disturbed: Vec<WaterSample>,
     /// Takes points in the space that the field was given in.
     placed_group: BindGroup,
     /// Takes points that are measured from the field's own corner.
@@ -99,15 +109,9 @@ impl GpuField {
             "lower `texels_per_metre`",
         )?;
         let local = field.clone().moved_to(Vec2::ZERO);
-        let mut copy = match LiquidFields::new(&ctx, &local) {
-            Some(liquids) => {
-                let labels = Some(liquids.labels(&local));
-                Self::allocate(&ctx, field, grid.size(), Contents::Several(liquids), labels)
-            }
-            None => {
-                Self::allocate(&ctx, field, grid.size(), Contents::OneLiquid(Foam::settled(&local)), None)
-            }
-        };
+        let liquids = LiquidFields::new(&ctx, &local);
+        let labels = liquids.as_ref().map(|liquids| liquids.labels(&local));
+        let mut copy = Self::allocate(&ctx, field, grid.size(), liquids, labels);
         copy.update(field, 0.0)?;
         Ok(copy)
     }
@@ -117,7 +121,7 @@ impl GpuField {
         ctx: &GpuContext,
         field: &FlowField,
         level_size: Vec2,
-        contents: Contents,
+        liquids: Option<LiquidFields>,
         labels: Option<Map<Vec2>>,
     ) -> Self {
         use wgpu::TextureFormat::{Rg32Float, Rgba16Float, Rgba32Float};
@@ -127,6 +131,7 @@ impl GpuField {
             ctx.sampled_texture("surface", size, 1, if labels.is_some() { Rgba32Float } else { Rg32Float });
         let clamping = ctx.clamping_sampler(None);
         let churn = ctx.sampled_texture("churn", size, 1, Rgba16Float);
+        let white_water_map = ctx.sampled_layers("white water", size, upload::LAYERS, 1, Rgba16Float);
         let [group, placed_group] = [Vec2::ZERO, grid.origin()].map(|origin| {
             let texels = Vec2::from(size.map(|side| side as f32));
             let uniform =
@@ -139,6 +144,7 @@ impl GpuField {
                     Binding::Texture(&surface),
                     Binding::Sampler(&clamping),
                     Binding::Texture(&churn),
+                    Binding::Texture(&white_water_map),
                 ],
             )
         });
@@ -156,24 +162,36 @@ impl GpuField {
             churn,
             derived: Map::filled(grid, Vec3::ZERO),
             disturbed_rows: 0..0,
-            contents,
+            disturbed: Vec::new(),
+            white_water_map,
+            liquids,
+            own_foam: None,
+            is_white_water_given: false,
+            white_water: WhiteWaterMaps::of_foam(Map::filled(grid.moved_to(Vec2::ZERO), 0.0)),
+            shape: SurfaceShape::flat(grid),
             labels,
         }
     }
 
     /// Uploads the field again, `seconds` later. Its grid must not have changed.
     pub fn update(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
-        self.check_grid(field)?;
+        self.update_with_falls(field, field.falls(), seconds)
+    }
+
+    /// As [`update`](Self::update), with `falls` given in the same space as `field`.
+    fn update_with_falls(&mut self, field: &FlowField, falls: &[Fall], seconds: f32) -> Result<(), GpuError> {
+        self.check_grid(field.grid())?;
         self.source = field.clone().moved_to(Vec2::ZERO);
         let (field, grid, texels) = (&self.source, self.source.grid(), field.texels());
         let (mut levels, distances) =
             rayon::join(|| extrapolated_levels(field), || grid.distances(|index| texels[index].is_wet()));
-        match &mut self.contents {
-            Contents::OneLiquid(foam) => foam.advance(field, seconds),
-            Contents::Several(liquids) => {
-                liquids.update(field, seconds, &mut levels)?;
-                self.labels = Some(liquids.labels(field));
-            }
+        if let Some(liquids) = &mut self.liquids {
+            liquids.update(field, seconds, &mut levels, &mut self.white_water.foam)?;
+            self.labels = Some(liquids.labels(field));
+        } else if !self.is_white_water_given {
+            let foam = self.own_foam.get_or_insert_with(|| Foam::settled(field));
+            foam.advance(field, seconds);
+            self.white_water.foam.clone_from(foam.map());
         }
         let distances = distances.values();
         let beside_water = 1.5 * grid.texel_size().max_element();
@@ -185,25 +203,49 @@ impl GpuField {
         self.derived = Map::from_index_fn(grid, |index| {
             Vec3::new(levels.values()[index], distances[index].min(FAR), churn.values()[index])
         });
-        self.upload_rows(field, 0..grid.rows());
-        self.disturbed_rows = 0..0;
+        let shape =
+            SurfaceShape::new(field, levels.values(), self.covered.values(), falls, self.grid.origin());
+        if std::mem::replace(&mut self.shape, shape).cliffs.is_some() || self.shape.cliffs.is_some() {
+            self.upload_cliffs();
+        }
+        (self.disturbed_rows, self.disturbed) = (0..0, Vec::new());
+        self.upload_rows(0..grid.rows());
+        self.upload_slopes();
         self.levels = levels.range();
         self.heights = (texels.iter().map(WaterSample::bed).fold(f32::INFINITY, f32::min), self.levels.1);
         Ok(())
     }
 
-    /// Says how brightly each liquid glows, so that solids can find the one that lights them. Clears any wakes.
+    /// Replaces the white water. From now on the field works out no foam of its own.
+    pub(crate) fn set_white_water(&mut self, maps: WhiteWaterMaps) {
+        self.liquids.iter_mut().for_each(|liquids| liquids.set_white_water(&maps));
+        (self.own_foam, self.is_white_water_given) = (None, true);
+        let before = std::mem::replace(&mut self.white_water, maps);
+        if before.foam != self.white_water.foam {
+            self.upload_rows(0..self.grid.rows());
+        }
+        if before.texels != self.white_water.texels {
+            self.upload_air();
+        }
+        // Air moves all the time, but the rest changes only with the field.
+        let mut pairs = before.texels.values().iter().zip(self.white_water.texels.values());
+        if pairs.any(|(old, new)| old.y != new.y || old.z != new.z) {
+            self.upload_slopes();
+        }
+    }
+
+    /// Says how brightly each liquid glows, so that solids can find the one that lights them.
     pub(crate) fn set_glows(&mut self, glows: Vec<f32>) {
-        if let Contents::Several(liquids) = &mut self.contents {
+        if let Some(liquids) = &mut self.liquids {
             liquids.glows = glows;
             self.labels = Some(liquids.labels(&self.source));
-            self.upload_rows(&self.source, 0..self.grid.rows());
+            self.upload_rows(0..self.grid.rows());
         }
     }
 
     /// Whether there are several liquids, so that shaders need the feature `RIMS`.
     pub(crate) fn has_rims(&self) -> bool {
-        matches!(self.contents, Contents::Several(_))
+        self.liquids.is_some()
     }
 
     /// The North-West corner, in the world, at height zero.
@@ -212,7 +254,7 @@ impl GpuField {
     }
 
     pub(crate) fn surfaces(&self) -> Vec<Surface<'_>> {
-        let Contents::Several(liquids) = &self.contents else {
+        let Some(liquids) = &self.liquids else {
             return vec![Surface {
                 liquid: 0,
                 field: self,
@@ -230,8 +272,8 @@ impl GpuField {
         }))
     }
 
-    fn check_grid(&self, field: &FlowField) -> Result<(), GpuError> {
-        if field.grid() != self.grid {
+    pub(crate) fn check_grid(&self, grid: Grid) -> Result<(), GpuError> {
+        if grid != self.grid {
             return Err(GpuError::Failed(
                 "the flow field's grid has changed; make a new renderer for it".to_owned(),
             ));
@@ -239,70 +281,8 @@ impl GpuField {
         Ok(())
     }
 
-    /// Uploads wakes. `field` must be the last field uploaded, plus wakes. Only the rows that differ are sent.
-    #[doc(alias("upload_wakes"))]
-    pub fn disturb(&mut self, field: &FlowField) -> Result<(), GpuError> {
-        self.check_grid(field)?;
-        if let Contents::Several(liquids) = &mut self.contents {
-            liquids.disturb(field)?;
-        }
-        let columns = self.grid.columns();
-        let mut differing = (0..self.grid.rows()).filter(|row| {
-            field.texels()[row * columns..][..columns] != self.source.texels()[row * columns..][..columns]
-        });
-        // Include a row on each side, since slopes are computed from neighbouring rows.
-        let rows = differing.next().map_or(0..0, |first| {
-            first.saturating_sub(1)..(differing.next_back().unwrap_or(first) + 2).min(self.grid.rows())
-        });
-        let stale = [std::mem::replace(&mut self.disturbed_rows, rows.clone()), rows]
-            .into_iter()
-            .filter(|rows| !rows.is_empty());
-        if let Some(rows) = stale.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
-            self.upload_rows(field, rows);
-        }
-        Ok(())
-    }
-
-    /// Uploads some rows of `field`, which is the source or the source with wakes.
-    fn upload_rows(&self, field: &FlowField, rows: Range<usize>) {
-        let (now, base, columns) = (field.texels(), self.source.texels(), self.grid.columns());
-        let rise = |index: usize| now.get(index).map_or(0.0, |water| water.surface - base[index].surface);
-        let texel = |index: usize| {
-            let (WaterSample { velocity, depth, .. }, derived) = (now[index], self.derived.values()[index]);
-            let wake_speed = velocity.distance(base[index].velocity);
-            let foam = if self.covered.values()[index] {
-                self.foam().values()[index].max(WAKE_FOAM * smoothstep(0.12, 1.1, wake_speed))
-            } else {
-                -1.0
-            };
-            let across = |step: usize| {
-                if wake_speed > 0.0 { rise(index + step) - rise(index.wrapping_sub(step)) } else { 0.0 }
-            };
-            let slope = Vec2::new(across(1), across(columns)) / (2.0 * self.grid.texel_size());
-            let bank = (base[index].surface - derived.x).clamp(-FAR, FAR);
-            let flow = velocity.extend(depth.min(f16::MAX.into())).extend(foam);
-            (
-                (flow, Vec4::new(derived.z + WAKE_STRAIN_RATE * wake_speed, slope.x, slope.y, bank)),
-                Vec2::new(derived.x + rise(index), depth - derived.y),
-            )
-        };
-        let texels = (rows.start * columns..rows.end * columns).into_par_iter().with_min_len(4096).map(texel);
-        let ((flow, churn), surface): ((Vec<Vec4>, Vec<Vec4>), Vec<Vec2>) = texels.unzip();
-        self.ctx.upload_rows(&self.flow, rows.clone(), &to_halves(&flow));
-        self.ctx.upload_rows(&self.churn, rows.clone(), &to_halves(&churn));
-        if let Some(labels) = &self.labels {
-            let labelled = surface.iter().zip(&labels.values()[rows.start * columns..]);
-            self.ctx.upload_rows(&self.surface, rows, &Vec::from_iter(labelled.map(|(a, b)| [*a, *b])));
-        } else {
-            self.ctx.upload_rows(&self.surface, rows, &surface);
-        }
-    }
-
     pub(crate) fn foam(&self) -> &Map<f32> {
-        match &self.contents {
-            Contents::OneLiquid(foam) => foam.map(),
-            Contents::Several(liquids) => &liquids.foam,
-        }
+        &self.white_water.foam
     }
 
     /// The bind group, for your own shaders.

@@ -113,7 +113,7 @@ impl Chart {
         let bed: Vec<f32> = field.source.texels().iter().map(WaterSample::bed).collect();
         ctx.upload(&self.bed_map, 0, &bed);
         let everywhere = HeightBounds::new(field.source.grid(), |_| Some(glam::Vec2::ZERO));
-        self.patches.select_visible(ctx, &everywhere, lod, |_, _| true);
+        self.patches.select_visible(ctx, &everywhere.refined_for(field), lod, |_, _| true);
     }
 
     pub fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, show: Show) {

@@ -21,7 +21,7 @@ pub fn optics(level: &Level) -> [LiquidOptics; Liquid::MAX_COUNT + 1] {
     let mut all = [LiquidOptics::default(); _];
     for (optics, water) in all.iter_mut().zip(level.scene().all_waters()) {
         let look = water.look.resolve();
-        optics.absorption = absorption(&look).extend(0.0);
+        optics.absorption = absorption(&look).extend(look.foam);
         optics.glow = (look.glow_colour.linear() * look.glow).extend(0.0);
     }
     all

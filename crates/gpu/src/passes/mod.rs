@@ -10,6 +10,7 @@ pub mod objects;
 pub mod particles;
 pub mod spray;
 pub mod terrain;
+mod terrain_sink;
 pub mod water;
 
 use crate::context::StructLayout;

@@ -60,6 +60,7 @@ impl Terrain {
                 Binding::Texture(&slope_map),
                 Binding::Texture(&gravel),
                 Binding::Uniform(&colours),
+                Binding::Texture(&super::terrain_sink::upload(ctx, &heights)),
             ],
         );
         let height_bounds = HeightBounds::of_heights(&heights, base_height);

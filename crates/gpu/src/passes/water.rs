@@ -14,6 +14,8 @@ use crate::{Show, textures};
 
 /// The clocks wrap after this many cycles, as `shared/flowing.wgsl` expects.
 const CYCLES: f64 = 256.0;
+/// The most texels along a side of the array that holds the phase noise, the froth and the density map.
+const MAX_PATTERN_SIDE: u32 = 2048;
 /// The two triangles of a wall along a rim, as `rim_vertex` in `shared/surface.wgsl` reads them.
 const WALL_CORNERS: [[u8; 4]; 6] =
     [[0, 0, 0, 1], [0, 0, 1, 1], [1, 0, 1, 1], [0, 0, 0, 1], [1, 0, 1, 1], [1, 0, 0, 1]];
@@ -99,15 +101,16 @@ impl Water {
             maps.normal.as_ref().map_or_else(|| textures::upload(ctx, "ripples", built_in), from_normals);
         let fine = maps.second_normal.as_ref().map_or_else(|| ripples.clone(), from_normals);
         let scum = maps.colour.as_deref().unwrap_or_else(|| textures::scum(look.scum_pattern));
-        let (phase, blank) =
-            (maps.noise.as_deref().unwrap_or_else(|| textures::phase_noise()), RgbaImage::new(1, 1));
+        let phase = maps.noise.as_deref().unwrap_or_else(|| textures::phase_noise());
+        let mut patterns = vec![(phase, true), (textures::froth(), true)];
+        patterns.extend(maps.density.as_deref().map(|density| (density, false)));
+        let longest = patterns.iter().map(|(picture, _)| picture.width().max(picture.height())).max();
+        let side = longest.unwrap_or(1).min(MAX_PATTERN_SIDE);
         let rest = [
-            ("waves", textures::waves()),
-            ("scum", scum),
-            ("phase", phase),
-            ("density", maps.density.as_deref().unwrap_or(&blank)),
-        ]
-        .map(|(label, picture)| textures::upload(ctx, label, picture));
+            textures::upload(ctx, "waves", textures::waves()),
+            textures::upload(ctx, "scum", scum),
+            textures::upload_layers(ctx, "patterns", side, &patterns),
+        ];
         let uniform = ctx.uniform("look", &LookUniform::default());
         let mut bindings = vec![Binding::Uniform(&uniform)];
         bindings.extend([&ripples, &fine].into_iter().chain(&rest).chain([stain]).map(Binding::Texture));
@@ -135,6 +138,7 @@ impl Water {
         HeightBounds::new(field.covered.grid().moved_to(*corner), |index| {
             field.covered.values()[index].then_some(Vec2::from(field.heights) + Vec2::Y)
         })
+        .refined_for(field)
     }
 
     pub fn update_field(&mut self, ctx: &GpuContext, surface: &Surface<'_>) {

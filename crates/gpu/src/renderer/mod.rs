@@ -129,7 +129,8 @@ impl Renderer {
         };
         ctx.upload(&resources.ambient_occlusion, 0, &to_halves(occlusion.values()));
         let shadows = targets::attachment(&ctx, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
-        let terrain = Terrain::new(&ctx, level, bounds.0.y)?;
+        let mut terrain = Terrain::new(&ctx, level, bounds.0.y)?;
+        terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&field));
         let masks = Masks::new(&ctx, &field);
         Ok(Self {
             quality,
@@ -172,6 +173,7 @@ impl Renderer {
     pub fn set_field(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         self.field.update(field, seconds)?;
         self.liquids.update_field(&self.ctx, &self.field);
+        self.scenery.terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&self.field));
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);

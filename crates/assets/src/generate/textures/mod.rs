@@ -41,6 +41,8 @@ cached! {
     rock = ground::rock;
     /// Four noises, one in each channel.
     noise = four_noises;
+    /// The lumps of white water, with the lace of foam in alpha.
+    froth = water::froth;
     /// Noise that offsets the flow cycle's phase.
     phase_noise = water::phase_noise;
     /// Ripples, with the foam pattern in alpha.

@@ -95,6 +95,43 @@ pub fn ripples() -> RgbaImage {
     pack_waves(SIDE, 0.15, heights, foam)
 }
 
+/// Replaces each value by its rank, from 0 to 1, so that a threshold of t leaves a share of 1 - t.
+fn equalise(values: &[f32]) -> Vec<f32> {
+    let mut order = Vec::from_iter(0..values.len());
+    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let mut ranks = vec![0.0; values.len()];
+    order.into_iter().enumerate().for_each(|(rank, index)| ranks[index] = rank as f32 / values.len() as f32);
+    ranks
+}
+
+/// The rounded lumps of white water, with the lace of foam in alpha: a sheet with holes of many sizes in it.
+pub fn froth() -> RgbaImage {
+    const SIDE: u32 = 512;
+    let samples = sample_grid(SIDE, |point| {
+        let warp = |seed, count, octaves| {
+            vec2(fbm(seed, point, count, octaves), fbm(seed + 1, point, count, octaves))
+        };
+        let warped = point + 0.03 * warp(60, 7, 2) + 0.008 * warp(62, 26, 2);
+        let [large, middle, small] =
+            [(64, 9), (65, 21), (66, 50)].map(|(seed, count)| cells(seed, warped, count));
+        let dome = |(nearest, second, _): (f32, f32, f32)| {
+            // A smooth minimum rounds the crease between two lumps.
+            let overlap = (1.0 - (second - nearest) / 0.25).max(0.0);
+            -(nearest - 0.0625 * overlap * overlap).powi(2)
+        };
+        let hole = |(nearest, second, own): (f32, f32, f32)| {
+            (second - nearest).min(0.6) * (0.5 + own) + 0.6 * (0.6 - nearest)
+        };
+        let grain = fbm(67, point, 90, 2);
+        let lumps = dome(large) + 0.42 * dome(middle) + 0.14 * dome(small) + 0.012 * grain;
+        let holes = 0.6 * hole(large) + 0.75 * hole(middle) + 0.42 * hole(small);
+        vec2(lumps, 0.35 * fbm(68, point, 6, 3) + 0.16 * grain - holes)
+    });
+    let heights = normalise(samples.iter().map(|sample| sample.x).collect(), 0.16);
+    let lace = equalise(&Vec::from_iter(samples.iter().map(|sample| sample.y)));
+    pack_height_map(SIDE, 0.16, &Vec::from_iter(heights.into_iter().zip(lace).map(Vec2::from)))
+}
+
 /// Long-crested waves that travel along u, with the caustics pattern in alpha.
 pub fn waves() -> RgbaImage {
     const SIDE: u32 = 256;

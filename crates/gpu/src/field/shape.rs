@@ -1,0 +1,130 @@
+//! Where the water's surface is steep, and where it breaks at a cliff.
+//!
+//! The surface's mesh has a vertex at each texel's centre, so a cell between four of them would hang down a cliff as a
+//! ramp. Such a cell is not drawn. The vertices around it move to the texels' faces instead, so that the upper water
+//! ends at the lip and the pool reaches the rock. Meshes keep their full detail near these places.
+
+use std::sync::Arc;
+
+use glam::{IVec2, Vec2, Vec3Swizzles, Vec4, ivec2};
+use thalweg_flow::{Fall, FlowField, Grid, Map};
+
+use super::{FAR, step};
+
+/// Water that drops by more than this many texels in one texel is broken, even if no sheet falls there.
+const CLIFF_SLOPE: f32 = 2.0;
+/// A coarse mesh would cut under water whose slope is over the first, and which drops by more than its depth in the
+/// second, in metres.
+const STEEP_SLOPE: f32 = 0.04;
+const STEEP_RUN: f32 = 2.0;
+/// The chamfer distance grows a little faster than the true one, and the level of detail must not.
+const CHAMFER_SCALE: f32 = 0.9;
+/// The corners of a cell, from the texel at its North-West.
+const CORNERS: [IVec2; 4] = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE];
+
+/// The shape of the mean surface. All maps lie at (0, 0).
+pub struct SurfaceShape {
+    /// Along x and z, leaving out cliffs.
+    pub slopes: Map<Vec2>,
+    /// How far each vertex moves along x and z, in metres; 1 if the cell to its South-East is broken; and 1 if it is
+    /// on a lip. None if there is no cliff.
+    pub cliffs: Option<Map<Vec4>>,
+    /// Metres to the nearest steep water or cliff. None if there is neither.
+    pub to_steep: Option<Arc<Map<f32>>>,
+}
+
+/// For each texel, whether a sheet leaves over its East face, and over its South face.
+fn lip_faces(grid: Grid, falls: &[Fall]) -> Vec<[bool; 2]> {
+    let mut faces = vec![[false; 2]; grid.texel_count()];
+    for lip in falls.iter().flat_map(|fall| &fall.jets).map(|jet| jet.lip.xz()) {
+        if grid.contains(lip) {
+            let off_centre = ((lip - grid.centre(grid.nearest(lip))) / grid.texel_size()).abs();
+            let axis = usize::from(off_centre.y > off_centre.x);
+            faces[grid.nearest(lip - 0.5 * Vec2::AXES[axis] * grid.texel_size())][axis] = true;
+        }
+    }
+    faces
+}
+
+impl SurfaceShape {
+    pub fn flat(grid: Grid) -> Self {
+        Self { slopes: Map::filled(grid.moved_to(Vec2::ZERO), Vec2::ZERO), cliffs: None, to_steep: None }
+    }
+
+    /// `levels` is the extrapolated surface, and `covered` says where it is drawn. These and `field` lie at (0, 0),
+    /// while `falls` are in a space where the field's corner is at `corner`.
+    pub fn new(field: &FlowField, levels: &[f32], covered: &[bool], falls: &[Fall], corner: Vec2) -> Self {
+        let (grid, texels) = (field.grid(), field.texels());
+        let lips = lip_faces(grid.moved_to(corner), falls);
+        // The extrapolated level hangs in the air beyond a lip, so there the ground counts instead.
+        let top = |texel: usize| levels[texel].min(texels[texel].surface);
+        let is_cliff = |first: usize, axis: usize| {
+            step(grid, first, IVec2::AXES[axis]).is_some_and(|second| {
+                let (upper, lower) = if top(first) > top(second) { (first, second) } else { (second, first) };
+                let is_high = top(upper) - top(lower) > CLIFF_SLOPE * grid.texel_size()[axis];
+                // A bore, or the water behind a gate, is steep too, but it is all one body.
+                let is_parted = texels[upper].bed() > top(lower);
+                let is_one_liquid =
+                    || field.liquid_at(grid.centre(upper)) == field.liquid_at(grid.centre(lower));
+                lips[first][axis] || (covered[upper] && is_high && is_parted && is_one_liquid())
+            })
+        };
+        let faces = Map::from_index_fn(grid, |texel| [0, 1].map(|axis| is_cliff(texel, axis)));
+        let faces = faces.values();
+
+        let slopes = Map::from_index_fn(grid, |texel| {
+            let along = |axis: usize| {
+                let joined = |by: IVec2| {
+                    step(grid, texel, by)
+                        .filter(|&other| texels[other].is_wet() && !faces[other.min(texel)][axis])
+                };
+                let [before, after] = [-1, 1].map(|way| joined(way * IVec2::AXES[axis]));
+                let run = f32::from(before.is_some()) + f32::from(after.is_some());
+                (levels[after.unwrap_or(texel)] - levels[before.unwrap_or(texel)]) / run.max(1.0)
+            };
+            if texels[texel].is_wet() {
+                Vec2::new(along(0), along(1)) / grid.texel_size()
+            } else {
+                Vec2::ZERO
+            }
+        });
+
+        let cliffs = faces.iter().any(|face| face[0] || face[1]).then(|| {
+            let is_broken = |cell: usize| {
+                let has = |by, axis: usize| step(grid, cell, by).is_some_and(|texel| faces[texel][axis]);
+                has(IVec2::ZERO, 0) || has(IVec2::ZERO, 1) || has(IVec2::Y, 0) || has(IVec2::X, 1)
+            };
+            Map::from_index_fn(grid, |texel| {
+                let (mut toward, mut lowest, mut highest) = (IVec2::ZERO, top(texel), top(texel));
+                for corner in CORNERS {
+                    // Beyond the grid's North and West edges, cells are as those inside.
+                    let cell = [corner, corner * IVec2::X, corner * IVec2::Y, IVec2::ZERO]
+                        .into_iter()
+                        .find_map(|back| step(grid, texel, -back));
+                    if let Some(cell) = cell.filter(|&cell| is_broken(cell)) {
+                        toward += ivec2(1, 1) - 2 * corner;
+                        for other in CORNERS.into_iter().filter_map(|by| step(grid, cell, by)) {
+                            (lowest, highest) = (lowest.min(top(other)), highest.max(top(other)));
+                        }
+                    }
+                }
+                let is_lip = top(texel) > lowest.midpoint(highest);
+                // The real cliff may stand anywhere in the cell, so the pool goes right through it.
+                let shift = toward.signum().as_vec2() * grid.texel_size() * if is_lip { 0.5 } else { 1.0 };
+                shift.extend(is_broken(texel).into()).extend(is_lip.into())
+            })
+        });
+
+        let is_steep = Map::from_index_fn(grid, |texel| {
+            let slope = slopes.values()[texel].length();
+            let is_thin = || grid.neighbours(texel).all(|other| texels[other].depth < STEEP_RUN * slope);
+            faces[texel] != [false; 2] || (slope > STEEP_SLOPE && is_thin())
+        });
+        let to_steep = is_steep.values().contains(&true).then(|| {
+            let mut distances = grid.distances(|texel| is_steep.values()[texel]);
+            distances.values_mut().iter_mut().for_each(|metres| *metres = (CHAMFER_SCALE * *metres).min(FAR));
+            Arc::new(distances)
+        });
+        Self { slopes, cliffs, to_steep }
+    }
+}
