@@ -285,9 +285,11 @@ impl Wakes {
         if self.is_shown && self.disturbance.len() == base.texels().len() {
             for tile in (0..self.is_active.len()).filter(|&tile| self.is_active[tile]) {
                 tiles.visit(tile, |texel, _| {
-                    let speed = (self.disturbance[texel] * Vec3::new(1.0, 1.0, GRAVITY / RIPPLE_SPEED)).length();
+                    let speed =
+                        (self.disturbance[texel] * Vec3::new(1.0, 1.0, GRAVITY / RIPPLE_SPEED)).length();
                     if speed > MIN_FOAMING_SPEED {
-                        let (aeration, breaking) = (smoothstep(1.2, 3.5, speed), smoothstep(MIN_FOAMING_SPEED, 2.0, speed));
+                        let (aeration, breaking) =
+                            (smoothstep(1.2, 3.5, speed), smoothstep(MIN_FOAMING_SPEED, 2.0, speed));
                         sources.push(Source { texel: texel as u32, aeration, breaking });
                     }
                 });

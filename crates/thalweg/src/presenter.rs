@@ -18,6 +18,8 @@ pub struct Presenter {
     field_revision: u64,
     /// When the field was last copied.
     field_time: f64,
+    /// None until the white water has been copied.
+    white_water_revision: Option<u64>,
     had_wakes: bool,
     effects_read: u64,
 }
@@ -35,6 +37,7 @@ impl Presenter {
             renderer,
             field_revision: simulation.field_revision(),
             field_time: simulation.clock().time(),
+            white_water_revision: None,
             had_wakes: false,
             effects_read: 0,
         };
@@ -79,6 +82,10 @@ impl Presenter {
                 (now - std::mem::replace(&mut self.field_time, now)) as f32,
             )?;
             self.field_revision = simulation.field_revision();
+        }
+        let revision = Some(simulation.white_water_revision());
+        if std::mem::replace(&mut self.white_water_revision, revision) != revision {
+            self.renderer.set_white_water(simulation.white_water())?;
         }
         let has_wakes = !std::ptr::eq(simulation.field(), simulation.base_field());
         if std::mem::replace(&mut self.had_wakes, has_wakes) || has_wakes {

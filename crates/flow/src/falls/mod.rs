@@ -1,7 +1,7 @@
 //! Water in the air, between a lip and where it lands.
 
-pub mod sheet;
 mod reach;
+pub mod sheet;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};

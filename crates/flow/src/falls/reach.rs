@@ -70,8 +70,9 @@ fn closest_time(jet: &Jet, point: Vec3) -> f32 {
 pub struct Impact {
     /// In m³/s.
     pub discharge: f32,
-    /// Its mean velocity, and where it meets the body on average, from the body's centre.
+    /// Its mean velocity.
     pub velocity: Vec3,
+    /// Where it meets the body on average, from the centre.
     pub arm: Vec3,
 }
 

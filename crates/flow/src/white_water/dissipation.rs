@@ -73,7 +73,8 @@ impl<'a> Fronts<'a> {
             return;
         }
         // Steps are counted the way that the water goes.
-        let texel_at = |step: usize| if from + to > 0.0 { first + step * stride } else { last - step * stride };
+        let texel_at =
+            |step: usize| if from + to > 0.0 { first + step * stride } else { last - step * stride };
         let front = Front { axis, faces, water_at: |step| texels[texel_at(step)] };
         let (medium, spacing) = (Medium::at(self.media, self.field, first), grid.texel_size()[axis]);
         let loss = front.jump_loss(spacing, medium.roughness).max(front.bore_loss(spacing));
@@ -161,7 +162,8 @@ impl<F: Fn(usize) -> WaterSample> Front<F> {
         // A bore's height goes with its change of velocity. A slope of the surface that has none is no bore.
         let height = rise.abs().min(deepening.abs()).min(change.length() * (deep / GRAVITY).sqrt());
         let shallow = (deep - height).max(0.05 * deep);
-        let steepest = (0..self.faces).map(|face| self.pair(face)).map(|(a, b)| (a.surface - b.surface).abs());
+        let steepest =
+            (0..self.faces).map(|face| self.pair(face)).map(|(a, b)| (a.surface - b.surface).abs());
         let steepest = steepest.fold(0.0, f32::max);
         // A bore of less than about 1.3 times the depth ahead is a train of smooth waves.
         let breaking = smoothstep(1.2, 1.5, deep / shallow)

@@ -134,7 +134,8 @@ fn sources(
     clusters.into_iter().map(move |cluster| {
         // The middle of a bend, or of two channels, may be dry land.
         let middle = cluster.centre + grid.origin();
-        let point = if field.texels()[grid.nearest(middle)].is_wet() { middle } else { grid.centre(cluster.peak.0) };
+        let point =
+            if field.texels()[grid.nearest(middle)].is_wet() { middle } else { grid.centre(cluster.peak.0) };
         let position = point.extend(field.texels()[grid.nearest(point)].surface).xzy();
         SoundSource { position, power: cluster.power, kind }
     })

@@ -63,7 +63,8 @@ impl Sources {
     fn scan_row(&mut self, field: &FlowField, fronts: &Fronts, is_flat: &[bool], row: usize) {
         let grid = field.grid();
         let line = |row: usize| &field.texels()[grid.index(0, row)..][..grid.columns()];
-        let (north, own, south) = (line(row.saturating_sub(1)), line(row), line((row + 1).min(grid.rows() - 1)));
+        let (north, own, south) =
+            (line(row.saturating_sub(1)), line(row), line((row + 1).min(grid.rows() - 1)));
         // Only the texels on a shore are tried for a bow, and they stand for its whole length.
         let bow_texels = (BOW_LENGTH / grid.texel_size().max_element()).max(1.0);
         for (column, water) in own.iter().enumerate().filter(|(_, water)| water.is_wet()) {
@@ -122,8 +123,9 @@ fn unresolved_rapids(water: WaterSample) -> f32 {
     let speed = water.velocity.length();
     let froude = speed / (GRAVITY * water.depth.max(0.03)).sqrt();
     // Water is roughest near the critical speed, where it jumps; well past that it runs smooth again.
-    let rapids =
-        smoothstep(0.55, 1.2, froude) * (1.0 - 0.8 * smoothstep(1.2, 1.8, froude)) * smoothstep(0.4, 1.2, speed);
+    let rapids = smoothstep(0.55, 1.2, froude)
+        * (1.0 - 0.8 * smoothstep(1.2, 1.8, froude))
+        * smoothstep(0.4, 1.2, speed);
     rapids + 0.3 * smoothstep(2.2, 5.0, speed)
 }
 

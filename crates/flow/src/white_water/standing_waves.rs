@@ -107,6 +107,7 @@ fn tanh(value: f32) -> f32 {
 /// `wave` with its phase advanced by `angle`, which is less than π.
 fn turned(wave: Vec2, angle: f32) -> Vec2 {
     let (half, square) = (angle / 2.0, angle * angle / 4.0);
-    let turn = vec2(1.0 - square * (0.5 - square / 24.0), half * (1.0 - square * (1.0 - square / 20.0) / 6.0));
+    let turn =
+        vec2(1.0 - square * (0.5 - square / 24.0), half * (1.0 - square * (1.0 - square / 20.0) / 6.0));
     turn.rotate(turn).rotate(wave) / turn.length_squared()
 }

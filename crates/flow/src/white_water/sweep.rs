@@ -46,14 +46,17 @@ impl Sweep {
                 self.marks[texel] = Mark::Open;
                 let beside = grid.beside(texel);
                 let upstream = upstream(field, texel, beside);
-                if let Some(&other) = upstream.iter().flatten().find(|&&other| self.marks[other] == Mark::Queued) {
+                if let Some(&other) =
+                    upstream.iter().flatten().find(|&&other| self.marks[other] == Mark::Queued)
+                {
                     self.stack.push(other);
                     continue;
                 }
                 self.stack.pop();
                 self.marks[texel] = Mark::Visited;
                 if visit(texel, upstream) {
-                    for (other, away) in beside.into_iter().zip([Vec2::NEG_X, Vec2::X, Vec2::NEG_Y, Vec2::Y]) {
+                    for (other, away) in beside.into_iter().zip([Vec2::NEG_X, Vec2::X, Vec2::NEG_Y, Vec2::Y])
+                    {
                         if let Some(other) = other
                             && self.marks[other] == Mark::Unlisted
                             && texels[other].velocity.dot(away) > 0.0

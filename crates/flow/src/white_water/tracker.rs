@@ -119,7 +119,8 @@ impl WhiteWaterTracker {
 
     /// Whitens the water within `radius` of `centre`, where something has hit it at `speed` m/s.
     pub fn splash(&mut self, field: &FlowField, centre: Vec2, radius: f32, speed: f32) {
-        let (grid, strength) = (field.grid(), vec2(0.7 * smoothstep(1.0, 7.0, speed), smoothstep(0.5, 4.0, speed)));
+        let (grid, strength) =
+            (field.grid(), vec2(0.7 * smoothstep(1.0, 7.0, speed), smoothstep(0.5, 4.0, speed)));
         if !(grid.contains(centre) && radius.is_finite() && strength.y > 0.0) {
             return;
         }

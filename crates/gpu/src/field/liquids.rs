@@ -123,7 +123,9 @@ impl LiquidFields {
     }
 
     pub fn set_white_water(&mut self, whole: &WhiteWaterMaps) {
-        self.each.iter_mut().for_each(|one| one.field.set_white_water(whole.gathered(&one.sources)));
+        for one in &mut self.each {
+            one.field.set_white_water(whole.gathered(&one.sources));
+        }
     }
 
     pub fn disturb(&mut self, whole: &FlowField) -> Result<(), GpuError> {

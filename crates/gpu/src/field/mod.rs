@@ -217,7 +217,9 @@ impl GpuField {
     }
 
     /// Replaces the white water. From now on the field works out no foam of its own.
-    pub(crate) fn set_white_water(&mut self, maps: WhiteWaterMaps) {
+    ///
+    /// Returns whether its dissipation or its waves have changed.
+    pub(crate) fn set_white_water(&mut self, maps: WhiteWaterMaps) -> bool {
         self.liquids.iter_mut().for_each(|liquids| liquids.set_white_water(&maps));
         (self.own_foam, self.is_white_water_given) = (None, true);
         let before = std::mem::replace(&mut self.white_water, maps);
@@ -229,9 +231,11 @@ impl GpuField {
         }
         // Air moves all the time, but the rest changes only with the field.
         let mut pairs = before.texels.values().iter().zip(self.white_water.texels.values());
-        if pairs.any(|(old, new)| old.y != new.y || old.z != new.z) {
+        let has_changed = pairs.any(|(old, new)| old.y != new.y || old.z != new.z);
+        if has_changed {
             self.upload_slopes();
         }
+        has_changed
     }
 
     /// Says how brightly each liquid glows, so that solids can find the one that lights them.

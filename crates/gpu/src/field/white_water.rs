@@ -1,7 +1,7 @@
 //! The GPU's copy of the white water, and how high it wets the rock around it.
 
 use glam::{Vec2, Vec3Swizzles, Vec4};
-use thalweg_flow::{Fall, Grid, Map};
+use thalweg_flow::{Fall, Grid, Map, WhiteWater};
 
 /// White water wets rock up to this many metres for each square root of a W/m², and at most the second.
 const SPLASH_HEIGHT: f32 = 0.035;
@@ -21,6 +21,19 @@ pub struct WhiteWaterMaps {
 }
 
 impl WhiteWaterMaps {
+    pub fn new(white: &WhiteWater) -> Self {
+        let foam = white.foam().clone().moved_to(Vec2::ZERO);
+        let (air, power) = (white.air().values(), white.dissipation().values());
+        let waves = white.standing_waves().values();
+        let texel = |at: usize| Vec4::from((air[at], power[at], waves[at]));
+        Self { texels: Map::from_index_fn(foam.grid(), texel), foam }
+    }
+
+    /// In W/m², by texel.
+    pub fn dissipation(&self) -> impl Iterator<Item = f32> {
+        self.texels.values().iter().map(|texel| texel.y)
+    }
+
     /// With no air and no waves.
     pub fn of_foam(foam: Map<f32>) -> Self {
         Self { texels: Map::filled(foam.grid(), Vec4::ZERO), foam }

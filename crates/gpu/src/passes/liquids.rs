@@ -31,7 +31,7 @@ pub struct Liquids {
     /// One for each of [`GpuField::surfaces`].
     surfaces: Vec<Water>,
     /// The main water's first.
-    looks: Vec<Look>,
+    pub looks: Vec<Look>,
     /// The surfaces in view, in the order that they are drawn.
     visible: Vec<usize>,
     /// The time that the stain has been simulated to; none if there is no stain.

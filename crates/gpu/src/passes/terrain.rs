@@ -28,7 +28,7 @@ impl LandUniform {
 pub struct Terrain {
     group: BindGroup,
     colours: wgpu::Buffer,
-    height_bounds: HeightBounds,
+    pub height_bounds: HeightBounds,
     /// False if the level's ground is a mesh. Then only the land around the level is drawn from here.
     is_height_map: bool,
 }

@@ -2,20 +2,22 @@ mod local;
 mod recording;
 
 use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, vec3};
-use thalweg_flow::{FlowField, Map};
+use thalweg_flow::{FlowField, Map, WhiteWater};
 use thalweg_scene::internal::Changes;
 use thalweg_scene::{Burst, Level, Sky};
 
 use self::recording::FramePlan;
 
 use crate::context::{DEPTH_FORMAT, GpuContext, OutputFormat};
-use crate::field::{texture_size, to_halves};
+use crate::field::{WhiteWaterMaps, texture_size, to_halves};
 use crate::passes::blobs::Blobs;
 use crate::passes::chart::Chart;
+use crate::passes::falls::Falls;
 use crate::passes::liquids::{self, Liquids};
 use crate::passes::masks::Masks;
 use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
+use crate::passes::spray::Spray;
 use crate::passes::terrain::Terrain;
 use crate::patches::Lod;
 use crate::pipelines::{DrawContext, Pipelines};
@@ -46,6 +48,8 @@ pub struct Renderer {
     scenery: Scenery,
     liquids: Liquids,
     liquid_optics: wgpu::Buffer,
+    falls: Falls,
+    spray: Spray,
     particles: Particles,
     blobs: Blobs,
     deformations: wgpu::Buffer,
@@ -130,9 +134,10 @@ impl Renderer {
         ctx.upload(&resources.ambient_occlusion, 0, &to_halves(occlusion.values()));
         let shadows = targets::attachment(&ctx, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
         let mut terrain = Terrain::new(&ctx, level, bounds.0.y)?;
-        terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&field));
+        terrain.height_bounds.refine_for(&field);
         let masks = Masks::new(&ctx, &field);
-        Ok(Self {
+        let liquids = Liquids::new(&ctx, level, &field, &masks.stain.map, water_quads);
+        let mut renderer = Self {
             quality,
             pipelines: Pipelines::default(),
             timer: Timer::new(&ctx),
@@ -141,7 +146,9 @@ impl Renderer {
             bounds,
             surroundings: Surroundings::new(size, (lowest, highest)),
             is_underwater: false,
-            liquids: Liquids::new(&ctx, level, &field, &masks.stain.map, water_quads),
+            falls: Falls::new(&ctx, &liquids.looks, &field.source),
+            spray: Spray::new(&ctx, level, liquids.looks.clone()),
+            liquids,
             liquid_optics: resources.liquid_optics.clone(),
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
             particles: Particles::new(&ctx, &field, level)?,
@@ -161,7 +168,9 @@ impl Renderer {
             hdr: None,
             field,
             ctx,
-        })
+        };
+        renderer.find_spray();
+        Ok(renderer)
     }
 
     /// The GPU's copy of the field.
@@ -173,11 +182,27 @@ impl Renderer {
     pub fn set_field(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         self.field.update(field, seconds)?;
         self.liquids.update_field(&self.ctx, &self.field);
-        self.scenery.terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&self.field));
+        self.scenery.terrain.height_bounds.refine_for(&self.field);
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
+        self.falls.update_field(&self.ctx, &self.field.source);
+        self.find_spray();
         Ok(())
+    }
+
+    /// Shows the air, foam and standing waves of the last field set. Until it is called, there is only foam.
+    pub fn set_white_water(&mut self, white: &WhiteWater) -> Result<(), GpuError> {
+        self.field.check_grid(white.foam().grid())?;
+        if self.field.set_white_water(WhiteWaterMaps::new(white)) {
+            self.find_spray();
+        }
+        Ok(())
+    }
+
+    fn find_spray(&mut self) {
+        let GpuField { source, white_water, .. } = &self.field;
+        self.spray.update(&self.ctx, source, white_water, self.particles.solids());
     }
 
     /// Shows wakes. `field` must be the last field set, plus wakes. Only the rows that differ are sent.
@@ -359,6 +384,8 @@ impl Renderer {
                 ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
             self.scenery.select_visible(ctx, &mut self.reflection, frame, &reflected, lod, false);
         }
+        self.falls.prepare(ctx, frame.time, camera.eye);
+        self.spray.prepare(ctx, frame.time);
         let has_water = self.liquids.prepare(ctx, frame.time, &camera, lod);
         FramePlan { camera, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
     }
@@ -391,7 +418,10 @@ pub impl Renderer {
             let optics = liquids::optics(level);
             self.ctx.write(&self.liquid_optics, &optics);
             self.field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
+            self.falls = Falls::new(&self.ctx, &self.liquids.looks, &self.field.source);
         }
+        self.spray = Spray::new(&self.ctx, level, self.liquids.looks.clone());
+        self.find_spray();
         self.scenery.terrain.set_colours(&self.ctx, &scene.land);
         self.sky.clone_from(&scene.sky);
         Ok(())

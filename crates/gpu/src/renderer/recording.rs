@@ -52,7 +52,9 @@ impl Renderer {
         plan: &FramePlan,
     ) {
         self.liquids.draw(draw_ctx, pass, Show::Final, None);
+        self.falls.draw(draw_ctx, pass);
         self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, None);
+        self.spray.draw(draw_ctx, pass, None);
     }
 
     pub(super) fn record_single_pass(
@@ -130,7 +132,8 @@ impl Renderer {
             let pass = &mut recorder.begin("blobs", eye, hdr, depth, true);
             self.blobs.draw(draw_ctx, pass, Some(&targets.background));
         }
-        if !self.particles.is_empty() {
+        let has_sprites = !self.particles.is_empty() || !self.spray.is_empty();
+        if has_sprites {
             self.record_fullscreen(recorder, "distances", &[], &targets.for_distances, &targets.distances);
         }
         if plan.has_water {
@@ -144,12 +147,16 @@ impl Renderer {
             let pass = &mut recorder.begin("water", eye, hdr, depth, true);
             self.liquids.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));
         }
-        if !self.particles.is_empty() {
+        if !self.falls.is_empty() {
+            self.falls.draw(draw_ctx, &mut recorder.begin("falls", eye, hdr, depth, true));
+        }
+        if has_sprites {
             if self.particles.refracts() {
                 copy_hdr(recorder, targets);
             }
             let pass = &mut recorder.begin("particles", eye, hdr, None, true);
             self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, Some(&targets.background));
+            self.spray.draw(draw_ctx, pass, Some(&targets.background));
         }
         let features: &[&str] =
             if targets.hdr.texture().size() == target.texture().size() { &[] } else { &["SUPERSAMPLED"] };

@@ -3,6 +3,7 @@ mod liquids;
 mod live;
 mod objects;
 mod solve;
+mod white_water;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -17,6 +18,7 @@ use thalweg_format::internal::{DebrisExt, Source};
 pub use self::liquids::LevelLiquid;
 pub use self::live::LiveWater;
 pub use self::solve::LevelSolveExt;
+pub use self::white_water::LevelMediaExt;
 use crate::bed::{Bed, SavedOverhangs};
 use crate::ground::Ground;
 use crate::models::Models;

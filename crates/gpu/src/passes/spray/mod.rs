@@ -5,13 +5,14 @@
 mod sources;
 
 use glam::{Vec2, Vec4};
-use thalweg_flow::{FlowField, Map};
+use thalweg_flow::FlowField;
 use thalweg_scene::{Level, Look};
 
 use self::sources::Source;
 use super::falls::CLOCK_PERIOD;
 use super::particles::Solids;
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc};
+use crate::field::WhiteWaterMaps;
 use crate::pipelines::DrawContext;
 
 /// Where each source's mist, plumes, shed water and drops end, in quads, as in `spray.wgsl`.
@@ -50,10 +51,10 @@ impl Spray {
         }
     }
 
-    /// Finds the sources again. `dissipation` is in W/m², on the field's grid.
-    pub fn update(&mut self, ctx: &GpuContext, field: &FlowField, dissipation: &Map<f32>, solids: &Solids) {
+    /// Finds the sources again.
+    pub fn update(&mut self, ctx: &GpuContext, field: &FlowField, white: &WhiteWaterMaps, solids: &Solids) {
         let finder = sources::Finder { field, looks: &self.looks, solids };
-        (self.of_falls, self.of_rapids) = (finder.of_falls(), finder.of_rapids(dissipation));
+        (self.of_falls, self.of_rapids) = (finder.of_falls(), finder.of_rapids(white.dissipation()));
         if !self.is_empty() {
             self.sources.fill(ctx, &[&self.of_falls[..], &self.of_rapids].concat());
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use thalweg_flow::internal::noise::{Random, smoothstep};
 use thalweg_flow::internal::smoothed_jets;
-use thalweg_flow::{FlowField, GRAVITY, Jet, Map};
+use thalweg_flow::{FlowField, GRAVITY, Jet};
 use thalweg_scene::Look;
 
 use crate::passes::particles::Solids;
@@ -94,12 +94,12 @@ impl Finder<'_> {
         strongest(jets.iter().flat_map(|jets| jets.chunks(each)).map(|jets| self.of_jets(jets)).collect())
     }
 
-    pub fn of_rapids(&self, dissipation: &Map<f32>) -> Vec<Source> {
+    pub fn of_rapids(&self, dissipation: impl Iterator<Item = f32>) -> Vec<Source> {
         let grid = self.field.grid();
         let side = RAPID_SPACING.max(grid.texel_size().max_element());
         // For each cell: the sum of position times power, and the sum of power.
         let mut cells = BTreeMap::<[i32; 2], Vec3>::new();
-        for (texel, &power) in dissipation.values().iter().enumerate() {
+        for (texel, power) in dissipation.enumerate() {
             if power > RAPID_POWER.0 {
                 let centre = grid.centre(texel);
                 *cells.entry((centre / side).as_ivec2().into()).or_default() += centre.extend(1.0) * power;
