@@ -25,7 +25,7 @@ impl WhiteWaterMaps {
         let foam = white.foam().clone().moved_to(Vec2::ZERO);
         let (air, power) = (white.air().values(), white.dissipation().values());
         let waves = white.standing_waves().values();
-        let texel = |at: usize| Vec4::from((air[at], power[at], waves[at]));
+        let texel = |at: usize| Vec4::new(air[at], power[at], waves[at].x, waves[at].y);
         Self { texels: Map::from_index_fn(foam.grid(), texel), foam }
     }
 
