@@ -49,7 +49,9 @@ pub fn trace(state: &State, lip: Vec3, below: usize, velocity: Vec2) -> Landing 
             let seconds = seconds_to(cell);
             let nearest = if is_cliff(previous) { distance } else { reached.max(stride / 8.0) };
             let at = lip.xz() + heading * (speed * seconds).max(nearest).min(distance);
-            return Landing { at, seconds, velocity };
+            // Between two points the path can cut the corner of a third cell, which may be the top of a wall.
+            let is_checked = [previous, cell].contains(&lattice.cell(grid.nearest(at)));
+            return Landing { at: if is_checked { at } else { point }, seconds, velocity };
         }
         (previous, reached) = (cell, distance);
     }

@@ -82,6 +82,8 @@ impl Survey<'_> {
         }
         let behind = grid.beside(texel)[side ^ 1]
             .map_or(here, |_| self.steepness(beside(state, cell, side ^ 1), side));
+        // No water arrives along a wall, so what is at its foot starts from level.
+        let behind = if behind < CLIFF { behind } else { 0.0 };
         let is_break = here - behind >= ONSET && here.max(ahead) - behind >= BREAK;
         if here < CLIFF && !is_break {
             return None;
@@ -93,7 +95,7 @@ impl Survey<'_> {
             side,
             toe,
             normal: SIDES[side].as_vec2(),
-            level_share: 1.0 / Vec2::new(1.0, behind.min(CLIFF)).length(),
+            level_share: 1.0 / Vec2::new(1.0, behind).length(),
         })
     }
 

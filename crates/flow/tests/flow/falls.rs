@@ -46,10 +46,12 @@ impl Ledge {
         river.outflows.push(Outflow::at_level(end, 0.0));
         let solution = river.settle(&bed, |_| {}).unwrap();
         let falls = solution.field.falls();
-        let summary =
-            Vec::from_iter(falls.iter().map(|fall| (fall.lip, fall.foot, fall.width, fall.discharge)));
         let case = (self.drop, self.flux, self.texels_per_metre, self.degrees, self.blur);
-        let [Fall { lip, foot, discharge, width, .. }] = falls else { panic!("{case:?}: {summary:?}") };
+        let Fall { lip, foot, discharge, width, .. } =
+            falls.iter().max_by(|a, b| a.discharge.total_cmp(&b.discharge)).unwrap();
+        // The pool can spill over a texel that lies part of the way down a blurred cliff.
+        let others = falls.iter().map(|fall| fall.discharge).sum::<f32>() - discharge;
+        assert!(others <= if self.blur > 0.01 { 0.03 * discharge } else { 0.0 }, "{case:?}: {others}");
         let reach = along.dot((foot - lip).xz());
         println!(
             "{case:?}: {reach:.2} of {:.2} m, {width:.2} m wide, {:?}",
