@@ -75,3 +75,8 @@ fn a_snapshot_keeps_the_falls_and_the_water_in_the_air() {
         assert!(first.field() == second.field());
     }
 }
+
+#[test]
+fn a_calm_river_with_boulders_has_no_falls() {
+    assert_eq!(Folder::new().json("check river")["falls"], serde_json::json!([]));
+}

@@ -10,6 +10,8 @@ use crate::{Fall, Grid, Jet};
 
 /// A strip with fewer m²/s than this is a trickle, and is not listed.
 const LEAST_FLUX: f32 = 2e-3;
+/// Water that drops fewer metres than this is a spill over a stone, and is not listed.
+const LEAST_HEIGHT: f32 = 0.2;
 /// Neighbouring lips that differ in height by more metres than this, and a texel, belong to different falls.
 const GREATEST_STEP: f32 = 0.3;
 
@@ -84,7 +86,10 @@ pub fn falls(grid: Grid, outfalls: &[Outfall]) -> Vec<Fall> {
         }
         let origin = Vec3::new(grid.origin().x, 0.0, grid.origin().y);
         let jets = chain.into_iter().map(|index| listed[index].jet);
-        falls.push(Fall::of(jets.collect()).moved_by(origin));
+        let fall = Fall::of(jets.collect());
+        if fall.lip.y - fall.foot.y >= LEAST_HEIGHT {
+            falls.push(fall.moved_by(origin));
+        }
     }
     falls
 }
