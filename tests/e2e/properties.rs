@@ -118,9 +118,14 @@ proptest! {
         ))).unwrap();
         let before = volume(&simulation);
         simulation.advance_to(4.0);
-        // The field counts a film of under a millimetre as dry.
-        let film = 1e-3 * simulation.field().texels().len() as f64;
-        prop_assert!(is_finite(&simulation) && (before - film..=1.0001 * before).contains(&volume(&simulation)), "{before} {}", volume(&simulation));
+        // The field counts a film of under a millimetre as dry, and its texels leave out the water in the air.
+        let least = 0.98 * before - 1e-3 * simulation.field().texels().len() as f64;
+        prop_assert!(is_finite(&simulation) && (least..=1.0001 * before).contains(&volume(&simulation)), "{before} {}", volume(&simulation));
+
+        let mut water = simulation.level().live_water().unwrap().unwrap();
+        let before = water.volume();
+        water.advance_to(4.0);
+        prop_assert!((water.volume() - before).abs() <= 1e-5 * before, "{before} {}", water.volume());
     }
 }
 
