@@ -33,4 +33,5 @@ mod support;
 mod terrain;
 mod wakes;
 mod warnings;
+mod white_water;
 mod window;

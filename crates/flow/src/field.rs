@@ -143,14 +143,7 @@ impl FlowField {
         if !grid.contains(point) {
             return WaterSample::default();
         }
-        let mut corners = grid.bilinear(point);
-        if self.liquids.is_some() {
-            self.keep_to_one_liquid(&mut corners, grid.nearest(point));
-        }
-        if !self.falls.list.is_empty() {
-            self.keep_to_one_side_of_lips(&mut corners, grid.nearest(point));
-        }
-        let [a, b, c, d] = corners;
+        let [a, b, c, d] = self.corners(grid, point);
         let texels = self.texels();
         let (base, weights) = (texels[a.0].surface, Vec4::new(a.1, b.1, c.1, d.1));
         // Heights are blended as offsets, which keeps a level surface exact at any altitude.
@@ -166,6 +159,19 @@ impl FlowField {
             blend.w = corners.row(3).dot(wet_weights) / wet_weights.element_sum();
         }
         WaterSample { velocity: Vec2::new(blend.x, blend.y), depth: blend.z, surface: base + blend.w }
+    }
+
+    /// The four texels to blend at `point`, and their weights. None is in another liquid or across a lip.
+    #[inline(always)]
+    pub(crate) fn corners(&self, grid: Grid, point: Vec2) -> [(usize, f32); 4] {
+        let mut corners = grid.bilinear(point);
+        if self.liquids.is_some() {
+            self.keep_to_one_liquid(&mut corners, grid.nearest(point));
+        }
+        if !self.falls.list.is_empty() {
+            self.keep_to_one_side_of_lips(&mut corners, grid.nearest(point));
+        }
+        corners
     }
 
     /// Puts the `nearest` texel in the place of each corner that belongs to another liquid.

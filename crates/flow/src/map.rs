@@ -88,7 +88,7 @@ impl<T: Copy + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
     }
 
     #[inline]
-    fn blend(&self, [a, b, c, d]: [(usize, f32); 4]) -> T {
+    pub(crate) fn blend(&self, [a, b, c, d]: [(usize, f32); 4]) -> T {
         (self.values[a.0] * a.1 + self.values[b.0] * b.1) + (self.values[c.0] * c.1 + self.values[d.0] * d.1)
     }
 

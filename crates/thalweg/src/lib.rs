@@ -26,7 +26,7 @@ pub use presenter::Presenter;
 pub use thalweg_ecs::{self as ecs, Simulation, hecs};
 pub use thalweg_export as export;
 pub use thalweg_flipbook as flipbook;
-pub use thalweg_flow::{self as flow, FlowField, WaterSample};
+pub use thalweg_flow::{self as flow, FlowField, SoundKind, SoundSource, WaterSample, WhiteWater};
 #[cfg(feature = "gpu")]
 pub use thalweg_gpu::{self as gpu, wgpu};
 pub use thalweg_physics::{self as physics, Buoyancy, rapier3d};

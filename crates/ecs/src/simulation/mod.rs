@@ -132,7 +132,7 @@ impl Simulation {
         self.water.revision
     }
 
-    /// The water's dissipation, air, foam and standing waves. They are updated a few times a second.
+    /// The water's dissipation, air, foam and standing waves. They are updated up to six times a second.
     pub fn white_water(&self) -> &WhiteWater {
         self.water.white.get(&self.water.base)
     }

@@ -44,7 +44,7 @@ pub fn run(world: &World, rerouting: &mut Rerouting, level: &mut Level, water: &
         has_changed |= level.replace_props(prop_solids(world));
     }
     if has_changed {
-        water.white.expect_change(&water.base);
+        water.white.expect_rerouting(&water.base);
         water.live.reroute(level, &mut water.base);
         water.refresh(level);
     }

@@ -237,7 +237,10 @@ impl ShallowWater {
             *field = self.field();
             return;
         }
-        let water_in = |cell: usize| (self.state.depth[cell], self.state.discharge(cell));
+        let water_in = |cell: usize| match self.state.depth[cell] {
+            depth if depth > VISIBLE_DEPTH => (depth, self.state.discharge(cell)),
+            depth => (depth, Vec2::ZERO),
+        };
         self.write_field_from(field, water_in, &self.falls.airborne.outfalls);
     }
 

@@ -4,7 +4,7 @@
 //! useless: inside a captured jump the head dips and recovers, and a first-order solver loses a little everywhere. So
 //! it is summed, with its sign, over each front: a run of texels along a row or a column in which the water converges.
 //! Rows give the x part of the product and columns the z part. Only a front that is abrupt, and near or past the
-//! critical speed, counts.
+//! critical speed, counts, and never for much more than its change of depth allows.
 
 use glam::{Vec2, Vec3Swizzles};
 
@@ -17,6 +17,12 @@ use crate::{FlowField, GRAVITY, Jet, WaterSample};
 const MIN_CONVERGENCE: f32 = 0.04;
 /// A front that changes the velocity by less than this many m/s loses nothing worth counting.
 const MIN_SLOWING: f32 = 0.2;
+/// The most head, for each metre of a texel's length, that a jump is taken to lose ahead of its front. On a steeper
+/// bed, the field's head is too high there.
+const MAX_TOE_SLOPE: f32 = 0.2;
+/// A front loses at most this many times the head of a jump between its depths, Δh³ / 4 h₁ h₂. A rising bed hides some
+/// of the change of depth. Water that scrapes along the steps of a slanting wall has almost none.
+const MAX_LOSS_RATIO: f32 = 16.0;
 
 /// Finds the fronts of one field.
 pub struct Fronts<'a> {
@@ -37,45 +43,72 @@ impl<'a> Fronts<'a> {
         Self { field, media, lips, min_change: grid.texel_size() * MIN_CONVERGENCE }
     }
 
-    /// A quick test that rules out most texels as the start of a front toward `next`.
     #[inline]
-    pub fn may_start(&self, axis: usize, own: &WaterSample, next: &WaterSample) -> bool {
-        own.velocity[axis] - next.velocity[axis] > self.min_change[axis] && next.is_wet()
+    fn converges(&self, axis: usize, own: &WaterSample, next: &WaterSample) -> bool {
+        (own.velocity[axis] - next.velocity[axis] > self.min_change[axis]) & own.is_wet() & next.is_wet()
     }
 
-    fn converges(&self, axis: usize, texel: usize, next: usize) -> bool {
-        let (own, other) = (self.field.texels()[texel], self.field.texels()[next]);
+    /// Whether water starts to converge along `axis` at the middle one of three texels.
+    #[inline]
+    pub fn starts(&self, axis: usize, [previous, own, next]: [&WaterSample; 3]) -> bool {
+        self.converges(axis, own, next) & !self.converges(axis, previous, own)
+    }
+
+    /// Whether a rim or a lip lies between two neighbours.
+    fn is_divided(&self, texel: usize, other: usize) -> bool {
         let is_over_lip = |top: usize, bottom: usize| {
             !reaches(self.field, bottom, top) && self.lips.binary_search(&top).is_ok()
         };
-        own.velocity[axis] - other.velocity[axis] > self.min_change[axis]
-            && own.is_wet()
-            && other.is_wet()
-            && self.field.liquid_of(texel) == self.field.liquid_of(next)
-            && !is_over_lip(texel, next)
-            && !is_over_lip(next, texel)
+        self.field.liquid_of(texel) != self.field.liquid_of(other)
+            || is_over_lip(texel, other)
+            || is_over_lip(other, texel)
     }
 
-    /// If a front along `axis` starts at `first`, adds the watts that it loses to `losses`. `place` is that texel's
-    /// column or row. The texels at the ends of a line are left out, since ports set their water.
+    /// Adds to `losses` the watts lost by the water that [starts](Self::starts) to converge at `first`.
+    /// `place` is that texel's column or row.
     pub fn measure(&self, axis: usize, first: usize, place: usize, losses: &mut Vec<(u32, f32)>) {
         let (grid, texels) = (self.field.grid(), self.field.texels());
         let (stride, count) = [(1, grid.columns()), (grid.columns(), grid.rows())][axis];
-        if place == 0 || (place > 1 && self.converges(axis, first - stride, first)) {
+        let (mut last, mut end) = (first, place);
+        while end + 1 < count && self.converges(axis, &texels[last], &texels[last + stride]) {
+            (last, end) = (last + stride, end + 1);
+        }
+        if texels[first].velocity[axis] - texels[last].velocity[axis] < MIN_SLOWING {
             return;
         }
-        let faces = (0..count.saturating_sub(place + 2))
-            .take_while(|face| self.converges(axis, first + face * stride, first + (face + 1) * stride))
-            .count();
-        let last = first + faces * stride;
+        // A texel against a shore shows half of its water's speed, and one on the grid's edge may be set by a port.
+        let mut first = if place > 0 && texels[first - stride].is_wet() { first } else { first + stride };
+        let last = if end + 1 < count && texels[last + stride].is_wet() { last } else { last - stride };
+        for texel in (first..=last).step_by(stride) {
+            if texel == last || self.is_divided(texel, texel + stride) {
+                self.measure_front(axis, stride, [first, texel], losses);
+                first = texel + stride;
+            }
+        }
+    }
+
+    /// There is water in the texels just beyond `first` and `last`.
+    fn measure_front(
+        &self,
+        axis: usize,
+        stride: usize,
+        [first, last]: [usize; 2],
+        losses: &mut Vec<(u32, f32)>,
+    ) {
+        let (grid, texels) = (self.field.grid(), self.field.texels());
         let (from, to) = (texels[first].velocity[axis], texels[last].velocity[axis]);
         if from - to < MIN_SLOWING {
             return;
         }
+        let mut beyond = [(first, first - stride), (last, last + stride)]
+            .map(|(end, other)| texels[if self.is_divided(end, other) { end } else { other }]);
         // Steps are counted the way that the water goes.
-        let texel_at =
-            |step: usize| if from + to > 0.0 { first + step * stride } else { last - step * stride };
-        let front = Front { axis, faces, water_at: |step| texels[texel_at(step)] };
+        let (is_forward, faces) = (from + to > 0.0, (last - first) / stride);
+        if !is_forward {
+            beyond.reverse();
+        }
+        let texel_at = |step: usize| if is_forward { first + step * stride } else { last - step * stride };
+        let front = Front { axis, faces, beyond, water_at: |step| texels[texel_at(step)] };
         let (medium, spacing) = (Medium::at(self.media, self.field, first), grid.texel_size()[axis]);
         let loss = front.jump_loss(spacing, medium.roughness).max(front.bore_loss(spacing));
         let watts = medium.density * GRAVITY * loss * grid.texel_size()[1 - axis];
@@ -91,6 +124,8 @@ impl<'a> Fronts<'a> {
 struct Front<F> {
     axis: usize,
     faces: usize,
+    /// The water just upstream of it, and just downstream.
+    beyond: [WaterSample; 2],
     water_at: F,
 }
 
@@ -128,31 +163,53 @@ impl<F: Fn(usize) -> WaterSample> Front<F> {
         if breaking == 0.0 {
             return 0.0;
         }
-        let (mut friction, mut rise) = (0.0, 0.0);
+        let friction_at = |water: WaterSample| {
+            let drag = water.velocity[self.axis].abs() * water.velocity.length();
+            roughness * roughness * drag * spacing / (water.depth * cube_root(water.depth))
+        };
+        let (mut friction, mut rise, mut toe) = (0.0, 0.0, 0.0);
+        let (mut shallow, mut deep) = (start.depth, start.depth);
         for face in 0..self.faces {
             let (before, after) = self.pair(face);
-            let drag = after.velocity[self.axis].abs() * after.velocity.length();
-            friction += roughness * roughness * drag * spacing / (after.depth * cube_root(after.depth));
-            // The solver's speed at a texel already holds the drop to the next, so the first drop is not counted again.
-            // Nor is a drop over an edge, which is a fall's.
-            let step = after.surface - before.surface;
-            rise += if face == 0 || step < -before.depth { step.max(0.0) } else { step };
+            friction += friction_at(after);
+            (shallow, deep) = (shallow.min(after.depth), deep.max(after.depth));
+            match after.surface - before.surface {
+                // A drop over an edge is a fall's.
+                step if step < -before.depth => {}
+                // The solver's speed at a texel already holds the drop to the next, so that proves no loss.
+                step if face == 0 && step < 0.0 => toe = -step,
+                step => rise += step,
+            }
         }
-        let kinetic = (start.velocity.length_squared() - end.velocity.length_squared()) / (2.0 * GRAVITY);
+        let kinetic = velocity_head(start) - velocity_head(end);
         let lost = kinetic - rise - friction;
         if lost <= 0.0 {
             return 0.0;
         }
         // Water that slows smoothly gets nearly all of its speed back as height.
-        breaking * smoothstep(0.03, 0.1, lost / (kinetic - friction).max(lost)) * lost * flux / slowing
+        let breaking = breaking * smoothstep(0.03, 0.1, lost / (kinetic - friction).max(lost));
+        // On a slope, the water is still speeding up in the first texel or two of the jump.
+        let ahead = self.beyond[0];
+        let drop = ahead.surface - start.surface;
+        if drop < ahead.depth {
+            toe += (drop + velocity_head(ahead) - velocity_head(start) - friction_at(start)).max(0.0);
+        }
+        let lost = lost + toe.min(lost).min(MAX_TOE_SLOPE * spacing);
+        breaking * lost.min(MAX_LOSS_RATIO * head_loss(shallow, deep)) * flux / slowing
     }
 
     /// The same if it is a travelling bore, across which the discharge changes. The head is then no guide, and the
     /// loss follows from the depths on its two sides: Δh³ / 4 h₁ h₂ times the discharge through it.
     fn bore_loss(&self, spacing: f32) -> f32 {
-        let (start, end) = self.ends();
+        let (mut start, mut end) = self.ends();
+        // In a sharp bore, the depth takes a texel longer to rise than the velocity does.
+        let (deeper, behind) =
+            if start.depth > end.depth { (&mut start, self.beyond[0]) } else { (&mut end, self.beyond[1]) };
+        if behind.depth > deeper.depth && behind.surface > deeper.surface {
+            (deeper.depth, deeper.surface) = (behind.depth, behind.surface);
+        }
         let (rise, deepening) = (end.surface - start.surface, end.depth - start.depth);
-        let fluxes = [start, end].map(|water| water.velocity[self.axis] * water.depth);
+        let fluxes = <[_; 2]>::from(self.ends()).map(|water| water.velocity[self.axis] * water.depth);
         let unsteadiness = (fluxes[0] - fluxes[1]).abs() / fluxes[0].abs().max(fluxes[1].abs());
         if rise * deepening <= 0.0 || unsteadiness < 0.3 {
             return 0.0;
@@ -172,8 +229,18 @@ impl<F: Fn(usize) -> WaterSample> Front<F> {
             * smoothstep(0.01, 0.04, steepest / spacing);
         let flux = (GRAVITY * deep * shallow * (deep + shallow) / 2.0).sqrt();
         let facing = change[self.axis].abs() / change.length();
-        breaking * facing * flux * height * height * height / (4.0 * deep * shallow)
+        breaking * facing * flux * head_loss(shallow, deep)
     }
+}
+
+fn velocity_head(water: WaterSample) -> f32 {
+    water.velocity.length_squared() / (2.0 * GRAVITY)
+}
+
+/// The metres of head that a jump or a bore between two depths takes.
+fn head_loss(shallow: f32, deep: f32) -> f32 {
+    let height = deep - shallow;
+    height * height * height / (4.0 * deep * shallow)
 }
 
 /// By Newton's method, since the platform's `cbrt` differs from one machine to another.

@@ -36,6 +36,15 @@ pub fn mixed_depth(depth: f32) -> f32 {
     depth.clamp(0.15, 1.2)
 }
 
+/// What a step did to a layer.
+#[derive(Default)]
+pub struct Change {
+    /// At any texel.
+    pub greatest: f32,
+    /// The sum over all texels, as a share of the air and foam that there is.
+    pub share: f32,
+}
+
 /// Air (x) and foam (y) over a field.
 #[derive(Debug, Clone, Default)]
 pub struct Layer {
@@ -53,7 +62,7 @@ impl Layer {
     pub fn settled(field: &FlowField, sources: &[Source]) -> Self {
         let mut layer = Self::default();
         for _ in 0..MAX_SWEEPS {
-            if layer.step(field, sources, f32::INFINITY) < 2.0 * TRACE {
+            if layer.step(field, sources, f32::INFINITY).greatest < 2.0 * TRACE {
                 break;
             }
         }
@@ -95,10 +104,10 @@ impl Layer {
         }
     }
 
-    /// Lets `seconds` pass, and returns the greatest change.
-    pub fn step(&mut self, field: &FlowField, sources: &[Source], seconds: f32) -> f32 {
+    /// Lets `seconds` pass.
+    pub fn step(&mut self, field: &FlowField, sources: &[Source], seconds: f32) -> Change {
         if self.is_empty() && sources.is_empty() {
-            return 0.0;
+            return Change::default();
         }
         let Self { values, active, gains, sweep } = self;
         let (texels, per_metre) = (field.texels(), field.grid().texel_size().recip());
@@ -109,7 +118,8 @@ impl Layer {
         }
         let seeds = std::mem::replace(active, Vec::with_capacity(active.len()));
         let seeds = seeds.into_iter().chain(sources.iter().map(|source| source.texel));
-        let (inertia, mut change) = (seconds.recip(), 0.0_f32);
+        let inertia = seconds.recip();
+        let (mut greatest, mut changed, mut total) = (0.0_f32, Vec2::ZERO, Vec2::ZERO);
         sweep.run(field, seeds, |texel, upstream| {
             let (water, gain) = (texels[texel], std::mem::take(&mut gains[texel]));
             let (mut carried, mut rate) = (values[texel] * inertia, inertia);
@@ -126,12 +136,15 @@ impl Layer {
             // Air is cut off by itself too, or it would dwindle into slow subnormal numbers.
             let air = if air < 0.01 * TRACE { 0.0 } else { air };
             let value = if is_white { vec2(air, foam).min(Vec2::ONE) } else { Vec2::ZERO };
-            change = change.max((value - std::mem::replace(&mut values[texel], value)).abs().max_element());
+            let change = (value - std::mem::replace(&mut values[texel], value)).abs();
+            (greatest, changed, total) =
+                (greatest.max(change.max_element()), changed + change, total + value);
             if is_white {
                 active.push(texel as u32);
             }
             is_white
         });
-        change
+        // One texel's worth is added, so that a lone fleck does not count as a great change.
+        Change { greatest, share: changed.element_sum() / (total.element_sum() + 1.0) }
     }
 }

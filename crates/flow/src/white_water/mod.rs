@@ -11,7 +11,7 @@ mod standing_waves;
 mod sweep;
 pub mod tracker;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec2;
 pub use sounds::{SoundKind, SoundSource};
@@ -53,7 +53,7 @@ pub struct WhiteWaterSample {
 }
 
 /// Dissipation, air, foam and standing waves on a field's grid. A level or a simulation gives it.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct WhiteWater {
     losses: Arc<Losses>,
     air: Map<f32>,
@@ -61,13 +61,22 @@ pub struct WhiteWater {
 }
 
 /// The part that depends only on the field, and so outlasts changes of the foam.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 struct Losses {
+    field: FlowField,
     dissipation: Map<f32>,
-    standing_waves: Map<Vec2>,
-    /// The watts that jumps take at a texel, which may be listed more than once.
+    /// Worked out when asked for, since it costs the most and only drawing needs it.
+    standing_waves: OnceLock<Map<Vec2>>,
+    /// The watts that jumps take at a texel.
     jumps: Vec<(u32, f32)>,
     media: Vec<Medium>,
+}
+
+/// Standing waves are left out: on live water they follow the field as it was when they were first asked for.
+impl PartialEq for WhiteWater {
+    fn eq(&self, other: &Self) -> bool {
+        (self.dissipation(), self.air(), self.foam()) == (other.dissipation(), other.air(), other.foam())
+    }
 }
 
 impl WhiteWater {
@@ -90,18 +99,22 @@ impl WhiteWater {
     ///
     /// They are for drawing, and are not in the field's surface. The phase φ grows downstream.
     pub fn standing_waves(&self) -> &Map<Vec2> {
-        &self.losses.standing_waves
+        cached(&self.losses.standing_waves, || standing_waves::find(&self.losses.field))
     }
 
     /// The white water at any point `(x, z)`. Off the grid, or at NaN, there is none.
+    ///
+    /// Two liquids are never blended, and nor is the water above a fall with that below.
     pub fn sample(&self, point: Vec2) -> WhiteWaterSample {
-        if !self.foam.grid().contains(point) {
+        let grid = self.foam.grid();
+        if !grid.contains(point) {
             return WhiteWaterSample::default();
         }
+        let corners = self.losses.field.corners(grid, point);
         WhiteWaterSample {
-            dissipation: self.dissipation().sample(point),
-            air: self.air.sample(point).min(1.0),
-            foam: self.foam.sample(point).min(1.0),
+            dissipation: self.dissipation().blend(corners),
+            air: self.air.blend(corners).min(1.0),
+            foam: self.foam.blend(corners).min(1.0),
         }
     }
 
@@ -111,4 +124,13 @@ impl WhiteWater {
     pub fn sounds(&self, field: &FlowField) -> Vec<SoundSource> {
         if field.grid() == self.foam.grid() { sounds::find(field, &self.losses) } else { Vec::new() }
     }
+}
+
+/// As `get_or_init`, but `make` runs outside the lock. It uses the thread pool, and a worker that waited for it inside
+/// the lock could take up another task that asks for the same value, and never return.
+fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
 }

@@ -134,8 +134,10 @@ fn sources(
     clusters.into_iter().map(move |cluster| {
         // The middle of a bend, or of two channels, may be dry land.
         let middle = cluster.centre + grid.origin();
+        let distance = |bin: &&Cluster| bin.centre.distance(cluster.centre);
+        let nearest = bins.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(&cluster);
         let point =
-            if field.texels()[grid.nearest(middle)].is_wet() { middle } else { grid.centre(cluster.peak.0) };
+            if field.texels()[grid.nearest(middle)].is_wet() { middle } else { grid.centre(nearest.peak.0) };
         let position = point.extend(field.texels()[grid.nearest(point)].surface).xzy();
         SoundSource { position, power: cluster.power, kind }
     })

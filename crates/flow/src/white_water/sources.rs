@@ -16,17 +16,19 @@ const UPSTREAM_DISTANCE: f32 = 0.9;
 const ONSET: f32 = 0.04;
 /// Per second, for 1 W/kg: how fast water fills with air. It is set by eye, so that a strong jump is mostly white.
 const AERATION_RATE: f32 = 1.4;
+/// The length, in metres, over which a jump is taken to stir its air in.
+const JUMP_LENGTH: f32 = 0.25;
 /// About how many texels one thread scans at a time.
 const BAND_TEXELS: usize = 32_768;
 
 /// All that a field gives its white water.
 #[derive(Debug, Clone, Default)]
 pub struct Sources {
-    /// The watts that jumps and bores take at a texel. A texel may be listed more than once.
+    /// The watts that jumps and bores take at a texel.
     pub jumps: Vec<(u32, f32)>,
     /// The same for falls.
     pub plunges: Vec<(u32, f32)>,
-    /// The air that both mix in, and the foam of water that breaks on obstacles.
+    /// The air and foam that both make, and the foam of water that breaks on obstacles.
     pub feeds: Vec<Source>,
 }
 
@@ -47,14 +49,17 @@ impl Sources {
             all.jumps.extend(band.jumps);
             all.feeds.extend(band.feeds);
         }
-        all.jumps = merged(all.jumps);
+        (all.jumps, all.plunges) = (merged(all.jumps), merged(all.plunges));
         let area = grid.texel_size().element_product();
-        for (texel, watts) in merged([&all.jumps[..], &all.plunges[..]].concat()) {
-            let depth = mixed_depth(field.texels()[texel as usize].depth);
-            let mass = Medium::at(media, field, texel as usize).density * area * depth;
-            let aeration = AERATION_RATE * ((watts / mass).sqrt() - ONSET.sqrt());
-            if aeration > 0.0 {
-                all.feeds.push(Source { texel, aeration, breaking: 0.0 });
+        // The solver puts a jump in a texel or two of any size. Its air must not depend on that size.
+        for (losses, stretch) in [(&all.jumps, JUMP_LENGTH / area.sqrt()), (&all.plunges, 1.0)] {
+            for &(texel, watts) in losses {
+                let depth = mixed_depth(field.texels()[texel as usize].depth);
+                let mass = Medium::at(media, field, texel as usize).density * area * stretch * depth;
+                let aeration = stretch * AERATION_RATE * ((watts / mass).sqrt() - ONSET.sqrt());
+                if aeration > 0.0 {
+                    all.feeds.push(Source { texel, aeration, breaking: aeration });
+                }
             }
         }
         all
@@ -73,14 +78,17 @@ impl Sources {
             let breaking = if is_flat[field.liquid_of(texel)] {
                 (unresolved_rapids(*water) + bow(field, texel)).min(1.0)
             } else {
-                if fronts.may_start(0, water, east) {
+                if fronts.starts(0, [west, water, east]) {
                     fronts.measure(0, texel, column, &mut self.jumps);
                 }
-                if fronts.may_start(1, water, &south[column]) {
+                if fronts.starts(1, [&north[column], water, &south[column]]) {
                     fronts.measure(1, texel, row, &mut self.jumps);
                 }
                 let is_open = west.is_wet() & east.is_wet() & north[column].is_wet() & south[column].is_wet();
-                if is_open { 0.0 } else { bow(field, texel) * bow_texels }
+                match if is_open { 0.0 } else { bow(field, texel) } {
+                    0.0 => 0.0,
+                    bow => bow * bow_texels * facing(field, texel),
+                }
             };
             if breaking > 0.0 {
                 self.feeds.push(Source { texel: texel as u32, aeration: 0.0, breaking });
@@ -145,4 +153,21 @@ fn bow(field: &FlowField, texel: usize) -> f32 {
         return 0.0;
     }
     smoothstep(0.5, 1.2, (ahead.bed() - water.bed()) / reach) * smoothstep(0.2, 1.0, oncoming.length())
+}
+
+/// From 0 to 1: how squarely the water comes at the shore beside `texel`. The steps of a slanting wall do not count.
+fn facing(field: &FlowField, texel: usize) -> f32 {
+    let grid = field.grid().local();
+    let (point, reach) = (grid.centre(texel), 3.0 * grid.texel_size());
+    let (mut shoreward, mut current) = (Vec2::ZERO, Vec2::ZERO);
+    for other in grid.touching(point - reach, point + reach) {
+        let (water, offset) = (field.texels()[other], (grid.centre(other) - point) / reach);
+        let weight = (1.3 - offset.length_squared()).max(0.0);
+        if water.is_wet() {
+            current += water.velocity * weight;
+        } else {
+            shoreward += offset * weight;
+        }
+    }
+    smoothstep(0.15, 0.45, shoreward.normalize_or_zero().dot(current.normalize_or_zero()))
 }

@@ -10,12 +10,40 @@ use serde::{Deserialize, Serialize};
 
 use super::layer::{Layer, MEMORY};
 use super::sources::Sources;
-use super::{Losses, Medium, WhiteWater, standing_waves};
+use super::{Losses, Medium, WhiteWater, cached};
 use crate::noise::smoothstep;
 use crate::{FlowField, Invalid, Map, Wakes};
 
-/// The flow's own layer is stepped once in this many ticks, since that means reading the whole field.
-const TICKS_PER_FLOW_STEP: u64 = 2;
+/// Ticks between two steps of the flow's own layer, each of which reads the whole field: the fewest, while the layer
+/// changes quickly, and the most.
+const PERIODS: [u64; 2] = [2, 9];
+/// The period is chosen so that a step changes about this share of the layer.
+const CHANGE_PER_STEP: f32 = 0.08;
+
+/// When the flow's own layer is stepped.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+struct Schedule {
+    /// The tick of the last step.
+    last: u64,
+    /// How many ticks more than the fewest the next one waits.
+    delay: u64,
+}
+
+impl Schedule {
+    fn period(&self) -> u64 {
+        PERIODS[0].saturating_add(self.delay).min(PERIODS[1])
+    }
+
+    fn is_due(&self, tick: u64) -> bool {
+        tick.saturating_sub(self.last) >= self.period()
+    }
+
+    /// After a step at `tick` that changed that share of the layer. The period grows by at most a tick at a time.
+    fn next(&self, tick: u64, change: f32) -> Self {
+        let period = (self.period() as f32 * CHANGE_PER_STEP / change) as u64;
+        Self { last: tick, delay: period.min(self.period() + 1).saturating_sub(PERIODS[0]) }
+    }
+}
 
 /// The white water that a field makes by itself.
 #[derive(Debug, Clone)]
@@ -31,7 +59,10 @@ pub struct WhiteWaterTracker {
     flow: OnceLock<FromFlow>,
     /// Seconds until the flow's layer has caught up with the last change of the field. Zero once it has.
     unsettled: f32,
+    schedule: Schedule,
     stirred: Layer,
+    /// The air and foam of splashes since the last tick. They wait for it, so that readers are not updated in every step.
+    splashes: Vec<(u32, Vec2)>,
     revision: u64,
     /// What was last asked for, for as long as it holds.
     losses: OnceLock<Arc<Losses>>,
@@ -43,10 +74,12 @@ pub struct WhiteWaterTracker {
 #[serde(default)]
 pub struct SavedWhiteWater {
     unsettled: f32,
+    schedule: Schedule,
     jumps: Vec<(u32, f32)>,
     plunges: Vec<(u32, f32)>,
     flow: Vec<(u32, Vec2)>,
     stirred: Vec<(u32, Vec2)>,
+    splashes: Vec<(u32, Vec2)>,
 }
 
 impl WhiteWaterTracker {
@@ -67,12 +100,16 @@ impl WhiteWaterTracker {
 
     /// Whether a tick would change anything, even with no wakes.
     pub fn is_changing(&self) -> bool {
-        self.unsettled > 0.0 || !self.stirred.is_empty()
+        self.unsettled > 0.0 || self.is_stirred()
+    }
+
+    fn is_stirred(&self) -> bool {
+        !(self.stirred.is_empty() && self.splashes.is_empty())
     }
 
     /// Whether the tick of that number reads the field.
     pub fn is_due(&self, tick: u64) -> bool {
-        !self.stirred.is_empty() || tick.is_multiple_of(TICKS_PER_FLOW_STEP)
+        self.is_stirred() || self.schedule.is_due(tick)
     }
 
     fn flow(&self, field: &FlowField) -> &FromFlow {
@@ -94,7 +131,13 @@ impl WhiteWaterTracker {
                 dissipation.values_mut()[texel as usize] += watts / area;
             }
             let (jumps, media) = (flow.sources.jumps.clone(), self.media.clone());
-            Arc::new(Losses { dissipation, standing_waves: standing_waves::find(field), jumps, media })
+            Arc::new(Losses {
+                field: field.clone(),
+                dissipation,
+                standing_waves: OnceLock::new(),
+                jumps,
+                media,
+            })
         });
         let [air, foam] = [0, 1].map(|part| {
             let mut map = Map::filled(grid, 0.0);
@@ -111,6 +154,12 @@ impl WhiteWaterTracker {
         self.shown.take().expect("it has just been worked out")
     }
 
+    /// As [`expect_change`](Self::expect_change), for a change that may be sudden.
+    pub fn expect_rerouting(&mut self, field: &FlowField) {
+        self.expect_change(field);
+        self.schedule.delay = 0;
+    }
+
     /// Call it before the field changes, so that the foam goes on from where it was.
     pub fn expect_change(&mut self, field: &FlowField) {
         self.flow(field);
@@ -124,32 +173,39 @@ impl WhiteWaterTracker {
         if !(grid.contains(centre) && radius.is_finite() && strength.y > 0.0) {
             return;
         }
-        let reach = radius * (1.0 + strength.y) + grid.texel_size().max_element();
+        let (spread, spacing) = (radius * (1.0 + strength.y), grid.texel_size().max_element());
+        // Something much smaller than a texel whitens only a share of it.
+        let (reach, strength) = (spread + spacing, strength * (spread / spacing).min(1.0));
         for texel in grid.touching(centre - reach, centre + reach) {
             if field.texels()[texel].is_wet() && field.liquid_of(texel) == field.liquid_at(centre) {
                 let nearness = smoothstep(reach, 0.4 * reach, grid.centre(texel).distance(centre));
-                self.stirred.raise(field, texel, strength * nearness);
+                if nearness > 0.0 {
+                    self.splashes.push((texel as u32, strength * nearness));
+                }
             }
         }
-        self.touch();
     }
 
     /// Takes the tick of that number. Ticks are `seconds` apart.
     pub fn tick(&mut self, field: &FlowField, wakes: &Wakes, tick: u64, seconds: f32) {
         let stirs = wakes.foam_sources(field);
-        if !(stirs.is_empty() && self.stirred.is_empty()) {
+        if self.is_stirred() || !stirs.is_empty() {
             self.stirred.step(field, &stirs, seconds);
+            self.splashes
+                .drain(..)
+                .for_each(|(texel, value)| self.stirred.raise(field, texel as usize, value));
             self.touch();
         }
-        if self.unsettled > 0.0 && tick.is_multiple_of(TICKS_PER_FLOW_STEP) {
-            let seconds = seconds * TICKS_PER_FLOW_STEP as f32;
+        if self.unsettled > 0.0 && self.schedule.is_due(tick) {
+            let seconds = seconds * self.schedule.period() as f32;
             self.unsettled = (self.unsettled - seconds).max(0.0);
             match self.flow.get_mut() {
                 Some(flow) if self.unsettled > 0.0 => {
                     flow.sources = Sources::of(field, &self.media);
-                    flow.layer.step(field, &flow.sources.feeds, seconds);
+                    let change = flow.layer.step(field, &flow.sources.feeds, seconds);
+                    self.schedule = self.schedule.next(tick, change.share);
                 }
-                _ => self.flow = OnceLock::new(),
+                _ => (self.flow, self.schedule) = Default::default(),
             }
             self.losses.take();
             self.touch();
@@ -163,9 +219,14 @@ impl WhiteWaterTracker {
 
     /// Its state, less what follows from the field.
     pub fn save(&self) -> SavedWhiteWater {
-        let mut saved = SavedWhiteWater { stirred: self.stirred.entries().collect(), ..Default::default() };
+        let mut saved = SavedWhiteWater {
+            stirred: self.stirred.entries().collect(),
+            splashes: self.splashes.clone(),
+            ..Default::default()
+        };
         if let Some(FromFlow { sources, layer }) = self.flow.get().filter(|_| self.unsettled > 0.0) {
             (saved.unsettled, saved.flow) = (self.unsettled, layer.entries().collect());
+            saved.schedule = self.schedule;
             (saved.jumps, saved.plunges) = (sources.jumps.clone(), sources.plunges.clone());
         }
         saved
@@ -173,29 +234,20 @@ impl WhiteWaterTracker {
 
     /// Its successor, which carries on from `saved` on `field`.
     pub fn restored(&self, field: &FlowField, saved: SavedWhiteWater) -> Result<Self, Invalid> {
-        let SavedWhiteWater { unsettled, jumps, plunges, flow, stirred } = saved;
+        let SavedWhiteWater { unsettled, schedule, jumps, plunges, flow, stirred, splashes } = saved;
         let losses = jumps.iter().chain(&plunges).map(|entry| entry.0);
-        let mut texels = losses.chain(flow.iter().chain(&stirred).map(|entry| entry.0));
+        let mut texels = losses.chain(flow.iter().chain(&stirred).chain(&splashes).map(|entry| entry.0));
         if texels.any(|texel| texel as usize >= field.texels().len()) {
             let cure = "restore it into the level that it came from";
             return Err(Invalid::new("white_water", "lies on another grid", cure));
         }
-        let mut tracker = Self::new(self.media.clone());
+        let mut tracker = Self { splashes, ..Self::new(self.media.clone()) };
         (tracker.revision, tracker.stirred) = (self.revision + 1, Layer::from_entries(field, &stirred));
         if unsettled > 0.0 {
             let sources = Sources { jumps, plunges, feeds: Vec::new() };
             tracker.flow = FromFlow { sources, layer: Layer::from_entries(field, &flow) }.into();
-            tracker.unsettled = unsettled.min(MEMORY);
+            (tracker.unsettled, tracker.schedule) = (unsettled.min(MEMORY), schedule);
         }
         Ok(tracker)
     }
-}
-
-/// As `get_or_init`, but `make` runs outside the lock. It uses the thread pool, and a worker that waited for it inside
-/// the lock could take up another task that asks for the same value, and never return.
-fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let value = make();
-        cell.get_or_init(|| value)
-    })
 }

@@ -7,3 +7,4 @@ mod foam;
 mod hydraulic;
 mod steered;
 mod wakes;
+mod white_water;
