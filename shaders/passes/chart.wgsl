@@ -1,4 +1,4 @@
-// The field as a chart: the bed as the solver sees it, in grey, and the water coloured by speed or depth.
+// The field as a chart: the bed as the solver sees it, in grey, and the water coloured by speed, depth or foam.
 
 import package::flow::{field, flow_texel, surface_map};
 import package::frame::{cancel_srgb_encoding, frame};
@@ -99,6 +99,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
         let pixel = 0.5 * length(fwidth(xz)) * 1.41 / chart.spacing;
         colour = ramp(length(water.xy) / chart.top);
         @if(DEPTH) { colour = ramp(water.z / chart.top); }
+        @if(FOAM) { colour = ramp(water.w / chart.top); }
         @if(STREAKS) { colour = mix(colour, vec3f(0.6), 0.15) * (1.0 + clamp(streaks(xz), -0.6, 0.6) * saturate(0.15 + 12.0 * length(water.xy) / chart.top)); }
         let gap = arrow(xz);
         colour = mix(colour, vec3f(0.05), 0.6 * saturate((0.062 - gap) / pixel + 0.5));

@@ -5,6 +5,7 @@
 
 import package::frame::{frame, noise_at, project, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_gradient, sky_visibility, sun_specular, sun_visibility};
+import package::underwater::through_window;
 
 struct SheetLook {
     colour: vec3f,
@@ -95,5 +96,5 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let shown = mix(mix(liquid, vec4f(mirrored, 1.0), fresnel), vec4f(froth, 1.0), 0.92 * white);
 
     let light = apply_fog(shown.rgb / max(shown.a, 1e-4), position);
-    return vec4f(output_colour(light), 1.0) * (shown.a * cover * point.edge_opacity_liquid_sky.y);
+    return vec4f(output_colour(light), 1.0) * (shown.a * cover * point.edge_opacity_liquid_sky.y * through_window(position));
 }

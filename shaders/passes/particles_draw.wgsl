@@ -13,6 +13,7 @@ import package::random::{hash, unit_float};
 import package::rims::liquid_at;
 import package::sprite_params::{ORDER, list_start, sprite_params};
 import package::sprites::{DROP, FLECK, ROUND, SpriteInput, shade_sprite};
+import package::underwater::through_window;
 
 @group(2) @binding(1) var<storage, read> particles: array<Particle>;
 @group(2) @binding(2) var<storage, read> list: array<u32>;
@@ -92,6 +93,8 @@ fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
         } else {
             colour.a *= 1.0 - saturate(flow_texel(centre.xz).w) * (1.0 - frame.submerged);
         }
+    } else {
+        colour.a *= through_window(position);
     }
     let lit = mix(centre, position, 0.5);
     return VertexOutput(

@@ -3,12 +3,16 @@
 // Each quad is born again at a fixed period, with new random numbers, and its place is a function of its age.
 
 import package::background::solid_distance;
+import package::flow::nearest_texel;
 import package::frame::{frame, noise_at, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_visibility, sun_visibility};
 import package::random::{hash, unit_float};
+import package::underwater::through_window;
 
 // The wind along x and z, and the time in seconds, which wraps at 64.
 @group(2) @binding(0) var<uniform> wind_and_clock: vec4f;
+// The underside of the lowest solid over the water.
+@group(2) @binding(1) var ceiling_map: texture_2d<f32>;
 
 // Where each kind's quads end, as in `passes/spray/mod.rs`.
 const MIST_END = 4u;
@@ -22,7 +26,7 @@ const EXPOSURE = 0.025;
 struct Source {
     @location(0) position_radius: vec4f,
     @location(1) velocity_seconds_strength: vec4f,
-    @location(2) colour_ceiling: vec4f,
+    @location(2) colour: vec4f,
     @location(3) launch_size: vec3f,
     @location(4) seed: u32,
 }
@@ -47,6 +51,8 @@ struct Puff {
 }
 
 var<private> bits: u32;
+// Where this quad's life starts and ends, along x and z.
+var<private> track: vec4f;
 
 fn next_random() -> f32 {
     bits = hash(bits);
@@ -70,6 +76,16 @@ fn presence(quad: u32, start: u32, end: u32, strength: f32) -> f32 {
     return saturate(strength * f32(end - start) - f32(quad - start));
 }
 
+// The lowest solid over `floor` anywhere along the track. It holds for a whole life, so that nothing pops at a deck's edge.
+fn lowest_ceiling(floor: f32) -> f32 {
+    var lowest = 1e6;
+    for (var index = 0; index <= 4; index++) {
+        let ceiling = textureLoad(ceiling_map, nearest_texel(mix(track.xy, track.zw, 0.25 * f32(index))), 0).x;
+        lowest = select(lowest, min(lowest, ceiling), ceiling > floor);
+    }
+    return lowest;
+}
+
 fn puff_of(quad: u32, source: Source) -> Puff {
     let current = vec3f(source.velocity_seconds_strength.x, 0.0, source.velocity_seconds_strength.y);
     let flight = source.velocity_seconds_strength.z;
@@ -87,6 +103,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let life = age / period;
         let blown = (0.3 * current + launch * (0.5 * in_disc() + UP * (0.42 * chance))) * (1.0 - exp(-age));
         let centre = start + blown + vec3f(wind_and_clock.x, 0.1 * size, wind_and_clock.y) * age + UP * (0.3 * size);
+        track = vec4f(start.xz, start.xz + blown.xz / max(1.0 - exp(-age), 1e-4) + wind_and_clock.xy * period);
         return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), 0.3 * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
     }
     if quad >= PLUME_END && quad < SHED_END {
@@ -95,6 +112,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let share = saturate(seconds / max(flight, 1e-3));
         let aside = (outward * source.position_radius.w + in_disc() * (0.55 * size * share * share));
         let centre = source.position_radius.xyz + aside + current * (seconds - flight) + UP * (4.905 * (flight * flight - seconds * seconds));
+        track = source.position_radius.xzxz;
         let opacity = 0.55 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
         return Puff(centre, (current - UP * (9.81 * seconds)) * 0.035, size * (0.15 + 0.5 * share) * (0.6 + 0.6 * chance), opacity, 0.75);
     }
@@ -106,6 +124,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
     let seconds = age % lifetime;
     let thrown = current * select(1.0, 0.35, flight > 0.0) + launch * 0.42 * (0.5 * outward + in_disc()) + UP * rise;
     let centre = start + thrown * seconds - UP * (4.905 * seconds * seconds);
+    track = vec4f(start.xz, start.xz + thrown.xz * (rise / 4.905));
     let velocity = thrown - UP * (9.81 * seconds);
     let life = saturate(seconds * 4.905 / rise);
     if is_plume {
@@ -139,8 +158,8 @@ fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
         frame.clip_from_world * vec4f(position, 1.0),
         vec4f(position, puff.width),
         vec4f(corner, 0.13 * corner + vec2f(next_random(), next_random())),
-        vec4f(0.8 * source.colour_ceiling.rgb * light, opacity),
-        vec3f(puff.torn, position.y - source.position_radius.y, source.colour_ceiling.w - position.y),
+        vec4f(0.8 * source.colour.rgb * light, opacity),
+        vec3f(puff.torn, position.y - source.position_radius.y, lowest_ceiling(source.position_radius.y) - position.y),
     );
 }
 
@@ -158,6 +177,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let softness = 0.25 * point.position_width.w;
     opacity *= saturate(min(point.torn_floor_ceiling.y, point.torn_floor_ceiling.z) / softness);
     @if(!LOW) { opacity *= saturate((solid_distance(vec2i(point.clip.xy)) - dot(position - frame.eye, frame.forward)) / softness); }
+    opacity *= through_window(position);
     let light = point.light_opacity.rgb * (1.0 + 0.6 * billow);
     return vec4f(output_colour(apply_fog(light, position)), 1.0) * opacity;
 }

@@ -81,9 +81,17 @@ fn cliff_at(point: vec2f) -> vec3f {
     return textureSampleLevel(white_water_map, clamping, field_uv(point), 2, 0.0).xyw;
 }
 
+// The bits of the cell whose North-West corner is `texel`. The lowest is set if a cliff breaks it.
+fn cell_bits(texel: vec2i) -> u32 {
+    return u32(textureLoad(white_water_map, texel, 2, 0).z);
+}
+
+// For each two corners of a cell, the bit that is set if a fall parts them. As in `field/shape.rs`.
+const PARTED_BITS = mat4x4f(0.0, 2.0, 4.0, 8.0, 2.0, 0.0, 16.0, 32.0, 4.0, 16.0, 0.0, 64.0, 8.0, 32.0, 64.0, 0.0);
+
 // Whether a cliff parts the four texels around `point`.
 fn is_over_cliff(point: vec2f) -> bool {
-    return textureLoad(white_water_map, nearest_texel(point - 0.5 * field.size / field.texels), 2, 0).z > 0.0;
+    return (cell_bits(nearest_texel(point - 0.5 * field.size / field.texels)) & 1u) != 0u;
 }
 
 // The water at any point (x, z). Off the grid it is dry.
@@ -101,11 +109,12 @@ fn flow_sample(point: vec2f) -> WaterSample {
     let c = textureLoad(surface_map, vec2i(near.x, far.y), 0).xyz;
     let d = textureLoad(surface_map, far, 0).xyz;
     var weights = vec4f(1.0 - share.x, share.x, 1.0 - share.x, share.x) * vec4f(vec2f(1.0 - share.y), vec2f(share.y));
-    // A corner in another liquid gives its weight to the nearest one.
+    // A corner in another liquid, or across a lip, gives its weight to the nearest one.
     let side = step(vec2f(0.5), share);
     let is_nearest = vec4f(1.0 - side.x, side.x, 1.0 - side.x, side.x) * vec4f(vec2f(1.0 - side.y), vec2f(side.y));
     let liquids = vec4f(a.z, b.z, c.z, d.z);
-    let foreign = select(vec4f(0.0), weights, liquids != vec4f(dot(liquids, is_nearest)));
+    let is_across_lip = (vec4u(PARTED_BITS * is_nearest) & vec4u(cell_bits(near))) != vec4u(0u);
+    let foreign = select(select(vec4f(0.0), weights, is_across_lip), weights, liquids != vec4f(dot(liquids, is_nearest)));
     weights += is_nearest * dot(foreign, vec4f(1.0)) - foreign;
     var velocity = flow_texel(point).xy;
     if any(foreign > vec4f(0.0)) {

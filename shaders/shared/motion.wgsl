@@ -1,6 +1,6 @@
 // One step of a particle's motion. Features: AFLOAT, SPRAY or AIR; and FALLS if the level has any.
 
-import package::flow::{field, floor_at, flow_texel};
+import package::flow::{churn_map, field, floor_at, flow_map, flow_texel, nearest_texel, surface_map};
 import package::obstacles::{first_lip, first_span, solid_spans, texel_index};
 import package::particle::{AFLOAT_BIT, DEAD, FALLING_BIT, Particle, is_afloat, is_dead, is_falling};
 import package::random::{hash, unit_float};
@@ -45,6 +45,8 @@ const MAX_STEP_HEIGHT = 0.4;
 // Spray that hits a solid keeps this share of its velocity along it, and stops this many metres short.
 const SLIP = 0.4;
 const CLEARANCE = 0.01;
+// Falling water does not land on ground that is this steep, as in the solver.
+const CLIFF_SLOPE = 1.5;
 
 // The midpoint rule, using the previous step's velocity to find the midpoint: second order with one fetch. Forward Euler
 // would spiral out of every eddy. A particle dies at a rim, as it does at the level's edge.
@@ -68,18 +70,33 @@ fn landed(particle: Particle) -> Particle {
     return Particle(advect(vec4f(particle.xz_state.xy, 0.0, 0.0), 0.0), depth, 0.0, particle.spawn_tick, bits);
 }
 
+// The top of the water or the ground in the texel that holds `point`, and the water's depth. Unlike `floor_at`, it is
+// not blended across a cliff.
+fn texel_floor(point: vec2f) -> vec2f {
+    let water = textureLoad(surface_map, nearest_texel(point), 0).xy;
+    return vec2f(water.x + textureLoad(churn_map, nearest_texel(point), 0).w, max(water.y, 0.0));
+}
+
 // In a sheet there is no drag. The particle keeps level until it has cleared the lip.
 fn step_falling(before: Particle, seconds: f32) -> Particle {
     var particle = before;
-    let point = before.xz_state.xy + seconds * before.xz_state.zw;
-    particle.xz_state = vec4f(point, before.xz_state.zw);
-    let texel = texel_index(point);
-    if before.velocity_y == 0.0 && first_lip(texel).texel == texel {
+    let velocity = before.xz_state.zw;
+    let speed = max(length(velocity), 1e-4);
+    let start = texel_index(before.xz_state.xy);
+    if before.velocity_y == 0.0 && first_lip(start).texel == start {
+        // A jet that meets a wall is slower than the water that feeds it.
+        let feeding = length(textureLoad(flow_map, nearest_texel(before.xz_state.xy), 0).xy);
+        particle.xz_state = vec4f(before.xz_state.xy + seconds * max(feeding / speed, 1.0) * velocity, velocity);
         return particle;
     }
+    let point = before.xz_state.xy + seconds * velocity;
+    particle.xz_state = vec4f(point, velocity);
     particle.velocity_y -= 9.81 * seconds;
     particle.height += 0.5 * seconds * (before.velocity_y + particle.velocity_y);
-    if particle.height < floor_at(point) {
+    // As the sheet does, it goes on past the cliff that it is falling down.
+    let ground = texel_floor(point).x;
+    let ahead = point + emission.texel * velocity / max(max(abs(velocity.x), abs(velocity.y)), 1e-6);
+    if particle.height < ground && ground - texel_floor(ahead).x < CLIFF_SLOPE * distance(point, ahead) + 1e-3 {
         return landed(particle);
     }
     return particle;
@@ -89,11 +106,19 @@ fn step_falling(before: Particle, seconds: f32) -> Particle {
 fn step_carried(before: Particle, seconds: f32) -> Particle {
     var particle = before;
     @if(FALLS) {
-        let texel = texel_index(before.xz_state.xy);
-        let lip = first_lip(texel);
-        if is_afloat(before) && lip.texel == texel {
-            let bits = (before.random_bits | FALLING_BIT) & ~AFLOAT_BIT;
-            particle = Particle(vec4f(before.xz_state.xy, lip.velocity), lip.surface, 0.0, before.spawn_tick, bits);
+        if is_afloat(before) {
+            let point = before.xz_state.xy;
+            let lip = first_lip(texel_index(point));
+            let is_at_lip = lip.texel == texel_index(point);
+            // A fast particle may step right over the last texel.
+            let next = point + seconds * before.xz_state.zw;
+            let water = texel_floor(point);
+            let drop = water.x - water.y - texel_floor(next).x;
+            if is_at_lip || (drop > CLIFF_SLOPE * (distance(point, next) + length(emission.texel)) && !is_across_rim(point, next)) {
+                let bits = (before.random_bits | FALLING_BIT) & ~AFLOAT_BIT;
+                let velocity = select(before.xz_state.zw, lip.velocity, is_at_lip);
+                particle = Particle(vec4f(point, velocity), water.x - before.height * water.y, 0.0, before.spawn_tick, bits);
+            }
         }
         if is_falling(particle) {
             return step_falling(particle, seconds);

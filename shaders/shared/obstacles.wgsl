@@ -11,8 +11,8 @@ struct SolidSpan {
 // The last texel before a fall, and how the water leaves it.
 struct Lip {
     velocity: vec2f,
-    surface: f32,
     texel: u32,
+    padding: u32,
 }
 
 @group(2) @binding(0) var<storage, read> solid_spans: array<SolidSpan>;

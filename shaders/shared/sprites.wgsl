@@ -5,6 +5,7 @@ import package::flipbook::{Playback, flipbook_sample};
 import package::flowing::flow_layers;
 import package::frame::{frame, pixel_size_at};
 import package::lighting::{sky_gradient, sun_specular};
+import package::random::{hash, unit_float};
 import package::sprite_params::sprite_params;
 
 @group(2) @binding(3) var<uniform> playback: Playback;
@@ -21,6 +22,9 @@ const FLOW_PERIOD = 1.6;
 const ROUND = 0u;
 const FLECK = 1u;
 const DROP = 2u;
+// Metres between the drops or bubbles in a dot, and the share of it that they cover.
+const GRAIN_SPACING = 0.02;
+const MEAN_GRAIN_COVER = 0.1;
 
 struct SpriteInput {
     uv: vec2f,
@@ -122,16 +126,38 @@ fn sample_timed(input: SpriteInput) -> vec4f {
     return unpremultiply(textureSample(frame_layers, flipbook_sampler, input.uv, 0)) * vec4f(vec3f(1.0), smoothstep(0.0, 0.2, acting) * smoothstep(1.0, 0.2, acting));
 }
 
-// A fleck is a disc that two waves have bent and torn. A drop is a thin streak that fades toward its tail.
+// The cover of one grain, of random size and place, in each unit cell. A `pixel` is that many cells wide.
+fn grains(point: vec2f, pixel: f32) -> f32 {
+    let whole = bitcast<vec2u>(vec2i(floor(point)));
+    let bits = hash(whole.x ^ hash(whole.y));
+    let chance = vec3f(unit_float(bits), unit_float(bits << 10u), unit_float(bits << 20u));
+    let radius = 0.4 * chance.z * chance.z;
+    let gap = distance(fract(point), radius + chance.xy * (1.0 - 2.0 * radius));
+    let cover = saturate((radius - gap) / max(pixel, 0.1) + 0.5) * saturate(2.0 * radius / max(pixel, 0.1));
+    return mix(cover, MEAN_GRAIN_COVER, smoothstep(0.5, 1.5, pixel));
+}
+
+// A fleck is a film of grains on a disc that two waves have bent and torn. Spray is a thin streak that fades toward its
+// tail. Anything wider than a real drop or bubble is a cluster of them, or it would look like a bead.
 fn dot_opacity(input: SpriteInput) -> f32 {
     let point = 2.0 * input.uv - 1.0;
     let disc = 1.0 - smoothstep(0.4, 1.0, length(point));
+    if input.dot_shape == ROUND {
+        return disc;
+    }
     let phase = input.variety * vec2f(41.0, 73.0);
+    let cells = clamp(input.width / GRAIN_SPACING, 1.0, 8.0);
+    let grain = grains(0.5 * cells * point + 9.0 * phase, cells * pixel_size_at(input.position) / input.width);
+    let clustered = smoothstep(1.2, 2.5, cells);
+    if input.dot_shape == DROP {
+        let streak = (1.0 - smoothstep(0.1, 1.0, length(point * vec2f(1.3, 1.0)))) * (0.8 - 0.2 * point.y);
+        return mix(streak, 0.025 * streak + 0.8 * grain * saturate(2.0 * disc), clustered);
+    }
     let bent = point + 0.38 * sin(3.3 * point.yx + phase);
     let torn = bent + 0.2 * sin(7.1 * bent.yx + 1.7 * phase.yx);
-    let fleck = (1.0 - smoothstep(0.35, 0.85, length(torn * vec2f(1.0, 1.0 + input.variety)))) * saturate(3.0 * disc) * (0.55 + 0.45 * fract(phase.x));
-    let drop = (1.0 - smoothstep(0.1, 1.0, length(point * vec2f(1.3, 1.0)))) * (0.8 - 0.2 * point.y);
-    return select(select(disc, fleck, input.dot_shape == FLECK), drop, input.dot_shape == DROP);
+    let film = (1.0 - smoothstep(0.25, 0.95, length(torn * vec2f(1.0, 1.0 + input.variety)))) * saturate(3.0 * disc);
+    let density = fract(phase.x);
+    return mix(film * (0.55 + 0.45 * density), mix(film * (0.07 + 0.25 * density * density), sqrt(film), 0.85 * grain), clustered);
 }
 
 // Light, and straight alpha.

@@ -10,6 +10,8 @@ import package::frame::{frame, pixel_size_at};
 const REFRACTIVE_INDEX = 1.333;
 // Eyes adapt to the dimmer light under water by this factor.
 const ADAPTATION = 1.7;
+// What is within this many metres above the surface counts as floating on it.
+const WINDOW_MARGIN = 0.05;
 // Metres across a cell of the caustics.
 const CAUSTIC_SIZE = 0.42;
 
@@ -25,6 +27,16 @@ fn starts_in_liquid(direction: vec3f) -> bool {
         let along = max(dot(direction, frame.forward), 0.05 * length(direction) + 1e-9);
         // A reflection shows the side of the surface that the eye is on.
         return select(depth_near_eye(direction * (frame.near / along)) > 0.0, frame.submerged > 0.0, frame.mirror > 0.0);
+    }
+}
+
+// How much shows of something blended at `position`. From below, what is in the air shows only in Snell's window.
+fn through_window(position: vec3f) -> f32 {
+    @if(!UNDERWATER) { return 1.0; }
+    @if(UNDERWATER) {
+        let offset = position - frame.eye;
+        let is_beyond = starts_in_liquid(offset) && offset.y > frame.eye_depth + WINDOW_MARGIN;
+        return select(1.0, smoothstep(0.62, 0.72, offset.y / max(length(offset), 1e-6)), is_beyond);
     }
 }
 

@@ -53,11 +53,13 @@ pub enum Show {
     Normals,
     /// The flowing colour, unlit.
     Colour,
+    /// A chart of the share of the surface that foam covers.
+    Foam,
 }
 
 impl Show {
     pub(crate) fn is_chart(self) -> bool {
-        matches!(self, Self::Flow | Self::Depth | Self::Streaks)
+        matches!(self, Self::Flow | Self::Depth | Self::Streaks | Self::Foam)
     }
 }
 

@@ -6,6 +6,7 @@ use glam::{Vec2, Vec3Swizzles};
 use thalweg_flow::FlowField;
 use thalweg_scene::Look;
 
+use crate::GpuField;
 use crate::passes::water::absorption;
 use crate::patches::{Lod, SIDE};
 use crate::view::ViewCamera;
@@ -18,6 +19,9 @@ const MESH_ERROR: f32 = 0.04;
 /// The share of a look's absorption that dims a view from inside. That absorption is for a metre of depth, which light
 /// crosses twice and at a slant.
 const EXTINCTION: f32 = 1.0 / 3.0;
+/// Water that is full of air dims a view by this much more for each metre, and takes on this share of the foam's colour.
+const BUBBLE_EXTINCTION: f32 = 1.5;
+const BUBBLE_ALBEDO: f32 = 0.3;
 /// The caustics' pattern repeats after this many seconds.
 const CAUSTICS_PERIOD: f64 = 60.0;
 
@@ -35,7 +39,7 @@ impl FrameUniform {
     /// Describes the liquid at the eye, if any pixel may start in it. The water's patches have `quads` along a side.
     pub fn set_liquid_at_eye(
         &mut self,
-        field: &FlowField,
+        GpuField { source: field, white_water, .. }: &GpuField,
         look: &Look,
         camera: &ViewCamera,
         (lod, quads): (Lod, u32),
@@ -61,8 +65,9 @@ impl FrameUniform {
         self.water_slope = surface_slope(field, point);
         self.flattening = (2.0 - depth.abs() / waves).clamp(0.0, 1.0);
         self.flat_radius = near_corner + 1.5 * quad;
-        self.murk_colour = look.colour.linear();
-        self.extinction = EXTINCTION * absorption(look);
+        let milk = (white_water.texels.sample(point).x * look.foam).min(1.0);
+        self.murk_colour = look.colour.linear().lerp(look.foam_colour.linear(), BUBBLE_ALBEDO * milk);
+        self.extinction = EXTINCTION * absorption(look) + BUBBLE_EXTINCTION * milk;
         self.caustics = look.caustics * (3.0 * look.ripple_strength).min(1.0);
         self.caustics_phase = ((time / CAUSTICS_PERIOD).fract() * std::f64::consts::TAU) as f32;
     }

@@ -6,6 +6,7 @@ use thalweg_ecs::internal::SimulationExt;
 use thalweg_ecs::{Canvas, Simulation};
 use thalweg_gpu::internal::RendererExt;
 use thalweg_gpu::{Frame, GpuError, Quality, Reading, Renderer, Show, View, wgpu};
+use thalweg_scene::internal::LevelExt;
 
 use crate::extract::{self, identity, masks};
 
@@ -18,8 +19,8 @@ pub struct Presenter {
     field_revision: u64,
     /// When the field was last copied.
     field_time: f64,
-    /// None until the white water has been copied.
-    white_water_revision: Option<u64>,
+    white_water_revision: u64,
+    props_revision: u64,
     had_wakes: bool,
     effects_read: u64,
 }
@@ -32,12 +33,14 @@ impl Presenter {
         simulation: &Simulation,
         quality: Quality,
     ) -> Result<Self, GpuError> {
-        let renderer = Renderer::new(device, queue, simulation.level(), simulation.base_field(), quality)?;
+        let water = (simulation.base_field(), simulation.white_water());
+        let renderer = Renderer::with_white_water(device, queue, simulation.level(), water, quality)?;
         let mut presenter = Self {
             renderer,
             field_revision: simulation.field_revision(),
             field_time: simulation.clock().time(),
-            white_water_revision: None,
+            white_water_revision: simulation.white_water_revision(),
+            props_revision: simulation.level().props_revision(),
             had_wakes: false,
             effects_read: 0,
         };
@@ -83,9 +86,13 @@ impl Presenter {
             )?;
             self.field_revision = simulation.field_revision();
         }
-        let revision = Some(simulation.white_water_revision());
+        let revision = simulation.white_water_revision();
         if std::mem::replace(&mut self.white_water_revision, revision) != revision {
             self.renderer.set_white_water(simulation.white_water())?;
+        }
+        let revision = simulation.level().props_revision();
+        if std::mem::replace(&mut self.props_revision, revision) != revision {
+            self.renderer.set_props(simulation.level())?;
         }
         let has_wakes = !std::ptr::eq(simulation.field(), simulation.base_field());
         if std::mem::replace(&mut self.had_wakes, has_wakes) || has_wakes {

@@ -14,6 +14,15 @@ fn the_gpu_samples_a_far_field_with_two_liquids_as_the_cpu_does() {
     assert_samples_match(&super::origin::moved(near.level(), super::origin::FAR));
 }
 
+#[test]
+fn the_gpu_keeps_the_water_above_a_fall_from_that_below_as_the_cpu_does() {
+    for turn in [0.0, 30.0] {
+        assert_samples_match(&crate::support::level(
+            &super::falls::Ledge { turn, ..Default::default() }.fields(),
+        ));
+    }
+}
+
 fn assert_samples_match(level: &thalweg::Level) {
     let field = level.solve(|_| {}).unwrap().field;
     let (first, last) = field.grid().bounds();

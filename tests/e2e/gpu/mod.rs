@@ -2,6 +2,7 @@
 
 mod bad_values;
 mod cycle;
+mod falls;
 mod field;
 mod flipbooks;
 mod liquids;
@@ -14,14 +15,16 @@ mod perceptual;
 mod pictures;
 mod snapshots;
 mod soft;
+mod spray;
 mod surroundings;
 mod underwater;
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use image::RgbaImage;
+use thalweg::glam::Vec3;
 use thalweg::gpu::{Capture, Gpu, Quality, Show, View};
-use thalweg::{Presenter, Simulation};
+use thalweg::{Presenter, Simulation, wgpu};
 
 /// The one device, to one test at a time: GL gives up if it must wait long for another thread.
 fn gpu() -> MutexGuard<'static, Gpu> {
@@ -52,6 +55,46 @@ impl Studio {
     fn shoot(&mut self, view: View, show: Show, time: f64) -> RgbaImage {
         self.presenter.advance_to(&mut self.simulation, time).unwrap();
         self.presenter.draw(&self.simulation, view, show, self.capture.target()).unwrap();
+        self.capture.read().unwrap()
+    }
+
+    /// The position and velocity of each of an emitter's particles.
+    fn particles(&mut self, emitter: usize, time: f64) -> Vec<(Vec3, Vec3)> {
+        self.presenter.advance_to(&mut self.simulation, time).unwrap();
+        self.presenter.renderer().read_particles(emitter).unwrap()
+    }
+
+    /// Draws only the water, over a caller's scene that is all of one `colour` and at one `depth`.
+    fn shoot_over(&mut self, view: View, colour: wgpu::Color, depth: f32) -> RgbaImage {
+        let (device, target) = (&self.gpu.device, self.capture.target());
+        let descriptor = wgpu::TextureDescriptor {
+            label: None,
+            size: target.texture().size(),
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: wgpu::TextureFormat::Depth24Plus,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+            view_formats: &[],
+        };
+        let depths = device.create_texture(&descriptor).create_view(&Default::default());
+        let mut encoder = device.create_command_encoder(&Default::default());
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: target,
+                depth_slice: None,
+                resolve_target: None,
+                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(colour), ..Default::default() },
+            })],
+            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                view: &depths,
+                depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(depth), ..Default::default() }),
+                stencil_ops: None,
+            }),
+            ..Default::default()
+        });
+        self.gpu.queue.submit([encoder.finish()]);
+        self.presenter.draw_water_over(&self.simulation, view, target, &depths).unwrap();
         self.capture.read().unwrap()
     }
 }

@@ -1,5 +1,5 @@
 use thalweg::Simulation;
-use thalweg::glam::{Vec3, Vec3Swizzles, vec2, vec3};
+use thalweg::glam::{Vec2, Vec3, Vec3Swizzles, vec2, vec3};
 use thalweg::gpu::{Quality, Show, View};
 
 use super::Studio;
@@ -71,10 +71,7 @@ const POOL: &str = "terrain: Flat(size: (40, 20)), water: (flow: Uniform(level: 
 /// The position and velocity of each of the first emitter's particles at each of `times`.
 fn particles_at<const N: usize>(simulation: Simulation, times: [f64; N]) -> [Vec<(Vec3, Vec3)>; N] {
     let mut studio = Studio::new(simulation, 1, 1);
-    times.map(|time| {
-        studio.presenter.advance_to(&mut studio.simulation, time).unwrap();
-        studio.presenter.renderer().read_particles(0).unwrap()
-    })
+    times.map(|time| studio.particles(0, time))
 }
 
 #[test]
@@ -183,10 +180,14 @@ fn riding_emitters_and_splashes_follow_bodies_at_any_frame_rate() {
 
 #[test]
 fn foam_gives_birth_only_where_it_is() {
-    let rapids = || Simulation::new(thalweg::load("rapids").unwrap()).unwrap();
-    let (foam, [particles]) =
-        (thalweg::flow::Foam::settled(rapids().base_field()), particles_at(rapids(), [0.07]));
-    let under = Vec::from_iter(particles.iter().map(|(position, _)| foam.map().sample(position.xz())));
+    let mut scene = thalweg::load("rapids").unwrap().scene().clone();
+    let mut emitter = thalweg::scene::Emitter::default();
+    (emitter.source, emitter.rate) = (thalweg::scene::Birthplace::Foam, Some(500.0));
+    scene.emitters = vec![emitter];
+    let mut studio =
+        Studio::new(Simulation::new(thalweg::Level::new(scene, "rapids").unwrap()).unwrap(), 1, 1);
+    let (particles, foam) = (studio.particles(0, 0.07), studio.simulation.white_water().foam());
+    let under = Vec::from_iter(particles.iter().map(|(position, _)| foam.sample(position.xz())));
     assert!(under.len() > 30 && under.iter().all(|share| *share > 0.01), "{under:?}");
 }
 
@@ -275,4 +276,36 @@ fn a_sprite_has_its_pictures_proportions() {
         std::collections::HashSet::<u32>::from_iter(red.iter().map(|pixel| pixel[axis])).len() as f32
     });
     assert!((height / width - 4.0).abs() < 0.4, "{width} x {height}");
+}
+
+#[test]
+fn default_dots_are_ragged_flecks_on_the_water_and_streaks_in_the_air() {
+    let scene = "terrain: Flat(size: (8, 8)), water: (flow: Uniform(level: 1), look: (colour: (0, 0, 0), clarity: 0.01)),
+        sky: (clouds: 0, horizon: (0.1, 0.1, 0.1), zenith: (0.1, 0.1, 0.1)), emitters: [
+        (name: \"fleck\", rate: 0, life: 0.5, colour: (1, 0, 0)),
+        (name: \"drop\", rate: 0, life: 0.5, size: 0.018, colour: (1, 0, 0), motion: Spray, velocity: (0, 8, 0), spread: 0)]";
+    let mut studio = Studio::new(simulation(scene), 64, 64);
+    // How much farther from its middle a dot reaches one way than another, and its height over its width.
+    let mut shape = |emitter: usize, from: Vec3| {
+        let time = studio.simulation.clock().time();
+        let burst = thalweg::scene::Burst::new(vec3(4.0, 1.0, 4.0), 1);
+        studio.simulation.emit(["fleck", "drop"][emitter], burst).unwrap();
+        let at = studio.particles(emitter, time + 0.2)[0].0;
+        let picture = studio.shoot(looking(at + from, at), Show::Final, time + 0.2);
+        studio.particles(emitter, time + 1.0);
+        let (dot, rest): (Vec<_>, Vec<_>) = picture
+            .enumerate_pixels()
+            .map(|(x, y, pixel)| (vec2(x as f32, y as f32), pixel[0] > pixel[1].saturating_add(25)))
+            .partition(|(_, is_red)| *is_red);
+        assert!(dot.len() > 30, "{} pixels", dot.len());
+        let middle = dot.iter().map(|(at, _)| *at).sum::<Vec2>() / dot.len() as f32;
+        let spread = dot.iter().map(|(at, _)| (*at - middle).abs()).sum::<Vec2>();
+        let nearest = rest.iter().map(|(at, _)| at.distance(middle)).fold(f32::INFINITY, f32::min);
+        let farthest = dot.iter().map(|(at, _)| at.distance(middle)).fold(0.0, f32::max);
+        (farthest / nearest, spread.y / spread.x)
+    };
+    let flecks = [(); 4].map(|()| shape(0, vec3(0.0, 0.3, 0.01)).0);
+    let (_, drop) = shape(1, Vec3::Z * 0.7);
+    println!("flecks: {flecks:.2?} times as far one way as another; a drop: {drop:.1} times as long as wide");
+    assert!(flecks.iter().all(|ratio| *ratio > 1.5) && drop > 3.0);
 }

@@ -132,50 +132,16 @@ fn water_goes_over_a_callers_target_and_is_hidden_by_its_depth_in_either_directi
 
     let mut studio =
         Studio::new(simulation("terrain: Flat(size: (80, 80)), water: (flow: Uniform(level: 5))"), 64, 64);
-    let format = wgpu::TextureFormat::Depth24Plus;
-    let descriptor = wgpu::TextureDescriptor {
-        label: None,
-        size: studio.capture.target().texture().size(),
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-        view_formats: &[],
-    };
-    let depth = studio.gpu.device.create_texture(&descriptor).create_view(&Default::default());
     for clip_from_view in
         [directx::perspective(1.0, 1.0, 0.5, 200.0), directx::perspective_infinite_reverse(1.0, 1.0, 0.5)]
     {
         // A red wall across the view, as far off as the water is in the middle of the picture.
         let wall = clip_from_view.project_point3(Vec3::NEG_Z * 200_f32.sqrt()).z;
-        let mut encoder = studio.gpu.device.create_command_encoder(&Default::default());
-        let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::RED), ..Default::default() };
-        let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(wall), ..Default::default() });
-        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: studio.capture.target(),
-                depth_slice: None,
-                resolve_target: None,
-                ops,
-            })],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &depth,
-                depth_ops,
-                stencil_ops: None,
-            }),
-            ..Default::default()
-        });
-        studio.gpu.queue.submit([encoder.finish()]);
         let camera = View::Matrices {
             view_from_world: view::look_at_mat4(vec3(40.0, 15.0, 50.0), vec3(40.0, 5.0, 40.0), Vec3::Y),
             clip_from_view,
         };
-        studio
-            .presenter
-            .draw_water_over(&studio.simulation, camera, studio.capture.target(), &depth)
-            .unwrap();
-        let picture = studio.capture.read().unwrap();
+        let picture = studio.shoot_over(camera, wgpu::Color::RED, wall);
         assert!(
             picture[(32, 30)].0 == [255, 0, 0, 255] && picture[(32, 34)][2] > picture[(32, 34)][0],
             "{:?}",

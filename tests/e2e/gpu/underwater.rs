@@ -81,10 +81,12 @@ fn the_sky_shows_only_within_the_critical_angle() {
     for quality in QUALITIES {
         let look = "ripple_strength: 0, wave_height: 0, clarity: 3, colour: (0, 0, 0), scum: 0, caustics: 0";
         let picture = shoot(&mut pool(quality, look), vec3(4.0, 1.0, 4.0), Vec3::Y, 120.0);
-        let is_sky = |x: &u32| picture[(*x, SIDE / 2)][2] > picture[(SIDE - 1, SIDE / 2)][2] + 25;
+        let is_sky = |y: &u32| picture[(SIDE / 2, *y)][2] > picture[(SIDE / 2, SIDE - 1)][2] + 25;
         let radius = (SIDE / 2..SIDE).take_while(is_sky).count() as f32 / (SIDE / 2) as f32;
         let angle = (radius * 60f32.to_radians().tan()).atan().to_degrees();
         assert!((angle - 48.6).abs() < 3.0, "{quality:?}: {angle}");
+        // Outside it the box on the bed is mirrored, except on the low tier.
+        assert_eq!(red_pixels(&picture) > 50, quality != Quality::Low);
     }
 }
 

@@ -15,6 +15,7 @@ const SHOWS: &[(&str, Show)] = &[
     ("flow", Show::Flow),
     ("depth", Show::Depth),
     ("streaks", Show::Streaks),
+    ("foam", Show::Foam),
     ("normals", Show::Normals),
     ("colour", Show::Colour),
 ];

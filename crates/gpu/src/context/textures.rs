@@ -91,20 +91,33 @@ impl GpuContext {
         rows: std::ops::Range<usize>,
         texels: &[T],
     ) {
+        self.upload_layer_rows(map, 0, rows, texels);
+    }
+
+    pub fn upload_layer_rows<T: bytemuck::Pod>(
+        &self,
+        map: &wgpu::TextureView,
+        layer: u32,
+        rows: std::ops::Range<usize>,
+        texels: &[T],
+    ) {
+        if rows.is_empty() {
+            return;
+        }
         let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
         let layout = wgpu::TexelCopyBufferLayout {
             bytes_per_row: Some((bytes.len() / rows.len()) as u32),
             ..Default::default()
         };
         let place = wgpu::TexelCopyTextureInfo {
-            origin: wgpu::Origin3d { y: rows.start as u32, ..Default::default() },
+            origin: wgpu::Origin3d { x: 0, y: rows.start as u32, z: layer },
             ..texture.as_image_copy()
         };
         self.queue.write_texture(
             place,
             bytes,
             layout,
-            wgpu::Extent3d { height: rows.len() as u32, ..texture.size() },
+            wgpu::Extent3d { height: rows.len() as u32, depth_or_array_layers: 1, ..texture.size() },
         );
     }
 

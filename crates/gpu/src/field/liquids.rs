@@ -3,9 +3,9 @@
 //! Each liquid is also uploaded by itself, on a window of the grid, and its surface is drawn from that copy. So its
 //! level, foam and ripples know nothing of the others. Solids and particles read the whole field.
 
-use glam::{IVec2, Vec2, Vec4, ivec2, vec2};
-use thalweg_flow::internal::{FieldLiquidsExt, Window};
-use thalweg_flow::{Area, FlowField, Map, WaterSample};
+use glam::{IVec2, Vec2, Vec3Swizzles, Vec4, ivec2, vec2};
+use thalweg_flow::internal::{FieldFallsExt, FieldLiquidsExt, Window};
+use thalweg_flow::{Area, Fall, FlowField, Map, WaterSample};
 
 use super::{GpuField, WhiteWaterMaps, step};
 use crate::GpuError;
@@ -102,24 +102,29 @@ impl LiquidFields {
         })
     }
 
-    /// Uploads each liquid, and corrects the whole field's extrapolated `levels` and its `foam` wherever one is drawn.
-    pub fn update(
-        &mut self,
-        whole: &FlowField,
-        seconds: f32,
-        levels: &mut Map<f32>,
-        foam: &mut Map<f32>,
-    ) -> Result<(), GpuError> {
-        foam.values_mut().fill(0.0);
+    /// Uploads each liquid, and corrects the whole field's extrapolated `levels` wherever one is drawn.
+    pub fn update(&mut self, whole: &FlowField, seconds: f32, levels: &mut Map<f32>) -> Result<(), GpuError> {
         for one in &mut self.each {
-            one.field.update_with_falls(&isolate(whole, one.window, &one.sources), whole.falls(), seconds)?;
+            let mut own = isolate(whole, one.window, &one.sources);
+            let is_own = |fall: &&Fall| whole.liquid_at(fall.jets[0].foot().xz()) == one.liquid;
+            own.set_falls(whole.falls().iter().filter(is_own).cloned().collect());
+            one.field.update(&own, seconds)?;
             one.walls = one.find_walls(whole);
             for texel in one.drawn_texels() {
                 levels.values_mut()[one.window.in_whole(texel)] = one.field.derived.values()[texel].x;
-                foam.values_mut()[one.window.in_whole(texel)] = one.field.foam().values()[texel];
             }
         }
         Ok(())
+    }
+
+    /// Replaces the whole field's `foam` with that of each liquid.
+    pub fn gather_foam(&self, foam: &mut Map<f32>) {
+        foam.values_mut().fill(0.0);
+        for one in &self.each {
+            for texel in one.drawn_texels() {
+                foam.values_mut()[one.window.in_whole(texel)] = one.field.foam().values()[texel];
+            }
+        }
     }
 
     pub fn set_white_water(&mut self, whole: &WhiteWaterMaps) {

@@ -12,11 +12,12 @@ use glam::{IVec2, Vec2, Vec3, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use thalweg_flow::internal::{extrapolated_levels, strain_rate};
-use thalweg_flow::{Fall, FlowField, Foam, Grid, Map, WaterSample};
+use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample, WhiteWater};
 
 use self::liquids::LiquidFields;
 pub use self::probe::GpuFieldExt;
 use self::shape::SurfaceShape;
+pub(crate) use self::shape::lip_face;
 pub(crate) use self::white_water::WhiteWaterMaps;
 use crate::GpuError;
 use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
@@ -43,7 +44,7 @@ pub fn to_halves<T: bytemuck::Pod>(values: &[T]) -> Vec<f16> {
 }
 
 /// The texel that lies `by` columns and rows from `texel`, if it is on the grid.
-fn step(grid: Grid, texel: usize, by: IVec2) -> Option<usize> {
+pub(crate) fn step(grid: Grid, texel: usize, by: IVec2) -> Option<usize> {
     let (column, row) = grid.column_and_row(texel);
     let column = column.checked_add_signed(by.x as isize).filter(|column| *column < grid.columns())?;
     let row = row.checked_add_signed(by.y as isize).filter(|row| *row < grid.rows())?;
@@ -76,6 +77,8 @@ pub struct GpuField {
     own_foam: Option<Foam>,
     is_white_water_given: bool,
     pub(crate) white_water: WhiteWaterMaps,
+    /// Metres above the water that the white water splashes.
+    splashed: Map<f32>,
     pub(crate) shape: SurfaceShape,
     /// Two more channels of `surface`, where there are several liquids.
     labels: Option<Map<Vec2>>,
@@ -101,6 +104,16 @@ pub struct GpuField {
 impl GpuField {
     /// Uploads a field.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, field: &FlowField) -> Result<Self, GpuError> {
+        Self::with_white_water(device, queue, field, None)
+    }
+
+    /// With no `white`, it works out foam of its own.
+    pub(crate) fn with_white_water(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        field: &FlowField,
+        white: Option<&WhiteWater>,
+    ) -> Result<Self, GpuError> {
         let (ctx, grid) = (GpuContext::new(device, queue), field.grid());
         GpuError::check_side(
             device,
@@ -112,6 +125,10 @@ impl GpuField {
         let liquids = LiquidFields::new(&ctx, &local);
         let labels = liquids.as_ref().map(|liquids| liquids.labels(&local));
         let mut copy = Self::allocate(&ctx, field, grid.size(), liquids, labels);
+        if let Some(white) = white {
+            copy.check_grid(white.foam().grid())?;
+            copy.set_white_water(WhiteWaterMaps::new(white));
+        }
         copy.update(field, 0.0)?;
         Ok(copy)
     }
@@ -155,7 +172,7 @@ impl GpuField {
             surface,
             group,
             placed_group,
-            source: field.clone(),
+            source: field.clone().moved_to(Vec2::ZERO),
             covered: Map::filled(grid, false),
             heights: (0.0, 0.0),
             levels: (0.0, 0.0),
@@ -168,6 +185,7 @@ impl GpuField {
             own_foam: None,
             is_white_water_given: false,
             white_water: WhiteWaterMaps::of_foam(Map::filled(grid.moved_to(Vec2::ZERO), 0.0)),
+            splashed: Map::filled(grid.moved_to(Vec2::ZERO), 0.0),
             shape: SurfaceShape::flat(grid),
             labels,
         }
@@ -175,18 +193,16 @@ impl GpuField {
 
     /// Uploads the field again, `seconds` later. Its grid must not have changed.
     pub fn update(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
-        self.update_with_falls(field, field.falls(), seconds)
-    }
-
-    /// As [`update`](Self::update), with `falls` given in the same space as `field`.
-    fn update_with_falls(&mut self, field: &FlowField, falls: &[Fall], seconds: f32) -> Result<(), GpuError> {
         self.check_grid(field.grid())?;
         self.source = field.clone().moved_to(Vec2::ZERO);
         let (field, grid, texels) = (&self.source, self.source.grid(), field.texels());
         let (mut levels, distances) =
             rayon::join(|| extrapolated_levels(field), || grid.distances(|index| texels[index].is_wet()));
         if let Some(liquids) = &mut self.liquids {
-            liquids.update(field, seconds, &mut levels, &mut self.white_water.foam)?;
+            liquids.update(field, seconds, &mut levels)?;
+            if !self.is_white_water_given {
+                liquids.gather_foam(&mut self.white_water.foam);
+            }
             self.labels = Some(liquids.labels(field));
         } else if !self.is_white_water_given {
             let foam = self.own_foam.get_or_insert_with(|| Foam::settled(field));
@@ -203,11 +219,9 @@ impl GpuField {
         self.derived = Map::from_index_fn(grid, |index| {
             Vec3::new(levels.values()[index], distances[index].min(FAR), churn.values()[index])
         });
-        let shape =
-            SurfaceShape::new(field, levels.values(), self.covered.values(), falls, self.grid.origin());
-        if std::mem::replace(&mut self.shape, shape).cliffs.is_some() || self.shape.cliffs.is_some() {
-            self.upload_cliffs();
-        }
+        let shape = SurfaceShape::new(field, levels.values(), self.covered.values());
+        let before = std::mem::replace(&mut self.shape, shape);
+        self.upload_cliffs(before.cliffs.as_ref());
         (self.disturbed_rows, self.disturbed) = (0..0, Vec::new());
         self.upload_rows(0..grid.rows());
         self.upload_slopes();
@@ -223,16 +237,13 @@ impl GpuField {
         self.liquids.iter_mut().for_each(|liquids| liquids.set_white_water(&maps));
         (self.own_foam, self.is_white_water_given) = (None, true);
         let before = std::mem::replace(&mut self.white_water, maps);
-        if before.foam != self.white_water.foam {
-            self.upload_rows(0..self.grid.rows());
-        }
-        if before.texels != self.white_water.texels {
-            self.upload_air();
-        }
+        self.upload_rows(self.differing_rows(before.foam.values(), self.foam().values()));
+        self.upload_air(&before);
         // Air moves all the time, but the rest changes only with the field.
         let mut pairs = before.texels.values().iter().zip(self.white_water.texels.values());
         let has_changed = pairs.any(|(old, new)| old.y != new.y || old.z != new.z);
         if has_changed {
+            self.splashed = self.white_water.splashed();
             self.upload_slopes();
         }
         has_changed

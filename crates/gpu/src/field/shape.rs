@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec3Swizzles, Vec4, ivec2};
-use thalweg_flow::{Fall, FlowField, Grid, Map};
+use thalweg_flow::{Fall, FlowField, Grid, Jet, Map, WaterSample};
 
 use super::{FAR, step};
 
@@ -22,28 +22,56 @@ const CHAMFER_SCALE: f32 = 0.9;
 /// The corners of a cell, from the texel at its North-West.
 const CORNERS: [IVec2; 4] = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE];
 
+/// The pairs of `CORNERS` that a fall may part, in the order of their bits.
+const PAIRS: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
+
 /// The shape of the mean surface. All maps lie at (0, 0).
 pub struct SurfaceShape {
     /// Along x and z, leaving out cliffs.
     pub slopes: Map<Vec2>,
-    /// How far each vertex moves along x and z, in metres; 1 if the cell to its South-East is broken; and 1 if it is
-    /// on a lip. None if there is no cliff.
+    /// How far each vertex moves along x and z, in metres; the bits of the cell to its South-East; and 1 if it is on a
+    /// lip. The lowest bit is set if the cell is broken, and the rest are `parted_corners`. None if there is no cliff.
     pub cliffs: Option<Map<Vec4>>,
     /// Metres to the nearest steep water or cliff. None if there is neither.
     pub to_steep: Option<Arc<Map<f32>>>,
 }
 
+/// The face that a jet leaves by: the texel to its West or North, and the axis that crosses it.
+pub fn lip_face(grid: Grid, jet: &Jet) -> Option<(usize, usize)> {
+    let lip = Some(jet.lip.xz()).filter(|lip| grid.contains(*lip))?;
+    let off_centre = ((lip - grid.centre(grid.nearest(lip))) / grid.texel_size()).abs();
+    let axis = usize::from(off_centre.y > off_centre.x);
+    Some((grid.nearest(lip - 0.5 * Vec2::AXES[axis] * grid.texel_size()), axis))
+}
+
 /// For each texel, whether a sheet leaves over its East face, and over its South face.
 fn lip_faces(grid: Grid, falls: &[Fall]) -> Vec<[bool; 2]> {
     let mut faces = vec![[false; 2]; grid.texel_count()];
-    for lip in falls.iter().flat_map(|fall| &fall.jets).map(|jet| jet.lip.xz()) {
-        if grid.contains(lip) {
-            let off_centre = ((lip - grid.centre(grid.nearest(lip))) / grid.texel_size()).abs();
-            let axis = usize::from(off_centre.y > off_centre.x);
-            faces[grid.nearest(lip - 0.5 * Vec2::AXES[axis] * grid.texel_size())][axis] = true;
-        }
+    for (texel, axis) in falls.iter().flat_map(|fall| &fall.jets).filter_map(|jet| lip_face(grid, jet)) {
+        faces[texel][axis] = true;
     }
     faces
+}
+
+/// A bit for each of `PAIRS` that `FlowField::sample` does not blend in a cell, since one is above a fall and one below.
+fn parted_corners(field: &FlowField, lips: &[[bool; 2]], cell: usize) -> u8 {
+    let grid = field.grid();
+    let (column, row) = grid.column_and_row(cell);
+    let (east, south) = ((column + 1).min(grid.columns() - 1), (row + 1).min(grid.rows() - 1));
+    let corners = [cell, grid.index(east, row), grid.index(column, south), grid.index(east, south)];
+    let is_over = |upper: WaterSample, lower: WaterSample| upper.is_wet() && lower.surface < upper.bed();
+    let bit = |(index, pair): (usize, [usize; 2])| {
+        let [a, b] = pair.map(|corner| field.texels()[corners[corner]]);
+        u8::from(is_over(a, b) || is_over(b, a)) << index
+    };
+    let is_at_lip = |texel: usize| {
+        let has_lip = |axis: usize| {
+            lips[texel][axis]
+                || step(grid, texel, -IVec2::AXES[axis]).is_some_and(|before| lips[before][axis])
+        };
+        has_lip(0) || has_lip(1)
+    };
+    if corners.into_iter().any(is_at_lip) { PAIRS.into_iter().enumerate().map(bit).sum() } else { 0 }
 }
 
 impl SurfaceShape {
@@ -51,11 +79,10 @@ impl SurfaceShape {
         Self { slopes: Map::filled(grid.moved_to(Vec2::ZERO), Vec2::ZERO), cliffs: None, to_steep: None }
     }
 
-    /// `levels` is the extrapolated surface, and `covered` says where it is drawn. These and `field` lie at (0, 0),
-    /// while `falls` are in a space where the field's corner is at `corner`.
-    pub fn new(field: &FlowField, levels: &[f32], covered: &[bool], falls: &[Fall], corner: Vec2) -> Self {
+    /// `levels` is the extrapolated surface, and `covered` says where it is drawn. `field` lies at (0, 0).
+    pub fn new(field: &FlowField, levels: &[f32], covered: &[bool]) -> Self {
         let (grid, texels) = (field.grid(), field.texels());
-        let lips = lip_faces(grid.moved_to(corner), falls);
+        let lips = lip_faces(grid, field.falls());
         // The extrapolated level hangs in the air beyond a lip, so there the ground counts instead.
         let top = |texel: usize| levels[texel].min(texels[texel].surface);
         let is_cliff = |first: usize, axis: usize| {
@@ -94,7 +121,16 @@ impl SurfaceShape {
                 let has = |by, axis: usize| step(grid, cell, by).is_some_and(|texel| faces[texel][axis]);
                 has(IVec2::ZERO, 0) || has(IVec2::ZERO, 1) || has(IVec2::Y, 0) || has(IVec2::X, 1)
             };
+            // Most of a level is far from any cliff.
+            let mut is_near = vec![false; grid.texel_count()];
+            for texel in (0..faces.len()).filter(|&texel| faces[texel] != [false; 2]) {
+                let around = (0..16).filter_map(|index| step(grid, texel, ivec2(index % 4, index / 4) - 1));
+                around.for_each(|other| is_near[other] = true);
+            }
             Map::from_index_fn(grid, |texel| {
+                if !is_near[texel] {
+                    return Vec4::ZERO;
+                }
                 let (mut toward, mut lowest, mut highest) = (IVec2::ZERO, top(texel), top(texel));
                 for corner in CORNERS {
                     // Beyond the grid's North and West edges, cells are as those inside.
@@ -111,7 +147,8 @@ impl SurfaceShape {
                 let is_lip = top(texel) > lowest.midpoint(highest);
                 // The real cliff may stand anywhere in the cell, so the pool goes right through it.
                 let shift = toward.signum().as_vec2() * grid.texel_size() * if is_lip { 0.5 } else { 1.0 };
-                shift.extend(is_broken(texel).into()).extend(is_lip.into())
+                let bits = u8::from(is_broken(texel)) | parted_corners(field, &lips, texel) << 1;
+                shift.extend(bits.into()).extend(is_lip.into())
             })
         });
 

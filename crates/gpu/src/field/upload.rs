@@ -6,9 +6,10 @@ use glam::{Vec2, Vec4};
 use half::f16;
 use rayon::prelude::*;
 use thalweg_flow::internal::noise::smoothstep;
-use thalweg_flow::{FlowField, WaterSample};
+use thalweg_flow::{FlowField, Map, WaterSample};
 
-use super::{FAR, GpuField, to_halves};
+use super::white_water::splashed_by_falls;
+use super::{FAR, GpuField, WhiteWaterMaps, to_halves};
 use crate::GpuError;
 
 /// The most foam that a wake makes, and its strain rate (per second) for each m/s of wake velocity.
@@ -29,13 +30,13 @@ impl GpuField {
             liquids.disturb(field)?;
         }
         let columns = self.grid.columns();
-        let mut differing = (0..self.grid.rows()).filter(|row| {
-            field.texels()[row * columns..][..columns] != self.source.texels()[row * columns..][..columns]
-        });
+        let rows = self.differing_rows(field.texels(), self.source.texels());
         // Include a row on each side, since slopes are computed from neighbouring rows.
-        let rows = differing.next().map_or(0..0, |first| {
-            first.saturating_sub(1)..(differing.next_back().unwrap_or(first) + 2).min(self.grid.rows())
-        });
+        let rows = if rows.is_empty() {
+            rows
+        } else {
+            rows.start.saturating_sub(1)..(rows.end + 1).min(self.grid.rows())
+        };
         self.disturbed = field.texels()[rows.start * columns..rows.end * columns].to_vec();
         let stale = [std::mem::replace(&mut self.disturbed_rows, rows.clone()), rows]
             .into_iter()
@@ -86,29 +87,49 @@ impl GpuField {
         }
     }
 
-    fn upload_layer(&self, layer: u32, texel: impl Fn(usize) -> Vec4 + Sync) {
-        let finite = |index| texel(index).min(Vec4::splat(f16::MAX.into()));
-        let texels: Vec<Vec4> =
-            (0..self.grid.texel_count()).into_par_iter().with_min_len(4096).map(finite).collect();
-        self.ctx.upload_layer(&self.white_water_map, layer, 0, &to_halves(&texels));
+    /// From the first row in which two maps differ to the last.
+    pub(super) fn differing_rows<T: PartialEq>(&self, a: &[T], b: &[T]) -> Range<usize> {
+        let pairs = a.chunks(self.grid.columns()).zip(b.chunks(self.grid.columns()));
+        let mut rows = pairs.enumerate().filter(|(_, (a, b))| a != b).map(|(row, _)| row);
+        rows.next().map_or(0..0, |first| first..rows.next_back().unwrap_or(first) + 1)
     }
 
-    pub(super) fn upload_air(&self) {
-        self.upload_layer(AIR_LAYER, |index| self.white_water.texels.values()[index]);
+    fn upload_layer(&self, layer: u32, rows: Range<usize>, texel: impl Fn(usize) -> Vec4 + Sync) {
+        let (finite, columns) = (|index| texel(index).min(Vec4::splat(f16::MAX.into())), self.grid.columns());
+        let texels: Vec<Vec4> = (rows.start * columns..rows.end * columns)
+            .into_par_iter()
+            .with_min_len(4096)
+            .map(finite)
+            .collect();
+        self.ctx.upload_layer_rows(&self.white_water_map, layer, rows, &to_halves(&texels));
+    }
+
+    /// Uploads the rows that differ from those `before`.
+    pub(super) fn upload_air(&self, before: &WhiteWaterMaps) {
+        let texels = self.white_water.texels.values();
+        self.upload_layer(AIR_LAYER, self.differing_rows(before.texels.values(), texels), |index| {
+            texels[index]
+        });
     }
 
     pub(super) fn upload_slopes(&self) {
         let level_at = |index: usize| self.derived.values()[index].x;
-        let splash = self.white_water.splash_heights(level_at, self.source.falls());
-        self.upload_layer(SLOPE_LAYER, |index| {
+        let splash = splashed_by_falls(self.splashed.clone(), level_at, self.source.falls());
+        self.upload_layer(SLOPE_LAYER, 0..self.grid.rows(), |index| {
             let slope = self.shape.slopes.values()[index] + self.white_water.wave_slope(index);
             let to_steep = self.shape.to_steep.as_ref().map_or(FAR, |metres| metres.values()[index]);
             slope.extend(splash.values()[index]).extend(to_steep)
         });
     }
 
-    pub(super) fn upload_cliffs(&self) {
-        let cliffs = self.shape.cliffs.as_ref();
-        self.upload_layer(CLIFF_LAYER, |index| cliffs.map_or(Vec4::ZERO, |cliffs| cliffs.values()[index]));
+    /// Uploads the rows that differ from those `before`.
+    pub(super) fn upload_cliffs(&self, before: Option<&Map<Vec4>>) {
+        let cliffs = self.shape.cliffs.as_ref().map(Map::values);
+        let rows = match (before, cliffs) {
+            (None, None) => 0..0,
+            (Some(before), Some(cliffs)) => self.differing_rows(before.values(), cliffs),
+            _ => 0..self.grid.rows(),
+        };
+        self.upload_layer(CLIFF_LAYER, rows, |index| cliffs.map_or(Vec4::ZERO, |cliffs| cliffs[index]));
     }
 }

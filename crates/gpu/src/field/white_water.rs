@@ -61,26 +61,27 @@ impl WhiteWaterMaps {
     }
 
     /// Metres above the water's level that are splashed.
-    pub fn splash_heights(&self, level_at: impl Fn(usize) -> f32, falls: &[Fall]) -> Map<f32> {
+    pub fn splashed(&self) -> Map<f32> {
         let grid = self.texels.grid();
-        let mut heights = Map::filled(grid, 0.0);
-        if self.texels.values().iter().any(|texel| texel.y > 0.0) {
-            let own =
-                |texel: usize| (SPLASH_HEIGHT * self.texels.values()[texel].y.sqrt()).min(MAX_SPLASH_HEIGHT);
-            let coarse = Grid::covering(grid.size(), SPLASH_CELL.recip()).ok();
-            let coarse = coarse.filter(|coarse| coarse.texel_count() < grid.texel_count()).unwrap_or(grid);
-            heights =
-                Map::from_index_fn(grid, own).averaged_onto(coarse).blurred(SPLASH_RADIUS).resampled(grid);
-        }
-        for jet in falls.iter().flat_map(|fall| &fall.jets) {
-            let radius = (FALL_RADIUS[0] + FALL_RADIUS[1] * (jet.lip.y - jet.foot().y)).min(FALL_RADIUS[2]);
-            let lip = jet.lip.xz();
-            for texel in grid.touching(lip - radius, lip + radius) {
-                let nearness = (1.0 - grid.centre(texel).distance(lip) / radius).max(0.0);
-                let height = (jet.lip.y + jet.thickness - level_at(texel)) * 1.5 * nearness;
-                heights.values_mut()[texel] = heights.values()[texel].max(height);
-            }
-        }
-        heights
+        let own =
+            |texel: usize| (SPLASH_HEIGHT * self.texels.values()[texel].y.sqrt()).min(MAX_SPLASH_HEIGHT);
+        let coarse = Grid::covering(grid.size(), SPLASH_CELL.recip()).ok();
+        let coarse = coarse.filter(|coarse| coarse.texel_count() < grid.texel_count()).unwrap_or(grid);
+        Map::from_index_fn(grid, own).averaged_onto(coarse).blurred(SPLASH_RADIUS).resampled(grid)
     }
+}
+
+/// Raises the splashed `heights` to the lip round each fall.
+pub fn splashed_by_falls(mut heights: Map<f32>, level_at: impl Fn(usize) -> f32, falls: &[Fall]) -> Map<f32> {
+    let grid = heights.grid();
+    for jet in falls.iter().flat_map(|fall| &fall.jets) {
+        let radius = (FALL_RADIUS[0] + FALL_RADIUS[1] * (jet.lip.y - jet.foot().y)).min(FALL_RADIUS[2]);
+        let lip = jet.lip.xz();
+        for texel in grid.touching(lip - radius, lip + radius) {
+            let nearness = (1.0 - grid.centre(texel).distance(lip) / radius).max(0.0);
+            let height = (jet.lip.y + jet.thickness - level_at(texel)) * 1.5 * nearness;
+            heights.values_mut()[texel] = heights.values()[texel].max(height);
+        }
+    }
+    heights
 }

@@ -45,6 +45,7 @@ impl Legend {
         let (title, value): (_, fn(&WaterSample) -> f32) = match show {
             Show::Flow | Show::Streaks => ("speed, m/s", |water| water.velocity.length()),
             Show::Depth => ("depth, m", |water| water.depth),
+            Show::Foam => return Some(Self { title: "foam", top: 1.0 }),
             _ => return None,
         };
         let mut values: Vec<f32> = field.texels().iter().filter(|water| water.is_wet()).map(value).collect();
@@ -72,6 +73,7 @@ impl Legend {
 fn feature(show: Show) -> &'static str {
     match show {
         Show::Depth => "DEPTH",
+        Show::Foam => "FOAM",
         Show::Streaks => "STREAKS",
         _ => "SPEED",
     }

@@ -50,12 +50,12 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));
         all.extend([("water_low", [&surface[..], &["LOW"]].concat()), ("water", surface)]);
     }
-    all.extend(["BED", "SPEED", "DEPTH", "STREAKS"].map(|feature| ("chart", vec![feature])));
+    all.extend(["BED", "SPEED", "DEPTH", "FOAM", "STREAKS"].map(|feature| ("chart", vec![feature])));
     all.extend(["TERRAIN", "FOLIAGE", "SOLID", "CUT_OUT"].map(|feature| ("shadow", vec![feature])));
     tiered.extend([("particles_draw", vec!["DOT", "RIMS"]), ("objects", vec!["PLAIN", "RIMS"])]);
     all.extend(["terrain", "stain"].map(|pass| (pass, vec!["RIMS"])));
     all.extend([("water", vec!["STAINED", "RIMS"]), ("particles_update", vec!["AFLOAT", "RIMS"])]);
-    tiered.extend(["sky", "foliage", "blobs_draw"].map(|pass| (pass, vec!["UNDERWATER"])));
+    tiered.extend(["sky", "foliage", "blobs_draw", "falls", "spray"].map(|pass| (pass, vec!["UNDERWATER"])));
     tiered.extend([("objects", vec!["PLAIN", "UNDERWATER"]), ("particles_draw", vec!["DOT", "UNDERWATER"])]);
     tiered.push(("water_below", vec!["BELOW", "UNDERWATER", "STAINED", "RIMS"]));
     all.extend(["terrain", "water", "finish"].map(|pass| (pass, vec!["UNDERWATER"])));

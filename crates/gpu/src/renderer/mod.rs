@@ -1,11 +1,12 @@
+mod internal;
 mod local;
 mod recording;
 
 use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::{FlowField, Map, WhiteWater};
-use thalweg_scene::internal::Changes;
 use thalweg_scene::{Burst, Level, Sky};
 
+pub use self::internal::RendererExt;
 use self::recording::FramePlan;
 
 use crate::context::{DEPTH_FORMAT, GpuContext, OutputFormat};
@@ -50,6 +51,8 @@ pub struct Renderer {
     liquid_optics: wgpu::Buffer,
     falls: Falls,
     spray: Spray,
+    /// Whether the sheets and the spray must be found again. That waits for a frame that shows them.
+    are_falls_stale: bool,
     particles: Particles,
     blobs: Blobs,
     deformations: wgpu::Buffer,
@@ -103,8 +106,16 @@ impl Renderer {
         field: &FlowField,
         quality: Quality,
     ) -> Result<Self, GpuError> {
-        let ctx = GpuContext::new(device, queue);
-        let (mut field, optics) = (GpuField::new(device, queue, field)?, liquids::optics(level));
+        Self::of_copy(GpuContext::new(device, queue), level, GpuField::new(device, queue, field)?, quality)
+    }
+
+    fn of_copy(
+        ctx: GpuContext,
+        level: &Level,
+        mut field: GpuField,
+        quality: Quality,
+    ) -> Result<Self, GpuError> {
+        let optics = liquids::optics(level);
         field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
         let (size, (lowest, highest)) = (level.grid().size(), level.base().range());
         let top_of = |(offset, half): (Vec3, Vec3)| offset.y + half.y;
@@ -137,7 +148,7 @@ impl Renderer {
         terrain.height_bounds.refine_for(&field);
         let masks = Masks::new(&ctx, &field);
         let liquids = Liquids::new(&ctx, level, &field, &masks.stain.map, water_quads);
-        let mut renderer = Self {
+        Ok(Self {
             quality,
             pipelines: Pipelines::default(),
             timer: Timer::new(&ctx),
@@ -148,6 +159,7 @@ impl Renderer {
             is_underwater: false,
             falls: Falls::new(&ctx, &liquids.looks, &field.source),
             spray: Spray::new(&ctx, level, liquids.looks.clone()),
+            are_falls_stale: true,
             liquids,
             liquid_optics: resources.liquid_optics.clone(),
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
@@ -168,9 +180,7 @@ impl Renderer {
             hdr: None,
             field,
             ctx,
-        };
-        renderer.find_spray();
-        Ok(renderer)
+        })
     }
 
     /// The GPU's copy of the field.
@@ -186,23 +196,16 @@ impl Renderer {
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
-        self.falls.update_field(&self.ctx, &self.field.source);
-        self.find_spray();
+        self.are_falls_stale = true;
         Ok(())
     }
 
     /// Shows the air, foam and standing waves of the last field set. Until it is called, there is only foam.
     pub fn set_white_water(&mut self, white: &WhiteWater) -> Result<(), GpuError> {
         self.field.check_grid(white.foam().grid())?;
-        if self.field.set_white_water(WhiteWaterMaps::new(white)) {
-            self.find_spray();
-        }
+        self.are_falls_stale |= self.field.set_white_water(WhiteWaterMaps::new(white));
+        self.particles.update_foam(&self.field);
         Ok(())
-    }
-
-    fn find_spray(&mut self) {
-        let GpuField { source, white_water, .. } = &self.field;
-        self.spray.update(&self.ctx, source, white_water, self.particles.solids());
     }
 
     /// Shows wakes. `field` must be the last field set, plus wakes. Only the rows that differ are sent.
@@ -346,7 +349,7 @@ impl Renderer {
         };
         if camera.surroundings.is_some() {
             let mesh = (lod, self.quality.patch_quads()[1]);
-            uniform.set_liquid_at_eye(&self.field.source, look, &camera, mesh, frame.time);
+            uniform.set_liquid_at_eye(&self.field, look, &camera, mesh, frame.time);
         } else {
             uniform.apply_underwater_fog(self.field.source.sample(camera.eye.xz()), look);
         }
@@ -384,61 +387,14 @@ impl Renderer {
                 ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
             self.scenery.select_visible(ctx, &mut self.reflection, frame, &reflected, lod, false);
         }
+        if frame.show == Show::Final && std::mem::take(&mut self.are_falls_stale) {
+            let GpuField { source, white_water, .. } = &self.field;
+            self.falls.update_field(ctx, source);
+            self.spray.update(ctx, source, white_water, self.particles.solids());
+        }
         self.falls.prepare(ctx, frame.time, camera.eye);
         self.spray.prepare(ctx, frame.time);
         let has_water = self.liquids.prepare(ctx, frame.time, &camera, lod);
         FramePlan { camera, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
-    }
-}
-
-/// For the presenter, the viewer and benchmarks.
-#[easy_ext::ext(RendererExt)]
-pub impl Renderer {
-    /// Takes the pipelines and meshes of a renderer on the same device that is no longer needed.
-    fn inherit_caches(&mut self, old: &mut Self) {
-        std::mem::swap(&mut self.pipelines, &mut old.pipelines);
-        std::mem::swap(&mut self.particles.pipelines, &mut old.particles.pipelines);
-        if old.quality == self.quality {
-            std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
-        }
-    }
-
-    /// Applies changes to the look, sky, land and emitters between `before` and `level`.
-    fn restyle(&mut self, before: &Level, level: &Level) -> Result<(), GpuError> {
-        let scene = level.scene();
-        let changes = Changes::between(before.scene(), scene);
-        if changes.particles {
-            let mut particles = Particles::new(&self.ctx, &self.field, level)?;
-            std::mem::swap(&mut particles.pipelines, &mut self.particles.pipelines);
-            self.particles = particles;
-        }
-        if changes.look {
-            let quads = self.quality.patch_quads()[1];
-            self.liquids = Liquids::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
-            let optics = liquids::optics(level);
-            self.ctx.write(&self.liquid_optics, &optics);
-            self.field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
-            self.falls = Falls::new(&self.ctx, &self.liquids.looks, &self.field.source);
-        }
-        self.spray = Spray::new(&self.ctx, level, self.liquids.looks.clone());
-        self.find_spray();
-        self.scenery.terrain.set_colours(&self.ctx, &scene.land);
-        self.sky.clone_from(&scene.sky);
-        Ok(())
-    }
-
-    /// The paint masks and the stain.
-    fn masks(&mut self) -> &mut Masks {
-        &mut self.scenery.masks
-    }
-
-    /// As [`Renderer::advance_effects`], but cheaper, for a time that will not be drawn.
-    fn pass_through(&mut self, time: f64) {
-        self.advance(time, false);
-    }
-
-    /// The GPU memory that all particles take.
-    fn particle_bytes(&self) -> u64 {
-        self.particles.bytes()
     }
 }

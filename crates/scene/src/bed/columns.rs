@@ -1,6 +1,6 @@
 //! What stands over each texel, and across each line between two neighbouring texels.
 
-use thalweg_flow::Map;
+use thalweg_flow::{Grid, Map};
 
 use super::crossings::{self, Crossing, Obstruction};
 use crate::{Shape, Solid};
@@ -70,17 +70,24 @@ pub struct Columns {
 
 impl Columns {
     pub fn new(ground: &Map<f32>, solids: &[Solid]) -> Self {
-        let is_rounded = |solid: &Solid| {
-            matches!(solid.shape, Shape::Rock { .. } | Shape::Sphere { .. } | Shape::Tree { .. })
-        };
-        let (mut crossings, mut obstructions) = (Vec::new(), Vec::new());
-        for (index, solid) in solids.iter().enumerate() {
+        let mut obstructions = Vec::new();
+        for solid in solids {
             for triangle in solid.triangles() {
-                crossings::through_columns(ground.grid(), triangle, index as u32, &mut crossings);
                 crossings::between_texels(ground, triangle, is_rounded(solid), &mut obstructions);
             }
         }
         obstructions.sort_unstable_by(|a, b| a.texels.cmp(&b.texels).then(a.bottom.total_cmp(&b.bottom)));
+        Self { obstructions, ..Self::without_lines(ground.grid(), solids) }
+    }
+
+    /// Only what stands over the texels.
+    pub fn without_lines(grid: Grid, solids: &[Solid]) -> Self {
+        let mut crossings = Vec::new();
+        for (index, solid) in solids.iter().enumerate() {
+            for triangle in solid.triangles() {
+                crossings::through_columns(grid, triangle, index as u32, &mut crossings);
+            }
+        }
         crossings.sort_unstable_by(|a, b| {
             (a.texel, a.solid)
                 .cmp(&(b.texel, b.solid))
@@ -101,7 +108,7 @@ impl Columns {
             spans[start..].sort_unstable_by(|a, b| a.bottom.total_cmp(&b.bottom));
             starts.push((column[0].texel as usize, start));
         }
-        Self { starts, spans, obstructions }
+        Self { starts, spans, obstructions: Vec::new() }
     }
 
     fn column(&self, index: usize) -> &[Span] {
@@ -130,6 +137,10 @@ impl Columns {
         let rest = &self.obstructions[self.obstructions.partition_point(|part| part.texels < texels)..];
         &rest[..rest.iter().take_while(|part| part.texels == texels).count()]
     }
+}
+
+fn is_rounded(solid: &Solid) -> bool {
+    matches!(solid.shape, Shape::Rock { .. } | Shape::Sphere { .. } | Shape::Tree { .. })
 }
 
 /// Pairs the bottoms and the tops of one solid over one texel.

@@ -141,7 +141,7 @@ fn floors(ground: &Map<f32>, flow: &Flow, columns: &Columns) -> Map<f32> {
 
 /// The texel, bottom and top of each part of `solids` that is above `bed`, by texel and then from the lowest.
 pub fn spans_over(bed: &Map<f32>, solids: &[Solid]) -> Vec<(usize, [f32; 2])> {
-    let columns = Columns::new(bed, solids);
+    let columns = Columns::without_lines(bed.grid(), solids);
     let spans = columns
         .iter()
         .flat_map(|(texel, spans)| spans.iter().map(move |span| (texel, [span.bottom, span.top])));

@@ -81,7 +81,7 @@ impl Level {
             place(&spawner.debris.as_prop(), &format!("spawners[{index}].debris"), &source, &mut models)?;
         }
         let make_bed = |props: &[Solid]| Bed::new(&floor, &liquids, areas.as_deref(), props);
-        let same_bed = earlier.filter(|earlier| rebuild < Rebuild::Bed && !earlier.has_other_props);
+        let same_bed = earlier.filter(|earlier| rebuild < Rebuild::Bed && earlier.props_revision == 0);
         let mut scattered = same_bed.map(|earlier| earlier.scattered.clone()).unwrap_or_default();
         if same_bed.is_none() && !scene.scatter.is_empty() {
             let bed = make_bed(&props).heights.moved_to(Vec2::ZERO);
@@ -137,7 +137,7 @@ impl Level {
             ground,
             bed,
             props,
-            has_other_props: false,
+            props_revision: 0,
             scattered,
             models,
             ground_mask,

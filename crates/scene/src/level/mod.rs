@@ -36,8 +36,8 @@ pub struct Level {
     ground: Ground,
     bed: Bed,
     props: Vec<Solid>,
-    /// Whether `props` are no longer those of the scene.
-    has_other_props: bool,
+    /// How many times `props` have been replaced since they were those of the scene.
+    props_revision: u64,
     scattered: build::Scattered,
     models: Arc<Mutex<Models>>,
     ground_mask: Option<Arc<Mask>>,
@@ -249,6 +249,11 @@ pub impl Level {
         bed::spans_over(&self.bed.heights.clone().moved_to(Vec2::ZERO), &local)
     }
 
+    /// A number that changes whenever the fixed solids do.
+    fn props_revision(&self) -> u64 {
+        self.props_revision
+    }
+
     /// What a snapshot holds of the bed, besides its heights.
     fn save_overhangs(&self) -> SavedOverhangs {
         self.bed.save()
@@ -262,7 +267,7 @@ pub impl Level {
 
     /// Replaces the fixed solids, and leaves the bed as it is.
     fn restore_props(&mut self, props: Vec<Solid>) {
-        (self.props, self.has_other_props) = (props, true);
+        (self.props, self.props_revision) = (props, self.props_revision + 1);
     }
 
     /// As [`Level::set_props`]. Returns whether that changes the water's way.
@@ -270,7 +275,7 @@ pub impl Level {
         let mut local = props.clone();
         local.iter_mut().for_each(|prop| prop.position = prop.position.translated(-self.grid().origin()));
         let bed = Bed::new(&self.ground.on(self.grid()), &self.liquids, self.areas.as_deref(), &local);
-        (self.props, self.has_other_props) = (props, true);
+        (self.props, self.props_revision) = (props, self.props_revision + 1);
         std::mem::replace(&mut self.bed, bed) != self.bed
     }
 

@@ -18,8 +18,13 @@ Ctrl+Z: undo     Ctrl+Y: redo     Ctrl+S: save     Space: pause     Period: step
 1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF
 H or F1: these controls     Esc: quit";
 
-pub const SHOWS: [(Show, &str); 4] =
-    [(Show::Final, "Picture"), (Show::Flow, "Speed"), (Show::Streaks, "Streaks"), (Show::Depth, "Depth")];
+pub const SHOWS: [(Show, &str); 5] = [
+    (Show::Final, "Picture"),
+    (Show::Flow, "Speed"),
+    (Show::Streaks, "Streaks"),
+    (Show::Depth, "Depth"),
+    (Show::Foam, "Foam"),
+];
 
 fn press_key(editor: &mut Editor, key: Key, modifiers: Modifiers) {
     match key {

@@ -10,7 +10,7 @@ mod sprites;
 mod system;
 
 use glam::{DVec3, Vec3};
-use thalweg_scene::{Burst, Level};
+use thalweg_scene::{Birthplace, Burst, Level};
 
 use self::obstacles::Obstacles;
 pub use self::obstacles::Solids;
@@ -85,7 +85,7 @@ impl Particles {
             ctx: ctx.clone(),
             pipelines: Pipelines::default(),
             emitters: (0..level.scene().emitters.len()).map(emitter).collect::<Result<_, _>>()?,
-            obstacles: Obstacles::new(ctx, level, &field.source),
+            obstacles: Obstacles::new(ctx, level, &field.source)?,
             sort_passes: sort_passes.map(group).collect(),
             steps: None,
         })
@@ -100,7 +100,19 @@ impl Particles {
         &self.obstacles.solids
     }
 
-    /// Recomputes the spawn points after the water or the foam has changed.
+    /// Call it when the level's props have changed.
+    pub fn update_solids(&mut self, level: &Level) -> Result<(), GpuError> {
+        self.obstacles.update_solids(&self.ctx, level)
+    }
+
+    /// Recomputes the spawn points that depend on the foam.
+    pub fn update_foam(&mut self, field: &GpuField) {
+        let on_foam =
+            self.emitters.iter_mut().filter(|(system, _)| system.emitter.source == Birthplace::Foam);
+        on_foam.for_each(|(system, _)| system.update_field(&self.ctx, field));
+    }
+
+    /// Recomputes the lips and the spawn points after the water has changed.
     pub fn update_field(&mut self, field: &GpuField) {
         if !self.emitters.is_empty() {
             self.obstacles.update_field(&self.ctx, &field.source);

@@ -2,12 +2,14 @@
 //!
 //! Nothing is simulated or stored. Each source is an instance, and each of its particles is a function of the time.
 
+mod ceilings;
 mod sources;
 
 use glam::{Vec2, Vec4};
 use thalweg_flow::FlowField;
 use thalweg_scene::{Level, Look};
 
+use self::ceilings::Ceilings;
 use self::sources::Source;
 use super::falls::CLOCK_PERIOD;
 use super::particles::Solids;
@@ -31,7 +33,8 @@ pub struct Spray {
     looks: Vec<Look>,
     wind: Vec2,
     uniform: wgpu::Buffer,
-    group: BindGroup,
+    /// Made when there first is a source.
+    bound: Option<(BindGroup, Ceilings)>,
     of_falls: Vec<Source>,
     of_rapids: Vec<Source>,
     sources: InstanceBuffer,
@@ -43,7 +46,7 @@ impl Spray {
         Self {
             looks,
             wind: level.scene().sky.wind,
-            group: ctx.group("spray", &[Binding::Uniform(&uniform)]),
+            bound: None,
             uniform,
             of_falls: Vec::new(),
             of_rapids: Vec::new(),
@@ -53,9 +56,17 @@ impl Spray {
 
     /// Finds the sources again.
     pub fn update(&mut self, ctx: &GpuContext, field: &FlowField, white: &WhiteWaterMaps, solids: &Solids) {
-        let finder = sources::Finder { field, looks: &self.looks, solids };
+        let finder = sources::Finder { field, looks: &self.looks };
         (self.of_falls, self.of_rapids) = (finder.of_falls(), finder.of_rapids(white.dissipation()));
         if !self.is_empty() {
+            let (_, ceilings) = self.bound.get_or_insert_with(|| {
+                let ceilings = Ceilings::new(ctx, field);
+                (
+                    ctx.group("spray", &[Binding::Uniform(&self.uniform), Binding::Texture(&ceilings.map)]),
+                    ceilings,
+                )
+            });
+            ceilings.update(ctx, field, solids);
             self.sources.fill(ctx, &[&self.of_falls[..], &self.of_rapids].concat());
         }
     }
@@ -77,15 +88,13 @@ impl Spray {
         pass: &mut wgpu::RenderPass<'_>,
         background: Option<&BindGroup>,
     ) {
-        if self.is_empty() {
-            return;
-        }
+        let Some((group, _)) = self.bound.as_ref().filter(|_| !self.is_empty()) else { return };
         let pipeline = PipelineDesc {
             buffers: &[Some(SOURCES)],
             depth: background.is_none().then_some(false),
             ..PipelineDesc::new("spray", &[]).blended()
         };
-        draw_ctx.bind(pass, pipeline, &Vec::from_iter([&self.group].into_iter().chain(background)));
+        draw_ctx.bind(pass, pipeline, &Vec::from_iter([group].into_iter().chain(background)));
         self.sources.bind(pass, 0);
         let (mut start, count) = (0, self.of_falls.len() + self.of_rapids.len());
         for end in KIND_ENDS {

@@ -8,8 +8,6 @@ use thalweg_flow::internal::smoothed_jets;
 use thalweg_flow::{FlowField, GRAVITY, Jet};
 use thalweg_scene::Look;
 
-use crate::passes::particles::Solids;
-
 /// Metres between the sources at a fall's foot, and between those of rapids.
 const FALL_SPACING: f32 = 0.5;
 const RAPID_SPACING: f32 = 0.75;
@@ -35,8 +33,7 @@ pub struct Source {
     /// The share of its particles that show.
     strength: f32,
     colour: Vec3,
-    /// The height of the solid overhead.
-    ceiling: f32,
+    unused: f32,
     launch_speed: f32,
     /// Of a plume, in metres.
     size: f32,
@@ -47,7 +44,6 @@ pub struct Source {
 pub struct Finder<'a> {
     pub field: &'a FlowField,
     pub looks: &'a [Look],
-    pub solids: &'a Solids,
 }
 
 fn strongest(mut sources: Vec<Source>) -> Vec<Source> {
@@ -67,8 +63,8 @@ impl Finder<'_> {
             position,
             strength: (strength * look.foam).min(1.0),
             colour: look.foam_colour.linear(),
-            ceiling: self.solids.ceiling_over(self.field.grid().nearest(position.xz()), position.y),
-            seed: Random::at(0, (anchor * 4.0).as_ivec2()).bits(),
+            // Lips lie on round numbers, where rounding would change the seed with the level's origin.
+            seed: Random::at(0, (anchor * 4.0 + 0.1).as_ivec2()).bits(),
             ..bytemuck::Zeroable::zeroed()
         }
     }

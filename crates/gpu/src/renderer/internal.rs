@@ -1,0 +1,84 @@
+//! What only Thalweg's own crates may ask of a renderer.
+
+use thalweg_flow::{FlowField, WhiteWater};
+use thalweg_scene::Level;
+use thalweg_scene::internal::Changes;
+
+use super::Renderer;
+use crate::context::GpuContext;
+use crate::passes::falls::Falls;
+use crate::passes::liquids::{self, Liquids};
+use crate::passes::masks::Masks;
+use crate::passes::particles::Particles;
+use crate::passes::spray::Spray;
+use crate::{GpuError, GpuField, Quality};
+
+/// For the presenter, the viewer and benchmarks.
+#[easy_ext::ext(RendererExt)]
+pub impl Renderer {
+    /// As [`Renderer::new`] and then [`Renderer::set_white_water`], but it works out no foam of its own first.
+    fn with_white_water(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        level: &Level,
+        (field, white): (&FlowField, &WhiteWater),
+        quality: Quality,
+    ) -> Result<Renderer, GpuError> {
+        let field = GpuField::with_white_water(device, queue, field, Some(white))?;
+        Self::of_copy(GpuContext::new(device, queue), level, field, quality)
+    }
+
+    /// Lets spray meet the props of `level` where they now stand.
+    fn set_props(&mut self, level: &Level) -> Result<(), GpuError> {
+        self.are_falls_stale = true;
+        self.particles.update_solids(level)
+    }
+
+    /// Takes the pipelines and meshes of a renderer on the same device that is no longer needed.
+    fn inherit_caches(&mut self, old: &mut Self) {
+        std::mem::swap(&mut self.pipelines, &mut old.pipelines);
+        std::mem::swap(&mut self.particles.pipelines, &mut old.particles.pipelines);
+        if old.quality == self.quality {
+            std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
+        }
+    }
+
+    /// Applies changes to the look, sky, land and emitters between `before` and `level`.
+    fn restyle(&mut self, before: &Level, level: &Level) -> Result<(), GpuError> {
+        let scene = level.scene();
+        let changes = Changes::between(before.scene(), scene);
+        if changes.particles {
+            let mut particles = Particles::new(&self.ctx, &self.field, level)?;
+            std::mem::swap(&mut particles.pipelines, &mut self.particles.pipelines);
+            self.particles = particles;
+        }
+        if changes.look {
+            let quads = self.quality.patch_quads()[1];
+            self.liquids = Liquids::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
+            let optics = liquids::optics(level);
+            self.ctx.write(&self.liquid_optics, &optics);
+            self.field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
+            self.falls = Falls::new(&self.ctx, &self.liquids.looks, &self.field.source);
+        }
+        self.spray = Spray::new(&self.ctx, level, self.liquids.looks.clone());
+        self.are_falls_stale = true;
+        self.scenery.terrain.set_colours(&self.ctx, &scene.land);
+        self.sky.clone_from(&scene.sky);
+        Ok(())
+    }
+
+    /// The paint masks and the stain.
+    fn masks(&mut self) -> &mut Masks {
+        &mut self.scenery.masks
+    }
+
+    /// As [`Renderer::advance_effects`], but cheaper, for a time that will not be drawn.
+    fn pass_through(&mut self, time: f64) {
+        self.advance(time, false);
+    }
+
+    /// The GPU memory that all particles take.
+    fn particle_bytes(&self) -> u64 {
+        self.particles.bytes()
+    }
+}
