@@ -7,7 +7,7 @@ import package::lighting::{SurfaceMaterial, apply_fog, apply_wetness, shade, sky
 import package::mask_material::{apply_mask, mask_reflection, sample_mask};
 import package::materials::{MaterialInput, bark, brick, concrete, crate_boards, flesh, metal, planks, stone};
 import package::object::{ObjectInput, colour_map, rest_position, rotate};
-import package::wet::{apply_splash, splash_wetness, streak_uv};
+import package::wet::{apply_moss, apply_splash, splash_wetness, streak_uv, wet_sheen};
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -64,7 +64,8 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
     var geometric_normal = rotate(point.rotation, normal);
     @if(DEFORMED) { geometric_normal = normalize(point.deformed_normal) * select(-1.0, 1.0, is_front); }
     material.normal = normalize(geometric_normal + rotate(point.rotation, material.normal - normal));
-    let water = nearby_water(position.xz);
+    // A cliff may stand right on the border of two texels, and must take the water that is in front of it.
+    let water = nearby_water(position.xz + 0.05 * geometric_normal.xz);
     let above = position.y - water.x;
     @if(!LOW && (STONE || CONCRETE || BRICK)) {
         // Masonry, which stays in the water, gets a band of algae at the waterline.
@@ -72,8 +73,13 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
         material.albedo *= mix(vec3f(1.0), vec3f(0.46, 0.52, 0.36), tide);
     }
     material = apply_wetness(material, select(above, 1.0, water.y > 1.5));
-    material = apply_splash(material, splash_wetness(position.xz, above, noise_at(streak_uv(position)).x));
+    let wetness = splash_wetness(position.xz + 0.15 * geometric_normal.xz, above, noise_at(streak_uv(position)).x);
+    material = apply_splash(material, wetness);
+    @if(!LOW && STONE) { material = apply_moss(material, position, above); }
     var light = vec3f(0.0);
+    @if(!LOW) if wetness > 0.0 {
+        light = wet_sheen(position, material.normal, wetness);
+    }
     @if(MASKED) {
         let state = sample_mask(point.paint_uv);
         material = apply_mask(material, state, position, geometric_normal);

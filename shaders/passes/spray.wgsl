@@ -4,21 +4,23 @@
 
 import package::background::solid_distance;
 import package::flow::nearest_texel;
-import package::frame::{frame, noise_at, pixel_size_at, view_direction};
+import package::frame::{frame, pixel_size_at, repeat_sampler, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_visibility, sun_visibility};
 import package::random::{hash, unit_float};
 import package::underwater::through_window;
 
 // The wind along x and z, and the time in seconds, which wraps at 64.
 @group(2) @binding(0) var<uniform> wind_and_clock: vec4f;
+// Clumps, fibres, drops and billows.
+@group(2) @binding(1) var spray_map: texture_2d<f32>;
 // The underside of the lowest solid over the water.
-@group(2) @binding(1) var ceiling_map: texture_2d<f32>;
+@group(2) @binding(2) var ceiling_map: texture_2d<f32>;
 
 // Where each kind's quads end, as in `passes/spray/mod.rs`.
-const MIST_END = 4u;
-const PLUME_END = 36u;
-const SHED_END = 60u;
-const DROP_END = 200u;
+const MIST_END = 6u;
+const PLUME_END = 46u;
+const SHED_END = 66u;
+const DROP_END = 160u;
 // A drop is drawn out over this many seconds of its path.
 const EXPOSURE = 0.025;
 
@@ -104,7 +106,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let blown = (0.3 * current + launch * (0.5 * in_disc() + UP * (0.42 * chance))) * (1.0 - exp(-age));
         let centre = start + blown + vec3f(wind_and_clock.x, 0.1 * size, wind_and_clock.y) * age + UP * (0.3 * size);
         track = vec4f(start.xz, start.xz + blown.xz / max(1.0 - exp(-age), 1e-4) + wind_and_clock.xy * period);
-        return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), 0.3 * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
+        return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), select(0.04, 0.11, flight > 0.0) * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
     }
     if quad >= PLUME_END && quad < SHED_END {
         // It follows the sheet's parabola, a little to one side, and lands as its life ends.
@@ -113,25 +115,25 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let aside = (outward * source.position_radius.w + in_disc() * (0.55 * size * share * share));
         let centre = source.position_radius.xyz + aside + current * (seconds - flight) + UP * (4.905 * (flight * flight - seconds * seconds));
         track = source.position_radius.xzxz;
-        let opacity = 0.55 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
+        let opacity = 0.4 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
         return Puff(centre, (current - UP * (9.81 * seconds)) * 0.035, size * (0.15 + 0.5 * share) * (0.6 + 0.6 * chance), opacity, 0.75);
     }
     let is_plume = quad < PLUME_END;
-    let rise = launch * select(0.4 + 0.75 * chance * chance, 0.35 + 0.6 * chance * chance, is_plume);
+    let rise = launch * select(0.4 + 0.75 * chance * chance, 0.3 + 0.8 * chance * chance * chance, is_plume);
     // It is thrown again as often as fits in its period.
     let lifetime = period / max(floor(period * 4.905 / rise), 1.0);
     bits ^= hash(u32(age / lifetime));
     let seconds = age % lifetime;
-    let thrown = current * select(1.0, 0.35, flight > 0.0) + launch * 0.42 * (0.5 * outward + in_disc()) + UP * rise;
+    let thrown = current * select(1.0, 0.35, flight > 0.0) + launch * 0.3 * (0.5 * outward + in_disc()) + UP * rise;
     let centre = start + thrown * seconds - UP * (4.905 * seconds * seconds);
     track = vec4f(start.xz, start.xz + thrown.xz * (rise / 4.905));
     let velocity = thrown - UP * (9.81 * seconds);
     let life = saturate(seconds * 4.905 / rise);
     if is_plume {
         let opacity = 0.85 * smoothstep(0.0, 0.08, life) * (1.0 - life * life) * presence(quad, MIST_END, PLUME_END, strength);
-        return Puff(centre, velocity * (0.04 * size), size * (0.45 + 0.75 * life) * (0.7 + 0.6 * next_random()), opacity, 0.3 + 0.7 * life);
+        return Puff(centre, velocity * (0.05 * size), size * (0.4 + 0.7 * life) * (0.6 + 0.7 * next_random()), opacity, 0.3 + 0.7 * life);
     }
-    return Puff(centre, velocity * (0.5 * EXPOSURE), 0.012 + 0.025 * next_random() * min(size, 1.0), 0.75 * presence(quad, SHED_END, DROP_END, strength), -1.0);
+    return Puff(centre, velocity * (0.5 * EXPOSURE), 0.008 + 0.02 * next_random() * min(size, 1.0), 0.75 * presence(quad, SHED_END, DROP_END, strength), -1.0);
 }
 
 @vertex
@@ -153,12 +155,13 @@ fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
     // Drops scatter the sun's light mostly forward.
     let forward = saturate(-dot(view, frame.sun_direction));
     let lit = puff.centre + 0.5 * offset;
-    let light = ambient(UP) * sky_visibility(lit, UP) + frame.sun_colour * (sun_visibility(lit, UP) * (0.6 + 0.6 * forward * forward));
+    let light = ambient(UP) * sky_visibility(lit, UP) + frame.sun_colour * (mix(0.15, 1.0, sun_visibility(lit, UP)) * (0.45 + 0.5 * forward * forward));
+    // Plumes differ in brightness and are darker below, or many together would be one flat white.
     return VertexOutput(
         frame.clip_from_world * vec4f(position, 1.0),
         vec4f(position, puff.width),
-        vec4f(corner, 0.13 * corner + vec2f(next_random(), next_random())),
-        vec4f(0.8 * source.colour.rgb * light, opacity),
+        vec4f(corner, vec2f(0.21, 0.17) * corner + vec2f(next_random(), next_random())),
+        vec4f(source.colour.rgb * light * select(0.8, (0.45 + 0.5 * next_random()) * (1.0 + 0.35 * offset.y / puff.width), puff.torn > 0.0), opacity),
         vec3f(puff.torn, position.y - source.position_radius.y, lowest_ceiling(source.position_radius.y) - position.y),
     );
 }
@@ -167,17 +170,20 @@ fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
 fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let position = point.position_width.xyz;
     let torn = point.torn_floor_ceiling.x;
-    let billow = noise_at(point.corner_uv.zw).x - 0.5;
-    let drops = noise_at(2.2 * point.corner_uv.zw).y - 0.5;
+    let texel = textureSample(spray_map, repeat_sampler, point.corner_uv.zw);
+    let billow = texel.w - 0.5;
     let disc = saturate(1.0 - dot(point.corner_uv.xy, point.corner_uv.xy));
-    let cloud = disc * disc * saturate(0.8 + 2.5 * billow);
-    let splash = smoothstep(0.0, 0.7, disc + 2.2 * billow + 1.6 * torn * drops - 0.3 - 0.4 * torn) * saturate(2.5 * disc);
-    var opacity = point.light_opacity.a * select(select(splash, cloud, torn == 0.0), disc, torn < 0.0);
+    let cloud = disc * disc * saturate(0.8 + 1.5 * billow);
+    // A plume has a dense heart, which the air tears into drops from the outside in.
+    let density = disc * (1.0 + 1.8 * billow + 2.2 * (texel.x - 0.5) + 0.9 * (texel.y - 0.5));
+    let heart = smoothstep(0.0, 0.8, density - 0.2 - 0.6 * torn);
+    let splash = max(heart, saturate(2.2 * texel.z * saturate(1.8 * density) - 0.25)) + 0.05 * disc * (1.0 - heart);
+    var opacity = point.light_opacity.a * select(select(saturate(splash), cloud, torn == 0.0), disc, torn < 0.0);
 
     let softness = 0.25 * point.position_width.w;
     opacity *= saturate(min(point.torn_floor_ceiling.y, point.torn_floor_ceiling.z) / softness);
     @if(!LOW) { opacity *= saturate((solid_distance(vec2i(point.clip.xy)) - dot(position - frame.eye, frame.forward)) / softness); }
     opacity *= through_window(position);
-    let light = point.light_opacity.rgb * (1.0 + 0.6 * billow);
+    let light = point.light_opacity.rgb * (1.0 + (0.4 + saturate(4.0 * torn)) * billow + 0.6 * texel.z * (1.0 - heart));
     return vec4f(output_colour(apply_fog(light, position)), 1.0) * opacity;
 }

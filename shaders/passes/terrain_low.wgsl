@@ -30,7 +30,9 @@ fn vertex_colour(light: vec3f, position: vec3f) -> vec3f {
 fn vertex(input: PatchInput) -> VertexOutput {
     let ground = ground_vertex(input);
     let position = ground.position;
-    let shape = surrounding_shape(ground_shape(position.xz), position.xz, ground.above_away_side.y);
+    let at_source = ground_shape(ground.source);
+    // A cliff carries on beyond the level's edge.
+    let shape = select(surrounding_shape(at_source, position.xz, ground.above_away_side.y), at_source, at_source.y < 0.3);
     let broad = textureSampleLevel(noise_map, repeat_sampler, position.xz / BROAD_NOISE_SIZE, 2.0);
     let fine = vec4f(0.5);
     let dryness = dryness_of(ground.above_away_side.xy);
@@ -46,6 +48,8 @@ fn vertex(input: PatchInput) -> VertexOutput {
     var point: VertexOutput;
     point.clip = frame.clip_from_world * vec4f(position, 1.0);
     point.uv_inland_side = vec4f(position.xz / GRAVEL_SIZE, dryness + 0.8 * (broad.x - 0.5), ground.above_away_side.z);
+    // Height shifts the texture, or a cliff would stretch it into stripes. A mask needs the plain coordinate.
+    @if(!MASKED) { point.uv_inland_side += vec4f(0.2, 0.15, 0.0, 0.0) * position.y; }
     point.upland = vec4f(vertex_colour(upland * light, position), clear * mix(0.3, 0.7, steep));
     point.shore = vec4f(vertex_colour(shore * light, position), clear * mix(0.25, 1.0, land.stones));
     point.light = light;

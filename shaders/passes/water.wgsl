@@ -1,6 +1,6 @@
 // Water over a copy of the solid scene, which it refracts, and a picture of its reflection.
 
-import package::flow::clamping;
+import package::flow::{clamping, surface_shape_at};
 import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky, sky_visibility, sun_visibility};
 import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
@@ -45,7 +45,9 @@ fn reflection(surface: SurfaceVertex, slope: vec2f, ray: vec3f) -> vec3f {
     let spread = vec2f(length(frame.right), length(frame.up));
     let uv = surface.clip.xy / vec2f(textureDimensions(hdr_copy_map)) + on_screen(slope) * vec2f(0.07, 0.3) / spread * mix(0.1, 1.0, frame.perspective);
     let mirrored = textureSampleLevel(reflection_map, clamping, vec2f(1.0 - uv.x, uv.y), 0.0);
-    return mirrored.rgb + sky(ray) * (1.0 - mirrored.a);
+    // The top of a fall's cliff is mirrored about the upper water, which leaves a gap that is not really sky.
+    let is_open = 1.0 - 0.85 * smoothstep(0.8, 2.5, surface_shape_at(surface.position.xz).splash_height);
+    return mirrored.rgb + sky(ray) * ((1.0 - mirrored.a) * is_open);
 }
 
 fn caustics(local_flow: LocalFlow, view: vec3f, depth: f32) -> f32 {
@@ -72,7 +74,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let ripples = ripples_at(local_flow);
     let scum = scum_at(local_flow, ripples.slope);
     let view = view_of_top(view_direction(position));
-    let white = white_water(local_flow, ripples.ridges);
+    let white = white_water(local_flow);
     let normal = ripple_normal(ripples.slope + white.slope, view);
     // Only the ripples shift what is seen in the water and on it. A chute's own slope would shift it out of the picture.
     let wobble = ripples.slope - local_flow.slope * saturate(length(local_flow.slope));

@@ -66,7 +66,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let scum_cover = saturate((2.0 * scum.a - 1.0) * look.scum_above + look.scum_below * saturate(2.0 * scum.a));
     var floating = vec4f(0.26 * stain.rgb, 1.0) * stain.a;
     floating = mix(floating, vec4f(0.4 * scum.rgb * scum.rgb * look.scum_colour, 1.0), scum_cover);
-    floating = mix(floating, vec4f(0.3 * look.foam_colour, 1.0), 0.8 * white_water(local_flow, ripples.ridges).foam) * is_top;
+    floating = mix(floating, vec4f(0.3 * look.foam_colour, 1.0), 0.8 * white_water(local_flow).foam) * is_top;
     let floating_light = apply_fog(floating.rgb / max(floating.a, 1e-4) * daylight + look.glow, position);
 
     @if(LOW) {

@@ -27,7 +27,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let local_flow = local_flow_at(SurfaceVertex(point.clip, point.position, point.side_depth_openness, point.source_and_lip));
     let ripples = ripples_at(local_flow);
     let view = view_of_top(view_direction(point.position));
-    let white = white_water(local_flow, ripples.ridges);
+    let white = white_water(local_flow);
     let normal = ripple_normal(ripples.slope + white.slope, view);
     let open = point.side_depth_openness.z;
     // With no picture of the banks to reflect, low rays are dimmed as the banks would dim them.

@@ -56,12 +56,17 @@ struct Frame {
     // Metres that land and water carry on beyond the level's edge, or 0; and the height of the hills there.
     surroundings: f32,
     relief: f32,
+    // For the West, North, East and South: 1 if a bank stands along that edge.
+    banks: vec4f,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;
 @group(1) @binding(1) var repeat_sampler: sampler;
 // Four tiling noises: cloudy, fine, ridged and broad.
 @group(1) @binding(2) var noise_map: texture_2d<f32>;
+
+// A mip bias for ground and rock. They are mostly seen at a slant, where plain mipmapping blurs them too soon.
+const SLANT_BIAS = -0.9;
 
 fn view_direction(position: vec3f) -> vec3f {
     return normalize(mix(-frame.forward, frame.eye - position, frame.perspective));

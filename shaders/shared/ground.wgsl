@@ -4,7 +4,7 @@
 import package::flow::{clamping, field, nearby_water};
 import package::frame::frame;
 import package::patches::{PatchInput, lattice_point, patch_vertex};
-import package::surroundings::hill_height;
+import package::surroundings::{across_banks, hill_height, outward_at, skirt_offset};
 
 struct Land {
     grass: vec3f,
@@ -24,6 +24,8 @@ struct Land {
 @group(2) @binding(4) var sink_map: texture_2d<f32>;
 
 const SINK_LEVELS = 6u;
+// Metres that a bank along the level's edge stands over the water.
+const BANK_HEIGHT = 0.2;
 // Metres that one repeat of the broad noise and of the gravel covers.
 const BROAD_NOISE_SIZE = 19.0;
 const GRAVEL_SIZE = 2.6;
@@ -33,6 +35,8 @@ struct Ground {
     position: vec3f,
     // Metres above the water, metres away from it, and a value that is positive on the skirt.
     above_away_side: vec3f,
+    // Where the maps are read, which differs from the position beyond the level's edge.
+    source: vec2f,
 }
 
 // How far a vertex of a mesh with quads of `step` texels is lowered, so that it hides no water.
@@ -47,10 +51,18 @@ fn sink_at(lattice: vec2f, step: f32) -> f32 {
 fn ground_vertex(input: PatchInput) -> Ground {
     let vertex = patch_vertex(input, height_map);
     let sink = mix(sink_at(vertex.own, input.tile.z), sink_at(vertex.coarse, 2.0 * input.tile.z), vertex.slide);
-    let water = nearby_water(vertex.point);
-    let height = vertex.value.x - sink + hill_height(vertex.point, water.y);
-    let position = vec3f(vertex.point.x, select(height, frame.base_height, vertex.skirt > 0.0), vertex.point.y);
-    return Ground(position, vec3f(position.y - water.x, water.y, vertex.skirt));
+    let outward = outward_at(vertex.point) * sign(vertex.row);
+    let offset = skirt_offset(outward, vertex.row);
+    let point = vertex.point + offset;
+    var water = nearby_water(vertex.point);
+    var height = vertex.value.x - sink;
+    if any(across_banks(outward) != vec2f(0.0)) {
+        height = select(height, max(height, water.x + BANK_HEIGHT), water.y < 0.5);
+        water.y += length(offset);
+    }
+    height += hill_height(point, water.y);
+    let position = vec3f(point.x, select(height, frame.base_height, vertex.skirt > 0.0), point.y);
+    return Ground(position, vec3f(position.y - water.x, water.y, vertex.skirt), vertex.point);
 }
 
 // The normal, and in w the prominence: how much higher the ground is than its surroundings.

@@ -55,9 +55,9 @@ fn shade_liquid(liquid: LiquidInput, white: WhiteWater, scum: vec4f, stain: vec4
     layers = composite(layers, 0.26 * stain.rgb * daylight, stain.a);
     // Light that bubbles scatter has come some way through the water, so it is tinted, and it wraps round the lumps.
     let wrapped = saturate(0.6 * dot(vec3f(liquid.normal.x, abs(liquid.normal.y), liquid.normal.z), frame.sun_direction) + 0.3);
-    let scattered = look.foam_colour * (liquid.skylight + frame.sun_colour * (mix(0.1, 1.0, liquid.sun) * wrapped));
-    let tint = exp(-look.absorption * (0.55 - 0.4 * white.milk * white.height));
-    layers = composite(layers, (0.42 * scattered * tint + 0.5 * look.colour * daylight + glow), max(white.milk, 0.3 * white.foam) * liquid.is_top);
+    let scattered = look.foam_colour * (liquid.skylight + frame.sun_colour * (mix(0.16, 1.0, liquid.sun) * wrapped));
+    let tint = exp(-look.absorption * (0.6 - 0.4 * white.milk * white.height));
+    layers = composite(layers, (0.22 * scattered * tint + 0.5 * look.colour * daylight + glow), max(white.milk, 0.3 * white.foam) * liquid.is_top);
 
     // Schlick's Fresnel. Ripples too small to see still tilt the surface, which dulls far water and widens its glints.
     let unseen = saturate(60.0 * pixel_size_at(liquid.position) / look.ripple_size) * look.ripple_strength;
@@ -67,5 +67,7 @@ fn shade_liquid(liquid: LiquidInput, white: WhiteWater, scum: vec4f, stain: vec4
     layers = composite(layers, liquid.reflected + glint, fresnel);
 
     layers = composite(layers, scum_light + 0.5 * glow * heat, saturate((2.0 * scum.a - 1.0) * look.scum_above) * liquid.is_top);
-    return composite(layers, scattered * mix(0.5, 0.78, white.height), 0.95 * white.foam * liquid.is_top);
+    // The creases between lumps are lit through the water around them.
+    let froth = scattered * mix(0.22 * sqrt(tint), vec3f(0.9), white.height * (0.5 + 0.5 * white.height));
+    return composite(layers, froth, 0.97 * white.foam * liquid.is_top);
 }

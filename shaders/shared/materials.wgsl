@@ -1,6 +1,6 @@
 // Surfaces made from noise and geometry, in an object's own space so that they move with it.
 
-import package::frame::{noise_at, repeat_sampler};
+import package::frame::{SLANT_BIAS, noise_at, noise_map, repeat_sampler};
 import package::lighting::SurfaceMaterial;
 import package::random::cell_random;
 
@@ -31,11 +31,10 @@ fn stripe(offset: f32, width: f32, pixel_size: f32) -> f32 {
     return saturate((width - abs(offset)) / pixel_size + 0.5) * saturate(2.0 * width / pixel_size);
 }
 
-
 fn rock_material(position: vec3f, normal: vec3f, colour: vec3f) -> SurfaceMaterial {
     @if(LOW) {
-        let flat = textureSample(rock_map, repeat_sampler, planar_uv(position, normal)) - 0.5;
-        return SurfaceMaterial(colour * max(1.0 + 0.8 * flat.z + 1.3 * flat.w + 0.8 * flat.x, 0.15), normal, 0.75);
+        let flat = textureSampleBias(rock_map, repeat_sampler, planar_uv(position, normal), SLANT_BIAS) - 0.5;
+        return SurfaceMaterial(colour * max(0.9 + 1.2 * flat.z + 1.5 * flat.w - 1.8 * flat.y, 0.15), normal, 0.75);
     }
     @if(!LOW) {
         return triplanar_rock(position, normal, colour);
@@ -46,17 +45,35 @@ fn rock_material(position: vec3f, normal: vec3f, colour: vec3f) -> SurfaceMateri
 fn triplanar_rock(position: vec3f, normal: vec3f, colour: vec3f) -> SurfaceMaterial {
     let square = normal * normal;
     let weights = square * square / dot(square, square);
-    let x = (textureSample(rock_map, repeat_sampler, position.zy) - 0.5) * weights.x;
-    let y = (textureSample(rock_map, repeat_sampler, position.xz) - 0.5) * weights.y;
-    let z = (textureSample(rock_map, repeat_sampler, position.xy) - 0.5) * weights.z;
+    let x = (textureSampleBias(rock_map, repeat_sampler, position.zy, SLANT_BIAS) - 0.5) * weights.x;
+    let y = (textureSampleBias(rock_map, repeat_sampler, position.xz, SLANT_BIAS) - 0.5) * weights.y;
+    let z = (textureSampleBias(rock_map, repeat_sampler, position.xy, SLANT_BIAS) - 0.5) * weights.z;
     let slope = vec3f(y.x + z.x, x.y + z.y, x.x + y.y);
     let shade = x.zw + y.zw + z.zw;
     let tint = 1.0 + shade.x * vec3f(0.9, 0.75, 0.55) + 1.3 * shade.y;
     return SurfaceMaterial(colour * max(tint, vec3f(0.15)), normalize(normal - 1.6 * slope), 0.75);
 }
 
+// Rock with a second, larger copy of its pattern, for cliffs and great boulders. `position` is in metres.
+fn weathered_rock(position: vec3f, normal: vec3f, colour: vec3f) -> SurfaceMaterial {
+    @if(LOW) { return rock_material(position / 5.5, normal, colour); }
+    @if(!LOW) {
+        let beds = rock_material(position / 9.7 + 0.3, normal, colour);
+        let chips = rock_material(position / 2.6, normal, beds.albedo);
+        // Rain leaves dark streaks down steep faces.
+        let streaks = smoothstep(0.45, 0.7, noise_at(position.xz * 0.23 + position.y * 0.025).x) * (1.0 - normal.y * normal.y);
+        let grain = textureSampleBias(noise_map, repeat_sampler, planar_uv(position, normal) / 1.3, SLANT_BIAS);
+        let lichen = smoothstep(0.62, 0.7, grain.x + 0.25 * (grain.y - 0.5));
+        let albedo = chips.albedo * (1.0 - 0.4 * streaks) * (0.6 + 0.75 * grain.y + 0.45 * lichen);
+        let bumped = normalize(beds.normal + chips.normal - normal);
+        // Facets that face down lie in clefts. Without this, rock in the shade would be flat.
+        return SurfaceMaterial(albedo * (1.0 + 0.9 * clamp(bumped.y - normal.y, -0.8, 0.3)), bumped, 0.75);
+    }
+}
+
 fn stone(input: MaterialInput) -> SurfaceMaterial {
-    return rock_material(input.position / 2.6 + input.variety, input.normal, input.colour * (0.8 + 0.4 * input.variety));
+    let tint = mix(vec3f(0.78, 0.84, 0.92), vec3f(1.1, 1.1, 1.08), input.variety);
+    return weathered_rock(input.position + 31.0 * input.variety, input.normal, input.colour * tint);
 }
 
 fn concrete(input: MaterialInput) -> SurfaceMaterial {

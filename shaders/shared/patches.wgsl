@@ -7,7 +7,6 @@
 
 import package::flow::{field, surface_shape_at};
 import package::frame::frame;
-import package::surroundings::skirt_offset;
 
 // Quads near steep water are refined down to this many pixels, as in `patches.rs`.
 const MIN_QUAD_PIXELS = 1.5;
@@ -29,6 +28,8 @@ struct PatchVertex {
     own: vec2f,
     coarse: vec2f,
     slide: f32,
+    // Its row in a skirt that is to be laid outward, counted from 1; else 0.
+    row: f32,
 }
 
 // Lattice point 0 is the edge and point n is the centre of texel n - 1.
@@ -52,6 +53,6 @@ fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
     // `corner.z` says which skirt, 1 along z or 2 along x, plus twice the row in it.
     let across = select(own.y / (texels.y + 1.0), own.x / (texels.x + 1.0), (input.corner.z & 1u) == 1u);
     let is_skirt = input.corner.z != 0u && (across <= 0.0 || across >= 0.99999);
-    let outward = skirt_offset(point, (max(input.corner.z, 1u) - 1u) / 2u) * f32(is_skirt);
-    return PatchVertex(point + outward, first + (second - first) * slide, f32(is_skirt && frame.surroundings == 0.0), own, coarse, slide);
+    let row = f32((input.corner.z + 1u) / 2u) * f32(is_skirt && frame.surroundings > 0.0);
+    return PatchVertex(point, first + (second - first) * slide, f32(is_skirt && frame.surroundings == 0.0), own, coarse, slide, row);
 }

@@ -7,6 +7,7 @@ import package::flow::{churn_map, clamping, field, field_uv, flow_texel, is_over
 import package::flowing::{Layers, balanced, bracket, flow_layers};
 import package::frame::{frame, repeat_sampler};
 import package::rims::{is_across_rim, liquid_at};
+import package::surroundings::distance_outside;
 import package::underwater::starts_in_liquid;
 
 // The settings are those of `Look` in thalweg-scene, with colours in linear light.
@@ -78,7 +79,9 @@ const DIRECTIONS = 12.0;
 // A mip bias. Water is mostly seen at a slant, where plain mipmapping blurs it far too soon.
 const MIP_BIAS = -0.5;
 // The share of air that hides about two thirds of what is in the water.
-const MILKY_AIR = 0.12;
+const MILKY_AIR = 0.36;
+// In W/m²: the dissipation at which a wave's crest is mostly white.
+const BREAKING_POWER = 700.0;
 
 struct SurfaceVertex {
     @builtin(position) clip: vec4f,
@@ -102,8 +105,11 @@ struct LocalFlow {
     // How many times the period is halved, from 0 to 3.
     halvings: f32,
     wake_slope: vec2f,
-    // From 0 to 1: how far air has turned the water white.
+    // From 0 to 1: how full of bubbles it is, and how much they hide of what is in it.
+    air: f32,
     milk: f32,
+    // From 0 to 1: how hard it breaks right here.
+    breaking: f32,
     // The slope of the mean surface with its standing waves, and their height in metres.
     slope: vec2f,
     crest: f32,
@@ -113,24 +119,37 @@ fn phase_uv(point: vec2f) -> vec2f {
     return point / (2.3 * look.ripple_size);
 }
 
+fn milkiness(air: f32) -> f32 {
+    return 1.0 - exp(-air / MILKY_AIR);
+}
+
 fn local_flow_from(point: vec2f, water: vec4f, noise: f32) -> LocalFlow {
     var churn = vec4f(0.0);
     @if(!LOW) { churn = textureSampleLevel(churn_map, clamping, field_uv(point), 0.0); }
     let halvings = min(log2(max(churn.x * look.ripple_period / MAX_STRETCH, 1.0)), 3.0) * look.adaptive_period;
     let cover = saturate(2.0 * water.w + 1.0);
     let white = white_water_at(point);
-    let milk = 1.0 - exp(-white.air * look.foam / MILKY_AIR);
+    let air = saturate(white.air * look.foam);
+    let milk = milkiness(air);
+    let breaking = 1.0 - exp(-sqrt(max(white.dissipation, 0.0) / BREAKING_POWER) * min(look.foam, 1.0) * saturate(6.0 * air));
     let foam = saturate(water.w * look.foam);
-    return LocalFlow(point, water.xy, water.z, foam, cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz, milk, surface_shape_at(point).slope, white.standing_wave.x);
+    return LocalFlow(point, water.xy, water.z, foam, cover, (noise - 0.5) * look.phase_noise, halvings, churn.yz, air, milk, breaking, surface_shape_at(point).slope, white.standing_wave.x);
 }
 
 fn local_flow_at(surface: SurfaceVertex) -> LocalFlow {
     let point = surface.position.xz;
     let source = surface.source_and_lip.xy;
-    var local_flow = LocalFlow(point, vec2f(0.0), max(surface.side_depth_offset.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0), 0.0, vec2f(0.0), 0.0);
+    var local_flow = LocalFlow(point, vec2f(0.0), max(surface.side_depth_offset.y, 0.0), 0.0, 1.0, 0.0, 0.0, vec2f(0.0), 0.0, 0.0, 0.0, vec2f(0.0), 0.0);
     @if(!SCROLL) {
         local_flow = local_flow_from(source, flow_texel(source), textureSample(pattern_map, repeat_sampler, phase_uv(point), PHASE_LAYER).x);
         local_flow.point = point;
+        // Beyond the level's edge, white water would be drawn out into stripes.
+        let kept = saturate(1.0 - distance_outside(point) / 8.0);
+        local_flow.foam *= kept;
+        local_flow.air *= kept;
+        local_flow.milk *= kept;
+        local_flow.breaking *= kept;
+        local_flow.slope *= kept;
     }
     let is_whole = f32(!is_over_cliff(source));
     local_flow.cover *= is_whole;
@@ -208,8 +227,6 @@ fn facing_waves(local_flow: LocalFlow) -> vec2f {
 struct Ripples {
     // Along x and z.
     slope: vec2f,
-    // A pattern of ridges, about zero.
-    ridges: f32,
 }
 
 fn ripples_at(local_flow: LocalFlow) -> Ripples {
@@ -219,11 +236,11 @@ fn ripples_at(local_flow: LocalFlow) -> Ripples {
     }
     @if(!LOW) {
         let fine = flow_at_two_periods(fine_map, local_flow, FINE * look.ripple_size);
-        pattern = flow_at_two_periods(ripple_map, local_flow, look.ripple_size) * vec4f(1.0, 1.0, 1.0, 0.85) + fine * vec4f(vec3f(look.detail), 0.5);
+        pattern = flow_at_two_periods(ripple_map, local_flow, look.ripple_size) + fine * look.detail;
         pattern += vec4f(facing_waves(local_flow), 0.0, 0.0);
     }
     let slope = pattern.xy * (look.ripple_strength * ripple_amplitude(local_flow) * (1.0 + local_flow.foam));
-    return Ripples(slope + 3.5 * local_flow.wake_slope + local_flow.slope, pattern.w);
+    return Ripples(slope + 3.5 * local_flow.wake_slope + local_flow.slope);
 }
 
 // Scum carried by the water. Alpha from 0 to 0.5 is submerged scum; above 0.5 it also floats on top.

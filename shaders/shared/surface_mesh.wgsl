@@ -5,6 +5,7 @@ import package::frame::{frame, pixel_size_at, repeat_sampler};
 import package::patches::{PatchInput, patch_vertex};
 import package::rims::clamp_to_field;
 import package::surface::{PHASE_LAYER, SurfaceVertex, local_flow_from, look, pattern_map, phase_uv, ripple_amplitude, ripple_layers, ripple_map};
+import package::surroundings::{across_banks, outward_at, skirt_offset};
 import package::underwater::flattened_height;
 import package::white_water::lump_height;
 
@@ -56,11 +57,13 @@ fn surface_vertex(input: PatchInput) -> SurfaceVertex {
         let facing = (vertex.point - 0.5 * field.level_size) * (frame.eye.xz - vertex.point);
         vertex.skirt *= f32(select(facing.y, facing.x, (input.corner.z & 1u) == 1u) > 0.0);
     }
-    var position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
+    let outward = outward_at(vertex.point);
+    let point = vertex.point + skirt_offset(outward - across_banks(outward), vertex.row);
+    var position = vec3f(point.x, vertex.value.x, point.y);
     var wave_offset = 0.0;
     let cliff = cliff_at(vertex.point);
     // A lip is still, so that it meets the falling sheet.
-    @if(!LOW) { wave_offset = displacement_at(position) * (1.0 - cliff.z); }
+    @if(!LOW) { wave_offset = displacement_at(vec3f(vertex.point.x, position.y, vertex.point.y)) * (1.0 - cliff.z) * saturate(1.0 - vertex.row / 3.0); }
     @if(UNDERWATER) { wave_offset = flattened_height(position + vec3f(0.0, wave_offset, 0.0)) - position.y; }
     position += vec3f(cliff.x, 0.0, cliff.y);
     position.y += mix(wave_offset, -max(vertex.value.y, 0.0), vertex.skirt);

@@ -8,17 +8,30 @@ import package::frame::frame;
 
 // As in `patches.rs`.
 const SKIRT_ROWS = 12.0;
+// Far out, the metres that the skirt goes sideways for each metre outward. As in `view.rs`.
+const BEND = 0.7;
 
 // Metres from the level to `point`. It is 0 in a view that has no surroundings.
 fn distance_outside(point: vec2f) -> f32 {
     return length(point - clamp(point, vec2f(0.0), field.level_size)) * f32(frame.surroundings > 0.0);
 }
 
-// From a point on the level's edge to its vertex in a `row` of the skirt, counted from 0. Elsewhere it is zero.
-fn skirt_offset(point: vec2f, row: u32) -> vec2f {
-    let outward = step(0.99999 * field.level_size, point) - step(point, 1e-5 * field.level_size);
-    let share = f32(row + 1u) / SKIRT_ROWS;
-    return outward * (frame.surroundings * share * share * share);
+// Which way is out, along x and z, from a point on the level's edge. Elsewhere it is zero.
+fn outward_at(point: vec2f) -> vec2f {
+    return step(0.99999 * field.level_size, point) - step(point, 1e-5 * field.level_size);
+}
+
+// The part of `outward` that crosses a bank.
+fn across_banks(outward: vec2f) -> vec2f {
+    return outward * select(frame.banks.xy, frame.banks.zw, outward > vec2f(0.0));
+}
+
+// From the level's edge to the vertex in a `row` of the skirt, counted from 1. The skirt bends to the right, so that a
+// river goes out of sight among the hills instead of running straight to the horizon.
+fn skirt_offset(outward: vec2f, row: f32) -> vec2f {
+    let share = row / SKIRT_ROWS;
+    let metres = frame.surroundings * share * share * share;
+    return metres * (outward + vec2f(-outward.y, outward.x) * (BEND * metres / (metres + 0.08 * frame.surroundings + 1e-3)));
 }
 
 // The fraction of light that the haze around the level lets through.

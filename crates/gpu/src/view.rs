@@ -83,13 +83,30 @@ pub struct Surroundings {
     pub reach: f32,
     /// The height of the hills, in metres.
     pub relief: f32,
+    /// For the West, North, East and South: 1 if a bank stands along that edge, and the water does not carry on.
+    pub banks: Vec4,
+}
+
+/// Whether the water along an edge drops by over half a metre. Carried outward, it would stand in the air.
+fn runs_downhill(field: &FlowField, edge: impl Iterator<Item = usize>) -> bool {
+    let edge = Vec::from_iter(edge.map(|texel| field.texels()[texel]));
+    edge.split(|water| !water.is_wet())
+        .any(|run| run.iter().any(|water| (water.surface - run[0].surface).abs() > 0.5))
 }
 
 impl Surroundings {
+    /// How far they lean sideways, as a share of their reach. As in `shared/surroundings.wgsl`.
+    const BEND: f32 = 0.7;
+
     /// `lowest` and `highest` are the heights of the level's ground.
-    pub fn new(level_size: Vec2, (lowest, highest): (f32, f32)) -> Self {
+    pub fn new(field: &FlowField, (lowest, highest): (f32, f32)) -> Self {
+        let (grid, level_size) = (field.grid(), field.grid().size());
+        let column = |column| runs_downhill(field, (0..grid.rows()).map(|row| grid.index(column, row)));
+        let row = |row| runs_downhill(field, (0..grid.columns()).map(|column| grid.index(column, row)));
+        let banks =
+            [column(0), row(0), column(grid.columns() - 1), row(grid.rows() - 1)].map(f32::from).into();
         let reach = (5.0 * level_size.length()).max(200.0);
-        Self { level_size, reach, relief: (highest - lowest).min(0.025 * reach) }
+        Self { level_size, reach, relief: (highest - lowest).min(0.025 * reach), banks }
     }
 }
 
@@ -192,12 +209,16 @@ impl ViewCamera {
 
     /// As [`may_see_box`](Self::may_see_box), for a patch that carries on outward if it is at the level's edge.
     pub fn may_see_patch(&self, centre: Vec3, half: Vec3) -> bool {
-        let Some(Surroundings { level_size, reach, relief }) = self.surroundings else {
+        let Some(Surroundings { level_size, reach, relief, .. }) = self.surroundings else {
             return self.may_see_box(centre, half);
         };
         let outward = |is_on_edge| Vec2::select(is_on_edge, Vec2::splat(reach), Vec2::ZERO);
         let before = outward((centre - half).xz().cmple(1e-4 * level_size));
         let after = outward((centre + half).xz().cmpge(0.9999 * level_size));
+        let (before, after) = (
+            before + Surroundings::BEND * vec2(after.y, before.x),
+            after + Surroundings::BEND * vec2(before.y, after.x),
+        );
         let hills = if before + after == Vec2::ZERO { 0.0 } else { 4.0 * relief };
         let (below, above) = (vec3(before.x, 0.0, before.y), vec3(after.x, hills, after.y));
         self.may_see_box(centre + (above - below) / 2.0, half + (above + below) / 2.0)

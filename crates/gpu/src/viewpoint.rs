@@ -2,7 +2,7 @@
 
 use glam::camera::rh::proj::directx;
 use glam::camera::rh::view::look_to_mat4;
-use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, vec3};
+use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, Vec4, vec3};
 use thalweg_flow::WaterSample;
 use thalweg_scene::{Look, Sky};
 
@@ -56,6 +56,7 @@ shared_struct!(FrameUniform as "Frame" {
     caustics_phase: f32,
     surroundings: f32,
     relief: f32,
+    banks: Vec4,
 });
 
 impl FrameUniform {
@@ -75,6 +76,7 @@ impl FrameUniform {
             base_height: min.y,
             surroundings: camera.surroundings.map_or(0.0, |around| around.reach),
             relief: camera.surroundings.map_or(0.0, |around| around.relief),
+            banks: camera.surroundings.map_or(Vec4::ZERO, |around| around.banks),
             sun_direction: vec3(bearing.sin() * height.cos(), height.sin(), -bearing.cos() * height.cos()),
             sun_colour: sky.sun_colour.linear() * sky.sun_strength * SUNLIGHT,
             fog: sky.visibility.map_or(HAZE / max.xz().length().max(100.0), |metres| 3.0 / metres)

@@ -18,6 +18,7 @@ mod soft;
 mod spray;
 mod surroundings;
 mod underwater;
+mod white_water;
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 

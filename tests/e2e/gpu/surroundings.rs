@@ -56,3 +56,18 @@ fn a_mesh_has_land_around_it() {
         assert!(picture[place][1] > picture[place][0].saturating_add(15), "{place:?}: {:?}", picture[place]);
     }
 }
+
+#[test]
+fn water_that_falls_along_an_edge_has_a_bank_there() {
+    let ledge = "terrain: Flat(size: (20, 4)), props: [(shape: Box(size: (12, 8, 6)), at: (4, 0, 2))],
+        water: (flow: Hydraulic(inflows: [(area: West, discharge: 1)], outflows: [(area: East, level: 1)]),
+            look: (colour: (0, 0, 0.6), clarity: 0.05, reflection: 0, foam: 0))";
+    let mut studio = Studio::new(simulation(&format!("{ledge}, {COLOURS}")), 8, 8);
+    let mut is_water = |x, z| {
+        let view = View::Perspective { eye: vec3(x, 12.0, z + 0.1), target: vec3(x, 0.0, z), fov: 5.0 };
+        let pixel = studio.shoot(view, Show::Final, 0.0)[(4, 4)];
+        pixel[2] > pixel[1]
+    };
+    assert!(is_water(5.0, 2.0) && is_water(17.0, 2.0) && is_water(23.0, 2.0));
+    assert!(!is_water(5.0, 8.0) && !is_water(17.0, 8.0) && !is_water(17.0, -4.0));
+}

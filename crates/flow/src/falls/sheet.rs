@@ -10,7 +10,7 @@ use super::{Fall, Jet};
 use crate::GRAVITY;
 
 /// Rows of quads from the lip to the foot.
-const ROWS: usize = 16;
+const ROWS: usize = 28;
 /// Passes of a 1-2-1 filter along the lip. Jets leave from the faces of texels, so on a slanting lip they zigzag.
 const SMOOTHING_PASSES: usize = 4;
 /// The front starts this many jets' widths upstream, lying on the surface, so that it can fade in over it.

@@ -4,13 +4,13 @@ use glam::{Vec2, Vec3Swizzles, Vec4};
 use thalweg_flow::{Fall, Grid, Map, WhiteWater};
 
 /// White water wets rock up to this many metres for each square root of a W/m², and at most the second.
-const SPLASH_HEIGHT: f32 = 0.035;
+const SPLASH_HEIGHT: f32 = 0.05;
 const MAX_SPLASH_HEIGHT: f32 = 2.0;
 /// Metres around white water that it splashes, and the size of the cells in which that is worked out.
 const SPLASH_RADIUS: f32 = 0.9;
 const SPLASH_CELL: f32 = 0.5;
 /// A fall wets what is within this many metres, plus the second for each metre that it drops, up to the third.
-const FALL_RADIUS: [f32; 3] = [0.8, 0.25, 5.0];
+const FALL_RADIUS: [f32; 3] = [1.0, 0.7, 7.0];
 
 /// The maps of a `WhiteWater`, at (0, 0).
 #[derive(Clone)]

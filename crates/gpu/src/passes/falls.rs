@@ -10,9 +10,12 @@ use thalweg_scene::{Liquid, Look};
 use super::water::absorption;
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc, shared_struct};
 use crate::pipelines::DrawContext;
+use crate::textures;
 
 /// The clock of sheets and spray wraps after this many seconds. Their patterns repeat in it.
 pub const CLOCK_PERIOD: f64 = 64.0;
+/// Each sheet is drawn as its core and, except on the low tier, as the veil of spray round that.
+const SHELLS: u32 = 2;
 
 const VERTICES: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
     array_stride: size_of::<[Vec4; 4]>() as u64,
@@ -31,6 +34,11 @@ shared_struct!(SheetLook as "SheetLook" {
     clock: f32,
 });
 
+/// The texture of water in the air.
+pub fn spray_map(ctx: &GpuContext) -> wgpu::TextureView {
+    textures::upload(ctx, "spray", textures::spray())
+}
+
 struct Sheet {
     middle: Vec3,
     indices: Range<u32>,
@@ -40,7 +48,8 @@ pub struct Falls {
     /// The main water's first.
     looks: [SheetLook; Liquid::MAX_COUNT + 1],
     uniform: wgpu::Buffer,
-    group: BindGroup,
+    /// Made when there first is a fall.
+    group: Option<BindGroup>,
     vertices: InstanceBuffer,
     indices: Option<wgpu::Buffer>,
     /// From far to near.
@@ -65,7 +74,7 @@ impl Falls {
         let uniform = ctx.uniform("sheet looks", &all);
         let mut falls = Self {
             looks: all,
-            group: ctx.group("falls", &[Binding::Uniform(&uniform)]),
+            group: None,
             uniform,
             vertices: InstanceBuffer::default(),
             indices: None,
@@ -95,6 +104,7 @@ impl Falls {
             self.sheets.push(Sheet { middle, indices: first..indices.len() as u32 });
         }
         if !indices.is_empty() {
+            self.group.get_or_insert_with(|| ctx.group("sheets", &[Binding::Uniform(&self.uniform), Binding::Texture(&spray_map(ctx))]));
             self.vertices.fill(ctx, &vertices);
             self.indices = Some(ctx.buffer_init("sheets", &indices, wgpu::BufferUsages::INDEX));
         }
@@ -113,11 +123,14 @@ impl Falls {
     }
 
     pub fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
-        let Some(indices) = self.indices.as_ref().filter(|_| !self.is_empty()) else { return };
+        let (Some(indices), Some(group), false) = (&self.indices, &self.group, self.is_empty()) else {
+            return;
+        };
         let pipeline = PipelineDesc { buffers: &[Some(VERTICES)], ..PipelineDesc::new("falls", &[]) };
-        draw_ctx.bind(pass, pipeline.blended(), &[&self.group]);
+        draw_ctx.bind(pass, pipeline.blended(), &[group]);
         self.vertices.bind(pass, 0);
         pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-        self.sheets.iter().for_each(|sheet| pass.draw_indexed(sheet.indices.clone(), 0, 0..1));
+        let shells = if draw_ctx.is_low { 1 } else { SHELLS };
+        self.sheets.iter().for_each(|sheet| pass.draw_indexed(sheet.indices.clone(), 0, 0..shells));
     }
 }

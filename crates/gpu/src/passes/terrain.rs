@@ -36,7 +36,7 @@ pub struct Terrain {
 impl Terrain {
     /// `base_height` is where the skirts around the terrain's edge end.
     pub fn new(ctx: &GpuContext, level: &Level, base_height: f32) -> Result<Self, GpuError> {
-        let Relief { heights, slopes } = Relief::new(level.ground().unwrap_or(level.base()), level.grid());
+        let Relief { heights, slopes } = Relief::new(level.ground().unwrap_or(level.bed()), level.grid());
         let grid = heights.grid();
         GpuError::check_side(
             &ctx.device,

@@ -155,7 +155,7 @@ impl Renderer {
             sky: level.scene().sky.clone(),
             base: level.base().clone().moved_to(Vec2::ZERO),
             bounds,
-            surroundings: Surroundings::new(size, (lowest, highest)),
+            surroundings: Surroundings::new(&field.source, (lowest, highest)),
             is_underwater: false,
             falls: Falls::new(&ctx, &liquids.looks, &field.source),
             spray: Spray::new(&ctx, level, liquids.looks.clone()),

@@ -138,11 +138,12 @@ impl Renderer {
         }
         if plan.has_water {
             let (colour, own_depth) = (Some(&targets.reflection), Some(&targets.reflection_depth));
-            self.scenery.draw(
-                draw_ctx,
-                &mut recorder.begin("reflection", &self.reflection.group, colour, own_depth, false),
-                &self.reflection,
-            );
+            {
+                let pass =
+                    &mut recorder.begin("reflection", &self.reflection.group, colour, own_depth, false);
+                self.scenery.draw(draw_ctx, pass, &self.reflection);
+                self.falls.draw(draw_ctx, pass);
+            }
             copy_hdr(recorder, targets);
             let pass = &mut recorder.begin("water", eye, hdr, depth, true);
             self.liquids.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));

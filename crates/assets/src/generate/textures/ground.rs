@@ -27,23 +27,50 @@ pub fn gravel() -> RgbaImage {
     pack_height_map(SIDE, 0.2, &samples)
 }
 
-/// Rock broken into tilted facets, with cracks between some of them.
+/// Rock broken into flat facets of three sizes, darker in the clefts between them.
 pub fn rock() -> RgbaImage {
-    const SIDE: u32 = 256;
+    const SIDE: u32 = 512;
     let samples = sample_grid(SIDE, |point| {
-        let warped = point + 0.05 * vec2(fbm(20, point, 5, 3), fbm(21, point, 5, 3));
-        let (mut nearest, mut second, mut facet) = (9.0, 9.0_f32, 0.0);
-        for (offset, mut random) in voronoi_sites(22, warped, 5) {
-            let distance = offset.length();
-            second = second.min(distance.max(nearest));
-            if distance < nearest {
-                (nearest, facet) = (distance, offset.dot(vec2(random.unit(), random.unit()) - 0.5));
-            }
-        }
-        let inside = smoothstep(0.0, 0.2, second - nearest);
-        let crack = smoothstep(0.07, 0.0, second - nearest) * smoothstep(-0.1, 0.3, fbm(23, point, 4, 2));
-        let height = 0.5 + 0.4 * fbm(24, point, 4, 6) + 0.35 * facet * inside - 0.08 * crack;
-        vec2(height, 0.52 + 0.16 * fbm(25, point, 7, 3) + 0.14 * fbm(26, point, 50, 2) - 0.25 * crack)
+        let (rough, grain) = (fbm(24, point, 12, 5), fbm(26, point, 170, 1));
+        let warped = point + 0.006 * vec2(rough, fbm(21, point, 15, 2));
+        let [large, middle, small] =
+            [(22, 5), (27, 13), (28, 37)].map(|(seed, cells)| Block::at(seed, warped, cells));
+        let cleft = |block: &Block, width: f32| {
+            smoothstep(width, 0.0, block.lead) * smoothstep(0.1, -0.3, block.height)
+        };
+        let clefts = cleft(&large, 0.05) + 0.5 * cleft(&middle, 0.1);
+        let height = 0.42 * large.height + 0.15 * middle.height + 0.04 * small.height + 0.05 * rough;
+        let shade = 0.1 * large.shade + 0.1 * middle.shade + 0.08 * small.shade + 0.14 * rough;
+        vec2(0.55 + height + 0.003 * grain, 0.51 + shade + 0.15 * grain - 0.22 * clefts)
     });
     pack_height_map(SIDE, 0.17, &samples)
+}
+
+/// The highest of many overlapping blocks, each a frustum with a tilted top. Lengths are in blocks.
+struct Block {
+    height: f32,
+    /// How far it stands over the next highest.
+    lead: f32,
+    /// From −0.5 to 0.5.
+    shade: f32,
+}
+
+impl Block {
+    fn at(seed: u32, point: Vec2, cells: i32) -> Self {
+        let (mut highest, mut second, mut shade) = (-9.0, -9.0_f32, 0.0);
+        for (offset, mut random) in voronoi_sites(seed, point, cells) {
+            let top = offset.dot(vec2(random.unit(), random.unit()) - 0.5) * 0.7;
+            // Blocks are wider than high, and lie roughly level, as beds do.
+            let sides = [(0.0, 0.75), (1.57, 0.35), (3.1, 0.75), (4.71, 0.35)].map(|(angle, reach)| {
+                let outward = Vec2::from_angle(angle + random.between(-0.45, 0.45));
+                (reach * random.between(0.4, 1.0) - offset.dot(outward)) * random.between(0.9, 2.0)
+            });
+            let height = sides.into_iter().fold(top, f32::min) + random.between(-0.2, 0.2);
+            second = second.max(height.min(highest));
+            if height > highest {
+                (highest, shade) = (height, random.unit() - 0.5);
+            }
+        }
+        Self { height: highest, lead: highest - second, shade }
+    }
 }

@@ -3,6 +3,7 @@
 mod foliage;
 mod ground;
 mod water;
+mod white_water;
 
 use glam::{IVec2, Vec2, Vec4, vec2, vec4};
 use std::sync::OnceLock;
@@ -42,7 +43,9 @@ cached! {
     /// Four noises, one in each channel.
     noise = four_noises;
     /// The lumps of white water, with the lace of foam in alpha.
-    froth = water::froth;
+    froth = white_water::froth;
+    /// Water in the air: falling clumps, fibres, drops and billows.
+    spray = white_water::spray;
     /// Noise that offsets the flow cycle's phase.
     phase_noise = water::phase_noise;
     /// Ripples, with the foam pattern in alpha.

@@ -12,7 +12,12 @@ use super::{fbm, pack_height_map, sample_grid, to_image, voronoi_sites};
 /// given by `size_of(wave vector)`. The result has a standard deviation of one.
 ///
 /// Flow blending needs shifted copies to be uncorrelated, which takes thousands of waves.
-fn sum_of_waves(seed: u32, side: u32, reach: i32, size_of: impl Fn(Vec2) -> f32 + Sync) -> Vec<f32> {
+pub(super) fn sum_of_waves(
+    seed: u32,
+    side: u32,
+    reach: i32,
+    size_of: impl Fn(Vec2) -> f32 + Sync,
+) -> Vec<f32> {
     let turns: Vec<Vec2> = (0..side).map(|step| Vec2::from_angle(TAU * step as f32 / side as f32)).collect();
     let turn = |count: i32, place: u32| turns[((count as u32).wrapping_mul(place) % side) as usize];
     // The sum is separable: along x for each vertical frequency, then along y.
@@ -46,7 +51,7 @@ fn sum_of_waves(seed: u32, side: u32, reach: i32, size_of: impl Fn(Vec2) -> f32 
 }
 
 /// The amplitude at frequency `count`: zero outside `low` to `high`, with equal wave slope in each octave.
-fn band_pass(count: f32, low: f32, high: f32) -> f32 {
+pub(super) fn band_pass(count: f32, low: f32, high: f32) -> f32 {
     smoothstep(low, 1.6 * low, count) * smoothstep(high, 0.45 * high, count) / count.max(1.0).powi(2)
 }
 
@@ -62,14 +67,14 @@ fn pack_waves(side: u32, spread: f32, heights: Vec<f32>, pattern: Vec<f32>) -> R
 }
 
 /// Shifts and scales values to a mean of 0.5 and a standard deviation of `spread`.
-fn normalise(values: Vec<f32>, spread: f32) -> Vec<f32> {
+pub(super) fn normalise(values: Vec<f32>, spread: f32) -> Vec<f32> {
     let mean = values.iter().sum::<f32>() / values.len() as f32;
     let own = (values.iter().map(|value| (value - mean).powi(2)).sum::<f32>() / values.len() as f32).sqrt();
     values.iter().map(|value| 0.5 + (value - mean) * spread / own).collect()
 }
 
 /// Worley noise: the distances to the two nearest sites, and a random value for the nearest.
-fn cells(seed: u32, point: Vec2, count: i32) -> (f32, f32, f32) {
+pub(super) fn cells(seed: u32, point: Vec2, count: i32) -> (f32, f32, f32) {
     let (mut nearest, mut second, mut own) = (9.0, 9.0_f32, None);
     for (offset, random) in voronoi_sites(seed, point, count) {
         let squared = offset.length_squared();
@@ -93,43 +98,6 @@ pub fn ripples() -> RgbaImage {
         0.18,
     );
     pack_waves(SIDE, 0.15, heights, foam)
-}
-
-/// Replaces each value by its rank, from 0 to 1, so that a threshold of t leaves a share of 1 - t.
-fn equalise(values: &[f32]) -> Vec<f32> {
-    let mut order = Vec::from_iter(0..values.len());
-    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
-    let mut ranks = vec![0.0; values.len()];
-    order.into_iter().enumerate().for_each(|(rank, index)| ranks[index] = rank as f32 / values.len() as f32);
-    ranks
-}
-
-/// The rounded lumps of white water, with the lace of foam in alpha: a sheet with holes of many sizes in it.
-pub fn froth() -> RgbaImage {
-    const SIDE: u32 = 512;
-    let samples = sample_grid(SIDE, |point| {
-        let warp = |seed, count, octaves| {
-            vec2(fbm(seed, point, count, octaves), fbm(seed + 1, point, count, octaves))
-        };
-        let warped = point + 0.03 * warp(60, 7, 2) + 0.008 * warp(62, 26, 2);
-        let [large, middle, small] =
-            [(64, 9), (65, 21), (66, 50)].map(|(seed, count)| cells(seed, warped, count));
-        let dome = |(nearest, second, _): (f32, f32, f32)| {
-            // A smooth minimum rounds the crease between two lumps.
-            let overlap = (1.0 - (second - nearest) / 0.25).max(0.0);
-            -(nearest - 0.0625 * overlap * overlap).powi(2)
-        };
-        let hole = |(nearest, second, own): (f32, f32, f32)| {
-            (second - nearest).min(0.6) * (0.5 + own) + 0.6 * (0.6 - nearest)
-        };
-        let grain = fbm(67, point, 90, 2);
-        let lumps = dome(large) + 0.42 * dome(middle) + 0.14 * dome(small) + 0.012 * grain;
-        let holes = 0.6 * hole(large) + 0.75 * hole(middle) + 0.42 * hole(small);
-        vec2(lumps, 0.35 * fbm(68, point, 6, 3) + 0.16 * grain - holes)
-    });
-    let heights = normalise(samples.iter().map(|sample| sample.x).collect(), 0.16);
-    let lace = equalise(&Vec::from_iter(samples.iter().map(|sample| sample.y)));
-    pack_height_map(SIDE, 0.16, &Vec::from_iter(heights.into_iter().zip(lace).map(Vec2::from)))
 }
 
 /// Long-crested waves that travel along u, with the caustics pattern in alpha.

@@ -11,14 +11,14 @@ use thalweg_scene::{Level, Look};
 
 use self::ceilings::Ceilings;
 use self::sources::Source;
-use super::falls::CLOCK_PERIOD;
+use super::falls::{CLOCK_PERIOD, spray_map};
 use super::particles::Solids;
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc};
 use crate::field::WhiteWaterMaps;
 use crate::pipelines::DrawContext;
 
 /// Where each source's mist, plumes, shed water and drops end, in quads, as in `spray.wgsl`.
-const KIND_ENDS: [u32; 4] = [4, 36, 60, 200];
+const KIND_ENDS: [u32; 4] = [6, 46, 66, 160];
 /// The low tier draws the first of each kind only: one in this many.
 const LOW_DIVISOR: u32 = 2;
 
@@ -60,11 +60,9 @@ impl Spray {
         (self.of_falls, self.of_rapids) = (finder.of_falls(), finder.of_rapids(white.dissipation()));
         if !self.is_empty() {
             let (_, ceilings) = self.bound.get_or_insert_with(|| {
-                let ceilings = Ceilings::new(ctx, field);
-                (
-                    ctx.group("spray", &[Binding::Uniform(&self.uniform), Binding::Texture(&ceilings.map)]),
-                    ceilings,
-                )
+                let (map, ceilings) = (spray_map(ctx), Ceilings::new(ctx, field));
+                let bindings = [Binding::Uniform(&self.uniform), Binding::Texture(&map), Binding::Texture(&ceilings.map)];
+                (ctx.group("spray", &bindings), ceilings)
             });
             ceilings.update(ctx, field, solids);
             self.sources.fill(ctx, &[&self.of_falls[..], &self.of_rapids].concat());

@@ -16,7 +16,7 @@ const MAX_SOURCES: usize = 1024;
 /// The power, in W for each metre of lip, at which a fall's spray starts, and at which it is densest.
 const FALL_POWER: (f32, f32) = (200.0, 40_000.0);
 /// The same for rapids, in W/m².
-const RAPID_POWER: (f32, f32) = (150.0, 6000.0);
+const RAPID_POWER: (f32, f32) = (100.0, 2200.0);
 /// Spray leaves at this share of the speed at which a fall lands, up to a limit in m/s that lands it within 2 s.
 const REBOUND: f32 = 0.42;
 const MAX_LAUNCH: f32 = 9.0;
@@ -105,14 +105,14 @@ impl Finder<'_> {
             let (point, power) =
                 (sum.xy() / sum.z, sum.z * grid.texel_size().element_product() / (side * side));
             let water = self.field.sample(point);
-            let strength = 0.6 * smoothstep(RAPID_POWER.0, RAPID_POWER.1, power).cbrt();
+            let strength = 0.65 * smoothstep(RAPID_POWER.0, RAPID_POWER.1, power).cbrt();
             // The speed of the eddies that dissipate this much.
             let eddy_speed = (power.min(RAPID_POWER.1) / 1000.0).cbrt();
             water.is_wet().then(|| Source {
                 radius: side / 2.0,
                 velocity: 0.6 * water.velocity,
-                launch_speed: 1.9 * eddy_speed,
-                size: 0.33 * eddy_speed,
+                launch_speed: 2.5 * eddy_speed,
+                size: 0.4 * eddy_speed,
                 seed: Random::at(1, cell.into()).bits(),
                 ..self.source(point.extend(water.surface).xzy(), point, strength)
             })
