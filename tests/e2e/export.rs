@@ -14,31 +14,50 @@ use crate::support::{Folder, assert_mentions, level, scene};
 
 const POND: &str = "terrain: Flat(size: (8, 4)), water: (flow: Uniform(level: 1, velocity: (2, 0)))";
 
-/// The triangles of each mesh in a GLB that we wrote.
-fn chunks(bytes: &[u8]) -> Vec<Vec<[Vec3; 3]>> {
-    let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
-    let json: Value = serde_json::from_slice(&bytes[20..20 + length]).unwrap();
-    let data = |accessor: &Value| {
-        let view = &json["bufferViews"]
-            [json["accessors"][accessor.as_u64().unwrap() as usize]["bufferView"].as_u64().unwrap() as usize];
-        &bytes[28 + length + view["byteOffset"].as_u64().unwrap() as usize..]
-            [..view["byteLength"].as_u64().unwrap() as usize]
-    };
-    let triangles = |mesh: &Value| {
-        let primitive = &mesh["primitives"][0];
-        let positions: Vec<Vec3> = bytemuck::pod_collect_to_vec(data(&primitive["attributes"]["POSITION"]));
-        let indices: Vec<[u16; 3]> = bytemuck::pod_collect_to_vec(data(&primitive["indices"]));
-        indices.iter().map(|triangle| triangle.map(|index| positions[usize::from(index)])).collect()
-    };
-    json["meshes"].as_array().into_iter().flatten().map(triangles).collect()
+/// The `out/water.glb` of a folder.
+pub struct Glb {
+    json: Value,
+    buffer: Vec<u8>,
 }
 
+impl Glb {
+    pub fn read(folder: &Folder) -> Self {
+        let bytes = std::fs::read(folder.path("out/water.glb")).unwrap();
+        let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+        let buffer = bytes.get(28 + length..).unwrap_or_default().to_vec();
+        Self { json: serde_json::from_slice(&bytes[20..20 + length]).unwrap(), buffer }
+    }
+
+    /// Of each mesh whose name starts with `prefix`.
+    pub fn primitives(&self, prefix: &str) -> Vec<&Value> {
+        let meshes = self.json["meshes"].as_array().into_iter().flatten();
+        let named = meshes.filter(|mesh| mesh["name"].as_str().unwrap().starts_with(prefix));
+        named.map(|mesh| &mesh["primitives"][0]).collect()
+    }
+
+    pub fn values<T: bytemuck::Pod>(&self, accessor: &Value) -> Vec<T> {
+        let whole = |value: &Value| value.as_u64().unwrap() as usize;
+        let view = &self.json["bufferViews"][whole(&self.json["accessors"][whole(accessor)]["bufferView"])];
+        bytemuck::pod_collect_to_vec(&self.buffer[whole(&view["byteOffset"])..][..whole(&view["byteLength"])])
+    }
+
+    pub fn triangles(&self, prefix: &str) -> Vec<Vec<[Vec3; 3]>> {
+        let triangles = |primitive: &Value| {
+            let positions = self.values::<Vec3>(&primitive["attributes"]["POSITION"]);
+            let indices = self.values::<[u16; 3]>(&primitive["indices"]);
+            indices.iter().map(|triangle| triangle.map(|index| positions[usize::from(index)])).collect()
+        };
+        self.primitives(prefix).into_iter().map(triangles).collect()
+    }
+}
+
+/// The field, and the triangles of each chunk of its surface.
 fn exported(level: &Level) -> (FlowField, Vec<Vec<[Vec3; 3]>>) {
     let (folder, field) = (Folder::new(), level.solve(|_| {}).unwrap().field);
     let count = Export::default().write(level, &field, folder.path("out")).unwrap().triangles;
-    let chunks = chunks(&std::fs::read(folder.path("out/water.glb")).unwrap());
-    assert_eq!(chunks.iter().map(Vec::len).sum::<usize>(), count);
-    (field, chunks)
+    let glb = Glb::read(&folder);
+    assert_eq!(glb.triangles("").concat().len(), count);
+    (field, glb.triangles("water"))
 }
 
 fn height_on([a, b, c]: [Vec3; 3], point: Vec2) -> Option<f32> {
@@ -66,10 +85,12 @@ fn each_scenes_surface_follows_its_field_with_few_triangles() {
             if water.depth > 0.15 {
                 let heights =
                     by_texel[grid.nearest(point)].iter().filter_map(|triangle| height_on(*triangle, point));
-                errors.push((
-                    heights.map(|height| (height - water.surface).abs()).fold(f32::INFINITY, f32::min),
-                    point,
-                ));
+                let error =
+                    heights.map(|height| (height - water.surface).abs()).fold(f32::INFINITY, f32::min);
+                // By a lip the field has steps, so there the surface need only be whole.
+                let mut jets = field.falls().iter().flat_map(|fall| &fall.jets);
+                let is_by_lip = jets.any(|jet| jet.lip.xz().distance(point) < 2.0 * grid.texel_size().x);
+                errors.extend((!is_by_lip || error.is_infinite()).then_some((error, point)));
             }
         }
         errors.sort_by(|a, b| b.0.total_cmp(&a.0));

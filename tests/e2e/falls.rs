@@ -6,7 +6,7 @@ use thalweg::glam::Vec3;
 use crate::support::{Folder, number, scene, simulation};
 
 /// 0.5 m²/s leaves a 10 m cliff at x = 12, at 2.38 m/s, and meets the pool 3.24 m out.
-fn ledge(live: bool, rest: &str) -> String {
+pub fn ledge(live: bool, rest: &str) -> String {
     format!(
         "terrain: Flat(size: (30, 4)), props: [(shape: Box(size: (14, 12, 6)), at: (5, 4, 2))],
         water: (flow: Hydraulic(roughness: 0.015, inflows: [(area: West, discharge: 2)],

@@ -10,6 +10,7 @@ mod docs;
 mod endings;
 mod entities;
 mod export;
+mod export_falls;
 mod export_terrain;
 mod falls;
 mod flow_maps;

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { after, afterEach, before, test } from 'node:test';
 import { startGodot } from './godot/runtime.mjs';
-import { exportScene, launch, motionError, newFile, patternShift, probe, spreadPoints } from './harness.mjs';
+import { assertDrawsLedge, exportScene, launch, ledge, motionError, newFile, patternShift, probe, spreadPoints } from './harness.mjs';
 
 const PIXELS = 160;
 const FAR = [20000, -30000];
@@ -96,13 +96,29 @@ for (const [origin, velocity, start] of [
   test(`the ripples move at (${velocity}) m/s, at (${origin}) after ${start} s`, async (t) => {
     const [metres, seconds] = [8, 0.2];
     await open(twoLiquids(origin, velocity));
-    await godot.call('look_down', [origin[0] + 32, origin[1] + 24], metres);
+    const [x, z] = [origin[0] + 32, origin[1] + 24];
+    await godot.call('look', [x, 10, z], [x, 0, z], metres);
     const shift = patternShift(await godot.screenshot(start), await godot.screenshot(start + seconds), 10);
     const error = motionError([shift.x, shift.y].map((pixels) => (pixels * metres) / PIXELS / seconds), velocity);
     t.diagnostic(JSON.stringify({ ...error, correlation: shift.correlation }));
     assert.ok(shift.correlation > 0.3 && error.speed < 0.1 && error.degrees < 10);
   });
 }
+
+test('a sheet falls at the speed of its water, into a white pool with spray and a sound', async (t) => {
+  const [x, z] = [2000, -3000];
+  const scene = ledge([x, z]);
+  const { description } = await open(scene);
+  await assertDrawsLedge(t, async (part, eye, target, metres, time) => {
+    await godot.call('show_only', part);
+    await godot.call('look', ...[eye, target].map((point) => [x + point[0], point[1], z + point[2]]), metres);
+    return godot.screenshot(time);
+  });
+  await assertSamples(t, scene, description);
+  await godot.call('place', [-x, 5, -z], 0);
+  const [{ kind, position }] = await godot.call('sounds').finally(() => godot.call('place', [0, 0, 0], 0));
+  assert.ok(kind === 'fall' && Math.hypot(position[0] - 15.2, position[1] - 6, position[2] - 2) < 0.3);
+});
 
 // Not as far as FAR, where Godot's 32-bit positions round a body's step by several percent.
 for (const origin of [[0, 0], [2000, -3000]]) {

@@ -1,6 +1,7 @@
 // What the engines' tests share: the command, a static server, a browser, and measurements of pictures.
 // To run them: `npm ci`, then `THALWEG=path/to/thalweg npm test`.
 
+import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import http from 'node:http';
@@ -157,4 +158,36 @@ export function motionError([x, z], [expectedX, expectedZ]) {
     speed: Math.abs(Math.hypot(x, z) / Math.hypot(expectedX, expectedZ) - 1),
     degrees: Math.abs(Math.atan2(x * expectedZ - z * expectedX, x * expectedX + z * expectedZ)) * (180 / Math.PI),
   };
+}
+
+/** A scene in which 0.5 m²/s leaves a 10 m cliff 12 m East of `[x, z]`, and meets the pool 3.2 m out. It is 4 m wide. */
+export const ledge = ([x, z]) =>
+  newFile('ledge.ron', `Scene(version: 1, origin: At(${x}, ${z}), terrain: Flat(size: (30, 4)),
+    props: [(shape: Box(size: (14, 12, 6)), at: (${x + 5}, 4, ${z + 2}))],
+    water: (flow: Hydraulic(roughness: 0.015, inflows: [(area: West, discharge: 2)], outflows: [(area: East, level: 1)])))`);
+
+/**
+ * Checks how an engine draws the `ledge`. `shoot(part, eye, target, metres, time)` gives a square, orthographic PNG of the
+ * meshes whose names start with `part`. The points are measured from the level's corner.
+ */
+export async function assertDrawsLedge(t, shoot) {
+  for (const fallen of [2, 6]) {
+    const [metres, y, speed] = [1.5, 10.1 - fallen, Math.sqrt(2 * 9.81 * fallen)];
+    // The two pictures lie either side of the moment when the clock wraps.
+    const at = (time) => shoot('fall', [25, y, 2], [0, y, 2], metres, 64 * 40_000 + time);
+    const [before, after] = [await at(-0.05 / speed), await at(0.05 / speed)];
+    const shift = patternShift(before, after);
+    const error = motionError([shift.x, shift.y].map((pixels) => (pixels * metres) / brightness(before).height), [0, 0.1]);
+    t.diagnostic(`${fallen} m down: ${JSON.stringify(error)}`);
+    assert.ok(error.speed < 0.08 && error.degrees < 2);
+  }
+  const mean = async (part, x) => {
+    const { values } = brightness(await shoot(part, [x, 20, 2.01], [x, 0, 2], 2, 3));
+    return values.reduce((sum, value) => sum + value) / values.length;
+  };
+  for (const part of ['water', 'spray']) {
+    const [above, foot] = [await mean(part, 7), await mean(part, 15.5)];
+    t.diagnostic(`${part}: brightness ${above} above the lip, and ${foot} at the foot`);
+    assert.ok(foot > above + 20);
+  }
 }

@@ -41,7 +41,7 @@ const farCreek = harness.newFile('far.ron', `Scene(version: 1, ${FAR}
   terrain: Hills(size: (40, 24), height: 2, tilt: (-0.01, 0), channels: [(points: [(99997, -59992), (100020, -59985), (100043, -59990)], width: 6, depth: 1)]),
   water: (flow: Hydraulic(inflows: [(area: West, discharge: 3)], outflows: [(area: East)])))`);
 
-for (const [name, scene] of [['river', 'river'], ['two liquids', 'forge'], ['a far creek', farCreek]]) {
+for (const [name, scene] of [['river', 'river'], ['two liquids', 'forge'], ['a far creek', farCreek], ['falls', 'falls']]) {
   test(`sample agrees with probe on ${name}`, async (t) => {
     const { page, description } = await openWater(t, scene);
     // Half of the points are wet, and a few are off the level.
@@ -107,6 +107,26 @@ for (const [name, scene, start] of [
     assert.ok(speed < 0.1 && degrees < 10 && dip < 0.15);
   });
 }
+
+test('a sheet falls at the speed of its water, into a white pool with spray and a sound', async (t) => {
+  const corner = [2000, -3000];
+  const { page, errors } = await openWater(t, harness.ledge(corner));
+  await harness.assertDrawsLedge(t, async (...shot) => Buffer.from(await page.evaluate(([part, eye, target, metres, time]) => {
+    window.renderer ??= new THREE.WebGLRenderer();
+    renderer.setSize(160, 160);
+    const placed = ([x, y, z]) => new THREE.Vector3(water.field.min[0] + x, y, water.field.min[1] + z);
+    const camera = new THREE.OrthographicCamera(-metres / 2, metres / 2, metres / 2, -metres / 2);
+    camera.position.copy(placed(eye));
+    camera.lookAt(placed(target));
+    for (const mesh of water.children) mesh.visible = mesh.name.startsWith(part);
+    water.update(time);
+    renderer.render(new THREE.Scene().add(water, new THREE.DirectionalLight('white', 3)), camera);
+    return renderer.domElement.toDataURL().split(',')[1];
+  }, shot), 'base64'));
+  assert.deepEqual(errors, []);
+  const { kind, position } = await page.evaluate(() => water.sounds[0]);
+  assert.ok(kind === 'fall' && Math.hypot(position.x - corner[0] - 15.2, position.y - 1, position.z - corner[1] - 2) < 0.3);
+});
 
 test('a box floats at its share and drifts with the current, however light', async (t) => {
   const { page } = await openWater(t, stream());

@@ -4,13 +4,14 @@ use glam::{Vec2, Vec3, Vec4, vec3};
 use image::RgbaImage;
 use serde::Serialize;
 use serde_json::{Value, json};
-use thalweg_flow::FlowField;
 use thalweg_flow::internal::Translate;
+use thalweg_flow::{FlowField, SoundSource, WhiteWater};
 use thalweg_scene::internal::{LevelExt, SceneExt, textures};
 use thalweg_scene::{Camera, Level, Look, LookMaps, Sky};
 
+use crate::falls;
 use crate::folder::File;
-use crate::maps::{self, FULL_STRAIN_RATE};
+use crate::maps::{self, FULL_STRAIN_RATE, FULL_WAVE_SLOPE};
 use crate::surface::liquid_node;
 
 const VERSION: u32 = 1;
@@ -29,8 +30,8 @@ struct Description<'a> {
     sky: &'a Sky,
     toward_sun: Vec3,
     cameras: &'a [Camera],
-    falls: [(); 0],
-    sounds: [(); 0],
+    falls: Vec<falls::Entry>,
+    sounds: Vec<SoundSource>,
 }
 
 #[derive(Serialize)]
@@ -54,6 +55,8 @@ struct Textures {
     ripples: String,
     fine_ripples: String,
     waves: String,
+    froth: String,
+    spray: String,
     scum: String,
     phase: String,
     density: Option<String>,
@@ -85,6 +88,8 @@ fn add_textures(look: &Look, own: &LookMaps, liquid: usize, files: &mut Vec<File
         },
         ripples,
         waves: add("waves".into(), textures::waves()),
+        froth: add("froth".into(), textures::froth()),
+        spray: add("spray".into(), textures::spray()),
         scum: add(scum_name, scum),
         phase: match &own.noise {
             Some(noise) => add(format!("phase_{liquid}"), noise),
@@ -95,7 +100,13 @@ fn add_textures(look: &Look, own: &LookMaps, liquid: usize, files: &mut Vec<File
     (names, textures::mean(scum))
 }
 
-pub fn file(level: &Level, field: &FlowField, has_terrain: bool, files: &mut Vec<File>) -> File {
+pub fn file(
+    level: &Level,
+    field: &FlowField,
+    white: &WhiteWater,
+    has_terrain: bool,
+    files: &mut Vec<File>,
+) -> File {
     let (grid, scene) = (level.grid(), level.scene());
     let liquids = scene.all_waters().zip(level.liquids()).enumerate().map(|(index, (water, loaded))| {
         let look = water.look.resolve();
@@ -116,13 +127,18 @@ pub fn file(level: &Level, field: &FlowField, has_terrain: bool, files: &mut Vec
             "flow": { "file": "flow.png" },
             "depth": { "file": "depth.png", "range": [0.0, maps::full_depth(field)] },
             "churn": { "file": "churn.png", "full_strain_rate": FULL_STRAIN_RATE },
+            "standing_waves": {
+                "file": "standing_waves.png",
+                "full_slope": FULL_WAVE_SLOPE,
+                "full_height": maps::full_wave_height(white),
+            },
         }),
         liquids: liquids.collect(),
         sky: &scene.sky,
         toward_sun: vec3(bearing.sin() * height.cos(), height.sin(), -bearing.cos() * height.cos()),
         cameras: &scene.cameras,
-        falls: [],
-        sounds: [],
+        falls: falls::entries(level, field),
+        sounds: white.sounds(field),
     };
     File::json("water.json", &description)
 }

@@ -10,6 +10,10 @@ const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+pub const CLAMP_TO_EDGE: u32 = 33071;
+pub const REPEAT: u32 = 10497;
+const LINEAR: u32 = 9729;
+const LINEAR_MIPMAP_LINEAR: u32 = 9987;
 
 /// A glTF file being put together.
 #[derive(Default)]
@@ -38,7 +42,7 @@ impl Glb {
         self.push("bufferViews", view)
     }
 
-    /// Adds an accessor of `Vec2`s or `Vec3`s.
+    /// Adds an accessor of `Vec2`s, `Vec3`s or `Vec4`s.
     pub fn attribute<T: bytemuck::Pod>(&mut self, values: &[T]) -> usize {
         let view = self.view(&little_endian(bytemuck::cast_slice(values)), Some(ARRAY_BUFFER));
         let kind = format!("VEC{}", size_of::<T>() / size_of::<f32>());
@@ -72,6 +76,22 @@ impl Glb {
             "attributes": { "POSITION": position, "NORMAL": self.attribute(normals), "TEXCOORD_0": self.attribute(uvs) },
             "indices": self.push("accessors", indices),
         })
+    }
+
+    /// Adds a mesh, and a node of the same name that has no transform.
+    pub fn mesh_node(&mut self, name: &str, primitive: Value) {
+        let mesh = self.push("meshes", json!({ "name": name, "primitives": [primitive] }));
+        self.push("nodes", json!({ "name": name, "mesh": mesh }));
+    }
+
+    /// Adds a picture and a mipmapped sampler, and returns the texture's index.
+    pub fn texture(&mut self, name: &str, bytes: &[u8], mime_type: &str, wrap: u32) -> usize {
+        let view = self.view(bytes, None);
+        let image = self.push("images", json!({ "name": name, "bufferView": view, "mimeType": mime_type }));
+        let sampler =
+            json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR, "wrapS": wrap, "wrapT": wrap });
+        let sampler = self.push("samplers", sampler);
+        self.push("textures", json!({ "source": image, "sampler": sampler }))
     }
 
     pub fn finish(mut self) -> Vec<u8> {

@@ -1,4 +1,4 @@
-//! Thalweg's water as files for other engines: a glTF surface, its maps, and a runtime that draws and samples them.
+//! Thalweg's water as files for other engines: glTF meshes, their maps, and a runtime that draws and samples them.
 //!
 //! ```
 //! use thalweg_export::{Engine, Export};
@@ -15,6 +15,7 @@
 //! ```
 
 mod description;
+mod falls;
 mod folder;
 mod glb;
 mod maps;
@@ -29,10 +30,11 @@ mod terrain;
 use std::path::{Path, PathBuf};
 
 pub use runtimes::Engine;
-use thalweg_flow::FlowField;
+use thalweg_flow::{FlowField, Grid, WhiteWater};
 use thalweg_scene::{Level, Problem};
 
 use crate::folder::File;
+use crate::glb::Glb;
 
 /// What to export.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -71,18 +73,28 @@ impl Export {
         field: &FlowField,
         folder: impl AsRef<Path>,
     ) -> Result<Exported, Problem> {
-        if field.grid() != level.grid() {
-            return Err(Problem::new(
-                level.path(),
-                "has another grid than this field",
-                "make the field on `level.grid()`",
-            ));
-        }
-        let ((surface, triangles), mut files) =
-            rayon::join(|| surface::glb(level, field), || maps::files(level, field));
-        files.insert(0, File::new("water.glb", surface));
+        check_grid(level, field.grid(), "field")?;
+        self.write_with_white_water(level, field, &level.white_water(field), folder)
+    }
+
+    /// As [`write`](Self::write), with the white water of one moment, such as a simulation's, and not the settled one.
+    pub fn write_with_white_water(
+        &self,
+        level: &Level,
+        field: &FlowField,
+        white_water: &WhiteWater,
+        folder: impl AsRef<Path>,
+    ) -> Result<Exported, Problem> {
+        check_grid(level, field.grid(), "field")?;
+        check_grid(level, white_water.foam().grid(), "white water")?;
+        let mut glb = Glb::default();
+        let (triangles, mut files) = rayon::join(
+            || surface::add(&mut glb, level, field) + falls::add(&mut glb, level, field),
+            || maps::files(level, field, white_water),
+        );
+        files.insert(0, File::new("water.glb", glb.finish()));
         files.extend(self.terrain.then(|| File::new("terrain.glb", terrain::glb(level, field))));
-        let description = description::file(level, field, self.terrain, &mut files);
+        let description = description::file(level, field, white_water, self.terrain, &mut files);
         files.push(description);
         let runtime = self.engine.files(&files);
         // The description goes last, so that whatever watches it finds the rest in place.
@@ -90,6 +102,14 @@ impl Export {
         let (files, warnings) = folder::update(folder.as_ref(), &files)?;
         Ok(Exported { files, triangles, warnings })
     }
+}
+
+fn check_grid(level: &Level, grid: Grid, owner: &str) -> Result<(), Problem> {
+    if grid == level.grid() {
+        return Ok(());
+    }
+    let cure = format!("make the {owner} on `level.grid()`");
+    Err(Problem::new(level.path(), format!("has another grid than this {owner}"), cure))
 }
 
 /// For Thalweg's own crates. It is not API, and may change in any release.

@@ -1,6 +1,7 @@
 extends Node
 ## An autoload that lets the page call its functions, with JSON both ways. It draws only when asked.
 
+const Files := preload("res://addons/thalweg/files.gd")
 const Floater := preload("res://addons/thalweg/floater.gd")
 const Water := preload("res://addons/thalweg/water.gd")
 
@@ -65,12 +66,26 @@ func screenshot(time: float) -> String:
 	return Marshalls.raw_to_base64(get_viewport().get_texture().get_image().save_png_to_buffer())
 
 
-## Looks straight down, with North at the top, on `metres` from top to bottom.
-func look_down(at: Array, metres: float) -> void:
+## Shows `metres` from top to bottom, with no perspective. Straight down, North is at the top.
+func look(eye: Array, target: Array, metres: float) -> void:
 	var camera := get_viewport().get_camera_3d()
 	camera.set_orthogonal(metres, 0.1, 100.0)
-	camera.position = Vector3(at[0], 10.0, at[1])
-	camera.rotation_degrees = Vector3(-90.0, 0.0, 0.0)
+	var up := Vector3.UP if eye[1] == target[1] else Vector3.FORWARD
+	camera.look_at_from_position(Files.vector(eye), Files.vector(target), up)
+
+
+## Hides the sky, and the water's meshes whose names do not start with `prefix`.
+func show_only(prefix: String) -> void:
+	get_viewport().get_camera_3d().environment = Environment.new()
+	for part in _water.get_children(true):
+		if part is GeometryInstance3D:
+			part.visible = part.name.begins_with(prefix)
+
+
+func sounds() -> Array:
+	return _water.get_sounds().map(func(sound: Dictionary) -> Dictionary:
+		return {kind = sound.kind, position = [sound.position.x, sound.position.y, sound.position.z]}
+	)
 
 
 ## Drops boxes, waits, and then watches them for two seconds.

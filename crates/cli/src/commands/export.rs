@@ -79,7 +79,8 @@ fn export(level: Level, options: &Options) -> Result<Report, Failure> {
         let mut simulation = Simulation::with_progress(level, console::solver_bar())?;
         console::warn(simulation.warnings());
         console::run_until(&mut simulation, time);
-        export.write(simulation.level(), simulation.base_field(), &options.output)?
+        let (level, field) = (simulation.level(), simulation.base_field());
+        export.write_with_white_water(level, field, simulation.white_water(), &options.output)?
     } else {
         let solution = level.solve(console::solver_bar())?;
         console::warn(&level.warnings(Some(&solution)));

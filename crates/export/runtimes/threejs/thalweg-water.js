@@ -7,6 +7,7 @@
 import * as THREE from 'three';
 import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
 import { Reflector } from 'three/addons/objects/Reflector.js';
+import { FALL_SECONDS, sheetMaterial, sprayMesh } from './thalweg-falls.js';
 
 /** The clocks wrap after this many cycles, so that the shader's numbers stay small. */
 const CYCLES = 256;
@@ -20,7 +21,7 @@ export class Water extends THREE.Group {
     if (description.version !== 1) throw new Error(`${base} is too new for this module: export it again with --for threejs`);
 
     const { maps, liquids } = description;
-    const pictures = new Set([maps.churn.file, ...liquids.flatMap((liquid) => Object.values(liquid.textures))]);
+    const pictures = new Set([maps.churn.file, maps.standing_waves.file, ...liquids.flatMap((liquid) => Object.values(liquid.textures))]);
     pictures.delete(null);
     const [bytes, gltf, ...textures] = await Promise.all([
       get(description.field).then((file) => file.arrayBuffer()),
@@ -39,10 +40,12 @@ export class Water extends THREE.Group {
     /** The parsed water.json. */
     this.description = description;
     this.field = field;
+    /** Where the water is heard: each has a `position`, a `power` in watts, and a `kind` (fall, rapid or ripple). */
+    this.sounds = description.sounds.map((sound) => ({ ...sound, position: new THREE.Vector3(...sound.position) }));
     this.#textures = textures.set(description.field, field.toTexture());
 
-    const { churn } = description.maps;
-    for (const name of [churn.file, ...description.liquids.map((liquid) => liquid.textures.density)]) {
+    const { churn, standing_waves } = description.maps;
+    for (const name of [churn.file, standing_waves.file, ...description.liquids.map((liquid) => liquid.textures.density)]) {
       if (name) textures.get(name).wrapS = textures.get(name).wrapT = THREE.ClampToEdgeWrapping;
     }
     this.#shared = {
@@ -50,23 +53,31 @@ export class Water extends THREE.Group {
       fieldMap: { value: textures.get(description.field) },
       churnMap: { value: textures.get(churn.file) },
       fullStrainRate: { value: churn.full_strain_rate },
+      standingWaveMap: { value: textures.get(standing_waves.file) },
+      fullWaveSlope: { value: standing_waves.full_slope },
       mirrorMap: { value: null },
       hasMirror: { value: false },
     };
     /** One for each liquid. Most of `material.look` may be changed at any time. */
     this.materials = description.liquids.map((liquid, index) => waterMaterial(liquid, field.areaOf(index), textures, this.#shared));
 
-    for (const { name, geometry } of surface.children) {
-      const liquid = description.liquids.findIndex(({ node }) => name.startsWith(node));
-      if (liquid < 0) continue;
-      // Vertices are measured from the level's corner, which keeps them exact far from the origin.
-      const { position, uv } = geometry.attributes;
-      for (let i = 0; i < position.count; i++) position.setX(i, uv.getX(i) * field.extent[0]).setZ(i, uv.getY(i) * field.extent[1]);
-      geometry.boundingBox = geometry.boundingSphere = null;
-      const mesh = Object.assign(new THREE.Mesh(geometry, this.materials[liquid]), { name, receiveShadow: true });
-      mesh.position.set(field.min[0], 0, field.min[1]);
-      this.add(mesh);
-    }
+    // Vertices are measured from the level's corner, which keeps them exact far from the origin.
+    const corner = new THREE.Vector3(field.min[0], 0, field.min[1]);
+    const addMesh = (name, geometry, material) => this.add(Object.assign(new THREE.Mesh(geometry, material), { name }));
+    description.liquids.forEach((liquid, index) => {
+      for (const { name, geometry } of surface.children.filter(({ name }) => name.startsWith(liquid.node))) {
+        const { position, uv } = geometry.attributes;
+        for (let i = 0; i < position.count; i++) position.setX(i, uv.getX(i) * field.extent[0]).setZ(i, uv.getY(i) * field.extent[1]);
+        geometry.boundingBox = geometry.boundingSphere = null;
+        addMesh(name, geometry, this.materials[index]);
+      }
+      const falls = description.falls.filter((fall) => fall.liquid === index);
+      const [{ look }, sprayMap] = [this.materials[index], textures.get(liquid.textures.spray)];
+      const sheet = sheetMaterial(look, sprayMap);
+      for (const { node } of falls) addMesh(node, surface.getObjectByName(node).geometry.translate(-corner.x, 0, -corner.z), sheet);
+      if (falls.some(({ spray }) => spray.points.length)) this.add(sprayMesh(falls, corner, look, sprayMap));
+    });
+    for (const mesh of this.children) Object.assign(mesh, { receiveShadow: true }).position.copy(corner);
   }
 
   /** Sets the time. */
@@ -74,6 +85,7 @@ export class Water extends THREE.Group {
     for (const { look } of this.materials) {
       look.ripple_clock = THREE.MathUtils.euclideanModulo(seconds / look.ripple_period, CYCLES);
       look.scum_clock = THREE.MathUtils.euclideanModulo(seconds / look.scum_period, CYCLES);
+      look.fall_clock = THREE.MathUtils.euclideanModulo(seconds, FALL_SECONDS);
     }
   }
 
@@ -92,20 +104,23 @@ export class Water extends THREE.Group {
     this.#mirror.updateMatrixWorld();
 
     // The sky is left out, since each ripple looks it up in its own direction.
-    const before = [scene.background, this.visible, renderer.getClearAlpha()];
-    [scene.background, this.visible] = [null, false];
+    const [background, clearAlpha] = [scene.background, renderer.getClearAlpha()];
+    const shown = this.materials.filter((material) => material.visible);
+    scene.background = null;
+    for (const material of shown) material.visible = false;
     const clearColour = renderer.getClearColor(new THREE.Color());
     renderer.setClearColor(0, 0);
     this.#mirror.onBeforeRender(renderer, scene, camera);
-    [scene.background, this.visible] = before;
-    renderer.setClearColor(clearColour, before[2]);
+    scene.background = background;
+    for (const material of shown) material.visible = true;
+    renderer.setClearColor(clearColour, clearAlpha);
     this.#shared.mirrorMap.value = target.texture;
     this.#shared.hasMirror.value = eye.y > this.#mirror.position.y;
   }
 
   dispose() {
-    const geometries = this.children.map((mesh) => mesh.geometry);
-    for (const item of [...geometries, ...this.materials, ...this.#textures.values(), this.#mirror]) item?.dispose();
+    const parts = this.children.flatMap((mesh) => [mesh, mesh.geometry, mesh.material]);
+    for (const item of [...parts, ...this.#textures.values(), this.#mirror]) item?.dispose?.();
   }
 }
 
@@ -149,7 +164,7 @@ async function decodeTexture(file) {
 export class Field {
   #wetPoints;
 
-  constructor({ size, bounds, liquids, field }, bytes) {
+  constructor({ size, bounds, liquids, falls, field }, bytes) {
     const count = size[0] * size[1];
     if (bytes.byteLength !== 17 * count) throw new Error(`${field} does not match water.json: export again`);
     [this.columns, this.rows] = size;
@@ -159,6 +174,7 @@ export class Field {
     this.texels = new Float32Array(bytes, 0, 4 * count);
     this.liquidOf = new Uint8Array(bytes, 16 * count);
     this.densities = liquids.map((liquid) => liquid.density);
+    this.lipTexels = new Set(falls.flatMap((fall) => fall.lip_texels));
   }
 
   sample(x, z) {
@@ -170,13 +186,18 @@ export class Field {
     const indexOf = (column, row) => Math.min(Math.floor(row), rows - 1) * columns + Math.min(Math.floor(column), columns - 1);
     const nearest = indexOf(u * columns, v * rows);
     const [column, row] = [Math.max(u * columns - 0.5, 0), Math.max(v * rows - 0.5, 0)];
+    // Two liquids are never blended, and nor is the water above a fall with that below.
+    const corners = [0, 1, 2, 3]
+      .map((corner) => indexOf(column + (corner & 1), row + (corner >> 1)))
+      .map((index) => (liquidOf[index] === liquidOf[nearest] ? index : nearest));
+    const isByLip = corners.some((index) => this.lipTexels.has(index));
+    const isOver = (a, b) => texels[4 * a + 2] > 0 && texels[4 * b + 3] < texels[4 * a + 3] - texels[4 * a + 2];
     let [wetWeight, wetSurface] = [0, 0];
     for (let corner = 0; corner < 4; corner++) {
       const [east, south] = [corner & 1, corner >> 1];
       const weight = (east ? column % 1 : 1 - (column % 1)) * (south ? row % 1 : 1 - (row % 1));
-      const index = indexOf(column + east, row + south);
-      // Two liquids are never blended.
-      const at = 4 * (liquidOf[index] === liquidOf[nearest] ? index : nearest);
+      const index = corners[corner];
+      const at = 4 * (isByLip && (isOver(index, nearest) || isOver(nearest, index)) ? nearest : index);
       water.velocity.x += weight * texels[at];
       water.velocity.z += weight * texels[at + 1];
       water.depth += weight * texels[at + 2];
@@ -306,7 +327,7 @@ function solve(rows) {
 export const fromSrgb = (triple) => new THREE.Color().setRGB(...triple, THREE.SRGBColorSpace);
 
 function waterMaterial(liquid, area, textures, shared) {
-  const look = { ...liquid.look, scum_mean: liquid.scum_mean, ripple_clock: 0, scum_clock: 0 };
+  const look = { ...liquid.look, scum_mean: liquid.scum_mean, ripple_clock: 0, scum_clock: 0, fall_clock: 0 };
   for (const key of ['colour', 'tint', 'glow_colour', 'scum_colour', 'foam_colour']) look[key] = fromSrgb(look[key]);
   const map = (name) => ({ value: textures.get(liquid.textures[name]) ?? null });
 
@@ -320,6 +341,7 @@ function waterMaterial(liquid, area, textures, shared) {
       rippleMap: map('ripples'),
       fineMap: map('fine_ripples'),
       waveMap: map('waves'),
+      frothMap: map('froth'),
       scumMap: map('scum'),
       phaseMap: map('phase'),
       densityMap: map('density'),
@@ -327,10 +349,11 @@ function waterMaterial(liquid, area, textures, shared) {
     });
     shader.vertexShader = shader.vertexShader.replace('void main() {', 'varying vec2 vLevelUv;\n$&\nvLevelUv = uv;');
     shader.fragmentShader = shader.fragmentShader
-      .replace('void main() {', `${FLOWING}\n${SHADING}\n$&`)
-      .replace('#include <normal_fragment_maps>', 'Flow flow = flowHere(); Ripples ripples = ripplesAt(flow); normal = rippleNormal(ripples, normal);')
+      .replace('void main() {', `${FLOWING}\n${WHITE_WATER}\n${SHADING}\n$&`)
+      .replace('#include <normal_fragment_maps>', `Flow flow = flowHere(); WhiteWater white = whiteWaterAt(flow);
+        vec2 slope = ripplesAt(flow) + white.slope; normal = normalize(normal - tiltOf(slope));`)
       .replace('#include <transmission_fragment>', 'material.transmissionAlpha = 1.0;')
-      .replace('#include <opaque_fragment>', 'outgoingLight = shadeWater(flow, ripples, normal, geometryViewDir, reflectedLight);\n$&');
+      .replace('#include <opaque_fragment>', 'outgoingLight = shadeWater(flow, white, slope, normal, geometryViewDir, reflectedLight);\n$&');
   };
   return material;
 }
@@ -357,7 +380,6 @@ varying vec2 vLevelUv;
 // "pace" is the share of full speed, and "halvings" how often the period is halved where the water shears.
 struct Flow { vec2 point, velocity; float depth, foam, pace, noise, halvings; };
 struct Layers { vec2 first, second, weights; };
-struct Ripples { vec2 slope; float foam; };
 
 Flow flowHere() {
   vec2 point = vLevelUv * levelSize, churn = textureLod(churnMap, vLevelUv, 0.0).xy;
@@ -387,12 +409,17 @@ vec4 bracket(float value) {
   return vec4(even, 2.0 * floor(0.5 * value) + 1.0, normalize(vec2(1.0 - odd, odd)));
 }
 
-// The deviation from one half of a flowing texture that is "size" metres wide, turned by a cosine and a sine.
-vec4 flowing(sampler2D map, Flow flow, float size, float halvings, vec2 turn) {
+// The lookups of a flowing texture that is "size" metres wide, turned by a cosine and a sine.
+Layers rippleLayers(Flow flow, float size, float halvings, vec2 turn) {
   mat2 toTexture = mat2(turn.x, -turn.y, turn.y, turn.x) / size;
   float rate = round(exp2(halvings));
   vec2 travel = toTexture * flow.velocity * look.ripple_period / rate;
-  Layers layers = flowLayers(toTexture * flow.point + 0.37 * halvings, look.ripple_clock * rate, flow.noise, travel, 0.0);
+  return flowLayers(toTexture * flow.point + 0.37 * halvings, look.ripple_clock * rate, flow.noise, travel, 0.0);
+}
+
+// Its deviation from one half.
+vec4 flowing(sampler2D map, Flow flow, float size, float halvings, vec2 turn) {
+  Layers layers = rippleLayers(flow, size, halvings, turn);
   vec2 weights = balanced(layers.weights);
   return (texture(map, layers.first, -0.5) - 0.5) * weights.x + (texture(map, layers.second, -0.5) - 0.5) * weights.y;
 }
@@ -409,14 +436,15 @@ vec2 wavesToward(Flow flow, float direction) {
   return slope.x * turn + slope.y * vec2(-turn.y, turn.x);
 }
 
-Ripples ripplesAt(Flow flow) {
-  vec4 pattern = flowingAtTwoPeriods(rippleMap, flow, look.ripple_size) * vec4(1.0, 1.0, 1.0, 0.85)
-    + flowingAtTwoPeriods(fineMap, flow, 0.31 * look.ripple_size) * vec4(vec3(look.detail), 0.5);
+// The slope along x and z.
+vec2 ripplesAt(Flow flow) {
+  vec2 slope = flowingAtTwoPeriods(rippleMap, flow, look.ripple_size).xy + flowingAtTwoPeriods(fineMap, flow, 0.31 * look.ripple_size).xy * look.detail;
   vec4 directions = bracket(atan(flow.velocity.y, flow.velocity.x + 1e-9) / PI * 12.0);
   vec2 waves = wavesToward(flow, directions.x) * directions.z + wavesToward(flow, directions.y) * directions.w;
-  pattern.xy += waves * look.waves * flow.pace * saturate(2.5 - flow.halvings);
-  float foam = smoothstep(0.0, 0.5, pattern.w + 0.8 * sqrt(flow.foam) - 0.42) * saturate(14.0 * flow.foam);
-  return Ripples(pattern.xy * look.ripple_strength * mix(look.still_strength, 1.0, flow.pace) * (1.0 + flow.foam), foam);
+  slope += waves * look.waves * flow.pace * saturate(2.5 - flow.halvings);
+  // Water that outruns its own waves is glassy.
+  float speed = length(flow.velocity), glassy = smoothstep(0.6, 1.1, speed / sqrt(9.81 * max(flow.depth, 0.05))) * saturate(speed - 0.7);
+  return slope * look.ripple_strength * mix(look.still_strength, 1.0, flow.pace) * (1.0 + flow.foam) * (1.0 - 0.65 * glassy);
 }
 
 // Alpha up to one half is scum under the surface. Above that, it also floats on top.
@@ -432,13 +460,54 @@ vec4 scumAt(Flow flow, vec2 slope) {
   return saturate(vec4(scum.rgb, (scum.a + amount - 0.5) * saturate(6.0 * amount)));
 }`;
 
+// Air inside the water, which makes it milky and lumpy, and the foam that it leaves on top.
+const WHITE_WATER = /* glsl */ `
+uniform sampler2D frothMap, standingWaveMap;
+uniform float fullWaveSlope;
+
+// "slope" is that of the lumps and the standing waves, and "height" runs from the lumps' creases to their tops.
+struct WhiteWater { vec2 slope; float milk, foam, height; };
+
+float airAt(vec2 offset) {
+  return saturate(textureLod(churnMap, vLevelUv + offset / levelSize, 0.0).z * look.foam) * float(look.flow);
+}
+
+// The lumps' deviation, and the optical depth of lace that covers about "amount" of the water. A blend of two laces
+// would be blotchy, so each layer is thresholded alone, and thins as it fades.
+vec4 laceAt(Flow flow, float halvings, float share, float amount) {
+  Layers layers = rippleLayers(flow, 3.7, halvings, vec2(1.0, 0.0));
+  vec4 first = texture(frothMap, layers.first, -1.0), second = texture(frothMap, layers.second, -1.0);
+  vec2 weights = normalize(layers.weights) * share;
+  vec2 excess = max(vec2(first.w, second.w) - 1.0 + amount * (0.4 + 0.6 * weights), 0.0) / (0.25 + 0.6 * amount);
+  return vec4((first.xyz - 0.5) * weights.x + (second.xyz - 0.5) * weights.y, 2.4 * dot(excess * sqrt(excess), weights * weights));
+}
+
+WhiteWater whiteWaterAt(Flow flow) {
+  float air = airAt(vec2(0.0)), milk = 1.0 - exp(-air / 0.2), churned = smoothstep(0.06, 0.75, air);
+  // Bubbles lift the water, and it spreads at the top: outward in a plunge pool, and back upstream in a jump.
+  vec2 apart = vec2(0.5, 0.0), spread = vec2(airAt(-apart) - airAt(apart), airAt(-apart.yx) - airAt(apart.yx));
+  flow.velocity += spread * 1.3 * milk / (length(spread) + 0.12);
+
+  vec4 broad = flowing(frothMap, flow, 7.3, 1.0, vec2(1.0, 0.0)), periods = bracket(max(flow.halvings, 2.0 * churned));
+  float amount = (0.8 * flow.foam + 0.3 * churned) * max(1.0 + 1.3 * (1.0 - churned) * broad.w, 0.0);
+  vec4 fine = laceAt(flow, periods.x, periods.z, amount) + laceAt(flow, periods.y, periods.w, amount);
+  // Far lace is finer than a pixel, and only its mean is left.
+  float lace = mix(fine.w, 0.8 * amount * amount, smoothstep(0.05, 0.6, length(fwidth(flow.point))));
+
+  float lumps = broad.z + 0.7 * fine.z, crests = max(1.1 * churned - 0.25 + 2.2 * lumps * sqrt(churned), 0.0);
+  float foam = 1.0 - exp(-lace - 4.0 * crests * crests);
+  vec2 standing = (textureLod(standingWaveMap, vLevelUv, 0.0).xy * 255.0 - 128.0) / 127.0 * fullWaveSlope * float(look.flow);
+  vec2 slope = standing + (1.5 * broad.xy + 1.2 * fine.xy) * max(mix(0.35 * milk, 1.0, churned), 0.3 * foam);
+  return WhiteWater(slope, saturate(milk * (1.0 + 3.0 * lumps * (1.0 - milk))), foam, mix(0.8, saturate(0.55 + 2.0 * lumps), sqrt(churned)));
+}`;
+
 // The water's light, layer by layer from the bed up. Normals and rays are in view space.
 const SHADING = /* glsl */ `
 uniform sampler2D mirrorMap;
 uniform bool hasMirror;
 
-vec3 rippleNormal(Ripples ripples, vec3 smoothNormal) {
-  return normalize(smoothNormal - mat3(viewMatrix) * vec3(ripples.slope.x, 0.0, ripples.slope.y));
+vec3 tiltOf(vec2 slope) {
+  return mat3(viewMatrix) * vec3(slope.x, 0.0, slope.y);
 }
 
 // Ripples too small to see still tilt the surface, which dulls far water and widens its glints.
@@ -482,11 +551,11 @@ float caustics(Flow flow, vec3 worldView) {
   return look.caustics * smoothstep(0.0, 0.25, flow.depth) * (3.0 * pow2(max(web, 0.0)) + 0.8 * web) * saturate(3.0 * look.ripple_strength);
 }
 
-vec3 shadeWater(Flow flow, Ripples ripples, vec3 normal, vec3 view, ReflectedLight lit) {
+vec3 shadeWater(Flow flow, WhiteWater white, vec2 slope, vec3 normal, vec3 view, ReflectedLight lit) {
   vec3 daylight = lit.directDiffuse + lit.indirectDiffuse, worldView = view * mat3(viewMatrix);
-  vec3 tilt = mat3(viewMatrix) * vec3(ripples.slope.x, 0.0, ripples.slope.y);
+  vec3 tilt = tiltOf(slope);
   float facing = saturate(dot(normal, view));
-  vec4 scum = scumAt(flow, ripples.slope);
+  vec4 scum = scumAt(flow, slope);
   vec3 scumLight = scum.rgb * scum.rgb * look.scum_colour * daylight;
   float heat = saturate(1.25 - 1.75 * scum.a);
   vec3 glow = look.glow_colour * look.glow * heat * vec3(1.0, heat, heat * heat);
@@ -498,12 +567,14 @@ vec3 shadeWater(Flow flow, Ripples ripples, vec3 normal, vec3 view, ReflectedLig
   float path = flow.depth * (0.5 + 0.5 * inversesqrt(0.44 + 0.56 * facing * facing));
   vec3 light = mix(look.colour * daylight + glow, bed, pow(max(look.tint, 1e-4), vec3(path / look.clarity)));
   light = mix(light, 0.45 * scumLight, look.scum_below * saturate(2.0 * scum.a));
-  light = mix(light, mix(look.colour, look.foam_colour, 0.25) * daylight, 0.6 * ripples.foam);
+  // Light that bubbles scatter has come some way through the water, so it is tinted.
+  vec3 tint = pow(max(look.tint, 1e-4), vec3((0.55 - 0.4 * white.milk * white.height) / look.clarity));
+  light = mix(light, (0.42 * look.foam_colour * tint + 0.5 * look.colour) * daylight + glow, max(white.milk, 0.3 * white.foam));
 
   float fresnel = saturate((0.025 + 0.975 * pow(1.0 - max(facing, 0.12 * unseenRipples()), 5.0)) * look.reflection);
   light = mix(light, reflection(normal, view, tilt, lit.indirectDiffuse) + lit.directSpecular, fresnel);
   light = mix(light, scumLight + 0.5 * glow * heat, saturate((2.0 * scum.a - 1.0) * look.scum_above));
-  light = mix(light, look.foam_colour * daylight * mix(0.55, 0.8, ripples.foam), 0.95 * ripples.foam);
+  light = mix(light, look.foam_colour * daylight * mix(0.4 * sqrt(tint), vec3(0.85), white.height), 0.97 * white.foam);
   // The water fades in from its edge.
   return mix(straight, light, saturate(flow.depth / 0.04));
 }`;

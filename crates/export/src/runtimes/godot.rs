@@ -13,12 +13,17 @@ const KEEP: &str = "[remap]\n\nimporter=\"keep\"\n";
 
 pub fn files(data: &[File]) -> Vec<File> {
     let sources = sources![
+        "addons/thalweg/common.gdshaderinc",
         "addons/thalweg/field.gd",
         "addons/thalweg/files.gd",
         "addons/thalweg/floater.gd",
         "addons/thalweg/flowing.gdshaderinc",
+        "addons/thalweg/sheet.gdshader",
+        "addons/thalweg/spray.gd",
+        "addons/thalweg/spray.gdshader",
         "addons/thalweg/water.gd",
         "addons/thalweg/water.gdshader",
+        "addons/thalweg/white_water.gdshaderinc",
         "demo/main.gd",
         "demo/main.tscn",
         "project.godot",

@@ -1,11 +1,12 @@
-//! Marching squares: a polygon for each square between four texel centres, clipped to the surface's rim.
+//! Marching squares: a polygon for each square between four texel centres, clipped to the surface's rim and
+//! cut at cliffs.
 
 use std::collections::HashMap;
 
-use glam::{Vec2, Vec3Swizzles, vec2};
+use glam::{Vec2, Vec3, Vec3Swizzles, vec2};
 
+use super::cliffs::Cliffs;
 use super::mesh::Mesh;
-use super::shore::Lattice;
 
 /// Texels by which simplifying may move the rim: a share of the tuck, and never less than the second.
 const RIM_SLACK: f32 = 0.3;
@@ -14,10 +15,12 @@ const LEAST_SLACK: f32 = 0.01;
 /// A column and a row. The first and the last of each lie on the grid's edge, and the rest at texel centres.
 type Place = [usize; 2];
 
-pub fn triangulate(lattice: &Lattice) -> Mesh {
+pub fn triangulate(cliffs: &Cliffs) -> Mesh {
+    let lattice = &cliffs.lattice;
     let (grid, texel) = (lattice.grid, lattice.grid.texel_size());
     let (columns, rows) = (grid.columns(), grid.rows());
-    let node = |[x, z]: Place| lattice.nodes[grid.index(x.clamp(1, columns) - 1, z.clamp(1, rows) - 1)];
+    let index = |[x, z]: Place| grid.index(x.clamp(1, columns) - 1, z.clamp(1, rows) - 1);
+    let node = |place: Place| lattice.nodes[index(place)];
     let point = |[x, z]: Place| ((vec2(x as f32, z as f32) - 0.5) * texel).clamp(Vec2::ZERO, grid.size());
     let is_on_edge = |[x, z]: Place| x == 0 || z == 0 || x > columns || z > rows;
     let mut mesh = Mesh::default();
@@ -34,24 +37,39 @@ pub fn triangulate(lattice: &Lattice) -> Mesh {
             let mut vertex = |mesh: &mut Mesh, inside: Place, outside: Place| {
                 let row = if inside[1].min(outside[1]) == z { &mut above } else { &mut below };
                 *row.entry([inside, outside]).or_insert_with(|| {
-                    let (share, may_move) =
-                        if inside == outside { (0.0, false) } else { node(inside).crossing(&node(outside)) };
+                    let (share, may_move) = if inside == outside {
+                        (0.0, false)
+                    } else {
+                        cliffs.crossing(index(inside), index(outside))
+                    };
                     let slack = if may_move && !is_on_edge(inside) { RIM_SLACK * lattice.tuck } else { 0.0 };
                     let position = point(inside).lerp(point(outside), share).extend(node(inside).level).xzy();
                     mesh.add_vertex(position, slack.max(LEAST_SLACK) * texel.min_element())
                 })
             };
-            // Two opposite corners are kept apart, since a wall may run between them.
-            let is_saddle =
-                is_inside[0] == is_inside[2] && is_inside[1] == is_inside[3] && is_inside[0] != is_inside[1];
-            for side in (0..4).filter(|&side| is_inside[side]) {
-                let own = corners[side];
-                for other in [(side + 3) % 4, side, (side + 1) % 4] {
-                    if other == side || !is_inside[other] {
-                        polygon.push(vertex(&mut mesh, own, corners[other]));
+            // Whether each corner is joined to the next. Opposite ones never are, since a wall may run between them.
+            let is_joined = [0, 1, 2, 3].map(|side| {
+                let next = (side + 1) % 4;
+                is_inside[side]
+                    && is_inside[next]
+                    && !cliffs.parts(index(corners[side]), index(corners[next]))
+            });
+            let first = (0..4).find(|side| !is_joined[(side + 3) % 4]).unwrap_or(0);
+            for side in (first..first + 4).map(|side| side % 4).filter(|&side| is_inside[side]) {
+                let (before, own, next) = ((side + 3) % 4, corners[side], (side + 1) % 4);
+                polygon.extend((!is_joined[before]).then(|| vertex(&mut mesh, own, corners[before])));
+                polygon.push(vertex(&mut mesh, own, own));
+                if !is_joined[side] {
+                    polygon.push(vertex(&mut mesh, own, corners[next]));
+                    if polygon.len() == 6 {
+                        // A break ends in this square, so it is cut only as far as its middle.
+                        let sum: Vec3 = polygon[1..5].iter().map(|&at| mesh.positions[at as usize]).sum();
+                        polygon.insert(0, mesh.add_vertex(sum / 4.0, LEAST_SLACK * texel.min_element()));
+                    } else if polygon.len() == 3 && is_inside[before] && is_inside[next] {
+                        // A corner between two breaks is square, or three levels would leave a hole between them.
+                        let [a, b, c] = mesh.corners([polygon[0], polygon[1], polygon[2]]);
+                        polygon.push(mesh.add_vertex(a - b + c, LEAST_SLACK * texel.min_element()));
                     }
-                }
-                if is_saddle {
                     add_polygon(&mut mesh, &mut polygon);
                 }
             }
@@ -62,7 +80,7 @@ pub fn triangulate(lattice: &Lattice) -> Mesh {
     mesh
 }
 
-/// Adds a convex polygon as a fan, and empties it.
+/// Adds a polygon as a fan from its first vertex, and empties it.
 fn add_polygon(mesh: &mut Mesh, polygon: &mut Vec<u32>) {
     for next in 2..polygon.len() {
         mesh.add_triangle([polygon[0], polygon[next - 1], polygon[next]]);

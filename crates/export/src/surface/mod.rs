@@ -4,6 +4,7 @@
 //! strays from the field, and collapsed wherever it does not. Only then is it cut into chunks, by whole triangles,
 //! so chunks share their border's vertices exactly.
 
+mod cliffs;
 mod contour;
 mod mesh;
 mod shore;
@@ -33,9 +34,10 @@ pub fn liquid_node(liquid: usize) -> String {
 
 /// `field` must lie at (0, 0).
 fn mesh_of(field: &FlowField, tuck: f32) -> Mesh {
-    let mut mesh = contour::triangulate(&shore::Lattice::new(field, tuck));
-    simplify::refine(&mut mesh, field);
-    simplify::decimate(&mut mesh, field);
+    let cliffs = cliffs::Cliffs::new(field, shore::Lattice::new(field, tuck));
+    let mut mesh = contour::triangulate(&cliffs);
+    simplify::refine(&mut mesh, field, &cliffs);
+    simplify::decimate(&mut mesh, field, &cliffs);
     mesh
 }
 
@@ -45,9 +47,9 @@ pub fn untucked_area(field: &FlowField) -> f32 {
     mesh.triangles().map(|triangle| mesh.normal(triangle).y / 2.0).sum()
 }
 
-/// The file, and how many triangles it has.
-pub fn glb(level: &Level, field: &FlowField) -> (Vec<u8>, usize) {
-    let (mut glb, mut count, grid) = (Glb::default(), 0, field.grid());
+/// Adds each liquid's chunks, and returns how many triangles they have.
+pub fn add(glb: &mut Glb, level: &Level, field: &FlowField) -> usize {
+    let (mut count, grid) = (0, field.grid());
     for (index, (water, liquid)) in level.scene().all_waters().zip(level.liquids()).enumerate() {
         let mesh = mesh_of(&field.cropped(liquid.window, index).moved_to(Vec2::ZERO), TUCK);
         let (normals, corner) = (mesh.vertex_normals(), liquid.window.grid.origin());
@@ -77,16 +79,14 @@ pub fn glb(level: &Level, field: &FlowField) -> (Vec<u8>, usize) {
             let normals = Vec::from_iter(vertices.iter().map(|&vertex| normals[vertex]));
             let mut primitive = glb.primitive(&positions, &normals, &uvs, &triangles);
             primitive["material"] = json!(material);
-            let name = format!("{}x{x}_z{z}", liquid_node(index));
-            let mesh = glb.push("meshes", json!({ "name": name, "primitives": [primitive] }));
-            glb.push("nodes", json!({ "name": name, "mesh": mesh }));
+            glb.mesh_node(&format!("{}x{x}_z{z}", liquid_node(index)), primitive);
         }
     }
-    (glb.finish(), count)
+    count
 }
 
 /// A plain material, for viewers that have no runtime: the look as it is over about a metre of depth.
-fn material(liquid: usize, look: &Look) -> Value {
+pub fn material(liquid: usize, look: &Look) -> Value {
     let opacity = (1.0 - look.tint.linear().powf(1.0 / look.clarity).element_sum() / 3.0).clamp(0.55, 1.0);
     let colour = look.colour.linear().lerp(look.tint.linear(), 0.15 * (1.0 - opacity));
     json!({

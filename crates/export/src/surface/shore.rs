@@ -8,7 +8,7 @@ const LEVEL_TOLERANCE: f32 = 0.03;
 /// A bank steeper than this is a wall, whose place between two texel centres is not known.
 const WALL_SLOPE: f32 = 2.0;
 /// How close the surface comes to a texel centre that it may not pass, in texels.
-const MARGIN: f32 = 0.02;
+pub const MARGIN: f32 = 0.02;
 
 /// What the surface does at a texel's centre.
 #[derive(Debug, Clone, Copy, PartialEq)]

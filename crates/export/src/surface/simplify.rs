@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use glam::{Vec2, Vec3, Vec3Swizzles, vec2};
 use thalweg_flow::FlowField;
 
+use super::cliffs::Cliffs;
 use super::mesh::Mesh;
 use super::shore::distance_to_segment;
 
@@ -18,16 +19,20 @@ const SHALLOW_TOLERANCE: f32 = 0.03;
 const LONGEST_EDGE: f32 = 24.0;
 /// No edge shorter than this many texels is split.
 const SHORTEST_SPLIT: f32 = 0.2;
+/// The same by a cliff, where the field has steps that no split would fit.
+const SHORTEST_BY_CLIFF: f32 = 0.8;
 /// A collapse may leave no triangle thinner than this: its height over its longest side.
 const THINNEST: f32 = 0.02;
 
 /// Whether a triangle lies on the surface, along its edges and at every half texel inside.
-fn fits(field: &FlowField, corners: [Vec3; 3]) -> bool {
+fn fits(field: &FlowField, cliffs: &Cliffs, corners: [Vec3; 3]) -> bool {
     let is_close = |point: Vec3| {
         let water = field.sample(point.xz());
         let tolerance = if water.depth > SHALLOW { TOLERANCE } else { SHALLOW_TOLERANCE };
         // The last sliver of water at a wall may be that of its other side.
-        water.depth < 0.25 * SHALLOW || (water.surface - point.y).abs() <= tolerance
+        water.depth < 0.25 * SHALLOW
+            || (water.surface - point.y).abs() <= tolerance
+            || cliffs.is_across(point, water.surface)
     };
     let step = field.grid().texel_size() / 2.0;
     let [a, b, c] = corners;
@@ -60,22 +65,28 @@ fn is_flat(field: &FlowField) -> bool {
 }
 
 /// Splits the longest edge of each triangle that strays, as it does where the surface twists within a texel.
-pub fn refine(mesh: &mut Mesh, field: &FlowField) {
-    let shortest = SHORTEST_SPLIT * field.grid().texel_size().min_element();
+pub fn refine(mesh: &mut Mesh, field: &FlowField, cliffs: &Cliffs) {
+    let shortest = |[start, end]: [Vec3; 2]| {
+        let texels =
+            if cliffs.is_near(start.midpoint(end).xz()) { SHORTEST_BY_CLIFF } else { SHORTEST_SPLIT };
+        texels * field.grid().texel_size().min_element()
+    };
     let mut suspects = if is_flat(field) { Vec::new() } else { Vec::from_iter(mesh.triangles()) };
     while !suspects.is_empty() {
         let first_new = mesh.positions.len() as u32;
         for triangle @ [a, b, c] in suspects {
-            if !mesh.link(a).any(|far| far == [b, c]) || fits(field, mesh.corners(triangle)) {
+            if !mesh.link(a).any(|far| far == [b, c]) || fits(field, cliffs, mesh.corners(triangle)) {
                 continue;
             }
             let ends = |edge: &[u32; 2]| edge.map(|vertex| mesh.positions[vertex as usize]);
             let length = |edge: &[u32; 2]| ends(edge)[0].xz().distance(ends(edge)[1].xz());
-            let edges = [[a, b], [b, c], [c, a]].into_iter().filter(|edge| length(edge) > shortest);
+            let edges =
+                [[a, b], [b, c], [c, a]].into_iter().filter(|edge| length(edge) > shortest(ends(edge)));
             if let Some(edge) = edges.max_by(|a, b| length(a).total_cmp(&length(b))) {
                 let middle = ends(&edge)[0].midpoint(ends(&edge)[1]);
                 let water = field.sample(middle.xz());
-                mesh.split(edge, if water.is_wet() { middle.with_y(water.surface) } else { middle });
+                let is_known = water.is_wet() && !cliffs.is_across(middle, water.surface);
+                mesh.split(edge, if is_known { middle.with_y(water.surface) } else { middle });
             }
         }
         let new_vertices = first_new..mesh.positions.len() as u32;
@@ -86,19 +97,22 @@ pub fn refine(mesh: &mut Mesh, field: &FlowField) {
 struct Decimator<'a> {
     mesh: &'a mut Mesh,
     field: &'a FlowField,
+    cliffs: &'a Cliffs<'a>,
     is_flat: bool,
     /// The rim's vertices that each of its edges has replaced, by the edge's start.
     replaced: HashMap<u32, Vec<u32>>,
 }
 
 /// Collapses edges, short ones first, for as long as the mesh fits.
-pub fn decimate(mesh: &mut Mesh, field: &FlowField) {
-    let count = mesh.positions.len();
-    let mut decimator = Decimator { mesh, field, is_flat: is_flat(field), replaced: HashMap::new() };
+pub fn decimate(mesh: &mut Mesh, field: &FlowField, cliffs: &Cliffs) {
+    // By a cliff, a triangle that strays far is taken to fit, so the vertices there stay.
+    let is_free = |vertex: &u32| !cliffs.is_near(mesh.positions[*vertex as usize].xz());
+    let free = Vec::from_iter((0..mesh.positions.len() as u32).filter(is_free));
+    let mut decimator = Decimator { mesh, field, cliffs, is_flat: is_flat(field), replaced: HashMap::new() };
     let texel = field.grid().texel_size().max_element();
     // Letting edges grow by stages keeps the triangles well shaped, and the tests on them cheap.
     for longest in [2.3, 3.2, 4.6, 7.0, 11.0, 16.0, LONGEST_EDGE, LONGEST_EDGE] {
-        (0..count as u32).for_each(|vertex| decimator.try_removing(vertex, longest * texel));
+        free.iter().for_each(|&vertex| decimator.try_removing(vertex, longest * texel));
     }
 }
 
@@ -163,6 +177,7 @@ impl Decimator<'_> {
         triangles().next().is_some()
             && triangles().all(is_well_shaped)
             && !link.as_flattened().iter().any(is_doubled)
-            && (self.is_flat || triangles().all(|triangle| fits(self.field, self.mesh.corners(triangle))))
+            && (self.is_flat
+                || triangles().all(|triangle| fits(self.field, self.cliffs, self.mesh.corners(triangle))))
     }
 }

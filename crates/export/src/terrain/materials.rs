@@ -10,13 +10,9 @@ use serde_json::{Value, json};
 use thalweg_scene::internal::{part_colour, textures};
 use thalweg_scene::{Finish, Material, Part, Shape, Solid};
 
-use crate::glb::Glb;
+use crate::glb::{CLAMP_TO_EDGE, Glb, REPEAT};
 use crate::maps;
 
-const CLAMP_TO_EDGE: u32 = 33071;
-const REPEAT: u32 = 10497;
-const LINEAR: u32 = 9729;
-const LINEAR_MIPMAP_LINEAR: u32 = 9987;
 const JPEG_QUALITY: u8 = 88;
 /// What `passes/foliage.wgsl` multiplies a leaf's colour by, on average.
 const FOLIAGE_GAIN: f32 = 1.7;
@@ -43,21 +39,12 @@ pub fn plain(name: &str, colour: Vec3, roughness: f32) -> Value {
     })
 }
 
-fn add_texture(glb: &mut Glb, name: &str, bytes: &[u8], mime_type: &str, wrap: u32) -> usize {
-    let view = glb.view(bytes, None);
-    let image = glb.push("images", json!({ "name": name, "bufferView": view, "mimeType": mime_type }));
-    let sampler =
-        json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR, "wrapS": wrap, "wrapT": wrap });
-    let sampler = glb.push("samplers", sampler);
-    glb.push("textures", json!({ "source": image, "sampler": sampler }))
-}
-
 /// As a JPEG: the ground is mostly noise, which a PNG would take several times the room for.
 pub fn add_ground_texture(glb: &mut Glb, picture: &RgbImage) -> usize {
     let mut bytes = Vec::new();
     let encoded = JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY).encode_image(picture);
     encoded.expect("the bake's sides are within a JPEG's limit");
-    add_texture(glb, "ground", &bytes, "image/jpeg", CLAMP_TO_EDGE)
+    glb.texture("ground", &bytes, "image/jpeg", CLAMP_TO_EDGE)
 }
 
 /// Our atlas is linear, and a glTF's colours are sRGB.
@@ -110,7 +97,7 @@ impl Materials {
         make: impl FnOnce() -> P,
     ) -> Value {
         let name = format!("texture_{}", self.textures.len());
-        let add = || add_texture(glb, &name, &maps::png(&name, make()).bytes, "image/png", REPEAT);
+        let add = || glb.texture(&name, &maps::png_bytes(make()), "image/png", REPEAT);
         json!({ "index": self.textures.entry((std::ptr::from_ref(source), has_alpha)).or_insert_with(add) })
     }
 

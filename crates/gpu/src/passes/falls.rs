@@ -104,7 +104,9 @@ impl Falls {
             self.sheets.push(Sheet { middle, indices: first..indices.len() as u32 });
         }
         if !indices.is_empty() {
-            self.group.get_or_insert_with(|| ctx.group("sheets", &[Binding::Uniform(&self.uniform), Binding::Texture(&spray_map(ctx))]));
+            self.group.get_or_insert_with(|| {
+                ctx.group("sheets", &[Binding::Uniform(&self.uniform), Binding::Texture(&spray_map(ctx))])
+            });
             self.vertices.fill(ctx, &vertices);
             self.indices = Some(ctx.buffer_init("sheets", &indices, wgpu::BufferUsages::INDEX));
         }

@@ -61,7 +61,11 @@ impl Spray {
         if !self.is_empty() {
             let (_, ceilings) = self.bound.get_or_insert_with(|| {
                 let (map, ceilings) = (spray_map(ctx), Ceilings::new(ctx, field));
-                let bindings = [Binding::Uniform(&self.uniform), Binding::Texture(&map), Binding::Texture(&ceilings.map)];
+                let bindings = [
+                    Binding::Uniform(&self.uniform),
+                    Binding::Texture(&map),
+                    Binding::Texture(&ceilings.map),
+                ];
                 (ctx.group("spray", &bindings), ceilings)
             });
             ceilings.update(ctx, field, solids);

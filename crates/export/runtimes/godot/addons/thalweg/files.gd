@@ -17,13 +17,26 @@ static func bytes(path: String) -> PackedByteArray:
 	return contents
 
 
-static func texture(path: String, mipmaps := false) -> ImageTexture:
+## With mipmaps.
+static func texture(path: String) -> ImageTexture:
 	var image := Image.new()
 	if image.load_png_from_buffer(bytes(path)) != OK:
 		return null
-	if mipmaps:
-		image.generate_mipmaps()
+	image.generate_mipmaps()
 	return ImageTexture.create_from_image(image)
+
+
+## Pictures of one size, as the layers of one texture.
+static func layers(paths: Array) -> Texture2DArray:
+	var images: Array[Image] = []
+	for path: String in paths:
+		var image := Image.new()
+		if image.load_png_from_buffer(bytes(path)) != OK:
+			return null
+		image.convert(Image.FORMAT_RGBA8)
+		images.append(image)
+	var array := Texture2DArray.new()
+	return array if array.create_from_images(images) == OK else null
 
 
 ## The meshes of a glTF file whose nodes have no parents.

@@ -1,4 +1,4 @@
-// Ripples, foam and scum that move with the water (Vlachos, "Water Flow in Portal 2", 2010).
+// Ripples and scum that move with the water (Vlachos, "Water Flow in Portal 2", 2010).
 //
 // A texture pushed along a flow soon shears apart, so two copies take turns: each fades in, is
 // pushed for one period and fades out. Wherever a lookup jumps, its weight is zero.
@@ -7,11 +7,15 @@ group_uniforms level;
 uniform vec2 level_size;
 uniform float max_speed;
 uniform float full_strain_rate;
-uniform sampler2D flow_map : filter_linear, repeat_disable;
-uniform sampler2D churn_map : filter_linear, repeat_disable;
+// The export's maps share one texture, since the Compatibility renderer leaves room for few.
+uniform sampler2DArray level_maps : filter_linear, repeat_disable;
+const float FLOW = 0.0;
+const float DEPTH_MAP = 1.0;
+const float CHURN = 2.0;
+const float STANDING_WAVES = 3.0;
 
 group_uniforms ripples;
-// Slope along x and z, height, and the pattern of foam, each centred on 0.5.
+// Slope along x and z, centred on 0.5.
 uniform sampler2D ripples_map : filter_linear_mipmap;
 uniform sampler2D fine_ripples_map : filter_linear_mipmap;
 // The slopes of waves that travel along u, with the pattern of caustics in alpha.
@@ -77,14 +81,19 @@ struct Layers {
 	vec2 weights;
 };
 
-float saturate(float value) {
-	return clamp(value, 0.0, 1.0);
+vec4 level_texel(vec2 point, float map) {
+	return textureLod(level_maps, vec3(point / level_size, map), 0.0);
+}
+
+// Red and green, from -1 to 1.
+vec2 signed_texel(vec2 point, float map) {
+	return (level_texel(point, map).rg * 255.0 - 128.0) / 127.0;
 }
 
 Flow flow_at(vec2 uv) {
 	vec2 point = uv * level_size;
-	vec2 velocity = flow ? (texture(flow_map, uv).rg * 255.0 - 128.0) / 127.0 * max_speed : scroll;
-	vec2 churn = texture(churn_map, uv).rg * float(flow);
+	vec2 velocity = flow ? signed_texel(point, FLOW) * max_speed : scroll;
+	vec2 churn = level_texel(point, CHURN).rg * float(flow);
 	float noise = texture(phase_map, point / (2.3 * ripple_size)).r - 0.5;
 	float stretch = churn.g * full_strain_rate * ripple_period / MAX_STRETCH;
 	return Flow(
@@ -117,13 +126,18 @@ vec4 bracket(float value) {
 	return vec4(even, 2.0 * floor(0.5 * value) + 1.0, normalize(vec2(1.0 - odd_weight, odd_weight)));
 }
 
-// The deviation from 0.5 of a texture of `size` metres, turned by `turn` (a cosine and a sine).
-vec4 flowing(sampler2D map, Flow here, float size, float halvings, vec2 turn) {
+// The lookups of a texture of `size` metres, turned by `turn` (a cosine and a sine).
+Layers ripple_layers(Flow here, float size, float halvings, vec2 turn) {
 	mat2 into_texture = mat2(vec2(turn.x, -turn.y) / size, turn.yx / size);
 	float rate = round(exp2(halvings));
-	Layers layers = flow_layers(
+	return flow_layers(
 			into_texture * here.point + 0.37 * halvings, ripple_clock * rate, here.noise,
 			into_texture * here.velocity * ripple_period / rate, 0.0);
+}
+
+// Its deviation from 0.5.
+vec4 flowing(sampler2D map, Flow here, float size, float halvings, vec2 turn) {
+	Layers layers = ripple_layers(here, size, halvings, turn);
 	vec2 weights = balanced(layers.weights);
 	return (texture(map, layers.first, MIP_BIAS) - 0.5) * weights.x
 			+ (texture(map, layers.second, MIP_BIAS) - 0.5) * weights.y;
@@ -142,17 +156,18 @@ vec2 waves_toward(Flow here, float direction) {
 	return slope.x * turn + slope.y * vec2(-turn.y, turn.x);
 }
 
-// The slope along x and z, and the share that foam covers.
-vec3 ripples_at(Flow here) {
-	vec4 pattern = at_two_periods(ripples_map, here, ripple_size) * vec4(1.0, 1.0, 1.0, 0.85)
-			+ at_two_periods(fine_ripples_map, here, FINE_SIZE * ripple_size) * vec4(vec3(detail), 0.5);
+// The slope along x and z.
+vec2 ripples_at(Flow here, float depth) {
+	vec2 slope = at_two_periods(ripples_map, here, ripple_size).xy
+			+ at_two_periods(fine_ripples_map, here, FINE_SIZE * ripple_size).xy * detail;
 	// Waves whose crests lie across the flow. They fade where it would smear them.
 	vec4 directions = bracket(atan(here.velocity.y, here.velocity.x + 1e-9) / PI * DIRECTIONS);
-	pattern.xy += (waves_toward(here, directions.x) * directions.z + waves_toward(here, directions.y) * directions.w)
+	slope += (waves_toward(here, directions.x) * directions.z + waves_toward(here, directions.y) * directions.w)
 			* waves * here.speed * saturate(2.5 - here.halvings);
-	// Thin foam shows only the pattern's ridges, so that a trail breaks up before it fades.
-	float cover = smoothstep(0.0, 0.5, pattern.w + 0.8 * sqrt(here.foam) - 0.42) * saturate(14.0 * here.foam);
-	return vec3(pattern.xy * ripple_strength * mix(still_strength, 1.0, here.speed) * (1.0 + here.foam), cover);
+	// Water that outruns its own waves is glassy.
+	float speed = length(here.velocity);
+	float glassy = smoothstep(0.6, 1.1, speed / sqrt(9.81 * max(depth, 0.05))) * saturate(speed - 0.7);
+	return slope * ripple_strength * mix(still_strength, 1.0, here.speed) * (1.0 + here.foam) * (1.0 - 0.65 * glassy);
 }
 
 // Alpha up to 0.5 is scum under the surface. Above that, it also floats on top.

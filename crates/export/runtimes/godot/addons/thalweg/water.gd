@@ -10,11 +10,15 @@ signal loaded
 
 const Field := preload("field.gd")
 const Files := preload("files.gd")
-const SHADER := preload("water.gdshader")
+const Spray := preload("spray.gd")
+const SURFACE_SHADER := preload("water.gdshader")
+const SHEET_SHADER := preload("sheet.gdshader")
+const SPRAY_SHADER := preload("spray.gdshader")
 const GROUP := &"thalweg_water"
 const VERSION := 1
-## The shader's clocks wrap after this many cycles.
+## The surface's clocks wrap after this many cycles, and that of the falls after this many seconds.
 const CYCLES := 256.0
+const FALL_SECONDS := 64.0
 const POLL_SECONDS := 0.5
 
 ## The folder that holds water.json.
@@ -32,11 +36,13 @@ const POLL_SECONDS := 0.5
 var time := 0.0
 ## The contents of water.json; empty until it has loaded.
 var description := {}
-## One for each of the description's liquids.
+## One for each of the description's liquids: for its surface, its falling sheets, and their spray.
 var materials: Array[ShaderMaterial] = []
+var sheet_materials: Array[ShaderMaterial] = []
+var spray_materials: Array[ShaderMaterial] = []
 
 var _field: Field
-var _chunks: Array[MeshInstance3D] = []
+var _parts: Array[GeometryInstance3D] = []
 var _loaded_stamp := ""
 var _polled_stamp := ""
 
@@ -60,6 +66,8 @@ func _process(delta: float) -> void:
 		var look: Dictionary = description.liquids[index].look
 		materials[index].set_shader_parameter("ripple_clock", fposmod(time / look.ripple_period, CYCLES))
 		materials[index].set_shader_parameter("scum_clock", fposmod(time / look.scum_period, CYCLES))
+	for material: ShaderMaterial in sheet_materials + spray_materials:
+		material.set_shader_parameter("fall_clock", fposmod(time, FALL_SECONDS))
 
 
 ## The depth, surface, velocity and density at a point, all in global coordinates.
@@ -72,6 +80,15 @@ func sample(x: float, z: float) -> Field.Sample:
 	water.surface += placed.origin.y
 	water.velocity = placed.basis * water.velocity
 	return water
+
+
+## Where the water is heard. Each has a global `position`, a `power` in watts, and a `kind`:
+## "fall", "rapid" or "ripple".
+func get_sounds() -> Array[Dictionary]:
+	var sounds: Array[Dictionary] = []
+	for sound: Dictionary in description.get("sounds", []):
+		sounds.append(sound.merged({"position": to_global(Files.vector(sound.position))}, true))
+	return sounds
 
 
 ## The x and z that the level spans, in this node's own coordinates.
@@ -96,35 +113,51 @@ func reload() -> void:
 		return
 	description = parsed
 	_field = Field.new(description, texels)
-	_build_surface()
+	_build_materials()
+	_build_meshes()
 	loaded.emit()
 
 
-func _build_surface() -> void:
+func _build_materials() -> void:
+	var maps: Dictionary = description.maps
+	var layers := [maps.flow, maps.depth, maps.churn, maps.standing_waves]
 	var shared := {
 		level_size = _field.bounds.size,
+		level_maps = Files.layers(layers.map(func(map: Dictionary) -> String: return folder.path_join(map.file))),
 		max_speed = description.max_speed,
-		full_depth = description.maps.depth.range[1],
-		full_strain_rate = description.maps.churn.full_strain_rate,
+		full_depth = maps.depth.range[1],
+		full_strain_rate = maps.churn.full_strain_rate,
+		full_wave_slope = maps.standing_waves.full_slope,
 	}
-	for map: String in ["flow", "depth", "churn"]:
-		shared[map + "_map"] = Files.texture(folder.path_join(description.maps[map].file))
-	var textures := {}
-	materials.assign(description.liquids.map(_material.bind(shared, textures)))
+	var uniforms: Array = description.liquids.map(_uniforms.bind(shared, {}))
+	materials.assign(uniforms.map(_material.bind(SURFACE_SHADER, 0)))
+	sheet_materials.assign(uniforms.map(_material.bind(SHEET_SHADER, 1)))
+	spray_materials.assign(uniforms.map(_material.bind(SPRAY_SHADER, 2)))
 
-	for chunk in _chunks:
-		chunk.free()
-	_chunks = Files.meshes(folder.path_join(description.surface))
-	for chunk in _chunks:
+
+func _build_meshes() -> void:
+	for part in _parts:
+		part.free()
+	_parts.assign(Files.meshes(folder.path_join(description.surface)))
+	for part in _parts:
 		for index in materials.size():
-			if chunk.name.begins_with(description.liquids[index].node):
-				chunk.material_override = materials[index]
-		chunk.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_OFF
-		add_child(chunk, false, INTERNAL_MODE_BACK)
+			if part.name.begins_with(description.liquids[index].node):
+				part.material_override = materials[index]
+		for fall: Dictionary in description.falls:
+			if part.name == fall.node:
+				part.material_override = sheet_materials[int(fall.liquid)]
+	for fall: Dictionary in description.falls:
+		if fall.spray.points:
+			_parts.append(Spray.new(fall.spray))
+			_parts[-1].name = "spray_" + fall.node
+			_parts[-1].material_override = spray_materials[int(fall.liquid)]
+	for part in _parts:
+		part.cast_shadow = GeometryInstance3D.SHADOW_CASTING_SETTING_OFF
+		add_child(part, false, INTERNAL_MODE_BACK)
 
 
 ## Each setting of the look goes to the uniform of its name. `textures` holds those read so far.
-func _material(liquid: Dictionary, shared: Dictionary, textures: Dictionary) -> ShaderMaterial:
+func _uniforms(liquid: Dictionary, shared: Dictionary, textures: Dictionary) -> Dictionary:
 	var uniforms := shared.duplicate()
 	for key: String in liquid.look:
 		var value: Variant = liquid.look[key]
@@ -137,14 +170,18 @@ func _material(liquid: Dictionary, shared: Dictionary, textures: Dictionary) -> 
 		var file: Variant = liquid.textures[key]
 		if file != null:
 			if file not in textures:
-				textures[file] = Files.texture(folder.path_join(file), true)
+				textures[file] = Files.texture(folder.path_join(file))
 			uniforms[key + "_map"] = textures[file]
 	var mean: Array = liquid.scum_mean
 	uniforms.scum_mean = Vector4(mean[0], mean[1], mean[2], mean[3])
 	uniforms.scroll = Vector2(liquid.look.scroll[0], liquid.look.scroll[1])
+	return uniforms
 
+
+func _material(uniforms: Dictionary, shader: Shader, priority: int) -> ShaderMaterial:
 	var material := ShaderMaterial.new()
-	material.shader = SHADER
+	material.shader = shader
+	material.render_priority = priority
 	for key: String in uniforms:
 		material.set_shader_parameter(key, uniforms[key])
 	return material

@@ -5,7 +5,9 @@
 shader_type spatial;
 render_mode cull_disabled, depth_draw_always;
 
+#include "common.gdshaderinc"
 #include "flowing.gdshaderinc"
+#include "white_water.gdshaderinc"
 
 group_uniforms body;
 uniform vec3 colour;
@@ -22,7 +24,6 @@ uniform vec3 scum_colour;
 uniform float scum_below;
 uniform float scum_above;
 uniform float full_depth;
-uniform sampler2D depth_map : filter_linear, repeat_disable;
 // How many steps are taken in search of the banks' reflection. With 0, only the sky reflects.
 uniform int reflection_steps = 14;
 
@@ -31,17 +32,6 @@ uniform sampler2D screen_depth : hint_depth_texture, filter_nearest, repeat_disa
 
 // Metres of depth over which the water fades in from its edge.
 const float SHORE = 0.025;
-
-// The Compatibility renderer has colours in sRGB, and depth from -1 to 1.
-#if CURRENT_RENDERER == RENDERER_COMPATIBILITY
-#define DECODE(value) pow(value, vec3(2.2))
-#define ENCODE(value) pow(value, vec3(1.0 / 2.2))
-#define CLIP_DEPTH(value) (2.0 * value - 1.0)
-#else
-#define DECODE(value) (value)
-#define ENCODE(value) (value)
-#define CLIP_DEPTH(value) (value)
-#endif
 
 // The layers composited so far, from the bed up.
 struct Stack {
@@ -85,16 +75,17 @@ vec4 trace(vec3 start, vec3 ray, vec3 up, mat4 projection, mat4 inverse_projecti
 
 void fragment() {
 	Flow here = flow_at(UV);
-	vec3 ripples = ripples_at(here);
-	vec4 floating = scum_at(here, ripples.xy);
+	float field_depth = level_texel(here.point, DEPTH_MAP).r * full_depth;
+	WhiteWater white = white_water_at(here);
+	vec2 slope = ripples_at(here, field_depth) + white.slope;
+	vec4 floating = scum_at(here, slope);
 	mat3 view_from_level = mat3(VIEW_MATRIX) * mat3(MODEL_MATRIX);
 	vec3 up = view_from_level[1];
-	vec3 tilt = view_from_level * vec3(-ripples.x, 0.0, -ripples.y);
+	vec3 tilt = view_from_level * vec3(-slope.x, 0.0, -slope.y);
 	NORMAL = normalize(up + tilt) * (FRONT_FACING ? 1.0 : -1.0);
 	float facing = saturate(dot(NORMAL, VIEW));
 
 	// Where no ground is drawn behind the water, the exported depth stands in for it.
-	float field_depth = texture(depth_map, UV).r * full_depth;
 	bool has_bed = FRONT_FACING && textureLod(screen_depth, SCREEN_UV, 0.0).r > 0.0;
 	float straight = has_bed ? dot(VERTEX - solid_at(SCREEN_UV, INV_PROJECTION_MATRIX), up) : field_depth;
 	vec2 bent_uv = on_screen(VERTEX - tilt * 0.55 * refraction * saturate(straight), PROJECTION_MATRIX);
@@ -117,8 +108,10 @@ void fragment() {
 	vec3 scum_albedo = floating.rgb * floating.rgb * scum_colour;
 	Stack stack = Stack(colour * (1.0 - through), mix(glowing, bed, through));
 	stack = cover(stack, 0.45 * scum_albedo, vec3(0.0), scum_below * saturate(2.0 * floating.a));
-	// Bubbles under the surface pale the water around foam.
-	stack = cover(stack, mix(colour, foam_colour, 0.25), vec3(0.0), 0.6 * ripples.z);
+	// Light that bubbles scatter has come some way through the water, so it is tinted.
+	vec3 bubbles = pow(max(tint, 1e-4), vec3((0.55 - 0.4 * white.milk * white.height) / clarity));
+	float milk = max(white.milk, 0.3 * white.foam);
+	stack = cover(stack, 0.42 * foam_colour * bubbles + 0.5 * colour, glowing, milk);
 
 	// Ripples too small to see still tilt the surface, which dulls far water and widens its glints.
 	float unseen = saturate(60.0 * length(dFdx(VERTEX)) / ripple_size) * ripple_strength;
@@ -131,16 +124,16 @@ void fragment() {
 
 	float on_top = saturate((2.0 * floating.a - 1.0) * scum_above);
 	stack = cover(stack, scum_albedo, 0.5 * glowing * heat, on_top);
-	stack = cover(stack, foam_colour * mix(0.55, 0.8, ripples.z), vec3(0.0), 0.95 * ripples.z);
+	stack = cover(stack, foam_colour * mix(0.4 * sqrt(bubbles), vec3(0.85), white.height), vec3(0.0), 0.97 * white.foam);
 
 #if CURRENT_RENDERER == RENDERER_COMPATIBILITY
 	// It adds a light with shadows in sRGB, which would wash out what is seen through the water.
-	stack.albedo *= mix(0.5, 1.0, max(on_top, ripples.z));
+	stack.albedo *= mix(0.5, 1.0, max(on_top, max(milk, white.foam)));
 #endif
 	ALBEDO = ENCODE(stack.albedo);
 	EMISSION = ENCODE(stack.emission);
 	ROUGHNESS = saturate(roughness + 0.35 * unseen);
 	// Godot reflects 0.16 * SPECULAR², so 0.4 gives water's 2.5%.
-	SPECULAR = 0.4 * sqrt(reflection * (1.0 - banks.a) * (1.0 - on_top) * (1.0 - 0.95 * ripples.z));
+	SPECULAR = 0.4 * sqrt(reflection * (1.0 - banks.a) * (1.0 - on_top) * (1.0 - 0.97 * white.foam));
 	ALPHA = saturate(straight / SHORE);
 }
