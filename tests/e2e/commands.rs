@@ -40,7 +40,8 @@ fn probe_reads_the_field() {
     let readings = folder.json("probe s.ron --points points.csv");
     assert_eq!(
         readings[0],
-        serde_json::json!({"x": 2.0, "z": 1.5, "depth": 2.0, "surface": 3.0, "velocity": [1.0, -0.5], "water": null})
+        serde_json::json!({"x": 2.0, "z": 1.5, "depth": 2.0, "surface": 3.0, "velocity": [1.0, -0.5], "water": null,
+            "foam": 0.0, "air": 0.0, "dissipation": 0.0})
     );
     assert_eq!((number(&readings[1]["depth"]), number(&readings[2]["x"])), (0.0, 2.5));
     assert_mentions(

@@ -168,11 +168,15 @@ fn fetches(module: &naga::Module, function: &naga::Function) -> usize {
     function.expressions.iter().map(count).sum()
 }
 
+/// Clear water returns from `white_water` before its first fetch.
 #[test]
-fn on_low_flowing_water_costs_two_more_fetches_than_scrolling() {
+fn on_low_water_costs_the_fetches_that_the_docs_give() {
     let [scrolling, flowing] = [&["LOW", "SCROLL"][..], &["LOW"]].map(|features| {
         let module = parse("water_low", features);
-        fetches(&module, &module.entry_points.iter().find(|entry| entry.name == "fragment").unwrap().function)
+        let fragment = &module.entry_points.iter().find(|entry| entry.name == "fragment").unwrap().function;
+        let mut functions = module.functions.iter().map(|(_, function)| function);
+        let white = functions.find(|function| function.name.as_ref().unwrap().ends_with("white_water")).unwrap();
+        (fetches(&module, fragment) - fetches(&module, white), fetches(&module, white))
     });
-    assert_eq!((scrolling, flowing), (4, 6));
+    assert_eq!((scrolling.0, flowing), (5, (9, 4)));
 }
