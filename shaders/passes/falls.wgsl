@@ -3,6 +3,7 @@
 // The pattern is a function of the metres along the lip and of the time at which the water left it. So it falls at the
 // water's own speed, and is drawn out into streaks as that speeds up.
 
+import package::flow::{flow_texel, white_water_at};
 import package::frame::{frame, noise_at, noise_map, project, repeat_sampler, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_gradient, sky_visibility, sun_specular, sun_visibility};
 import package::underwater::through_window;
@@ -32,6 +33,9 @@ const SMALL_CLUMPS = vec2f(0.37, 131.0 / 64.0);
 // Metres by which the sheet is moved toward the eye, so that ripples at the lip do not poke through it.
 const DEPTH_BIAS = 0.12;
 
+// Metres before the lip at which the river's own foam is read.
+const UPSTREAM = 0.3;
+
 // The fields are those of `SheetVertex` in thalweg-flow.
 struct VertexInput {
     @location(0) position_seconds: vec4f,
@@ -48,6 +52,8 @@ struct VertexOutput {
     @location(3) edge_opacity_liquid_sky: vec4f,
     // 0 on the core, and 1 on the veil round it.
     @location(4) veil: f32,
+    // From 0 to 1: how white the water was before it reached the lip.
+    @location(5) arriving_white: f32,
 }
 
 fn metres_fallen(velocity: vec3f) -> f32 {
@@ -70,6 +76,8 @@ fn vertex(input: VertexInput, @builtin(instance_index) shell: u32) -> VertexOutp
     let clumps = textureSampleLevel(spray_map, repeat_sampler, uv * LARGE_CLUMPS, 4.0).x - 0.5;
     let spread = 0.2 * sqrt(metres_fallen(input.velocity_thickness.xyz) * breakup(input.velocity_thickness)) * min(look.foam, 1.0);
     let position = input.position_seconds.xyz + input.normal_along.xyz * (spread * (0.15 + 1.2 * ropes + clumps + 0.6 * veil));
+    let heading = input.velocity_thickness.xz;
+    let upstream = input.position_seconds.xz - heading * (input.position_seconds.w + UPSTREAM / max(length(heading), 0.1));
     return VertexOutput(
         project(position + DEPTH_BIAS * view_direction(position), position.y - input.edge_opacity_liquid_foot.w),
         vec4f(position, input.position_seconds.w),
@@ -77,6 +85,7 @@ fn vertex(input: VertexInput, @builtin(instance_index) shell: u32) -> VertexOutp
         input.velocity_thickness,
         vec4f(input.edge_opacity_liquid_foot.xyz, sky_visibility(position, UP)),
         veil,
+        saturate((0.6 * max(flow_texel(upstream).w, 0.0) + white_water_at(upstream).air) * look.foam),
     );
 }
 
@@ -94,10 +103,10 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let large = textureSampleBias(spray_map, repeat_sampler, uv * LARGE_CLUMPS + vec2f(0.0, 0.4 * ropes), -0.5) - 0.5;
     let small = textureSampleBias(spray_map, repeat_sampler, uv * SMALL_CLUMPS + vec2f(0.02, 0.1) * large.x, -0.5) - vec4f(0.5, 0.5, 0.0, 0.5);
 
-    let broken = breakup(point.velocity_thickness) * min(look.foam, 1.0);
+    let broken = breakup(point.velocity_thickness) * min(look.foam, 1.0) + 0.16 * point.arriving_white;
     let aerated = sqrt(broken);
     let clumps = 1.2 * large.x + 0.9 * small.x + 0.25 * small.y;
-    let pattern = 1.5 * ropes + mix(0.9 * fibres + 0.4 * clumps, clumps + 0.3 * fibres, saturate(1.5 * aerated));
+    let pattern = 2.1 * ropes + mix(0.9 * fibres + 0.4 * clumps, clumps + 0.3 * fibres, saturate(1.5 * aerated));
     let along_lip = normalize(cross(velocity, UP) + 1e-6);
     let smooth_normal = normalize(point.normal_along.xyz + 1e-6);
     // The outline is at the sides from in front, and at the faces from the side.
@@ -121,8 +130,8 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let grazing = 1.0 - saturate(dot(normal, view));
     let fresnel = saturate((0.04 + 0.7 * grazing * grazing * grazing * grazing * grazing) * look.reflection);
     let ray = reflect(-view, normal);
-    let mirrored = sky_gradient(ray) * mix(0.2, point.edge_opacity_liquid_sky.w, smoothstep(0.0, 0.3, ray.y)) + sun * sun_specular(normal, view, look.roughness + 0.15);
-    let body = 1.0 - dot(exp(-look.absorption * (thickness + 0.15)), vec3f(0.3, 0.4, 0.3));
+    let mirrored = sky_gradient(ray) * mix(0.1, 0.6 * point.edge_opacity_liquid_sky.w, smoothstep(0.2, 0.7, ray.y)) + sun * sun_specular(normal, view, look.roughness + 0.15);
+    let body = 1.0 - dot(exp(-look.absorption * (2.0 * thickness + 0.3)), vec3f(0.3, 0.4, 0.3));
     let heat = saturate(0.7 + 1.1 * pattern);
     let liquid = vec4f(look.colour * daylight + look.glow * heat * vec3f(1.0, heat, heat * heat), 1.0) * body;
     // Clumps stand out into the light, and shade the water between and behind them.
@@ -132,5 +141,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let shown = mix(mix(liquid, vec4f(mirrored, 1.0), fresnel) * whole, vec4f(froth, 1.0), white);
 
     let light = apply_fog(shown.rgb / max(shown.a, 1e-4), position);
-    return vec4f(output_colour(light), 1.0) * (shown.a * point.edge_opacity_liquid_sky.y * through_window(position));
+    // A trickle is too thin to make a sheet.
+    let presence = smoothstep(0.002, 0.03, thickness * length(velocity));
+    return vec4f(output_colour(light), 1.0) * (shown.a * presence * point.edge_opacity_liquid_sky.y * through_window(position));
 }

@@ -106,7 +106,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let blown = (0.3 * current + launch * (0.5 * in_disc() + UP * (0.42 * chance))) * (1.0 - exp(-age));
         let centre = start + blown + vec3f(wind_and_clock.x, 0.1 * size, wind_and_clock.y) * age + UP * (0.3 * size);
         track = vec4f(start.xz, start.xz + blown.xz / max(1.0 - exp(-age), 1e-4) + wind_and_clock.xy * period);
-        return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), select(0.04, 0.11, flight > 0.0) * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
+        return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), select(0.035, 0.08, flight > 0.0) * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
     }
     if quad >= PLUME_END && quad < SHED_END {
         // It follows the sheet's parabola, a little to one side, and lands as its life ends.
@@ -133,7 +133,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let opacity = 0.85 * smoothstep(0.0, 0.08, life) * (1.0 - life * life) * presence(quad, MIST_END, PLUME_END, strength);
         return Puff(centre, velocity * (0.05 * size), size * (0.4 + 0.7 * life) * (0.6 + 0.7 * next_random()), opacity, 0.3 + 0.7 * life);
     }
-    return Puff(centre, velocity * (0.5 * EXPOSURE), 0.008 + 0.02 * next_random() * min(size, 1.0), 0.75 * presence(quad, SHED_END, DROP_END, strength), -1.0);
+    return Puff(centre, velocity * (0.5 * EXPOSURE), 0.005 + 0.012 * next_random() * min(size, 1.0), 0.6 * presence(quad, SHED_END, DROP_END, strength), -1.0);
 }
 
 @vertex
@@ -155,13 +155,15 @@ fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
     // Drops scatter the sun's light mostly forward.
     let forward = saturate(-dot(view, frame.sun_direction));
     let lit = puff.centre + 0.5 * offset;
+    // Plumes differ in brightness, and are darker and bluer low in the heap, or many together would be one flat white.
+    let exposure = saturate(0.15 + 0.45 * next_random() + 0.3 * offset.y / puff.width + 0.35 * (position.y - source.position_radius.y) / source.launch_size.y);
+    let shading = select(vec3f(0.8), mix(vec3f(0.15, 0.21, 0.24), vec3f(0.95), exposure * exposure), puff.torn > 0.0);
     let light = ambient(UP) * sky_visibility(lit, UP) + frame.sun_colour * (mix(0.15, 1.0, sun_visibility(lit, UP)) * (0.45 + 0.5 * forward * forward));
-    // Plumes differ in brightness and are darker below, or many together would be one flat white.
     return VertexOutput(
         frame.clip_from_world * vec4f(position, 1.0),
         vec4f(position, puff.width),
-        vec4f(corner, vec2f(0.21, 0.17) * corner + vec2f(next_random(), next_random())),
-        vec4f(source.colour.rgb * light * select(0.8, (0.45 + 0.5 * next_random()) * (1.0 + 0.35 * offset.y / puff.width), puff.torn > 0.0), opacity),
+        vec4f(corner, vec2f(0.3, 0.22) * corner + vec2f(next_random(), next_random())),
+        vec4f(source.colour.rgb * light * shading, opacity),
         vec3f(puff.torn, position.y - source.position_radius.y, lowest_ceiling(source.position_radius.y) - position.y),
     );
 }
@@ -177,7 +179,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     // A plume has a dense heart, which the air tears into drops from the outside in.
     let density = disc * (1.0 + 1.8 * billow + 2.2 * (texel.x - 0.5) + 0.9 * (texel.y - 0.5));
     let heart = smoothstep(0.0, 0.8, density - 0.2 - 0.6 * torn);
-    let splash = max(heart, saturate(2.2 * texel.z * saturate(1.8 * density) - 0.25)) + 0.05 * disc * (1.0 - heart);
+    let splash = max(heart, saturate(1.5 * texel.z * saturate(1.8 * density) - 0.3)) + 0.05 * disc * (1.0 - heart);
     var opacity = point.light_opacity.a * select(select(saturate(splash), cloud, torn == 0.0), disc, torn < 0.0);
 
     let softness = 0.25 * point.position_width.w;

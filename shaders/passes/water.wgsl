@@ -18,6 +18,8 @@ import package::underwater::view_of_top;
 
 // Metres of depth over which the water fades in from its edge.
 const SHORE = 0.025;
+// The same for white water.
+const FRAYING = 0.14;
 
 @vertex
 fn vertex(input: PatchInput) -> SurfaceVertex {
@@ -67,10 +69,20 @@ fn least_depth_at(surface: SurfaceVertex, view: vec3f, depth: f32) -> f32 {
     }
 }
 
+// The foam where fast water meets a solid. It is narrower than the field's texels.
+fn collar(local_flow: LocalFlow, clearance: f32) -> f32 {
+    let nearness = saturate(1.0 - clearance / min(0.3, 0.5 * local_flow.depth + 1e-4));
+    return saturate(nearness * look.foam * smoothstep(1.0, 2.2, length(local_flow.velocity)) * smoothstep(0.1, 0.3, local_flow.depth));
+}
+
 @fragment
 fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let position = surface.position;
-    let local_flow = local_flow_at(surface);
+    let straight = textureLoad(hdr_copy_map, vec2i(surface.clip.xy), 0);
+    // Metres from the surface to the solid behind it, up or down.
+    let clearance = abs(surface.side_depth_offset.z - straight.a);
+    var local_flow = local_flow_at(surface);
+    local_flow.foam = max(local_flow.foam, collar(local_flow, clearance));
     let ripples = ripples_at(local_flow);
     let scum = scum_at(local_flow, ripples.slope);
     let view = view_of_top(view_direction(position));
@@ -80,7 +92,6 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let wobble = ripples.slope - local_flow.slope * saturate(length(local_flow.slope));
     let is_top = f32(surface.side_depth_offset.x <= 0.0);
 
-    let straight = textureLoad(hdr_copy_map, vec2i(surface.clip.xy), 0);
     let seen = refracted(surface, wobble * is_top, straight);
     // On a slope or a lip, a solid's height is measured from water that is higher or lower than this.
     let is_uneven = max(smoothstep(0.1, 0.3, length(local_flow.slope)), saturate(4.0 * surface.source_and_lip.z));
@@ -98,7 +109,9 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let fog = fog_colour(-view) * (1.0 - fog_transmittance(position));
     let bed = max(seen.rgb - fog, vec3f(0.0)) * (1.0 + sun * caustics(local_flow, view, depth));
     let light = bed * layers.transmittance + layers.light * fog_transmittance(position) + fog;
-    let edge = select(saturate(max(surface.side_depth_offset.z - straight.a, least_depth) / SHORE), 1.0, view.y < 0.0);
+    // Froth is opaque, so against a rock it must fray, or the mesh's edge would show.
+    let frayed = smoothstep(0.0, 1.0, clearance / min(FRAYING, 0.3 * local_flow.depth + 1e-4) + 1.6 * white.height - 1.1);
+    let edge = select(saturate(max(surface.side_depth_offset.z - straight.a, least_depth) / SHORE) * mix(1.0, frayed, white.milk), 1.0, view.y < 0.0);
     if local_flow.cover <= 0.0 {
         discard;
     }

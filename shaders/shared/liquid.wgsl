@@ -57,7 +57,7 @@ fn shade_liquid(liquid: LiquidInput, white: WhiteWater, scum: vec4f, stain: vec4
     let wrapped = saturate(0.6 * dot(vec3f(liquid.normal.x, abs(liquid.normal.y), liquid.normal.z), frame.sun_direction) + 0.3);
     let scattered = look.foam_colour * (liquid.skylight + frame.sun_colour * (mix(0.16, 1.0, liquid.sun) * wrapped));
     let tint = exp(-look.absorption * (0.6 - 0.4 * white.milk * white.height));
-    layers = composite(layers, (0.22 * scattered * tint + 0.5 * look.colour * daylight + glow), max(white.milk, 0.3 * white.foam) * liquid.is_top);
+    layers = composite(layers, (0.17 * scattered * tint + 0.5 * look.colour * daylight + glow), max(white.milk, 0.3 * white.foam) * liquid.is_top);
 
     // Schlick's Fresnel. Ripples too small to see still tilt the surface, which dulls far water and widens its glints.
     let unseen = saturate(60.0 * pixel_size_at(liquid.position) / look.ripple_size) * look.ripple_strength;

@@ -12,7 +12,7 @@ import package::surface::{FROTH_LAYER, LocalFlow, look, milkiness, pattern_map, 
 // Metres that one repeat of the froth covers: for the lumps, the lace and the bubbles, and along and across the streaks.
 const LUMP_SIZE = 7.3;
 const LACE_SIZE = 3.7;
-const BUBBLE_SIZE = 1.3;
+const BUBBLE_SIZE = 1.1;
 const STREAK_SIZE = vec2f(13.0, 3.1);
 // Streaks lie along one of this many directions.
 const STREAK_DIRECTIONS = 10.0;
@@ -122,7 +122,7 @@ fn white_water(still_flow: LocalFlow) -> WhiteWater {
     }
     // Water is mostly seen at a slant, where plain mipmapping would blur the lace away.
     let spans = vec2f(length(pixel[0]), length(pixel[1])) + 1e-6;
-    let footprint = 0.55 * sqrt(spans.x * spans.y);
+    let footprint = 0.42 * sqrt(spans.x * spans.y);
     pixel = mat2x2f(pixel[0] * min(footprint / spans.x, 1.0), pixel[1] * min(footprint / spans.y, 1.0));
 
     var local_flow = still_flow;
@@ -165,9 +165,9 @@ fn white_water(still_flow: LocalFlow) -> WhiteWater {
     let lumps = broad.z + 0.75 * fine.z + 0.45 * bubbles.z;
     let milk = saturate(local_flow.milk * (0.9 + (4.0 * broad.z + 2.5 * fine.z + fine.w) * (1.05 - local_flow.milk)));
     // Froth covers the tops of the lumps and of the standing waves first, and its edge is torn into lace.
-    let torn = 0.55 * fine.w + 0.42 * bubbles.w;
-    let crests = max(1.15 * churned - 0.38 + (1.5 * lumps + torn + 2.0 * local_flow.crest) * sqrt(churned), 0.0);
-    let foam = 1.0 - exp(-lace - 5.0 * crests * sqrt(crests));
+    let torn = 0.6 * fine.w + 0.6 * bubbles.w;
+    let crests = max(1.15 * churned - 0.46 + (1.5 * lumps + torn + 2.0 * local_flow.crest) * sqrt(churned), 0.0);
+    let foam = 1.0 - exp(-lace - 8.0 * crests * sqrt(crests));
     let slope = (1.3 * broad.xy + 1.3 * fine.xy + 1.5 * bubbles.xy) * max(heave(local_flow), 0.3 * foam);
     return WhiteWater(slope, milk, foam, mix(0.8, saturate(0.42 + 0.08 * churned + 1.1 * lumps + 0.8 * bubbles.z + 0.6 * torn), saturate(2.0 * churned)));
 }

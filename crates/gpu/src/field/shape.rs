@@ -13,6 +13,8 @@ use super::{FAR, step};
 
 /// Water that drops by more than this many texels in one texel is broken, even if no sheet falls there.
 const CLIFF_SLOPE: f32 = 2.0;
+/// The surface runs on down a drop into a pool of less than this many metres. Among rocks, a break would show as a hole.
+const LEAST_BREAK: f32 = 0.75;
 /// A coarse mesh would cut under water whose slope is over the first, and which drops by more than its depth in the
 /// second, in metres.
 const STEEP_SLOPE: f32 = 0.04;
@@ -93,7 +95,8 @@ impl SurfaceShape {
                 let is_parted = texels[upper].bed() > top(lower);
                 let is_one_liquid =
                     || field.liquid_at(grid.centre(upper)) == field.liquid_at(grid.centre(lower));
-                lips[first][axis] || (covered[upper] && is_high && is_parted && is_one_liquid())
+                let is_step = covered[lower] && top(upper) - top(lower) < LEAST_BREAK;
+                !is_step && (lips[first][axis] || (covered[upper] && is_high && is_parted && is_one_liquid()))
             })
         };
         let faces = Map::from_index_fn(grid, |texel| [0, 1].map(|axis| is_cliff(texel, axis)));
@@ -116,14 +119,15 @@ impl SurfaceShape {
             }
         });
 
-        let cliffs = faces.iter().any(|face| face[0] || face[1]).then(|| {
+        let has_edge = |texel: &usize| faces[*texel] != [false; 2] || lips[*texel] != [false; 2];
+        let cliffs = (0..faces.len()).any(|texel| has_edge(&texel)).then(|| {
             let is_broken = |cell: usize| {
                 let has = |by, axis: usize| step(grid, cell, by).is_some_and(|texel| faces[texel][axis]);
                 has(IVec2::ZERO, 0) || has(IVec2::ZERO, 1) || has(IVec2::Y, 0) || has(IVec2::X, 1)
             };
             // Most of a level is far from any cliff.
             let mut is_near = vec![false; grid.texel_count()];
-            for texel in (0..faces.len()).filter(|&texel| faces[texel] != [false; 2]) {
+            for texel in (0..faces.len()).filter(has_edge) {
                 let around = (0..16).filter_map(|index| step(grid, texel, ivec2(index % 4, index / 4) - 1));
                 around.for_each(|other| is_near[other] = true);
             }
@@ -155,7 +159,7 @@ impl SurfaceShape {
         let is_steep = Map::from_index_fn(grid, |texel| {
             let slope = slopes.values()[texel].length();
             let is_thin = || grid.neighbours(texel).all(|other| texels[other].depth < STEEP_RUN * slope);
-            faces[texel] != [false; 2] || (slope > STEEP_SLOPE && is_thin())
+            has_edge(&texel) || (slope > STEEP_SLOPE && is_thin())
         });
         let to_steep = is_steep.values().contains(&true).then(|| {
             let mut distances = grid.distances(|texel| is_steep.values()[texel]);
