@@ -73,9 +73,9 @@ fn vertex(input: VertexInput, @builtin(instance_index) shell: u32) -> VertexOutp
     let along = input.normal_along.w + 3.7 * veil;
     let uv = vec2f(along, look.clock - input.position_seconds.w);
     let ropes = textureSampleLevel(noise_map, repeat_sampler, uv * ROPES, 3.0).x - 0.5;
-    let clumps = textureSampleLevel(spray_map, repeat_sampler, uv * LARGE_CLUMPS, 4.0).x - 0.5;
+    let clumps = textureSampleLevel(spray_map, repeat_sampler, uv * LARGE_CLUMPS, 3.5).x - 0.5;
     let spread = 0.2 * sqrt(metres_fallen(input.velocity_thickness.xyz) * breakup(input.velocity_thickness)) * min(look.foam, 1.0);
-    let position = input.position_seconds.xyz + input.normal_along.xyz * (spread * (0.15 + 1.2 * ropes + clumps + 0.6 * veil));
+    let position = input.position_seconds.xyz + input.normal_along.xyz * (spread * (0.15 + 1.2 * ropes + 2.6 * clumps + 0.6 * veil));
     let heading = input.velocity_thickness.xz;
     let upstream = input.position_seconds.xz - heading * (input.position_seconds.w + UPSTREAM / max(length(heading), 0.1));
     return VertexOutput(
@@ -103,10 +103,10 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let large = textureSampleBias(spray_map, repeat_sampler, uv * LARGE_CLUMPS + vec2f(0.0, 0.4 * ropes), -0.5) - 0.5;
     let small = textureSampleBias(spray_map, repeat_sampler, uv * SMALL_CLUMPS + vec2f(0.02, 0.1) * large.x, -0.5) - vec4f(0.5, 0.5, 0.0, 0.5);
 
-    let broken = breakup(point.velocity_thickness) * min(look.foam, 1.0) + 0.16 * point.arriving_white;
+    let broken = breakup(point.velocity_thickness) * min(look.foam, 1.0) + 0.22 * point.arriving_white;
     let aerated = sqrt(broken);
     let clumps = 1.2 * large.x + 0.9 * small.x + 0.25 * small.y;
-    let pattern = 2.1 * ropes + mix(0.9 * fibres + 0.4 * clumps, clumps + 0.3 * fibres, saturate(1.5 * aerated));
+    let pattern = mix(2.1, 1.1, saturate(broken)) * ropes + mix(0.9 * fibres + 0.4 * clumps, clumps + 0.3 * fibres, saturate(1.5 * aerated));
     let along_lip = normalize(cross(velocity, UP) + 1e-6);
     let smooth_normal = normalize(point.normal_along.xyz + 1e-6);
     // The outline is at the sides from in front, and at the faces from the side.
@@ -128,7 +128,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let daylight = skylight + frame.sun_colour * (mix(0.15, 1.0, sun) * (0.42 + 0.3 * dot(normal, frame.sun_direction)));
 
     let grazing = 1.0 - saturate(dot(normal, view));
-    let fresnel = saturate((0.04 + 0.7 * grazing * grazing * grazing * grazing * grazing) * look.reflection);
+    let fresnel = saturate((0.04 + 0.7 * grazing * grazing * grazing * grazing * grazing) * look.reflection) * smoothstep(-0.1, 0.35, point.position_seconds.w);
     let ray = reflect(-view, normal);
     let mirrored = sky_gradient(ray) * mix(0.1, 0.6 * point.edge_opacity_liquid_sky.w, smoothstep(0.2, 0.7, ray.y)) + sun * sun_specular(normal, view, look.roughness + 0.15);
     let body = 1.0 - dot(exp(-look.absorption * (2.0 * thickness + 0.3)), vec3f(0.3, 0.4, 0.3));

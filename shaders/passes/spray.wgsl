@@ -115,7 +115,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let aside = (outward * source.position_radius.w + in_disc() * (0.55 * size * share * share));
         let centre = source.position_radius.xyz + aside + current * (seconds - flight) + UP * (4.905 * (flight * flight - seconds * seconds));
         track = source.position_radius.xzxz;
-        let opacity = 0.4 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
+        let opacity = 0.28 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
         return Puff(centre, (current - UP * (9.81 * seconds)) * 0.035, size * (0.15 + 0.5 * share) * (0.6 + 0.6 * chance), opacity, 0.75);
     }
     let is_plume = quad < PLUME_END;
@@ -130,8 +130,8 @@ fn puff_of(quad: u32, source: Source) -> Puff {
     let velocity = thrown - UP * (9.81 * seconds);
     let life = saturate(seconds * 4.905 / rise);
     if is_plume {
-        let opacity = 0.85 * smoothstep(0.0, 0.08, life) * (1.0 - life * life) * presence(quad, MIST_END, PLUME_END, strength);
-        return Puff(centre, velocity * (0.05 * size), size * (0.4 + 0.7 * life) * (0.6 + 0.7 * next_random()), opacity, 0.3 + 0.7 * life);
+        let opacity = 0.85 * smoothstep(0.0, 0.08, life) * (1.0 - life) * sqrt(1.0 - life) * presence(quad, MIST_END, PLUME_END, strength);
+        return Puff(centre, velocity * (0.09 * size), size * (0.4 + 0.7 * life) * (0.6 + 0.7 * next_random()), opacity, 0.3 + 0.7 * life);
     }
     return Puff(centre, velocity * (0.5 * EXPOSURE), 0.005 + 0.012 * next_random() * min(size, 1.0), 0.6 * presence(quad, SHED_END, DROP_END, strength), -1.0);
 }
@@ -156,9 +156,9 @@ fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
     let forward = saturate(-dot(view, frame.sun_direction));
     let lit = puff.centre + 0.5 * offset;
     // Plumes differ in brightness, and are darker and bluer low in the heap, or many together would be one flat white.
-    let exposure = saturate(0.15 + 0.45 * next_random() + 0.3 * offset.y / puff.width + 0.35 * (position.y - source.position_radius.y) / source.launch_size.y);
-    let shading = select(vec3f(0.8), mix(vec3f(0.15, 0.21, 0.24), vec3f(0.95), exposure * exposure), puff.torn > 0.0);
-    let light = ambient(UP) * sky_visibility(lit, UP) + frame.sun_colour * (mix(0.15, 1.0, sun_visibility(lit, UP)) * (0.45 + 0.5 * forward * forward));
+    let exposure = saturate(0.12 + 0.75 * next_random() + 0.4 * offset.y / puff.width + 0.3 * (position.y - source.position_radius.y) / source.launch_size.y);
+    let shading = select(vec3f(0.8), mix(vec3f(0.2, 0.25, 0.27), vec3f(1.15), exposure * exposure), puff.torn > 0.0);
+    let light = ambient(UP) * sky_visibility(lit, UP) + frame.sun_colour * (mix(0.07, 1.0, sun_visibility(lit, UP)) * (0.45 + 0.5 * forward * forward));
     return VertexOutput(
         frame.clip_from_world * vec4f(position, 1.0),
         vec4f(position, puff.width),

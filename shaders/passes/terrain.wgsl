@@ -55,7 +55,8 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let normal = normalize(mix(geometric_normal - vec3f(bump.x, 0.0, bump.y), rock.normal, steep));
     var material = apply_wetness(SurfaceMaterial(mix(albedo, rock.albedo, steep), normal, 0.9), dryness);
     let wetness = splash_wetness(xz, point.above_away_side.x, noise_at(streak_uv(point.position)).x);
-    material = apply_splash(material, wetness);
+    // Grass and level soil darken far less than rock does.
+    material = apply_splash(material, wetness * mix(0.35, 1.0, max(steep, shore)));
 
     var light = vec3f(0.0);
     if wetness > 0.0 {

@@ -19,7 +19,7 @@ import package::underwater::view_of_top;
 // Metres of depth over which the water fades in from its edge.
 const SHORE = 0.025;
 // The same for white water.
-const FRAYING = 0.14;
+const FRAYING = 0.06;
 
 @vertex
 fn vertex(input: PatchInput) -> SurfaceVertex {

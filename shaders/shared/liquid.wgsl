@@ -64,7 +64,8 @@ fn shade_liquid(liquid: LiquidInput, white: WhiteWater, scum: vec4f, stain: vec4
     let grazing = 1.0 - max(facing, 0.12 * unseen);
     let fresnel = saturate((0.025 + 0.975 * grazing * grazing * grazing * grazing * grazing) * look.reflection) * liquid.is_top;
     let glint = sun_specular(liquid.normal, liquid.view, look.roughness + 0.35 * unseen + 0.15 * white.milk) * liquid.sun;
-    layers = composite(layers, liquid.reflected + glint, fresnel);
+    // Bubbles break the mirror up, and leave only its glints.
+    layers = composite(layers, mix(liquid.reflected, layers.light, saturate(1.6 * white.milk)) + glint, fresnel);
 
     layers = composite(layers, scum_light + 0.5 * glow * heat, saturate((2.0 * scum.a - 1.0) * look.scum_above) * liquid.is_top);
     // The creases between lumps are lit through the water around them.

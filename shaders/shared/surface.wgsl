@@ -79,9 +79,12 @@ const DIRECTIONS = 12.0;
 // A mip bias. Water is mostly seen at a slant, where plain mipmapping blurs it far too soon.
 const MIP_BIAS = -0.5;
 // The share of air that hides about two thirds of what is in the water.
-const MILKY_AIR = 0.36;
+const MILKY_AIR = 0.46;
 // In W/m²: the dissipation at which a wave's crest is mostly white.
 const BREAKING_POWER = 700.0;
+// Water is not drawn where it is steeper than this cosine and shallower than this many metres.
+const WALL_COSINE = 0.25;
+const TRICKLE_DEPTH = 0.08;
 
 struct SurfaceVertex {
     @builtin(position) clip: vec4f,
@@ -151,7 +154,10 @@ fn local_flow_at(surface: SurfaceVertex) -> LocalFlow {
         local_flow.breaking *= kept;
         local_flow.slope *= kept;
     }
-    let is_whole = f32(!is_over_cliff(source));
+    // A trickle down a wall would be drawn as a mirror.
+    let facet = cross(dpdx(surface.position), dpdy(surface.position));
+    let is_on_wall = surface.side_depth_offset.x <= 0.0 && abs(facet.y) < WALL_COSINE * length(facet) && local_flow.depth < TRICKLE_DEPTH;
+    let is_whole = f32(!is_over_cliff(source) && !is_on_wall);
     local_flow.cover *= is_whole;
     local_flow.depth *= is_whole;
     @if(RIMS) {

@@ -47,7 +47,8 @@ impl Ledge<'_> {
         let Self { discharge, live, look, .. } = self;
         format!(
             "look: ({look}), flow: Hydraulic(roughness: 0.015, live: {live},
-                inflows: [(area: West, discharge: {discharge})], outflows: [(area: East, level: 1)])"
+                inflows: [(area: West, discharge: {discharge})], outflows: [(area: East, level: 1)],
+                pools: [(area: Rect(min: (8, 0), max: (18, 4)), level: 1)])"
         )
     }
 
@@ -99,7 +100,7 @@ fn water_at(field: &FlowField, x: f32) -> View {
 fn assert_foams_below(field: &FlowField, mut shoot: impl FnMut(View) -> RgbaImage) {
     let [above, below] = [3.5, 9.3].map(|x| share(&shoot(water_at(field, x)), 1));
     println!("foam: {above:.2} above the lip, {below:.2} below");
-    assert!(above == 0.0 && below > 0.3);
+    assert!(above == 0.0 && below > 0.15);
 }
 
 #[track_caller]

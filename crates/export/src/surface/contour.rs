@@ -65,7 +65,7 @@ pub fn triangulate(cliffs: &Cliffs) -> Mesh {
                         // A break ends in this square, so it is cut only as far as its middle.
                         let sum: Vec3 = polygon[1..5].iter().map(|&at| mesh.positions[at as usize]).sum();
                         polygon.insert(0, mesh.add_vertex(sum / 4.0, LEAST_SLACK * texel.min_element()));
-                    } else if polygon.len() == 3 && (is_inside[before] || is_inside[next]) {
+                    } else if polygon.len() == 3 && cliffs.is_near(point(own)) {
                         // A corner beside a break is square, or it would leave a hole between the levels.
                         let [a, b, c] = mesh.corners([polygon[0], polygon[1], polygon[2]]);
                         polygon.push(mesh.add_vertex(a - b + c, LEAST_SLACK * texel.min_element()));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use thalweg_flow::internal::noise::{Random, smoothstep};
 use thalweg_flow::internal::smoothed_jets;
-use thalweg_flow::{FlowField, GRAVITY, Jet};
+use thalweg_flow::{Fall, FlowField, GRAVITY, Jet};
 use thalweg_scene::Look;
 
 /// Metres between the sources at a fall's foot, and between those of rapids.
@@ -17,6 +17,8 @@ const MAX_SOURCES: usize = 1024;
 const FALL_POWER: (f32, f32) = (200.0, 40_000.0);
 /// The same for rapids, in W/m².
 const RAPID_POWER: (f32, f32) = (100.0, 2200.0);
+/// Metres by which the lumps of a rapid stand over its mean surface. Spray starts on top of them.
+const FROTH_HEIGHT: f32 = 0.1;
 /// Spray leaves at this share of the speed at which a fall lands, up to a limit in m/s that lands it within 2 s.
 const REBOUND: f32 = 0.42;
 const MAX_LAUNCH: f32 = 9.0;
@@ -69,11 +71,14 @@ impl Finder<'_> {
         }
     }
 
-    fn of_jets(&self, jets: &[Jet]) -> Source {
+    /// `jets` are a part of a fall that is `whole_width` metres wide.
+    fn of_jets(&self, jets: &[Jet], whole_width: f32) -> Source {
         let (middle, width) = (jets[jets.len() / 2], jets.iter().map(|jet| jet.width).sum::<f32>());
         let speed = GRAVITY * middle.seconds;
         let power = 500.0 * speed * speed * jets.iter().map(|jet| jet.discharge).sum::<f32>() / width;
         let strength = ((power - FALL_POWER.0) / FALL_POWER.1).clamp(0.0, 1.0).sqrt();
+        // The air slows a narrow fall from its sides too.
+        let speed = speed * (whole_width / 3.0).min(1.0).powf(0.25);
         Source {
             radius: width / 2.0,
             velocity: middle.velocity,
@@ -86,8 +91,10 @@ impl Finder<'_> {
 
     pub fn of_falls(&self) -> Vec<Source> {
         let each = (FALL_SPACING / self.field.grid().texel_size().min_element()).round().max(1.0) as usize;
-        let jets = Vec::from_iter(self.field.falls().iter().map(smoothed_jets));
-        strongest(jets.iter().flat_map(|jets| jets.chunks(each)).map(|jets| self.of_jets(jets)).collect())
+        let of_fall = |fall: &Fall| {
+            Vec::from_iter(smoothed_jets(fall).chunks(each).map(|jets| self.of_jets(jets, fall.width)))
+        };
+        strongest(self.field.falls().iter().flat_map(of_fall).collect())
     }
 
     pub fn of_rapids(&self, dissipation: impl Iterator<Item = f32>) -> Vec<Source> {
@@ -105,16 +112,16 @@ impl Finder<'_> {
             let (point, power) =
                 (sum.xy() / sum.z, sum.z * grid.texel_size().element_product() / (side * side));
             let water = self.field.sample(point);
-            let strength = 0.65 * smoothstep(RAPID_POWER.0, RAPID_POWER.1, power).cbrt();
+            let strength = 0.9 * smoothstep(RAPID_POWER.0, RAPID_POWER.1, power).cbrt();
             // The speed of the eddies that dissipate this much.
             let eddy_speed = (power.min(RAPID_POWER.1) / 1000.0).cbrt();
             water.is_wet().then(|| Source {
                 radius: side / 2.0,
                 velocity: 0.6 * water.velocity,
-                launch_speed: 2.5 * eddy_speed,
-                size: 0.4 * eddy_speed,
+                launch_speed: 2.1 * eddy_speed,
+                size: 0.3 * eddy_speed,
                 seed: Random::at(1, cell.into()).bits(),
-                ..self.source(point.extend(water.surface).xzy(), point, strength)
+                ..self.source(point.extend(water.surface + FROTH_HEIGHT).xzy(), point, strength)
             })
         };
         strongest(cells.into_iter().filter_map(source).collect())
