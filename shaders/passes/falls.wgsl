@@ -116,7 +116,10 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     // Clear water tears open, and what is left of it turns into clumps of white with a haze of drops between them.
     let whole = smoothstep(0.0, 0.25, 0.6 * pattern + inside - 0.25 - 1.3 * broken) * (1.0 - point.veil);
     let ragged = (1.0 - inside) * (1.1 * aerated - 0.25 * saturate(1.0 - 3.0 * aerated));
-    let mass = max(pattern + 1.25 * min(aerated, 0.42) - 0.16 * broken - 0.24 - 0.3 * point.veil - ragged, 0.0);
+    // On the low tier no veil fills the gaps, so the core thins less.
+    var thinning = 0.16;
+    @if(LOW) { thinning = 0.0; }
+    let mass = max(pattern + 1.25 * min(aerated, 0.42) - thinning * broken - 0.24 - 0.3 * point.veil - ragged, 0.0);
     let haze = min(broken, 1.0) * saturate(0.4 + fibres + 1.5 * pattern) * (0.1 + 0.9 * small.z);
     let white = (1.0 - exp(-(5.0 * mass * sqrt(mass) * saturate(4.0 * inside) + haze * inside))) * saturate(4.0 * look.foam) * mix(1.0, saturate(3.0 * broken), point.veil);
 

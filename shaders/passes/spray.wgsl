@@ -3,7 +3,7 @@
 // Each quad is born again at a fixed period, with new random numbers, and its place is a function of its age.
 
 import package::background::solid_distance;
-import package::flow::nearest_texel;
+import package::flow::{nearby_water, nearest_texel};
 import package::frame::{frame, pixel_size_at, repeat_sampler, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_visibility, sun_visibility};
 import package::random::{hash, unit_float};
@@ -23,6 +23,9 @@ const SHED_END = 66u;
 const DROP_END = 160u;
 // A drop is drawn out over this many seconds of its path.
 const EXPOSURE = 0.025;
+// A rapid's spray starts up to this many seconds downstream of its source, and this many metres over the mean surface.
+const ROLLER_SECONDS = 0.9;
+const FROTH_HEIGHT = 0.12;
 
 // The fields are those of `Source` in `passes/spray/sources.rs`.
 struct Source {
@@ -55,6 +58,8 @@ struct Puff {
 var<private> bits: u32;
 // Where this quad's life starts and ends, along x and z.
 var<private> track: vec4f;
+// The height of the water that it starts from.
+var<private> floor_height: f32;
 
 fn next_random() -> f32 {
     bits = hash(bits);
@@ -97,7 +102,11 @@ fn puff_of(quad: u32, source: Source) -> Puff {
     let period = select(select(1.0, 2.0, flight > 0.5), 4.0, quad < MIST_END);
     let age = age_in(period);
     let outward = in_disc();
-    let start = source.position_radius.xyz + outward * (source.position_radius.w + 0.25 * size);
+    var start = source.position_radius.xyz + outward * (source.position_radius.w + 0.25 * size);
+    // A jump loses its energy at its toe, but breaks all the way up the roller behind that.
+    let on_roller = start.xz + current.xz * (ROLLER_SECONDS * next_random());
+    start = select(vec3f(on_roller.x, min(nearby_water(on_roller).x, start.y + 1.0) + FROTH_HEIGHT, on_roller.y), start, flight > 0.0);
+    floor_height = start.y - FROTH_HEIGHT * f32(flight <= 0.0);
     let chance = next_random();
 
     if quad < MIST_END {
@@ -106,7 +115,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let blown = (0.3 * current + launch * (0.5 * in_disc() + UP * (0.42 * chance))) * (1.0 - exp(-age));
         let centre = start + blown + vec3f(wind_and_clock.x, 0.1 * size, wind_and_clock.y) * age + UP * (0.3 * size);
         track = vec4f(start.xz, start.xz + blown.xz / max(1.0 - exp(-age), 1e-4) + wind_and_clock.xy * period);
-        return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), select(0.035, 0.08, flight > 0.0) * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
+        return Puff(centre, vec3f(0.0), size * (1.6 + 2.4 * life), select(0.02, 0.06, flight > 0.0) * strength * smoothstep(0.0, 0.15, life) * (1.0 - life), 0.0);
     }
     if quad >= PLUME_END && quad < SHED_END {
         // It follows the sheet's parabola, a little to one side, and lands as its life ends.
@@ -115,7 +124,7 @@ fn puff_of(quad: u32, source: Source) -> Puff {
         let aside = (outward * source.position_radius.w + in_disc() * (0.55 * size * share * share));
         let centre = source.position_radius.xyz + aside + current * (seconds - flight) + UP * (4.905 * (flight * flight - seconds * seconds));
         track = source.position_radius.xzxz;
-        let opacity = 0.28 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
+        let opacity = 0.22 * smoothstep(0.3, 0.8, share) * presence(quad, PLUME_END, SHED_END, strength);
         return Puff(centre, (current - UP * (9.81 * seconds)) * 0.035, size * (0.15 + 0.5 * share) * (0.6 + 0.6 * chance), opacity, 0.75);
     }
     let is_plume = quad < PLUME_END;
@@ -130,8 +139,8 @@ fn puff_of(quad: u32, source: Source) -> Puff {
     let velocity = thrown - UP * (9.81 * seconds);
     let life = saturate(seconds * 4.905 / rise);
     if is_plume {
-        let opacity = 0.85 * smoothstep(0.0, 0.08, life) * (1.0 - life) * sqrt(1.0 - life) * presence(quad, MIST_END, PLUME_END, strength);
-        return Puff(centre, velocity * (0.09 * size), size * (0.4 + 0.7 * life) * (0.6 + 0.7 * next_random()), opacity, 0.3 + 0.7 * life);
+        let opacity = 0.85 * smoothstep(0.0, 0.08, life) * (1.0 - life) * presence(quad, MIST_END, PLUME_END, strength);
+        return Puff(centre, velocity * (0.06 * size), size * (0.4 + 0.7 * life) * (0.6 + 0.7 * next_random()), opacity, 0.3 + 0.7 * life);
     }
     return Puff(centre, velocity * (0.5 * EXPOSURE), 0.005 + 0.012 * next_random() * min(size, 1.0), 0.6 * presence(quad, SHED_END, DROP_END, strength), -1.0);
 }
@@ -156,15 +165,15 @@ fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
     let forward = saturate(-dot(view, frame.sun_direction));
     let lit = puff.centre + 0.5 * offset;
     // Plumes differ in brightness, and are darker and bluer low in the heap, or many together would be one flat white.
-    let exposure = saturate(0.12 + 0.75 * next_random() + 0.4 * offset.y / puff.width + 0.3 * (position.y - source.position_radius.y) / source.launch_size.y);
-    let shading = select(vec3f(0.8), mix(vec3f(0.2, 0.25, 0.27), vec3f(1.15), exposure * exposure), puff.torn > 0.0);
+    let exposure = saturate(0.12 + 0.75 * next_random() + 0.4 * offset.y / puff.width + 0.3 * (position.y - floor_height) / source.launch_size.y);
+    let shading = select(vec3f(0.8), mix(vec3f(0.17, 0.22, 0.24), vec3f(1.1), exposure * exposure), puff.torn > 0.0);
     let light = ambient(UP) * sky_visibility(lit, UP) + frame.sun_colour * (mix(0.07, 1.0, sun_visibility(lit, UP)) * (0.45 + 0.5 * forward * forward));
     return VertexOutput(
         frame.clip_from_world * vec4f(position, 1.0),
         vec4f(position, puff.width),
         vec4f(corner, vec2f(0.3, 0.22) * corner + vec2f(next_random(), next_random())),
         vec4f(source.colour.rgb * light * shading, opacity),
-        vec3f(puff.torn, position.y - source.position_radius.y, lowest_ceiling(source.position_radius.y) - position.y),
+        vec3f(puff.torn, position.y - floor_height, lowest_ceiling(source.position_radius.y) - position.y),
     );
 }
 

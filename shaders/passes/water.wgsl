@@ -48,7 +48,8 @@ fn reflection(surface: SurfaceVertex, slope: vec2f, ray: vec3f) -> vec3f {
     let uv = surface.clip.xy / vec2f(textureDimensions(hdr_copy_map)) + on_screen(slope) * vec2f(0.07, 0.3) / spread * mix(0.1, 1.0, frame.perspective);
     let mirrored = textureSampleLevel(reflection_map, clamping, vec2f(1.0 - uv.x, uv.y), 0.0);
     // The top of a fall's cliff is mirrored about the upper water, which leaves a gap that is not really sky.
-    let is_open = 1.0 - 0.85 * smoothstep(0.8, 2.5, surface_shape_at(surface.position.xz).splash_height);
+    let splashed = max(surface_shape_at(surface.position.xz).splash_height, surface_shape_at(surface.position.xz + 4.0 * ray.xz).splash_height);
+    let is_open = 1.0 - 0.9 * smoothstep(0.8, 2.5, splashed);
     return mirrored.rgb + sky(ray) * ((1.0 - mirrored.a) * is_open);
 }
 

@@ -65,10 +65,10 @@ fn shade_liquid(liquid: LiquidInput, white: WhiteWater, scum: vec4f, stain: vec4
     let fresnel = saturate((0.025 + 0.975 * grazing * grazing * grazing * grazing * grazing) * look.reflection) * liquid.is_top;
     let glint = sun_specular(liquid.normal, liquid.view, look.roughness + 0.35 * unseen + 0.15 * white.milk) * liquid.sun;
     // Bubbles break the mirror up, and leave only its glints.
-    layers = composite(layers, mix(liquid.reflected, layers.light, saturate(1.6 * white.milk)) + glint, fresnel);
+    layers = composite(layers, mix(liquid.reflected, layers.light, saturate(2.2 * white.milk + white.foam)) + glint, fresnel);
 
     layers = composite(layers, scum_light + 0.5 * glow * heat, saturate((2.0 * scum.a - 1.0) * look.scum_above) * liquid.is_top);
     // The creases between lumps are lit through the water around them.
-    let froth = scattered * mix(0.22 * sqrt(tint), vec3f(0.9), white.height * (0.5 + 0.5 * white.height));
+    let froth = scattered * mix(0.17 * sqrt(tint), vec3f(0.85), white.height * (0.35 + 0.65 * white.height));
     return composite(layers, froth, 0.97 * white.foam * liquid.is_top);
 }

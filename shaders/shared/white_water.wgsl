@@ -143,7 +143,7 @@ fn white_water(still_flow: LocalFlow) -> WhiteWater {
         let directions = bracket(atan2(still_flow.velocity.y, still_flow.velocity.x + 1e-9) / 3.14159265 * STREAK_DIRECTIONS);
         let left = streaks_toward(local_flow, directions.steps.x, pixel);
         let right = streaks_toward(local_flow, directions.steps.y, pixel);
-        let drawn_out = 0.75 * smoothstep(0.5, 2.4, length(still_flow.velocity)) * (1.0 - 0.6 * churned);
+        let drawn_out = 0.55 * smoothstep(0.5, 2.4, length(still_flow.velocity)) * (1.0 - 0.6 * churned);
         let streaks = blended(left) * directions.weights.x + blended(right) * directions.weights.y;
         amount *= max(1.0 + (1.0 - churned) * 1.3 * mix(broad.w, streaks.w, drawn_out), 0.0);
 
@@ -169,5 +169,5 @@ fn white_water(still_flow: LocalFlow) -> WhiteWater {
     let crests = max(1.15 * churned - 0.46 + (1.5 * lumps + torn + 2.0 * local_flow.crest) * sqrt(churned), 0.0);
     let foam = 1.0 - exp(-lace - 8.0 * crests * sqrt(crests));
     let slope = (1.3 * broad.xy + 1.3 * fine.xy + 1.5 * bubbles.xy) * max(heave(local_flow), 0.3 * foam);
-    return WhiteWater(slope, milk, foam, mix(0.8, saturate(0.42 + 0.08 * churned + 1.1 * lumps + 0.8 * bubbles.z + 0.6 * torn), saturate(2.0 * churned)));
+    return WhiteWater(slope, milk, foam, mix(0.8, saturate(0.46 + 0.08 * churned + 0.7 * lumps + 1.3 * bubbles.z + 0.6 * torn), saturate(2.0 * churned)));
 }

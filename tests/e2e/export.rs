@@ -83,14 +83,20 @@ fn each_scenes_surface_follows_its_field_with_few_triangles() {
             let point = grid.origin() + vec2(random.unit(), random.unit()) * grid.size();
             let water = field.sample(point);
             if water.depth > 0.15 {
-                let heights =
-                    by_texel[grid.nearest(point)].iter().filter_map(|triangle| height_on(*triangle, point));
-                let error =
-                    heights.map(|height| (height - water.surface).abs()).fold(f32::INFINITY, f32::min);
-                // By a lip the field has steps, so there the surface need only be whole.
+                let error_at = |point: Vec2| {
+                    let heights = by_texel[grid.nearest(point)]
+                        .iter()
+                        .filter_map(|triangle| height_on(*triangle, point));
+                    heights.map(|height| (height - water.surface).abs()).fold(f32::INFINITY, f32::min)
+                };
+                // By a lip the field has steps, so there the surface need only reach under the sheet, which starts upstream.
+                let (error, upstream) =
+                    (error_at(point), point - water.velocity.normalize_or_zero() * grid.texel_size() / 2.0);
                 let mut jets = field.falls().iter().flat_map(|fall| &fall.jets);
                 let is_by_lip = jets.any(|jet| jet.lip.xz().distance(point) < 2.0 * grid.texel_size().x);
-                errors.extend((!is_by_lip || error.is_infinite()).then_some((error, point)));
+                errors.extend(
+                    (!is_by_lip || error.min(error_at(upstream)).is_infinite()).then_some((error, point)),
+                );
             }
         }
         errors.sort_by(|a, b| b.0.total_cmp(&a.0));

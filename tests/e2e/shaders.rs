@@ -175,7 +175,8 @@ fn on_low_water_costs_the_fetches_that_the_docs_give() {
         let module = parse("water_low", features);
         let fragment = &module.entry_points.iter().find(|entry| entry.name == "fragment").unwrap().function;
         let mut functions = module.functions.iter().map(|(_, function)| function);
-        let white = functions.find(|function| function.name.as_ref().unwrap().ends_with("white_water")).unwrap();
+        let white =
+            functions.find(|function| function.name.as_ref().unwrap().ends_with("white_water")).unwrap();
         (fetches(&module, fragment) - fetches(&module, white), fetches(&module, white))
     });
     assert_eq!((scrolling.0, flowing), (5, (9, 4)));

@@ -22,6 +22,8 @@ const FOAMING: &str = "colour: (1, 0, 0), clarity: 0.01, foam_colour: (0, 1, 0),
 /// From downstream: the whole fall, and a part of its sheet.
 const WHOLE: View = View::Perspective { eye: vec3(15.0, 6.0, 3.5), target: vec3(7.0, 3.0, 2.0), fov: 45.0 };
 const SHEET: View = View::Perspective { eye: vec3(15.0, 4.0, 2.0), target: vec3(7.2, 4.0, 2.0), fov: 8.0 };
+/// The foot, with none of the land beyond the level's edge, which keeps the shape that it had at the start.
+const FOOT: View = View::Perspective { eye: vec3(17.0, 4.0, 2.0), target: vec3(7.5, 1.6, 2.0), fov: 14.0 };
 
 /// A channel 4 m wide with a grey cliff at x = 6, from a height of 5 m to a pool at 1 m.
 #[derive(Clone, Copy)]
@@ -48,7 +50,7 @@ impl Ledge<'_> {
         format!(
             "look: ({look}), flow: Hydraulic(roughness: 0.015, live: {live},
                 inflows: [(area: West, discharge: {discharge})], outflows: [(area: East, level: 1)],
-                pools: [(area: Rect(min: (8, 0), max: (18, 4)), level: 1)])"
+                pools: [(area: Rect(min: (6, 0), max: (18, 4)), level: 1)])"
         )
     }
 
@@ -222,12 +224,12 @@ fn a_live_fall_comes_and_goes_and_is_drawn_as_a_new_presenter_would_draw_it() {
             let covered = share(&sheet, 0) + share(&sheet, 1);
             assert!(if discharge > 0.0 { covered > 0.4 } else { covered == 0.0 }, "{covered} at {time}");
 
-            let followed = studio.shoot(WHOLE, Show::Final, time);
+            let followed = studio.shoot(FOOT, Show::Final, time);
             let Studio { gpu, simulation, .. } = &studio;
             let fresh = Presenter::new(&gpu.device, &gpu.queue, simulation, Quality::Medium).unwrap();
             let mut old = std::mem::replace(&mut studio.presenter, fresh);
             studio.presenter.renderer().inherit_caches(old.renderer());
-            assert_alike(&followed, &studio.shoot(WHOLE, Show::Final, time));
+            assert_alike(&followed, &studio.shoot(FOOT, Show::Final, time));
         }
     }
 }

@@ -96,7 +96,10 @@ impl SurfaceShape {
                 let is_one_liquid =
                     || field.liquid_at(grid.centre(upper)) == field.liquid_at(grid.centre(lower));
                 let is_step = covered[lower] && top(upper) - top(lower) < LEAST_BREAK;
-                !is_step && (lips[first][axis] || (covered[upper] && is_high && is_parted && is_one_liquid()))
+                // Dry rock may carry the level of the water above it, which the pool would otherwise climb to.
+                let is_drawn =
+                    covered[upper] || (covered[lower] && levels[upper] - levels[lower] > LEAST_BREAK);
+                !is_step && (lips[first][axis] || (is_drawn && is_high && is_parted && is_one_liquid()))
             })
         };
         let faces = Map::from_index_fn(grid, |texel| [0, 1].map(|axis| is_cliff(texel, axis)));

@@ -17,8 +17,6 @@ const MAX_SOURCES: usize = 1024;
 const FALL_POWER: (f32, f32) = (200.0, 40_000.0);
 /// The same for rapids, in W/m².
 const RAPID_POWER: (f32, f32) = (100.0, 2200.0);
-/// Metres by which the lumps of a rapid stand over its mean surface. Spray starts on top of them.
-const FROTH_HEIGHT: f32 = 0.1;
 /// Spray leaves at this share of the speed at which a fall lands, up to a limit in m/s that lands it within 2 s.
 const REBOUND: f32 = 0.42;
 const MAX_LAUNCH: f32 = 9.0;
@@ -118,10 +116,10 @@ impl Finder<'_> {
             water.is_wet().then(|| Source {
                 radius: side / 2.0,
                 velocity: 0.6 * water.velocity,
-                launch_speed: 2.1 * eddy_speed,
-                size: 0.3 * eddy_speed,
+                launch_speed: 2.6 * eddy_speed,
+                size: 0.36 * eddy_speed,
                 seed: Random::at(1, cell.into()).bits(),
-                ..self.source(point.extend(water.surface + FROTH_HEIGHT).xzy(), point, strength)
+                ..self.source(point.extend(water.surface).xzy(), point, strength)
             })
         };
         strongest(cells.into_iter().filter_map(source).collect())
