@@ -483,7 +483,7 @@ vec4 laceAt(Flow flow, float halvings, float share, float amount) {
 }
 
 WhiteWater whiteWaterAt(Flow flow) {
-  float air = airAt(vec2(0.0)), milk = 1.0 - exp(-air / 0.2), churned = smoothstep(0.06, 0.75, air);
+  float air = airAt(vec2(0.0)), milk = 1.0 - exp(-air / 0.46), churned = smoothstep(0.08, 0.95, air);
   // Bubbles lift the water, and it spreads at the top: outward in a plunge pool, and back upstream in a jump.
   vec2 apart = vec2(0.5, 0.0), spread = vec2(airAt(-apart) - airAt(apart), airAt(-apart.yx) - airAt(apart.yx));
   flow.velocity += spread * 1.3 * milk / (length(spread) + 0.12);
@@ -494,11 +494,11 @@ WhiteWater whiteWaterAt(Flow flow) {
   // Far lace is finer than a pixel, and only its mean is left.
   float lace = mix(fine.w, 0.8 * amount * amount, smoothstep(0.05, 0.6, length(fwidth(flow.point))));
 
-  float lumps = broad.z + 0.7 * fine.z, crests = max(1.1 * churned - 0.25 + 2.2 * lumps * sqrt(churned), 0.0);
-  float foam = 1.0 - exp(-lace - 4.0 * crests * crests);
+  float lumps = broad.z + 0.7 * fine.z, crests = max(1.15 * churned - 0.4 + 2.2 * lumps * sqrt(churned), 0.0);
+  float foam = 1.0 - exp(-lace - 7.0 * crests * crests);
   vec2 standing = (textureLod(standingWaveMap, vLevelUv, 0.0).xy * 255.0 - 128.0) / 127.0 * fullWaveSlope * float(look.flow);
   vec2 slope = standing + (1.5 * broad.xy + 1.2 * fine.xy) * max(mix(0.35 * milk, 1.0, churned), 0.3 * foam);
-  return WhiteWater(slope, saturate(milk * (1.0 + 3.0 * lumps * (1.0 - milk))), foam, mix(0.8, saturate(0.55 + 2.0 * lumps), sqrt(churned)));
+  return WhiteWater(slope, saturate(milk * (1.0 + 3.0 * lumps * (1.0 - milk))), foam, mix(0.8, saturate(0.45 + 2.0 * lumps), sqrt(churned)));
 }`;
 
 // The water's light, layer by layer from the bed up. Normals and rays are in view space.
@@ -569,7 +569,7 @@ vec3 shadeWater(Flow flow, WhiteWater white, vec2 slope, vec3 normal, vec3 view,
   light = mix(light, 0.45 * scumLight, look.scum_below * saturate(2.0 * scum.a));
   // Light that bubbles scatter has come some way through the water, so it is tinted.
   vec3 tint = pow(max(look.tint, 1e-4), vec3((0.55 - 0.4 * white.milk * white.height) / look.clarity));
-  light = mix(light, (0.42 * look.foam_colour * tint + 0.5 * look.colour) * daylight + glow, max(white.milk, 0.3 * white.foam));
+  light = mix(light, (0.3 * look.foam_colour * tint + 0.5 * look.colour) * daylight + glow, max(white.milk, 0.3 * white.foam));
 
   float fresnel = saturate((0.025 + 0.975 * pow(1.0 - max(facing, 0.12 * unseenRipples()), 5.0)) * look.reflection);
   light = mix(light, reflection(normal, view, tilt, lit.indirectDiffuse) + lit.directSpecular, fresnel);

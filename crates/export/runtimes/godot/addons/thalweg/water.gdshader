@@ -111,7 +111,7 @@ void fragment() {
 	// Light that bubbles scatter has come some way through the water, so it is tinted.
 	vec3 bubbles = pow(max(tint, 1e-4), vec3((0.55 - 0.4 * white.milk * white.height) / clarity));
 	float milk = max(white.milk, 0.3 * white.foam);
-	stack = cover(stack, 0.42 * foam_colour * bubbles + 0.5 * colour, glowing, milk);
+	stack = cover(stack, 0.3 * foam_colour * bubbles + 0.5 * colour, glowing, milk);
 
 	// Ripples too small to see still tilt the surface, which dulls far water and widens its glints.
 	float unseen = saturate(60.0 * length(dFdx(VERTEX)) / ripple_size) * ripple_strength;

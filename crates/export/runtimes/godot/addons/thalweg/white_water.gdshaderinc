@@ -39,8 +39,8 @@ vec4 lace_at(Flow here, float halvings, float share, float amount) {
 
 WhiteWater white_water_at(Flow here) {
 	float air = air_at(here.point);
-	float milk = 1.0 - exp(-air / 0.2);
-	float churned = smoothstep(0.06, 0.75, air);
+	float milk = 1.0 - exp(-air / 0.46);
+	float churned = smoothstep(0.08, 0.95, air);
 	// Bubbles lift the water, and it spreads at the top: outward in a plunge pool, and back in a jump.
 	vec2 apart = vec2(0.5, 0.0);
 	vec2 spread = vec2(
@@ -56,11 +56,11 @@ WhiteWater white_water_at(Flow here) {
 	float lace = mix(fine.a, 0.8 * amount * amount, smoothstep(0.05, 0.6, length(fwidth(here.point))));
 
 	float lumps = broad.b + 0.7 * fine.b;
-	float crests = max(1.1 * churned - 0.25 + 2.2 * lumps * sqrt(churned), 0.0);
-	float cover = 1.0 - exp(-lace - 4.0 * crests * crests);
+	float crests = max(1.15 * churned - 0.4 + 2.2 * lumps * sqrt(churned), 0.0);
+	float cover = 1.0 - exp(-lace - 7.0 * crests * crests);
 	vec2 standing = signed_texel(here.point, STANDING_WAVES) * full_wave_slope * float(flow);
 	return WhiteWater(
 			standing + (1.5 * broad.rg + 1.2 * fine.rg) * max(mix(0.35 * milk, 1.0, churned), 0.3 * cover),
 			saturate(milk * (1.0 + 3.0 * lumps * (1.0 - milk))), cover,
-			mix(0.8, saturate(0.55 + 2.0 * lumps), sqrt(churned)));
+			mix(0.8, saturate(0.45 + 2.0 * lumps), sqrt(churned)));
 }
