@@ -24,7 +24,7 @@ const JPEG_QUALITY: u8 = 86;
 /// The scenes that also get a strip of their cameras and a GIF.
 const WHITE_WATER: [&str; 2] = ["falls", "rapids"];
 const STRIP_SIZE: [u32; 2] = [560, 315];
-const GIF_SIZE: [u32; 2] = [352, 198];
+const GIF_SIZE: [u32; 2] = [320, 180];
 const GIF_FRAMES: u32 = 16;
 const GIF_FRAME_MS: u32 = 60;
 
