@@ -222,7 +222,7 @@ fn steady_live_water_has_its_foam_updated_seldom_until_it_is_rerouted() {
     let mut simulation = simulation(&weir(true, ""));
     let updates = |simulation: &mut Simulation| {
         let before = simulation.white_water_revision();
-        simulation.advance(3.0);
+        simulation.advance(6.0);
         simulation.white_water_revision() - before
     };
     simulation.advance(100.0);

@@ -58,6 +58,15 @@ impl Water {
 
     /// Takes the steps after `from`, up to and including `to`. The result is the same however a span is divided.
     pub fn advance(&mut self, level: &Level, from: u64, to: u64) {
+        // Each entry to the thread pool costs a sleep and a wake-up, so a span with ticks in it enters once.
+        if self.live.is_running() && to / STEPS_PER_TICK > from / STEPS_PER_TICK {
+            rayon::scope(|_| self.take_steps(level, from, to));
+        } else {
+            self.take_steps(level, from, to);
+        }
+    }
+
+    fn take_steps(&mut self, level: &Level, from: u64, to: u64) {
         for tick in from / STEPS_PER_TICK + 1..=to / STEPS_PER_TICK {
             if !(self.is_changing() || self.wakes.is_active()) {
                 break;

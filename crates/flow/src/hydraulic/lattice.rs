@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use crate::Grid;
+use crate::{Grid, WaterSample};
 
 /// Cells that one AVX2 vector holds. Rows and spans are whole multiples of it.
 pub const LANES: usize = 8;
@@ -103,12 +103,30 @@ impl State {
         let along = |axis: usize| {
             let ahead = cell + self.lattice.offsets()[axis];
             let (velocity, flux) = (&self.faces.velocity[axis], &self.faces.flux[axis]);
-            // A cell that has just been wetted holds too little to carry what is pouring into it.
-            let most = self.depth[cell] * velocity[cell].abs().max(velocity[ahead].abs());
-            (0.5 * (flux[cell] + flux[ahead])).min(most).max(-most)
+            centred_flux(self.depth[cell], [velocity[cell], velocity[ahead]], [flux[cell], flux[ahead]])
         };
         Vec2::new(along(0), along(1))
     }
+}
+
+/// Metres of water below which a field calls the ground dry.
+const VISIBLE_DEPTH: f32 = 5.0 * FILM;
+
+/// The flux at a cell's centre along one axis, from the velocity and the flux at its two faces.
+#[inline(always)]
+pub fn centred_flux(depth: f32, velocity: [f32; 2], flux: [f32; 2]) -> f32 {
+    // A cell that has just been wetted holds too little to carry what is pouring into it.
+    let most = depth * velocity[0].abs().max(velocity[1].abs());
+    (0.5 * (flux[0] + flux[1])).min(most).max(-most)
+}
+
+/// A cell's water as the field shows it. It has no branches, so that a loop over it vectorises.
+#[inline(always)]
+pub fn sample_of(bed: f32, depth: f32, discharge: Vec2) -> WaterSample {
+    let velocity = discharge / depth;
+    let is_wet = (depth > VISIBLE_DEPTH) & ((velocity.element_sum() + depth).abs() < f32::INFINITY);
+    let [x, z, depth] = [velocity.x, velocity.y, depth].map(|value| if is_wet { value } else { 0.0 });
+    WaterSample { velocity: Vec2::new(x, z), depth, surface: bed + depth }
 }
 
 /// The constants of one step.

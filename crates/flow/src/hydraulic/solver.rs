@@ -6,7 +6,7 @@ use super::active::ActiveCells;
 use super::boundary::Boundaries;
 use super::ceilings::Openings;
 use super::falls::{Falls, Outfall};
-use super::lattice::{FILM, Faces, Lattice, State, Step, WALL};
+use super::lattice::{Faces, Lattice, State, Step, WALL, sample_of};
 use super::{Hydraulic, outfalls, scalar, vector};
 use crate::check::{self, Invalid};
 use crate::falls::FieldFallsExt;
@@ -16,8 +16,6 @@ use crate::{Discharge, FlowField, Map, WaterSample};
 const COURANT: f32 = 0.9;
 /// Longest step of water that is being watched, in seconds, so that it moves smoothly.
 const LONGEST_LIVE_STEP: f32 = 0.05;
-/// Metres of water below which a field calls the ground dry.
-const VISIBLE_DEPTH: f32 = 5.0 * FILM;
 
 /// Which code steps the water. Both follow the same scheme.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -237,11 +235,12 @@ impl ShallowWater {
             *field = self.field();
             return;
         }
-        let water_in = |cell: usize| match self.state.depth[cell] {
-            depth if depth > VISIBLE_DEPTH => (depth, self.state.discharge(cell)),
-            depth => (depth, Vec2::ZERO),
-        };
-        self.write_field_from(field, water_in, &self.falls.airborne.outfalls);
+        let lattice = self.state.lattice;
+        for (row, texels) in field.texels_mut().chunks_mut(lattice.grid.columns()).enumerate() {
+            vector::write_samples(&self.state, lattice.row_start(row), texels);
+        }
+        let water_in = |cell: usize| (self.state.depth[cell], self.state.discharge(cell));
+        self.write_falls(field, water_in, &self.falls.airborne.outfalls);
     }
 
     /// Fills `field` from each cell's depth and discharge, and from what leaves the lips.
@@ -252,22 +251,32 @@ impl ShallowWater {
         leaving: &[Outfall],
     ) {
         let lattice = self.state.lattice;
-        let sample = |cell: usize, (depth, discharge): (f32, Vec2)| match self.state.bed[cell] {
-            bed if depth > VISIBLE_DEPTH => WaterSample::new(discharge / depth, depth, bed + depth),
-            bed => WaterSample::dry(bed),
-        };
         for (row, texels) in field.texels_mut().chunks_mut(lattice.grid.columns()).enumerate() {
             for (texel, cell) in texels.iter_mut().zip(lattice.row_start(row)..) {
-                *texel = sample(cell, water_in(cell));
+                let (depth, discharge) = water_in(cell);
+                *texel = sample_of(self.state.bed[cell], depth, discharge);
             }
         }
+        self.write_falls(field, water_in, leaving);
+    }
+
+    fn write_falls(
+        &self,
+        field: &mut FlowField,
+        water_in: impl Fn(usize) -> (f32, Vec2),
+        leaving: &[Outfall],
+    ) {
+        let lattice = self.state.lattice;
         // The texel at a lip shows the water as it is at the brink, where the sheet begins.
         for faces in leaving.chunk_by(|a, b| a.texel == b.texel) {
             let cell = lattice.cell(faces[0].texel);
             let (depth, discharge) = water_in(cell);
             let thinning = faces.iter().map(|face| face.thinning).fold(1.0, f32::min);
-            field.texels_mut()[faces[0].texel] =
-                sample(cell, (depth * thinning, discharge + outfalls::discharge(lattice.grid, faces)));
+            field.texels_mut()[faces[0].texel] = sample_of(
+                self.state.bed[cell],
+                depth * thinning,
+                discharge + outfalls::discharge(lattice.grid, faces),
+            );
         }
         field.set_falls(outfalls::falls(lattice.grid, leaving));
     }

@@ -4,10 +4,11 @@
 //! multiplies with adds, and no cell's result depends on where a span is cut, so the bits are the same
 //! for any processor and any number of threads.
 
+use glam::Vec2;
 use multiversion::multiversion;
 
-use super::lattice::{FILM, State, Step};
-use crate::GRAVITY;
+use super::lattice::{FILM, State, Step, centred_flux, sample_of};
+use crate::{GRAVITY, WaterSample};
 
 /// One instruction, which `f32::max` with its care for NaN is not.
 #[inline(always)]
@@ -53,6 +54,24 @@ pub fn move_water(state: &State, step: Step, start: usize, next_depth: &mut [f32
         fastest = fastest.max((leaving + (GRAVITY * new_depth).sqrt() * wave_reach).to_bits());
     }
     f32::from_bits(fastest)
+}
+
+/// Fills `texels` with the water of the cells from `start` on.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn write_samples(state: &State, start: usize, texels: &mut [WaterSample]) {
+    let count = texels.len();
+    let south = start + state.lattice.stride;
+    let ([u, v], [p, q]) = (&state.faces.velocity, &state.faces.flux);
+    let (bed, depth) = (&state.bed[start..][..count], &state.depth[start..][..count]);
+    let [u_west, u_east, p_west, p_east] =
+        [&u[start..], &u[start + 1..], &p[start..], &p[start + 1..]].map(|cells| &cells[..count]);
+    let [v_north, v_south, q_north, q_south] =
+        [&v[start..], &v[south..], &q[start..], &q[south..]].map(|cells| &cells[..count]);
+    for i in 0..count {
+        let along_x = centred_flux(depth[i], [u_west[i], u_east[i]], [p_west[i], p_east[i]]);
+        let along_z = centred_flux(depth[i], [v_north[i], v_south[i]], [q_north[i], q_south[i]]);
+        texels[i] = sample_of(bed[i], depth[i], Vec2::new(along_x, along_z));
+    }
 }
 
 /// Accelerates the faces of one axis from `start` on.

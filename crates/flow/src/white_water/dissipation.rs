@@ -23,6 +23,9 @@ const MAX_TOE_SLOPE: f32 = 0.2;
 /// A front loses at most this many times the head of a jump between its depths, Δh³ / 4 h₁ h₂. A rising bed hides some
 /// of the change of depth. Water that scrapes along the steps of a slanting wall has almost none.
 const MAX_LOSS_RATIO: f32 = 16.0;
+/// The Froude number at which a jump starts to count, and the ratio of depths at which a bore does.
+const MIN_FROUDE: f32 = 0.65;
+const MIN_BORE_RATIO: f32 = 1.2;
 
 /// Finds the fronts of one field.
 pub struct Fronts<'a> {
@@ -76,6 +79,10 @@ impl<'a> Fronts<'a> {
         if texels[first].velocity[axis] - texels[last].velocity[axis] < MIN_SLOWING {
             return;
         }
+        let around = first - stride * usize::from(place > 0)..=last + stride * usize::from(end + 1 < count);
+        if !may_break(around.step_by(stride).map(|texel| &texels[texel])) {
+            return;
+        }
         // A texel against a shore shows half of its water's speed, and one on the grid's edge may be set by a port.
         let mut first = if place > 0 && texels[first - stride].is_wet() { first } else { first + stride };
         let last = if end + 1 < count && texels[last + stride].is_wet() { last } else { last - stride };
@@ -120,6 +127,17 @@ impl<'a> Fronts<'a> {
     }
 }
 
+/// Whether a run of water is fast enough for a jump anywhere, or uneven enough for a bore. Most that converges is neither.
+fn may_break<'a>(run: impl Iterator<Item = &'a WaterSample>) -> bool {
+    let (mut is_fast, mut lowest, mut highest, mut shallowest) = (false, f32::MAX, f32::MIN, f32::MAX);
+    for water in run.filter(|water| water.is_wet()) {
+        is_fast |= water.velocity.length_squared() > MIN_FROUDE * MIN_FROUDE * GRAVITY * water.depth;
+        (lowest, highest) = (lowest.min(water.surface), highest.max(water.surface));
+        shallowest = shallowest.min(water.depth);
+    }
+    is_fast || highest - lowest > shallowest * (1.0 - 1.0 / MIN_BORE_RATIO)
+}
+
 /// The water along one front, from upstream. It has one more texel than `faces`.
 struct Front<F> {
     axis: usize,
@@ -159,7 +177,7 @@ impl<F: Fn(usize) -> WaterSample> Front<F> {
             slowing += change;
         }
         // The solver captures a jump in a few texels at any resolution, while smooth flow is spread over many.
-        let breaking = smoothstep(0.65, 1.0, froude_squared.sqrt()) * smoothstep(0.04, 0.1, abruptness);
+        let breaking = smoothstep(MIN_FROUDE, 1.0, froude_squared.sqrt()) * smoothstep(0.04, 0.1, abruptness);
         if breaking == 0.0 {
             return 0.0;
         }
@@ -223,7 +241,7 @@ impl<F: Fn(usize) -> WaterSample> Front<F> {
             (0..self.faces).map(|face| self.pair(face)).map(|(a, b)| (a.surface - b.surface).abs());
         let steepest = steepest.fold(0.0, f32::max);
         // A bore of less than about 1.3 times the depth ahead is a train of smooth waves.
-        let breaking = smoothstep(1.2, 1.5, deep / shallow)
+        let breaking = smoothstep(MIN_BORE_RATIO, 1.5, deep / shallow)
             * smoothstep(0.3, 0.6, unsteadiness)
             * smoothstep(0.05, 0.12, steepest / rise.abs())
             * smoothstep(0.01, 0.04, steepest / spacing);

@@ -19,7 +19,7 @@ const AERATION_RATE: f32 = 1.4;
 /// The length, in metres, over which a jump is taken to stir its air in.
 const JUMP_LENGTH: f32 = 0.25;
 /// About how many texels one thread scans at a time.
-const BAND_TEXELS: usize = 32_768;
+const BAND_TEXELS: usize = 8192;
 
 /// All that a field gives its white water.
 #[derive(Debug, Clone, Default)]

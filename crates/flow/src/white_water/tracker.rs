@@ -16,7 +16,7 @@ use crate::{FlowField, Invalid, Map, Wakes};
 
 /// Ticks between two steps of the flow's own layer, each of which reads the whole field: the fewest, while the layer
 /// changes quickly, and the most.
-const PERIODS: [u64; 2] = [2, 9];
+const PERIODS: [u64; 2] = [2, 18];
 /// The period is chosen so that a step changes about this share of the layer.
 const CHANGE_PER_STEP: f32 = 0.08;
 
