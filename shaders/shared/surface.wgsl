@@ -262,7 +262,9 @@ fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     var scum = look.scum_mean + first * weights.x + second * weights.y;
     var amount = look.scum * (1.0 - look.scum_clearing * relative_speed(local_flow));
     @if(DENSITY) {
-        amount *= textureSampleLevel(pattern_map, clamping, field_uv(local_flow.point), DENSITY_LAYER, 0.0).x;
+        // OpenGL allows a texture only one sampler, so the clamping is done here.
+        let margin = 0.5 / vec2f(textureDimensions(pattern_map));
+        amount *= textureSampleLevel(pattern_map, repeat_sampler, clamp(field_uv(local_flow.point), margin, 1.0 - margin), DENSITY_LAYER, 0.0).x;
     }
     scum.a = (scum.a + amount - 0.5) * saturate(6.0 * amount);
     return saturate(scum);
