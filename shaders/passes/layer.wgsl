@@ -13,7 +13,7 @@ fn vertex(input: PatchInput) -> SurfaceVertex {
 @fragment
 fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let local_flow = local_flow_at(surface);
-    let slope = ripples_at(local_flow).slope;
+    let slope = ripples_at(local_flow);
     var value = vec3f(128.0 + 254.0 * slope, 255.0) / 255.0;
     @if(COLOUR) {
         let scum = scum_at(local_flow, slope);

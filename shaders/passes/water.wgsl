@@ -85,12 +85,12 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     var local_flow = local_flow_at(surface);
     local_flow.foam = max(local_flow.foam, collar(local_flow, clearance));
     let ripples = ripples_at(local_flow);
-    let scum = scum_at(local_flow, ripples.slope);
+    let scum = scum_at(local_flow, ripples);
     let view = view_of_top(view_direction(position));
     let white = white_water(local_flow);
-    let normal = ripple_normal(ripples.slope + white.slope, view);
+    let normal = ripple_normal(ripples + white.slope, view);
     // Only the ripples shift what is seen in the water and on it. A chute's own slope would shift it out of the picture.
-    let wobble = ripples.slope - local_flow.slope * saturate(length(local_flow.slope));
+    let wobble = ripples - local_flow.slope * saturate(length(local_flow.slope));
     let is_top = f32(surface.side_depth_offset.x <= 0.0);
 
     let seen = refracted(surface, wobble * is_top, straight);
@@ -104,7 +104,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let sun = sun_visibility(position, UP);
     let reflected = select(reflection(surface, wobble, reflected_ray(normal, view)), frame.horizon, view.y < 0.0);
     let liquid = LiquidInput(position, normal, view, depth, ambient(UP) * sky_visibility(position, UP), sun, reflected, is_top);
-    let layers = shade_liquid(liquid, white, scum, stain_at(local_flow, ripples.slope));
+    let layers = shade_liquid(liquid, white, scum, stain_at(local_flow, ripples));
 
     // What is seen through the water has had its fog already.
     let fog = fog_colour(-view) * (1.0 - fog_transmittance(position));

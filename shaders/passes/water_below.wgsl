@@ -35,12 +35,12 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let position = surface.position;
     let local_flow = local_flow_at(surface);
     let ripples = ripples_at(local_flow);
-    let scum = scum_at(local_flow, ripples.slope);
-    let stain = stain_at(local_flow, ripples.slope);
+    let scum = scum_at(local_flow, ripples);
+    let stain = stain_at(local_flow, ripples);
     let ray = -view_direction(position);
     // A wall of the liquid is only looked through.
     let is_top = f32(surface.side_depth_offset.x <= 0.0);
-    let normal = normalize(vec3f(-ripples.slope.x, 1.0, -ripples.slope.y));
+    let normal = normalize(vec3f(-ripples.x, 1.0, -ripples.y));
 
     let inside = clamp(dot(ray, normal), 1e-3, 1.0);
     let outside_squared = 1.0 - REFRACTIVE_INDEX * REFRACTIVE_INDEX * (1.0 - inside * inside);
@@ -77,7 +77,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     }
     @if(!LOW) {
         let size = vec2f(textureDimensions(hdr_copy_map));
-        let tipped = vec3f(ripples.slope.x, 0.0, ripples.slope.y) * is_top;
+        let tipped = vec3f(ripples.x, 0.0, ripples.y) * is_top;
         let across = normalize(frame.right);
         let shift = vec2f(dot(tipped, across), dot(tipped, cross(across, UP))) / (frame.pixel * size);
         let uv = surface.clip.xy / size;

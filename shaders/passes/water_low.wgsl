@@ -28,14 +28,14 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let ripples = ripples_at(local_flow);
     let view = view_of_top(view_direction(point.position));
     let white = white_water(local_flow);
-    let normal = ripple_normal(ripples.slope + white.slope, view);
+    let normal = ripple_normal(ripples + white.slope, view);
     let open = point.side_depth_openness.z;
     // With no picture of the banks to reflect, low rays are dimmed as the banks would dim them.
     let ray = reflected_ray(normal, view);
     let reflected = sky_gradient(ray) * mix(vec3f(0.14, 0.2, 0.11), vec3f(1.15), smoothstep(0.14, 0.34, ray.y)) * (open * open);
     let is_top = f32(point.side_depth_openness.x <= 0.0);
     let liquid = LiquidInput(point.position, normal, view, local_flow.depth, ambient(UP) * open, smoothstep(0.2, 0.8, open), reflected, is_top);
-    let layers = shade_liquid(liquid, white, scum_at(local_flow, ripples.slope), stain_at(local_flow, ripples.slope));
+    let layers = shade_liquid(liquid, white, scum_at(local_flow, ripples), stain_at(local_flow, ripples));
 
     let opacity = 1.0 - dot(layers.transmittance, vec3f(0.3, 0.4, 0.3));
     let light = apply_fog(layers.light / max(opacity, 1e-4), point.position);

@@ -230,12 +230,8 @@ fn facing_waves(local_flow: LocalFlow) -> vec2f {
     return slope * (look.waves * relative_speed(local_flow) * saturate(2.5 - local_flow.halvings));
 }
 
-struct Ripples {
-    // Along x and z.
-    slope: vec2f,
-}
-
-fn ripples_at(local_flow: LocalFlow) -> Ripples {
+// The surface's slope along x and z, with its ripples and wakes.
+fn ripples_at(local_flow: LocalFlow) -> vec2f {
     var pattern = vec4f(0.0);
     @if(LOW) {
         pattern = blend_layers(ripple_map, ripple_layers(local_flow, look.ripple_size, 0.0, vec2f(1.0, 0.0)));
@@ -246,7 +242,7 @@ fn ripples_at(local_flow: LocalFlow) -> Ripples {
         pattern += vec4f(facing_waves(local_flow), 0.0, 0.0);
     }
     let slope = pattern.xy * (look.ripple_strength * ripple_amplitude(local_flow) * (1.0 + local_flow.foam));
-    return Ripples(slope + 3.5 * local_flow.wake_slope + local_flow.slope);
+    return slope + 3.5 * local_flow.wake_slope + local_flow.slope;
 }
 
 // Scum carried by the water. Alpha from 0 to 0.5 is submerged scum; above 0.5 it also floats on top.

@@ -7,8 +7,8 @@ use image::{Rgba, RgbaImage};
 use serde::Serialize;
 use serde_json::json;
 use thalweg_flow::internal::noise::{smoothstep, tiled_fractal};
-use thalweg_flow::internal::{SheetMesh, SheetVertex, smoothed_jets};
-use thalweg_flow::{Fall, FlowField, GRAVITY, Grid, Jet};
+use thalweg_flow::internal::{FallSpray, SheetMesh, SheetVertex, smoothed_jets, texels_at_lip};
+use thalweg_flow::{Fall, FlowField, GRAVITY};
 use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Level, Look};
 
@@ -17,11 +17,6 @@ use crate::{maps, surface};
 
 /// The metres of lip in one unit of u.
 const METRES_PER_U: f32 = 4.0;
-/// The power, in W for each metre of lip, at which spray starts, and at which it is densest.
-const SPRAY_POWER: [f32; 2] = [200.0, 40_000.0];
-/// Spray leaves at this share of the speed at which a fall lands, up to a limit in m/s that lands it within 2 s.
-const REBOUND: f32 = 0.42;
-const MAX_LAUNCH: f32 = 9.0;
 /// The least metres between a fall's points of spray, and the most points.
 const SPRAY_SPACING: f32 = 0.5;
 const MAX_SPRAY_POINTS: f32 = 64.0;
@@ -52,24 +47,18 @@ impl Spray {
     fn of(fall: &Fall, look: &Look) -> Self {
         let drop = (fall.lip.y - fall.foot.y).max(0.0);
         let power = 1000.0 * GRAVITY * drop * fall.discharge / fall.width.max(1e-3);
-        let share = ((power - SPRAY_POWER[0]) / SPRAY_POWER[1]).clamp(0.0, 1.0).sqrt();
-        let strength = (share * look.foam * (fall.width / SPRAY_SPACING).min(1.0)).min(1.0);
+        let spray = FallSpray::new(power, (2.0 * GRAVITY * drop).sqrt());
+        let strength = (spray.strength * look.foam * (fall.width / SPRAY_SPACING).min(1.0)).min(1.0);
         let jets = smoothed_jets(fall);
         let count = (fall.width / SPRAY_SPACING).clamp(1.0, MAX_SPRAY_POINTS) as usize;
         let feet = jets.chunks(jets.len().div_ceil(count)).map(|jets| jets[jets.len() / 2].foot());
         Self {
             strength,
-            size: (0.036 * power.cbrt()).min(4.0),
-            speed: (REBOUND * (2.0 * GRAVITY * drop).sqrt()).min(MAX_LAUNCH),
+            size: spray.size,
+            speed: spray.launch_speed,
             points: feet.filter(|_| strength > 0.0).collect(),
         }
     }
-}
-
-/// A jet leaves from the middle of the side that these two texels share.
-pub fn texels_at_lip(grid: Grid, jet: &Jet) -> impl Iterator<Item = usize> + use<> {
-    let near = grid.texel_size() / 4.0;
-    grid.touching(jet.lip.xz() - near, jet.lip.xz() + near)
 }
 
 fn node_name(fall: usize) -> String {

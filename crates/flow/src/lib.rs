@@ -68,7 +68,8 @@ pub mod internal {
     pub use crate::drainage::Drainage;
     pub use crate::extrapolate::levels as extrapolated_levels;
     pub use crate::falls::sheet::{SheetMesh, SheetVertex, smoothed_jets};
-    pub use crate::falls::{FieldFallsExt, Impact};
+    pub use crate::falls::spray::FallSpray;
+    pub use crate::falls::{FieldFallsExt, Impact, texels_at_lip};
     pub use crate::foam::strain_rate;
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};

@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use thalweg_flow::FlowField;
+use thalweg_flow::internal::texels_at_lip;
 
 use super::shore::{Cover, Lattice, MARGIN};
-use crate::falls::texels_at_lip;
 
 /// A drop of more than this many texels within one texel is a cliff, even if no sheet falls there.
 const CLIFF_SLOPE: f32 = 2.0;

@@ -2,11 +2,12 @@
 
 mod reach;
 pub mod sheet;
+pub mod spray;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
-pub use self::reach::{FallSet, FieldFallsExt, Impact};
+pub use self::reach::{FallSet, FieldFallsExt, Impact, texels_at_lip};
 use crate::{FlowField, GRAVITY};
 
 /// One strip of a falling sheet, about a texel wide. It leaves level and follows a parabola.

@@ -15,6 +15,12 @@ pub struct FallSet {
     at_lip: Vec<u64>,
 }
 
+/// A jet leaves from the middle of the side that these two texels share.
+pub fn texels_at_lip(grid: Grid, jet: &Jet) -> impl Iterator<Item = usize> + use<> {
+    let near = grid.texel_size() / 4.0;
+    grid.touching(jet.lip.xz() - near, jet.lip.xz() + near)
+}
+
 impl FallSet {
     pub fn new(list: Vec<Fall>, grid: Grid) -> Self {
         let bounds = |fall: &Fall| {
@@ -25,9 +31,7 @@ impl FallSet {
         };
         let mut at_lip = Vec::new();
         for jet in list.iter().flat_map(|fall| &fall.jets) {
-            // The lip is on the side of a texel, so this marks the texels above and below it.
-            let near = grid.texel_size() / 4.0;
-            for texel in grid.touching(jet.lip.xz() - near, jet.lip.xz() + near) {
+            for texel in texels_at_lip(grid, jet) {
                 at_lip.resize(at_lip.len().max(texel / 64 + 1), 0);
                 at_lip[texel / 64] |= 1 << (texel % 64);
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use thalweg_flow::internal::noise::{Random, smoothstep};
-use thalweg_flow::internal::smoothed_jets;
+use thalweg_flow::internal::{FallSpray, smoothed_jets};
 use thalweg_flow::{Fall, FlowField, GRAVITY, Jet};
 use thalweg_scene::Look;
 
@@ -13,13 +13,8 @@ const FALL_SPACING: f32 = 0.5;
 const RAPID_SPACING: f32 = 0.75;
 /// The most sources of either kind. The weakest are left out.
 const MAX_SOURCES: usize = 1024;
-/// The power, in W for each metre of lip, at which a fall's spray starts, and at which it is densest.
-const FALL_POWER: (f32, f32) = (200.0, 40_000.0);
-/// The same for rapids, in W/m².
+/// The power, in W/m², at which a rapid's spray starts, and at which it is densest.
 const RAPID_POWER: (f32, f32) = (100.0, 2200.0);
-/// Spray leaves at this share of the speed at which a fall lands, up to a limit in m/s that lands it within 2 s.
-const REBOUND: f32 = 0.42;
-const MAX_LAUNCH: f32 = 9.0;
 
 /// As `spray.wgsl` reads it.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -74,15 +69,15 @@ impl Finder<'_> {
         let (middle, width) = (jets[jets.len() / 2], jets.iter().map(|jet| jet.width).sum::<f32>());
         let speed = GRAVITY * middle.seconds;
         let power = 500.0 * speed * speed * jets.iter().map(|jet| jet.discharge).sum::<f32>() / width;
-        let strength = ((power - FALL_POWER.0) / FALL_POWER.1).clamp(0.0, 1.0).sqrt();
         // The air slows a narrow fall from its sides too.
-        let speed = speed * (whole_width / 3.0).min(1.0).powf(0.25);
+        let FallSpray { strength, size, launch_speed } =
+            FallSpray::new(power, speed * (whole_width / 3.0).min(1.0).powf(0.25));
         Source {
             radius: width / 2.0,
             velocity: middle.velocity,
             seconds: middle.seconds,
-            launch_speed: (REBOUND * speed).min(MAX_LAUNCH),
-            size: (0.036 * power.cbrt()).min(4.0),
+            launch_speed,
+            size,
             ..self.source(middle.foot(), middle.lip.xz(), strength * (width / FALL_SPACING).min(1.0))
         }
     }
