@@ -5,7 +5,7 @@ macro_rules! scenes {
 }
 
 static SCENES: &[(&str, &str)] = scenes!(
-    "blood", "falls", "forge", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp",
+    "blood", "boat", "falls", "forge", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp",
     "tissue"
 );
 

@@ -1,5 +1,6 @@
 // Props and debris, one draw for all that share a mesh and a material.
 
+import package::boats::{IN_NO_BOAT, flood_height_at};
 import package::deform::deform;
 import package::flow::nearby_water;
 import package::frame::{noise_at, pixel_size_at, project, repeat_sampler, view_direction};
@@ -7,7 +8,10 @@ import package::lighting::{SurfaceMaterial, apply_fog, apply_wetness, shade, sky
 import package::mask_material::{apply_mask, mask_reflection, sample_mask};
 import package::materials::{MaterialInput, bark, brick, concrete, crate_boards, flesh, metal, planks, stone};
 import package::object::{ObjectInput, colour_map, rest_position, rotate};
-import package::wet::{apply_moss, apply_splash, splash_wetness, streak_uv, wet_sheen};
+import package::wet::{apply_moss, apply_splash, splash_wetness, streak_uv, through_flood, wet_sheen};
+
+// Metres in front of a face at which to ask whether it is in a boat.
+const FACE_OFFSET = 0.03;
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -66,14 +70,17 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
     material.normal = normalize(geometric_normal + rotate(point.rotation, material.normal - normal));
     // A cliff may stand right on the border of two texels, and must take the water that is in front of it.
     let water = nearby_water(position.xz + 0.05 * geometric_normal.xz);
-    let above = position.y - water.x;
+    // A face is in a boat if the air in front of it is.
+    let flood_height = flood_height_at(position + FACE_OFFSET * geometric_normal);
+    let is_aboard = flood_height < IN_NO_BOAT;
+    let above = select(position.y - water.x, min(position.y - flood_height, 1.0), is_aboard);
     @if(!LOW && (STONE || CONCRETE || BRICK)) {
         // Masonry, which stays in the water, gets a band of algae at the waterline.
         let tide = smoothstep(0.75, 0.05, above + 0.3 * water.y - 0.5 * (noise_at(position.xz * 0.4 + position.y * 0.07).x - 0.5));
         material.albedo *= mix(vec3f(1.0), vec3f(0.46, 0.52, 0.36), tide);
     }
     material = apply_wetness(material, select(above, 1.0, water.y > 1.5));
-    let wetness = splash_wetness(position.xz + 0.15 * geometric_normal.xz, above, noise_at(streak_uv(position)).x);
+    let wetness = f32(!is_aboard) * splash_wetness(position.xz + 0.15 * geometric_normal.xz, above, noise_at(streak_uv(position)).x);
     material = apply_splash(material, wetness);
     @if(!LOW && STONE) { material = apply_moss(material, position, above); }
     var light = vec3f(0.0);
@@ -86,11 +93,14 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
         light = mask_reflection(state, material.normal, view_direction(position)) * sky_visibility(position, geometric_normal);
     }
     light += shade(material, position, geometric_normal, view_direction(position), length(vec2f(above, water.y)));
+    @if(BOATS) if is_aboard && above < 0.0 {
+        light = through_flood(light, position, -above);
+    }
     // This comes last, since what is above needs the derivatives of neighbouring pixels.
     @if(CUT_OUT) {
         if textureSample(colour_map, repeat_sampler, vec2f(point.position_and_u.w, point.local_position_and_v.w)).a < point.alpha_cutoff {
             discard;
         }
     }
-    return solid_output(apply_fog(light, position), above);
+    return solid_output(apply_fog(light, position), select(above, 1.0, is_aboard));
 }

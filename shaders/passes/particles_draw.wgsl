@@ -4,6 +4,7 @@
 // is then dimmed as the water would dim it, so one that crosses the surface is right on both sides.
 
 import package::background::solid_distance;
+import package::boats::is_in_boat;
 import package::flow::{floor_at, flow_sample, flow_texel};
 import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky_visibility, sun_visibility};
@@ -128,6 +129,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
         let gap = solid_distance(vec2i(point.clip.xy)) - dot(position - frame.eye, frame.forward);
         shown.a *= saturate(gap / softness);
     }
+    shown.a *= f32(!is_in_boat(position));
     // Fade out sprites that are close to the eye.
     shown.a *= point.colour.a * saturate(distance(position, frame.eye) / width);
 

@@ -3,6 +3,7 @@
 // Each quad is born again at a fixed period, with new random numbers, and its place is a function of its age.
 
 import package::background::solid_distance;
+import package::boats::is_in_boat;
 import package::flow::{nearby_water, nearest_texel};
 import package::frame::{frame, pixel_size_at, repeat_sampler, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_visibility, sun_visibility};
@@ -194,7 +195,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let softness = 0.25 * point.position_width.w;
     opacity *= saturate(min(point.torn_floor_ceiling.y, point.torn_floor_ceiling.z) / softness);
     @if(!LOW) { opacity *= saturate((solid_distance(vec2i(point.clip.xy)) - dot(position - frame.eye, frame.forward)) / softness); }
-    opacity *= through_window(position);
+    opacity *= through_window(position) * f32(!is_in_boat(position));
     let light = point.light_opacity.rgb * (1.0 + (0.4 + saturate(4.0 * torn)) * billow + 0.6 * texel.z * (1.0 - heart));
     return vec4f(output_colour(apply_fog(light, position)), 1.0) * opacity;
 }

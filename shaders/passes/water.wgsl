@@ -1,5 +1,6 @@
 // Water over a copy of the solid scene, which it refracts, and a picture of its reflection.
 
+import package::boats::is_in_boat;
 import package::flow::{clamping, surface_shape_at};
 import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky, sky_visibility, sun_visibility};
@@ -113,7 +114,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     // Froth is opaque, so against a rock it must fray, or the mesh's edge would show.
     let frayed = smoothstep(0.0, 1.0, clearance / min(FRAYING, 0.3 * local_flow.depth + 1e-4) + 1.6 * white.height - 1.1);
     let edge = select(saturate(max(surface.side_depth_offset.z - straight.a, least_depth) / SHORE) * mix(1.0, frayed, white.milk), 1.0, view.y < 0.0);
-    if local_flow.cover <= 0.0 {
+    if local_flow.cover <= 0.0 || is_in_boat(position) {
         discard;
     }
     return vec4f(output_colour(mix(straight.rgb, light, edge * local_flow.cover)), 1.0);

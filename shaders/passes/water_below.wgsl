@@ -3,6 +3,7 @@
 // What lies behind the surface has had its murk already, and so has the reflection. With LOW there is no picture of
 // either: the mirror is blended over the scene, and shows a plain bed.
 
+import package::boats::is_in_boat;
 import package::flow::clamping;
 import package::frame::{frame, view_direction};
 import package::lighting::{UP, ambient, apply_fog, murk_light, output_colour, sky, sky_visibility, sun_visibility};
@@ -33,7 +34,8 @@ fn inner_reflectance(inside: f32, outside: f32) -> f32 {
 @fragment
 fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let position = surface.position;
-    let local_flow = local_flow_at(surface);
+    var local_flow = local_flow_at(surface);
+    local_flow.cover *= f32(!is_in_boat(position));
     let ripples = ripples_at(local_flow);
     let scum = scum_at(local_flow, ripples);
     let stain = stain_at(local_flow, ripples);

@@ -1,5 +1,6 @@
 // Water in one blended pass. It reads no other pass: depth comes from the field, and only the sky reflects.
 
+import package::boats::is_in_boat;
 import package::frame::view_direction;
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_gradient, sky_visibility};
 import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
@@ -39,5 +40,5 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
 
     let opacity = 1.0 - dot(layers.transmittance, vec3f(0.3, 0.4, 0.3));
     let light = apply_fog(layers.light / max(opacity, 1e-4), point.position);
-    return vec4f(output_colour(light), 1.0) * (opacity * local_flow.cover * saturate(local_flow.depth / 0.02));
+    return vec4f(output_colour(light), 1.0) * (opacity * local_flow.cover * f32(!is_in_boat(point.position)) * saturate(local_flow.depth / 0.02));
 }

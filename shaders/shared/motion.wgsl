@@ -30,6 +30,8 @@ struct Emission {
     first: u32,
     count: u32,
     steps: u32,
+    // The number of the last of those steps. It wraps around.
+    last_step: u32,
 }
 
 @group(1) @binding(0) var<uniform> emission: Emission;
@@ -48,12 +50,26 @@ const CLEARANCE = 0.01;
 // Falling water does not land on ground that is this steep, as in the solver.
 const CLIFF_SLOPE = 1.5;
 
+// From -0.5 to 0.5, and spread evenly over any run of steps.
+var<private> dither = 0.0;
+
+fn start_step(steps_left: u32) {
+    dither = f32(((emission.last_step - steps_left) * 2654435769u) >> 8u) / 16777216.0 - 0.5;
+}
+
+// Kilometres from the level's corner, a slow step is smaller than the gap between two positions, and would be rounded
+// off. Dithering by that gap rounds it up just often enough.
+fn moved_by(point: vec2f, travel: vec2f) -> vec2f {
+    let gap = bitcast<vec2f>(bitcast<vec2u>(point) & vec2u(0x7f800000u)) / 8388608.0;
+    return point + fma(gap, vec2f(dither), travel);
+}
+
 // The midpoint rule, using the previous step's velocity to find the midpoint: second order with one fetch. Forward Euler
 // would spiral out of every eddy. A particle dies at a rim, as it does at the level's edge.
 fn advect(xz_state: vec4f, seconds: f32) -> vec4f {
     let midpoint = xz_state.xy + 0.5 * seconds * xz_state.zw;
     let water = unmixed_flow(midpoint);
-    let next = xz_state.xy + seconds * water.xy;
+    let next = moved_by(xz_state.xy, seconds * water.xy);
     let inside = min(next, field.size - next);
     let has_crossed = is_across_rim(xz_state.xy, midpoint) || is_across_rim(xz_state.xy, next);
     return select(DEAD, vec4f(next, water.xy), min(min(inside.x, inside.y), water.z - MIN_DEPTH) >= 0.0 && !has_crossed);
@@ -171,7 +187,7 @@ fn step_airborne(before: Particle, seconds: f32) -> Particle {
     let breeze = emission.wind + emission.flow_coupling * flow_texel(before.xz_state.xy).xy;
     let air = emission.launch + vec3f(breeze.x, 0.0, breeze.y) + 0.6 * emission.spread * swirl;
     var velocity = mix(velocity_of(before), air, seconds * SMOKE_DRAG);
-    var point = before.xz_state.xy + seconds * velocity.xz;
+    var point = moved_by(before.xz_state.xy, seconds * velocity.xz);
     if floor_at(point) > max(before.height, floor_at(before.xz_state.xy)) + MAX_STEP_HEIGHT * seconds * 10.0 && floor_at(point) > before.height {
         // Against a wall it slides along whichever axis is open, and rises.
         let open = vec2f(floor_at(vec2f(point.x, before.xz_state.y)), floor_at(vec2f(before.xz_state.x, point.y))) <= vec2f(before.height);
@@ -185,6 +201,7 @@ fn step_airborne(before: Particle, seconds: f32) -> Particle {
 fn integrate(before: Particle, seconds: f32, steps: u32) -> Particle {
     var particle = before;
     for (var left = steps; left > 0u && !is_dead(particle.xz_state); left--) {
+        start_step(left);
         @if(AFLOAT) { particle = step_carried(particle, seconds); }
         @if(SPRAY) { particle = step_spray(particle, seconds); }
         @if(AIR) { particle = step_airborne(particle, seconds); }

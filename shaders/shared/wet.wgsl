@@ -1,11 +1,14 @@
-// Rock that white water and falls keep wet.
+// Rock that white water and falls keep wet, and the floors of flooded boats.
 
 import package::flow::{nearby_water, surface_shape_at};
 import package::frame::{noise_at, view_direction};
-import package::lighting::{SurfaceMaterial, sky_gradient, sky_visibility};
+import package::lighting::{SurfaceMaterial, UP, ambient, sky_gradient, sky_visibility};
 import package::liquid_optics::optics_of_liquid;
 import package::rims::liquid_at;
 import package::surroundings::distance_outside;
+
+// What deep water in a boat scatters back.
+const FLOOD_COLOUR = vec3f(0.02, 0.05, 0.05);
 
 // From 0 to 1, for a point that is `above` metres over the nearby water. `noise` is about 0.5, and frays the edge.
 fn splash_wetness(point: vec2f, above: f32, noise: f32) -> f32 {
@@ -32,6 +35,16 @@ fn wet_sheen(position: vec3f, normal: vec3f, wetness: f32) -> vec3f {
     let grazing = 1.0 - saturate(dot(normal, view));
     let fresnel = 0.015 + 0.16 * grazing * grazing * grazing * grazing;
     return sky_gradient(ray) * (wetness * fresnel * smoothstep(0.1, 0.6, ray.y) * sky_visibility(position, normal));
+}
+
+// `light` from a face that is `depth` under the water in a boat. That water has no mesh of its own.
+fn through_flood(light: vec3f, position: vec3f, depth: f32) -> vec3f {
+    let view = view_direction(position);
+    let passed = exp(-optics_of_liquid[liquid_at(position.xz)].absorption.rgb * (depth + 0.05));
+    let grazing = 1.0 - abs(view.y);
+    let fresnel = 0.06 + 0.94 * grazing * grazing * grazing * grazing;
+    let below = light * passed + (1.0 - passed) * ambient(UP) * FLOOD_COLOUR;
+    return mix(below, sky_gradient(reflect(-view, UP)), fresnel * saturate(depth / 0.01));
 }
 
 // Moss grows on the tops of rocks in the damp air round steep water, unless that liquid glows or makes no spray.

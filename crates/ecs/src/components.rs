@@ -4,7 +4,7 @@ use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodyHandle;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::internal::Remainder;
-use thalweg_scene::{Colour, Form, Mask, MaskSettings, Material, Shape};
+use thalweg_scene::{Colour, FloatsAs, Form, Mask, MaskSettings, Material, Shape};
 
 /// What the scene calls an entity; may be empty.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -95,6 +95,8 @@ pub(crate) struct SpawnInfo {
     pub spawner: Option<usize>,
     #[serde(default)]
     pub mask: Option<MaskSettings>,
+    #[serde(default)]
+    pub floats_as: FloatsAs,
 }
 
 /// A moving entity's state in the previous step. Events are detected by comparing with it.

@@ -34,6 +34,7 @@ pub use bodies::events::{Event, EventKind};
 pub use bodies::links::{Anchor, Link};
 pub use bodies::queries::Hit;
 pub use bodies::report::BodyReport;
+pub use bodies::ropes::Rope;
 pub use clock::Clock;
 pub use components::{Appearance, Body, Departed, Drifter, Name, Pose, PreviousPose, Submerged};
 pub use effects::Canvas;

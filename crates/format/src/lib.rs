@@ -17,7 +17,7 @@ pub use scene::gameplay::{Action, Cue, NamedArea, Spawner};
 pub use scene::liquid::Liquid;
 pub use scene::look::{Look, LookSettings, Preset};
 pub use scene::mask::{Brush, BrushMode, MaskSettings, Painter, Substance, Wound};
-pub use scene::object::{BodyKind, Colour, Debris, Prop, Tether};
+pub use scene::object::{BodyKind, Colour, Debris, FloatsAs, Prop, Tether};
 pub use scene::playtest::Playtest;
 pub use scene::scatter::Scatter;
 pub use scene::shape::Shape;

@@ -1,7 +1,7 @@
 use glam::{Quat, Vec3};
 use thalweg_scene::{Colour, Deformation, Form, Material};
 
-use crate::{BlobPart, View};
+use crate::{BlobPart, Boat, View};
 
 /// Everything that changes from one picture to the next.
 #[derive(Debug, Clone)]
@@ -19,6 +19,8 @@ pub struct Frame {
     pub deformations: Vec<Deformation>,
     /// The spheres and links of all blobs.
     pub blobs: Vec<BlobPart>,
+    /// The boats to keep dry. They are drawn as `objects`. Only the 32 nearest, with 16 different hulls, are used.
+    pub boats: Vec<Boat>,
 }
 
 impl Frame {
@@ -31,6 +33,7 @@ impl Frame {
             objects: Vec::new(),
             deformations: Vec::new(),
             blobs: Vec::new(),
+            boats: Vec::new(),
         }
     }
 }

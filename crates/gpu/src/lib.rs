@@ -4,6 +4,7 @@
 //! [`Gpu`] and [`Capture`] help those who have no device or window of their own.
 
 mod ambient_occlusion;
+mod boats;
 mod capture;
 mod context;
 mod deform;
@@ -23,6 +24,7 @@ mod underwater;
 mod view;
 mod viewpoint;
 
+pub use boats::Boat;
 pub use capture::Capture;
 pub use device::{Gpu, GpuError};
 pub use field::GpuField;

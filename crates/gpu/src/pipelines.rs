@@ -5,6 +5,9 @@ use std::collections::HashMap;
 
 use crate::context::{BindGroup, GpuContext, OutputFormat, PipelineDesc};
 
+/// The passes that have the feature `BOATS`. The others need not be built again when a boat appears.
+const KEPT_FROM_BOATS: [&str; 6] = ["water", "water_low", "water_below", "objects", "particles_draw", "spray"];
+
 /// A pass and its features.
 type Shader = (&'static str, Vec<&'static str>);
 type Key = (Shader, OutputFormat, Option<wgpu::Face>);
@@ -88,6 +91,7 @@ pub struct DrawContext<'a> {
     pub has_rims: bool,
     /// Whether any pixel may start inside a liquid.
     pub is_underwater: bool,
+    pub has_boats: bool,
 }
 
 impl DrawContext<'_> {
@@ -97,6 +101,7 @@ impl DrawContext<'_> {
         features.extend(self.is_low.then_some("LOW"));
         features.extend(self.has_rims.then_some("RIMS"));
         features.extend(self.is_underwater.then_some("UNDERWATER"));
+        features.extend((self.has_boats && KEPT_FROM_BOATS.contains(&pipeline.pass)).then_some("BOATS"));
         self.pipelines.set(
             self.ctx,
             pass,

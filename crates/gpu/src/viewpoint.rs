@@ -132,6 +132,7 @@ pub struct SharedResources {
     pub ambient_occlusion: wgpu::TextureView,
     pub deformations: wgpu::Buffer,
     pub liquid_optics: wgpu::Buffer,
+    pub boats: wgpu::Buffer,
     pub terrain_quads: u32,
 }
 
@@ -153,6 +154,7 @@ impl Viewpoint {
             ambient_occlusion,
             deformations,
             liquid_optics,
+            boats,
             terrain_quads,
         } = resources;
         let uniform = ctx.uniform("frame", &FrameUniform::default());
@@ -162,6 +164,7 @@ impl Viewpoint {
             Binding::Comparison(shadow_sampler),
             Binding::Uniform(deformations),
             Binding::Uniform(liquid_optics),
+            Binding::ReadOnly(boats),
         ]);
         Self {
             group: ctx.group("frame", &bindings),

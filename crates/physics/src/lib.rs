@@ -21,14 +21,14 @@
 //! # Ok::<(), thalweg_flow::Invalid>(())
 //! ```
 
-mod body_update;
-mod buoyancy;
-mod falling_water;
-mod local_water;
-mod response;
+mod adapter;
+mod forces;
 mod volume;
 mod wader;
 
-pub use buoyancy::Buoyancy;
+pub use adapter::{Buoyancy, Remainders, hull_collider};
+pub use forces::helm::Helm;
+pub use forces::vessel::Flood;
 pub use rapier3d;
+pub use thalweg_hull::{Hull, Weight};
 pub use wader::Wader;

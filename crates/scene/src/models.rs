@@ -7,13 +7,17 @@ use std::sync::Arc;
 use glam::{Vec3, vec3};
 use thalweg_assets::internal::{BuiltInModel, LoadLog, MeshFile, ObjectFilter, ObjectNames};
 use thalweg_base::internal::files;
+use thalweg_flow::Invalid;
 use thalweg_format::internal::ShapeExt;
+use thalweg_hull::Hull;
 
-use crate::{Form, Mask, MaskSettings, Model, Problem, Shape};
+use crate::{FloatsAs, Form, Mask, MaskSettings, Model, Problem, Shape, Solid};
 
 /// How many different rocks there are, and how many of each tree and plant.
 const ROCK_VARIANTS: u32 = 8;
 const PLANT_VARIANTS: u32 = 4;
+/// Beyond this many hulls, those that nothing uses are dropped.
+const KEPT_HULLS: usize = 32;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 enum Key {
@@ -33,6 +37,8 @@ pub struct Models {
     decoded: HashMap<PathBuf, Arc<MeshFile>>,
     names: HashMap<PathBuf, Arc<ObjectNames>>,
     masks: Vec<(Shape, Arc<Mask>)>,
+    /// Each hull, with the form that it was found for.
+    hulls: Vec<(Form, Arc<Hull>)>,
     pub log: LoadLog,
 }
 
@@ -45,6 +51,7 @@ impl Models {
             decoded: HashMap::new(),
             names: HashMap::new(),
             masks: Vec::new(),
+            hulls: Vec::new(),
             log: LoadLog::default(),
         }
     }
@@ -52,6 +59,7 @@ impl Models {
     pub fn reuse(&mut self, earlier: &Self) {
         self.spare.clone_from(&earlier.made);
         self.names.clone_from(&earlier.names);
+        self.hulls.clone_from(&earlier.hulls);
     }
 
     pub fn drop_spares(&mut self) {
@@ -68,6 +76,7 @@ impl Models {
     pub fn form(&mut self, shape: &Shape) -> Result<Form, Problem> {
         let (model, scale) = match *shape {
             Shape::Box { size } => (BuiltInModel::Cube, size / 2.0),
+            Shape::Boat { size } => (BuiltInModel::Boat, size / 2.0),
             Shape::Sphere { radius } => (BuiltInModel::Capsule(0), Vec3::splat(radius)),
             Shape::Cylinder { radius, height } => {
                 (BuiltInModel::Cylinder, vec3(radius, height / 2.0, radius))
@@ -137,6 +146,27 @@ impl Models {
         }
         self.made.insert(key, (Arc::clone(&model), log));
         Ok(model)
+    }
+
+    /// None if `solid` floats as a convex shape does.
+    pub fn hull_of(&mut self, solid: &Solid, floats_as: FloatsAs) -> Result<Option<Arc<Hull>>, Invalid> {
+        let (form, is_boat) = (&solid.form, floats_as == FloatsAs::Boat);
+        let is_convex =
+            matches!(solid.shape, Shape::Box { .. } | Shape::Sphere { .. } | Shape::Cylinder { .. } | Shape::Capsule { .. });
+        if floats_as == FloatsAs::ConvexHull || (is_convex && !is_boat) {
+            return Ok(None);
+        }
+        let is_same = |own: &Form| Arc::ptr_eq(&own.model, &form.model) && own.scale == form.scale;
+        if let Some((_, hull)) = self.hulls.iter().find(|(own, hull)| is_same(own) && hull.is_boat() == is_boat) {
+            return Ok(Some(Arc::clone(hull)));
+        }
+        let triangles = form.model.solid_triangles().map(|corners| corners.map(|corner| corner * form.scale));
+        let hull = Arc::new(if is_boat { Hull::boat(triangles) } else { Hull::solid(triangles) }?);
+        if self.hulls.len() >= KEPT_HULLS {
+            self.hulls.retain(|(_, hull)| Arc::strong_count(hull) > 1);
+        }
+        self.hulls.push((form.clone(), Arc::clone(&hull)));
+        Ok(Some(hull))
     }
 
     /// The mask for `shape`, whose form is `plain`. Equal shapes share the unwrapping; each still has its own paint.

@@ -153,7 +153,9 @@ impl Presenter {
         depth: &wgpu::TextureView,
     ) -> Result<(), GpuError> {
         self.follow(simulation)?;
-        self.renderer.draw_water_over(&Frame::new(view, simulation.clock().time()), target, depth);
+        let mut frame = Frame::new(view, simulation.clock().time());
+        frame.boats = extract::boats(simulation);
+        self.renderer.draw_water_over(&frame, target, depth);
         Ok(())
     }
 }

@@ -9,6 +9,10 @@ const RADIANS_PER_PIXEL: f32 = 0.005;
 const MAX_PITCH: f32 = 1.55;
 /// Each notch of the wheel changes the distance by this factor.
 const ZOOM_PER_NOTCH: f32 = 0.88;
+/// Behind a boat: the seconds that the camera takes to swing round, its pitch, and its distance in the boat's sizes.
+const CHASE_TIME: f32 = 0.8;
+const CHASE_PITCH: f32 = -0.3;
+const CHASE_DISTANCE: f32 = 5.5;
 /// The eye's height above the ground in first person, in metres.
 pub const EYE_HEIGHT: f32 = 1.62;
 
@@ -88,6 +92,16 @@ impl Camera {
         if !self.is_flying {
             self.eye = target - self.target_offset();
         }
+    }
+
+    /// Orbits something of that `size` at `target`, and swings round behind it as it heads `forward`.
+    pub fn chase(&mut self, target: Vec3, forward: Vec3, size: f32, seconds: f32) {
+        let share = seconds / (seconds + CHASE_TIME);
+        let turn = Vec2::from_angle(self.yaw).angle_to(Vec2::new(-forward.z, -forward.x));
+        self.yaw += if turn.is_finite() { share * turn } else { 0.0 };
+        self.pitch += share * (CHASE_PITCH - self.pitch);
+        self.distance += share * (CHASE_DISTANCE * size - self.distance);
+        (self.is_flying, self.eye) = (false, target + Vec3::Y * (0.7 * size) - self.target_offset());
     }
 
     /// Slides the camera across the view. `share` is the drag as a fraction of the window's height.

@@ -1,5 +1,6 @@
 //! The built-in art. Its results are part of the scene format: changing them changes people's levels.
 
+mod boat;
 pub mod flipbooks;
 mod plants;
 mod primitives;
@@ -22,6 +23,8 @@ pub enum BuiltInModel {
     Capsule(u32),
     /// By the passage's half width, its top and its curved part's height, in thousandths of the half extent.
     Arch([i32; 3]),
+    /// A rowing boat from −1 to 1.
+    Boat,
     /// A boulder, by its variant.
     Rock(u32),
     /// A tree, by its species and variant.
@@ -45,6 +48,7 @@ impl BuiltInModel {
                 primitives::arch(glam::IVec3::from(passage).as_vec3() / 1000.0),
                 Finish::Material(Material::Brick),
             ),
+            Self::Boat => Part::new(boat::rowing_boat(), Finish::Material(Material::Planks)),
             Self::Rock(variant) => return rock::model(variant),
             Self::Tree(species, variant) => return plants::tree(species, variant),
             Self::Plant(species, variant) => return plants::undergrowth(species, variant),

@@ -38,6 +38,7 @@ struct Body {
     rotation: Quat,
     velocity: Vec3,
     submerged: f32,
+    flood: f32,
     departed: bool,
 }
 
@@ -66,8 +67,8 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         );
     }
     let bodies = Vec::from_iter(simulation.bodies().into_iter().map(|body| {
-        let thalweg::ecs::BodyReport { name, position, rotation, velocity, submerged, departed, .. } = body;
-        Body { name, position, rotation, velocity, submerged, departed }
+        let thalweg::ecs::BodyReport { name, position, rotation, velocity, submerged, flood, departed, .. } = body;
+        Body { name, position, rotation, velocity, submerged, flood, departed }
     }));
     let outcome = Outcome {
         time: simulation.clock().time(),
@@ -78,11 +79,12 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
 
     let mut lines = vec![format!("after {} s, hash {}", outcome.time, outcome.hash)];
     lines.extend(outcome.bodies.iter().map(
-        |Body { name, position, velocity, submerged, departed, .. }| match departed {
+        |Body { name, position, velocity, submerged, flood, departed, .. }| match departed {
             true => format!("body {name:?}: left the level"),
             false => format!(
-                "body {name:?}: at {position:.2}, moving {velocity:.2} m/s, {:.0}% submerged",
-                100.0 * submerged
+                "body {name:?}: at {position:.2}, moving {velocity:.2} m/s, {:.0}% submerged{}",
+                100.0 * submerged,
+                if *flood > 0.0 { format!(", with {flood:.2} m³ of water in it") } else { String::new() }
             ),
         },
     ));

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use hecs::{Component, Entity, World};
 use rapier3d::prelude::{PhysicsWorld, RigidBody, RigidBodyBuilder, RigidBodyHandle};
+use thalweg_physics::Remainders;
 use thalweg_scene::Level;
 
-use super::rounding::Remainders;
 use crate::components::{Body, Departed, SpawnInfo};
 
 /// How far, in metres, a body may fall below the lowest ground before it is taken out of play.

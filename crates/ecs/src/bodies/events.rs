@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use hecs::Entity;
+use rapier3d::prelude::{ColliderHandle, PhysicsWorld};
 use thalweg_flow::FlowField;
+use thalweg_physics::Buoyancy;
 use thalweg_scene::Level;
 use thalweg_scene::internal::{LevelExt, reference_point};
 
@@ -71,9 +73,20 @@ fn is_at_inner_outflow(level: &Level, field: &FlowField, point: Vec2) -> bool {
     })
 }
 
+/// Whether a collider touches anything but dry cargo.
+fn lies_against_something(physics: &PhysicsWorld, buoyancy: &Buoyancy, part: ColliderHandle) -> bool {
+    let is_afloat = physics.colliders[part].parent().is_some_and(|body| buoyancy.submerged(body) > 0.0);
+    physics.contact_pairs_with(part).filter(|pair| pair.has_any_active_contact()).any(|pair| {
+        let other = physics.colliders.get(if pair.collider1 == part { pair.collider2 } else { pair.collider1 });
+        let is_cargo = |body| physics.bodies.get(body).is_some_and(|own| own.is_dynamic()) && buoyancy.submerged(body) == 0.0;
+        !(is_afloat && other.and_then(|other| other.parent()).is_some_and(is_cargo))
+    })
+}
+
 /// Returns this step's events, and the entities that must be taken out of play. Both are in order of spawning.
 pub fn detect(
     entities: &mut Entities,
+    buoyancy: &Buoyancy,
     level: &Level,
     field: &FlowField,
     time: f64,
@@ -108,7 +121,7 @@ pub fn detect(
             (tracking.resting_place, tracking.steps_at_rest, tracking.is_stranded) = (position, 0, false);
         }
         tracking.steps_at_rest = tracking.steps_at_rest.saturating_add(1);
-        let is_touching = |&part| physics.contact_pairs_with(part).any(|pair| pair.has_any_active_contact());
+        let is_touching = |&part| lies_against_something(physics, buoyancy, part);
         let is_aground = || match rigid {
             Some(rigid) => rigid.is_dynamic() && rigid.colliders().iter().any(is_touching),
             None => water.depth < AGROUND_DEPTH,

@@ -1,5 +1,6 @@
 //! Props, debris and waders: spawning, moving and querying them, and their events.
 
+pub mod boats;
 mod colliders;
 pub mod entities;
 pub mod events;
@@ -8,6 +9,6 @@ pub mod links;
 pub mod motion;
 pub mod queries;
 pub mod report;
-pub mod rounding;
+pub mod ropes;
 pub mod spawn;
 pub mod spawners;

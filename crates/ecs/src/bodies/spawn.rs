@@ -1,12 +1,14 @@
 //! Creating the entities and bodies of debris, props and waders.
 
+use std::sync::Arc;
+
 use glam::{Quat, Vec3, Vec3Swizzles};
 use hecs::{Entity, EntityBuilder};
-use rapier3d::prelude::{PhysicsWorld, RigidBodyBuilder, RigidBodyHandle};
+use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle};
 use thalweg_flow::GRAVITY;
-use thalweg_physics::Wader;
-use thalweg_scene::internal::reference_point;
-use thalweg_scene::{BodyKind, Colour, Debris, Level, Material, Problem, Prop, Shape, Solid};
+use thalweg_physics::{Hull, Wader, hull_collider};
+use thalweg_scene::internal::{DebrisExt, LevelExt, LevelFloatingExt, reference_point};
+use thalweg_scene::{BodyKind, Colour, Debris, FloatsAs, Level, Material, Problem, Prop, Shape, Solid};
 
 use super::colliders;
 use super::entities::Entities;
@@ -46,8 +48,15 @@ pub fn debris(
     if debris.body == BodyKind::Drifter {
         return Ok(add_entity(entities, solid, None, spawner, extras.add(Drifter)));
     }
-    let collider = colliders::for_solid(&solid, true).expect("debris with no body has been refused");
-    let collider = collider.density(debris.density).friction(DEBRIS_FRICTION).build();
+    let collider = match level.hull_of(&solid, debris.floating()).map_err(|fault| level.refuse(fault))? {
+        Some(hull) => {
+            let collider = hull_collider(&hull, &level.weight_of(debris, &hull));
+            extras.add(hull);
+            collider
+        }
+        None => convex_collider(debris, &solid),
+    };
+    let collider = collider.friction(DEBRIS_FRICTION).build();
     let mut body = RigidBodyBuilder::kinematic_velocity_based();
     if debris.body != BodyKind::Pinned {
         body = RigidBodyBuilder::dynamic().linvel(debris.velocity);
@@ -66,6 +75,19 @@ pub fn debris(
             .expect("the tether has been checked");
     }
     Ok(entity)
+}
+
+fn convex_collider(debris: &Debris, solid: &Solid) -> ColliderBuilder {
+    let collider = colliders::for_solid(solid, true).expect("debris with no body has been refused");
+    if debris.mass.is_none() && debris.centre_of_mass.is_none() {
+        return collider.density(debris.density);
+    }
+    let mut properties = collider.shape.mass_properties(debris.density);
+    debris.mass.into_iter().for_each(|mass| properties.set_mass(mass, true));
+    if let Some(centre) = debris.centre_of_mass {
+        properties.local_com = collider.position.inverse_transform_point(centre);
+    }
+    collider.mass_properties(properties)
 }
 
 pub fn prop(entities: &mut Entities, solid: Solid) -> Entity {
@@ -97,7 +119,12 @@ fn add_entity(
     let Solid { name, shape, form, material, colour, mask, .. } = solid;
     registry.serial += 1;
     let settings = mask.as_ref().map(|mask| mask.settings().clone());
-    extras.add(SpawnInfo { serial: registry.serial, shape, is_prop, spawner, mask: settings });
+    let floats_as = match extras.get::<&Arc<Hull>>() {
+        Some(hull) if hull.is_boat() => FloatsAs::Boat,
+        Some(_) => FloatsAs::Solid,
+        None => FloatsAs::ConvexHull,
+    };
+    extras.add(SpawnInfo { serial: registry.serial, shape, is_prop, spawner, mask: settings, floats_as });
     extras.add(Name(name)).add(pose).add(Appearance { form, material, colour, mask });
     if !is_prop {
         extras.add(PreviousPose(pose));

@@ -11,12 +11,14 @@ use thalweg_scene::{
 };
 
 use super::Simulation;
+use crate::bodies::boats;
 use crate::bodies::entities::Entities;
 use crate::bodies::events::Event;
 use crate::bodies::impacts::Impact;
 use crate::bodies::links::{self, Anchor, Link};
 use crate::bodies::queries::{self, Hit};
 use crate::bodies::report::{self, BodyReport};
+use crate::bodies::ropes::{self, Rope};
 use crate::bodies::spawn;
 use crate::clock::Clock;
 use crate::components::{Pose, SpawnInfo};
@@ -30,7 +32,9 @@ impl Simulation {
     /// Adds a piece of debris. If its origin is under the ground, it is set on top.
     pub fn spawn(&mut self, debris: &Debris) -> Result<Entity, Problem> {
         let Self { world, physics, registry, level, .. } = self;
-        spawn::debris(&mut Entities { world, physics, registry }, level, debris, None)
+        let entity = spawn::debris(&mut Entities { world, physics, registry }, level, debris, None)?;
+        boats::give_hulls(world, &mut self.buoyancy);
+        Ok(entity)
     }
 
     /// Adds a fixed solid. The water re-routes within a tenth of a second.
@@ -79,7 +83,12 @@ impl Simulation {
 
     /// Everything that moves, in the order that it was made: the scene's own debris comes first.
     pub fn bodies(&self) -> Vec<BodyReport> {
-        report::bodies(&self.world, &self.physics)
+        report::bodies(&self.world, &self.physics, &self.buoyancy)
+    }
+
+    /// Every rope and tether, at the time shown.
+    pub fn ropes(&self) -> Vec<Rope> {
+        ropes::all(&self.world, &self.physics, &self.registry, self.field(), self.clock.blend())
     }
 
     /// A digest of the exact state of the clock, the water and the debris, to compare runs by.

@@ -16,7 +16,7 @@ use thalweg_scene::{Level, Problem};
 
 use crate::bodies::entities::{Entities, Registry};
 use crate::bodies::events::Event;
-use crate::bodies::{spawn, spawners};
+use crate::bodies::{boats, spawn, spawners};
 use crate::clock::Clock;
 use crate::effects::Effects;
 use crate::paint::painters;
@@ -90,6 +90,7 @@ impl Simulation {
         for settings in &scene.manipulators {
             manipulators::add(entities, settings).map_err(|fault| level.refuse(fault))?;
         }
+        boats::give_hulls(&mut world, &mut buoyancy);
         painters::run(&world, &level, &mut effects, clock);
         Ok(Self {
             world,

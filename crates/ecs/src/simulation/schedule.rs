@@ -1,7 +1,7 @@
 //! The order of the systems in a step, and when steps can be skipped.
 
 use super::Simulation;
-use crate::bodies::{entities::Entities, events, impacts, motion, spawners};
+use crate::bodies::{boats, entities::Entities, events, impacts, motion, spawners};
 use crate::clock::Clock;
 use crate::paint::{painters, wounds};
 use crate::particles;
@@ -25,7 +25,8 @@ impl Simulation {
 
         // Bodies.
         spawners::run(entities, &mut self.spawner_counts, level, water.field(), time);
-        motion::move_waders(entities.world, entities.physics, &water.base);
+        boats::run(entities.world, buoyancy);
+        motion::move_waders(entities.world, entities.physics, buoyancy, &water.base);
         water.apply_forces(entities.physics, buoyancy, level);
         let targets = [wounds::impact_targets(entities.world), manipulators::impact_targets(entities.world)];
         let impacts = impacts::step_physics(entities, targets.concat());
@@ -35,7 +36,7 @@ impl Simulation {
         motion::move_drifters(entities.world, water.field());
 
         // Events.
-        let (events, gone) = events::detect(entities, level, water.field(), time);
+        let (events, gone) = events::detect(entities, buoyancy, level, water.field(), time);
         particles::splash(entities.world, level, &water.base, effects, &events);
         splashes::run(entities.world, water, &events);
         events::enqueue(&mut self.unread_events, events);

@@ -8,6 +8,7 @@ use thalweg_scene::internal::LevelExt;
 use thalweg_scene::internal::{LevelSolveExt, LiveWater};
 
 use super::Simulation;
+use crate::bodies::boats;
 use crate::snapshot::entities;
 use crate::snapshot::format::{Snapshot, SnapshotError, decode, encode, terrain_digest};
 use crate::water::rerouting::prop_solids;
@@ -82,6 +83,7 @@ impl Simulation {
         (self.registry.auxiliary_bodies, self.spawner_counts) = (snapshot.auxiliary_bodies, snapshot.spawned);
         self.registry.remainders = snapshot.remainders;
         (self.buoyancy, self.physics) = (snapshot.buoyancy, snapshot.physics);
+        boats::give_hulls(&mut self.world, &mut self.buoyancy);
         (self.water.base, self.water.wakes, self.water.live) = (base, snapshot.wakes, live);
         self.water.wakes.rebase(&self.water.base);
         self.water.white = white;

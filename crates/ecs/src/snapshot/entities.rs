@@ -1,12 +1,14 @@
 //! Saving and restoring the entities that the simulation made.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use glam::Vec3;
 use hecs::{Component, Entity, EntityBuilder, EntityRef, World};
 use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
 use serde::{Deserialize, Serialize};
-use thalweg_physics::Wader;
+use thalweg_physics::{Helm, Hull, Wader};
+use thalweg_scene::internal::{LevelExt, LevelFloatingExt};
 use thalweg_scene::{Colour, Level, Material, Problem, Prop, Solid};
 
 use crate::components::*;
@@ -28,6 +30,8 @@ pub struct SavedEntity {
     body: Option<SavedBody>,
     motion: Option<(Tracking, f32)>,
     wader: Option<Wader>,
+    #[serde(default)]
+    helm: Option<Helm>,
     node: Option<BlobNode>,
     is_drifter: bool,
     has_departed: bool,
@@ -89,13 +93,14 @@ impl SavedEntity {
             }),
             motion: cloned(entity).zip(entity.get::<&Submerged>().map(|submerged| submerged.0)),
             wader: cloned(entity),
+            helm: cloned(entity),
             node: cloned(entity),
             is_drifter: entity.has::<Drifter>(),
             has_departed: entity.has::<Departed>(),
         })
     }
 
-    fn into_components(self, Solid { form, mask, .. }: Solid) -> EntityBuilder {
+    fn into_components(self, Solid { form, mask, .. }: Solid, hull: Option<Arc<Hull>>) -> EntityBuilder {
         fn add(components: &mut EntityBuilder, component: Option<impl Component>) {
             if let Some(component) = component {
                 components.add(component);
@@ -110,6 +115,8 @@ impl SavedEntity {
         add(&mut components, self.motion.as_ref().map(|motion| Submerged(motion.1)));
         add(&mut components, self.motion.map(|motion| motion.0));
         add(&mut components, self.wader);
+        add(&mut components, self.helm);
+        add(&mut components, hull);
         add(&mut components, self.node);
         add(&mut components, self.is_drifter.then_some(Drifter));
         add(&mut components, self.has_departed.then_some(Departed));
@@ -154,7 +161,9 @@ pub fn restore(
     for saved in solids {
         let mut prop = Prop::new(saved.info.shape.clone(), Vec3::ZERO);
         prop.mask.clone_from(&saved.info.mask);
-        entities.push((saved.entity, saved.into_components(level.make_prop(&prop)?)));
+        let solid = level.make_prop(&prop)?;
+        let hull = level.hull_of(&solid, saved.info.floats_as).map_err(|fault| level.refuse(fault))?;
+        entities.push((saved.entity, saved.into_components(solid, hull)));
     }
     entities.extend(shapeless.into_iter().map(|(entity, name, saved)| (entity, saved.into_components(name))));
 
@@ -164,6 +173,7 @@ pub fn restore(
     for entity in present {
         if kept.contains(&entity) {
             world.remove_one::<Departed>(entity).ok();
+            world.remove_one::<Helm>(entity).ok();
             world.remove_one::<PreviousPose>(entity).ok();
         } else {
             world.despawn(entity).ok();

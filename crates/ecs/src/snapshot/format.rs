@@ -10,12 +10,11 @@ use rapier3d::prelude::RigidBodyHandle;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::internal::SavedWhiteWater;
 use thalweg_flow::{Fall, SavedWater, Wakes};
-use thalweg_physics::Buoyancy;
+use thalweg_physics::{Buoyancy, Remainders};
 use thalweg_scene::Level;
 use thalweg_scene::internal::SavedOverhangs;
 
 use super::entities::{SavedEntity, SavedShapeless};
-use crate::bodies::rounding::Remainders;
 use crate::bodies::spawners;
 use crate::clock::Clock;
 use crate::hash::digest;

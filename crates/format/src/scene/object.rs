@@ -95,6 +95,15 @@ pub struct Debris {
     /// In kg/m³. It floats if this is less than the water's.
     #[serde(default = "density")]
     pub density: f32,
+    /// In kg. It overrides `density`.
+    #[serde(default)]
+    pub mass: Option<f32>,
+    /// In the shape's own space.
+    #[serde(default)]
+    pub centre_of_mass: Option<Vec3>,
+    /// What displaces water. Left out, it is the convex hull, except that a [`Shape::Boat`] is a boat.
+    #[serde(default)]
+    pub floats_as: Option<FloatsAs>,
     /// Where its origin starts.
     #[serde(default)]
     pub at: Vec3,
@@ -134,6 +143,19 @@ pub enum BodyKind {
     Drifter,
 }
 
+/// What a piece of debris displaces, and collides as.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum FloatsAs {
+    /// Its convex hull, which costs least.
+    #[default]
+    ConvexHull,
+    /// Its true volume. It collides as its real shape.
+    Solid,
+    /// Its true volume and the air that its sides keep dry. It collides as its real shape.
+    Boat,
+}
+
 /// A rope from a piece of debris's origin to a fixed point.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -155,6 +177,9 @@ impl Debris {
             name: String::new(),
             shape,
             density: density(),
+            mass: None,
+            centre_of_mass: None,
+            floats_as: None,
             at,
             rotation,
             velocity,
@@ -187,6 +212,15 @@ impl Debris {
             check::point("tether.to", tether.to.to_array())?;
             check::length("tether.length", tether.length)?;
         }
+        if self.body == BodyKind::Drifter && self.floats_as.is_some_and(|own| own != FloatsAs::ConvexHull) {
+            return Err(Invalid::new(
+                "floats_as",
+                "is on a drifter, which has no body to float",
+                "remove `floats_as`, or set `body: Dynamic`",
+            ));
+        }
+        self.mass.map_or(Ok(()), |mass| check::range("mass", mass, 1e-6..=1e10))?;
+        self.centre_of_mass.map_or(Ok(()), |centre| check::point("centre_of_mass", centre.to_array()))?;
         check::range("density", self.density, 0.1..=1e5)?;
         check::ranges("velocity", &self.velocity.to_array(), -check::MAX_SPEED..=check::MAX_SPEED)
     }
@@ -195,6 +229,12 @@ impl Debris {
 /// For the crates that run a scene.
 #[easy_ext::ext(DebrisExt)]
 pub impl Debris {
+    /// What it floats as, whether or not that is said.
+    fn floating(&self) -> FloatsAs {
+        let is_boat = matches!(self.shape, Shape::Boat { .. }) && self.body != BodyKind::Drifter;
+        self.floats_as.unwrap_or(if is_boat { FloatsAs::Boat } else { FloatsAs::ConvexHull })
+    }
+
     /// The same object as a fixed one, with its surface chosen.
     fn as_prop(&self) -> Prop {
         let suitable = match self.shape {
@@ -202,6 +242,7 @@ pub impl Debris {
             | Shape::FilteredMesh { .. }
             | Shape::Rock { .. }
             | Shape::Arch { .. }
+            | Shape::Boat { .. }
             | Shape::Tree { .. }
             | Shape::Plant { .. } => None,
             _ if self.density > 1200.0 => Some(Material::Stone),

@@ -41,7 +41,7 @@ pub enum Shape {
         /// The metres of solid beside and above the passage.
         thickness: f32,
     },
-    /// A glTF, GLB, FBX or OBJ file. As debris it collides and floats as its convex hull.
+    /// A glTF, GLB, FBX or OBJ file. As debris it collides and floats as its convex hull, unless `floats_as` says otherwise.
     Mesh {
         /// Its path, relative to the scene file.
         file: String,
@@ -86,6 +86,11 @@ pub enum Shape {
         only: Vec<String>,
         /// As [`LevelMesh::except`](crate::LevelMesh::except).
         except: Vec<String>,
+    },
+    /// An open rowing boat, with its bow toward x. As debris it floats as a boat.
+    Boat {
+        /// Its length, its depth and its beam.
+        size: Vec3,
     },
 }
 
@@ -141,6 +146,9 @@ enum Written {
         #[serde(default)]
         variant: u32,
     },
+    Boat {
+        size: Vec3,
+    },
 }
 
 super::defaults! { thickness: f32 = 0.5; }
@@ -176,7 +184,7 @@ impl Shape {
         let check_size =
             |size: Vec3| check::ranges("size", &size.to_array(), check::MIN_LENGTH..=check::MAX_LENGTH);
         match *self {
-            Self::Box { size } | Self::Rock { size, .. } => check_size(size),
+            Self::Box { size } | Self::Boat { size } | Self::Rock { size, .. } => check_size(size),
             Self::Sphere { radius } => check::length("radius", radius),
             Self::Cylinder { radius, height } | Self::Capsule { radius, height } => {
                 check::length("radius", radius)?;
@@ -204,6 +212,7 @@ pub impl Shape {
     fn varied(&self, factor: f32, variant: u32) -> Self {
         match self.clone() {
             Self::Box { size } => Self::Box { size: size * factor },
+            Self::Boat { size } => Self::Boat { size: size * factor },
             Self::Sphere { radius } => Self::Sphere { radius: radius * factor },
             Self::Cylinder { radius, height } => {
                 Self::Cylinder { radius: radius * factor, height: height * factor }

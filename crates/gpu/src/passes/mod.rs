@@ -60,6 +60,9 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     tiered.push(("water_below", vec!["BELOW", "UNDERWATER", "STAINED", "RIMS"]));
     all.extend(["terrain", "water", "finish"].map(|pass| (pass, vec!["UNDERWATER"])));
     all.extend(["terrain_low", "water_low"].map(|pass| (pass, vec!["UNDERWATER", "LOW"])));
+    tiered.extend([("objects", vec!["PLAIN", "BOATS"]), ("particles_draw", vec!["DOT", "BOATS"]), ("spray", vec!["BOATS"])]);
+    all.extend([("water", vec!["BOATS"]), ("water_low", vec!["BOATS", "LOW"])]);
+    all.push(("water_below", vec!["BELOW", "UNDERWATER", "BOATS"]));
     all.extend(tiered.iter().map(|(pass, features)| (*pass, [&features[..], &["LOW"]].concat())));
     [all, tiered].concat()
 }
@@ -69,6 +72,7 @@ pub fn shared_structs() -> Vec<StructLayout> {
     let own = [
         crate::field::FieldUniform::layout(),
         crate::viewpoint::FrameUniform::layout(),
+        crate::boats::BoatUniform::layout(),
         chart::ChartUniform::layout(),
         crate::flipbook::Playback::layout(),
         crate::deform::DeformationUniform::layout(),

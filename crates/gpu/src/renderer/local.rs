@@ -10,7 +10,7 @@ use glam::{DMat4, Vec3};
 use crate::{Frame, View};
 
 /// `view`, with positions measured from `origin`.
-pub fn view(view: View, origin: Vec3) -> View {
+fn view(view: View, origin: Vec3) -> View {
     match view {
         View::Perspective { eye, target, fov } => {
             View::Perspective { eye: eye - origin, target: target - origin, fov }
@@ -32,5 +32,8 @@ pub fn frame(frame: &Frame, origin: Vec3) -> Cow<'_, Frame> {
     local.objects.iter_mut().for_each(|object| object.position -= origin);
     local.deformations.iter_mut().for_each(|deformation| deformation.anchor -= origin);
     local.blobs.iter_mut().flat_map(|part| &mut part.ends).for_each(|end| *end -= origin);
+    for boat in &mut local.boats {
+        (boat.position, boat.flood_height) = (boat.position - origin, boat.flood_height.map(|height| height - origin.y));
+    }
     Cow::Owned(local)
 }

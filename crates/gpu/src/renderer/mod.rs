@@ -9,6 +9,7 @@ use thalweg_scene::{Burst, Level, Sky};
 pub use self::internal::RendererExt;
 use self::recording::FramePlan;
 
+use crate::boats::Boats;
 use crate::context::{DEPTH_FORMAT, GpuContext, OutputFormat};
 use crate::field::{WhiteWaterMaps, texture_size, to_halves};
 use crate::passes::blobs::Blobs;
@@ -55,6 +56,7 @@ pub struct Renderer {
     are_falls_stale: bool,
     particles: Particles,
     blobs: Blobs,
+    boats: Boats,
     deformations: wgpu::Buffer,
     chart: Option<Chart>,
     eye: Viewpoint,
@@ -127,7 +129,9 @@ impl Renderer {
 
         let occlusion = ambient_occlusion::bake(level, bounds.0.y);
         let [terrain_quads, water_quads] = quality.patch_quads();
+        let boats = Boats::new(&ctx);
         let resources = SharedResources {
+            boats: boats.buffer.clone(),
             deformations: ctx.uniform("deformations", &crate::deform::uniform(&[])),
             liquid_optics: ctx.uniform("liquid optics", &optics),
             terrain_quads,
@@ -165,6 +169,7 @@ impl Renderer {
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
             particles: Particles::new(&ctx, &field, level)?,
             blobs: Blobs::new(),
+            boats,
             deformations: resources.deformations.clone(),
             chart: None,
             eye: Viewpoint::new(&ctx, &resources, &shadows),
@@ -307,10 +312,11 @@ impl Renderer {
     pub fn draw_water_over(&mut self, frame: &Frame, target: &wgpu::TextureView, depth: &wgpu::TextureView) {
         self.advance_effects(frame.time);
         let (texture, is_reversed) = (target.texture(), frame.view.is_depth_reversed());
-        let view = local::view(frame.view, self.field.origin());
-        let camera = ViewCamera::new(view, [texture.width(), texture.height()], self.bounds);
+        let frame = Frame { boats: frame.boats.clone(), ..Frame::new(frame.view, frame.time) };
+        let frame = &*local::frame(&frame, self.field.origin());
+        let camera = ViewCamera::new(frame.view, [texture.width(), texture.height()], self.bounds);
         let camera = if is_reversed { camera } else { camera.with_depth_flipped() };
-        let plan = &self.prepare(&Frame::new(view, frame.time), camera, false, texture.format());
+        let plan = &self.prepare(frame, camera, false, texture.format());
         let depth_compare =
             if is_reversed { wgpu::CompareFunction::GreaterEqual } else { wgpu::CompareFunction::LessEqual };
         let output = OutputFormat {
@@ -347,7 +353,10 @@ impl Renderer {
             lag: (self.particles.time() - frame.time).max(0.0) as f32,
             ..FrameUniform::new(&self.sky, look, &camera, self.bounds)
         };
-        if camera.surroundings.is_some() {
+        self.boats.prepare(ctx, &frame.boats, camera.eye);
+        if frame.boats.iter().any(|boat| boat.holds(camera.eye)) {
+            // An eye in a boat is in the air, even below the waterline.
+        } else if camera.surroundings.is_some() {
             let mesh = (lod, self.quality.patch_quads()[1]);
             uniform.set_liquid_at_eye(&self.field, look, &camera, mesh, frame.time);
         } else {

@@ -41,6 +41,7 @@ impl Renderer {
             is_low: self.quality == Quality::Low,
             has_rims: self.field.has_rims(),
             is_underwater: self.is_underwater && format.is_some(),
+            has_boats: !self.boats.is_empty(),
         }
     }
 

@@ -6,23 +6,9 @@ mod round;
 use glam::Vec3;
 use rapier3d::math::Pose;
 use rapier3d::parry::shape::{Shape, TypedShape};
+use thalweg_hull::internal::Plane;
 
-/// The water's surface: a point `p` is `depth - normal · p` under it.
-#[derive(Debug, Clone, Copy)]
-pub struct Plane {
-    pub normal: Vec3,
-    pub depth: f32,
-}
-
-impl Plane {
-    fn depth_of(&self, point: Vec3) -> f32 {
-        self.depth - self.normal.dot(point)
-    }
-
-    fn in_local_space(&self, pose: &Pose) -> Self {
-        Self { normal: pose.rotation.inverse() * self.normal, depth: self.depth_of(pose.translation) }
-    }
-}
+pub use self::polyhedron::cuboid;
 
 /// What a plane cuts off a shape.
 #[derive(Debug, Clone, Copy)]
@@ -36,11 +22,12 @@ pub struct Cut {
     /// How far under the plane the lowest point is, and the highest.
     pub draught: f32,
     pub cover: f32,
+    pub is_ball: bool,
 }
 
 impl Cut {
     pub const NOTHING: Self =
-        Self { whole: 0.0, volume: 0.0, moment: Vec3::ZERO, draught: f32::MIN, cover: f32::MAX };
+        Self { whole: 0.0, volume: 0.0, moment: Vec3::ZERO, draught: f32::MIN, cover: f32::MAX, is_ball: false };
 
     pub fn joined(self, other: Self) -> Self {
         Self {
@@ -49,6 +36,7 @@ impl Cut {
             moment: self.moment + other.moment,
             draught: self.draught.max(other.draught),
             cover: self.cover.min(other.cover),
+            is_ball: self.whole == 0.0 && other.is_ball,
         }
     }
 }
@@ -56,7 +44,8 @@ impl Cut {
 /// Cuts a shape that stands at `pose`. The plane and the result are in the space that holds the pose.
 #[inline]
 pub fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
-    let local = cut_in_own_space(shape, plane.in_local_space(pose));
+    let own = Plane { normal: pose.rotation.inverse() * plane.normal, depth: plane.depth_of(pose.translation) };
+    let local = cut_in_own_space(shape, own);
     Cut { moment: pose.rotation * local.moment + pose.translation * local.volume, ..local }
 }
 

@@ -16,6 +16,7 @@ pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
         moment: Vec3::ZERO,
         draught: plane.depth + reach,
         cover: plane.depth - reach,
+        is_ball: false,
     };
     if dry.draught <= 0.0 {
         return dry;

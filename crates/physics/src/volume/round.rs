@@ -28,6 +28,7 @@ pub fn ball(radius: f32, plane: Plane) -> Cut {
         moment: plane.normal * (-PI / 4.0 * rim_squared * rim_squared),
         draught,
         cover: plane.depth - radius,
+        is_ball: true,
     }
 }
 

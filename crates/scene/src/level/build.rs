@@ -13,7 +13,7 @@ use super::liquids::{self, LevelLiquid};
 use crate::bed::Bed;
 use crate::ground::Ground;
 use crate::models::Models;
-use crate::{Mask, Problem, Prop, Scene, Solid, Terrain, scatter, sprite_art};
+use crate::{Debris, Mask, Problem, Prop, Scene, Solid, Terrain, scatter, sprite_art};
 
 /// The outcome of a scene's `scatter`.
 #[derive(Debug, Clone, Default)]
@@ -32,6 +32,12 @@ fn place(prop: &Prop, setting: &str, source: &Source, models: &mut Models) -> Re
             problem,
         )
     })
+}
+
+/// Makes the mesh and the hull of `debris`, so that a fault in either is found when the level is loaded.
+fn prepare(debris: &Debris, setting: &str, source: &Source, models: &mut Models) -> Result<(), Problem> {
+    let solid = place(&debris.as_prop(), setting, source, models)?;
+    models.hull_of(&solid, debris.floating()).map(drop).map_err(|fault| source.refuse(fault.within(setting)))
 }
 
 impl Level {
@@ -75,10 +81,10 @@ impl Level {
             props.push(place(prop, &format!("props[{index}]"), &source, &mut models)?);
         }
         for (index, debris) in scene.debris.iter().enumerate() {
-            place(&debris.as_prop(), &format!("debris[{index}]"), &source, &mut models)?;
+            prepare(debris, &format!("debris[{index}]"), &source, &mut models)?;
         }
         for (index, spawner) in scene.spawners.iter().enumerate() {
-            place(&spawner.debris.as_prop(), &format!("spawners[{index}].debris"), &source, &mut models)?;
+            prepare(&spawner.debris, &format!("spawners[{index}].debris"), &source, &mut models)?;
         }
         let make_bed = |props: &[Solid]| Bed::new(&floor, &liquids, areas.as_deref(), props);
         let same_bed = earlier.filter(|earlier| rebuild < Rebuild::Bed && earlier.props_revision == 0);

@@ -1,4 +1,5 @@
 mod build;
+mod floating;
 mod liquids;
 mod live;
 mod objects;
@@ -15,6 +16,7 @@ use thalweg_flow::internal::{Liquids, Translate};
 use thalweg_flow::{Grid, Hydraulic, Inflow, Invalid, Map, Solution, Steered};
 use thalweg_format::internal::{DebrisExt, Source};
 
+pub use self::floating::LevelFloatingExt;
 pub use self::liquids::LevelLiquid;
 pub use self::live::LiveWater;
 pub use self::solve::LevelSolveExt;

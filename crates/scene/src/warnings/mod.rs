@@ -1,5 +1,6 @@
 //! Things that are valid but will not work as the author probably meant.
 
+mod boats;
 mod bodies;
 mod effects;
 mod flat;
@@ -21,6 +22,7 @@ pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> V
     audit.patterns();
     audit.liquids(solution);
     audit.debris();
+    audit.boats();
     audit.tethers();
     audit.timeline();
     audit.painters();

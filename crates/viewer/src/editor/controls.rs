@@ -13,7 +13,7 @@ pub const CONTROLS: &str = "\
 drag: use the tool     Alt or middle drag: orbit     right drag: pan     wheel: zoom
 W A S D: move     Q E: down, up     Shift: faster     F: orbit or fly     C: next camera
 L: look     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor
-K: walk in first person     [ ]: brush size     I: print the water under the cursor
+K: walk in first person     J: steer a boat     [ ]: brush size     I: print the water under the cursor
 Ctrl+Z: undo     Ctrl+Y: redo     Ctrl+S: save     Space: pause     Period: step     R: reset
 1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF
 H or F1: these controls     Esc: quit";
@@ -73,7 +73,7 @@ fn press_key(editor: &mut Editor, key: Key, modifiers: Modifiers) {
 }
 
 fn press_button(editor: &mut Editor, button: PointerButton, modifiers: Modifiers) {
-    let turns = modifiers.alt || matches!(editor.toolbox.tool, Tool::Look | Tool::Walk);
+    let turns = modifiers.alt || matches!(editor.toolbox.tool, Tool::Look | Tool::Walk | Tool::Steer);
     editor.drag = Some(match button {
         PointerButton::Secondary => Drag::Pan,
         PointerButton::Primary if !turns => Drag::Tool,
@@ -125,7 +125,7 @@ pub fn handle_input(editor: &mut Editor, ui: &egui::Ui, input: &Input) {
     }
     let (ray, boost) = (editor.cursor_ray(), if ui.input(|input| input.modifiers.shift) { 4.0 } else { 1.0 });
     editor.toolbox.hold(&mut editor.viewport.simulation, ray, input.seconds);
-    if !editor.toolbox.walk(&mut editor.viewport.simulation, &mut editor.camera, ray, input.movement()) {
+    if !editor.toolbox.travel(&mut editor.viewport.simulation, &mut editor.camera, ray, input.movement(), input.seconds) {
         let direction = input.movement().extend(input.axis(Key::Q, Key::E)).xzy();
         editor.camera.travel(direction * boost, input.seconds);
     }

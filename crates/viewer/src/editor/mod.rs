@@ -71,7 +71,7 @@ impl App for Editor {
             "{} ({}, {}{}{})",
             self.file.path.file_name().unwrap_or_default().display(),
             Quality::NAMED.iter().find(|named| named.1 == self.viewport.quality).map_or("", |named| named.0),
-            if self.toolbox.is_walking() { "walk" } else { camera },
+            self.toolbox.vehicle().unwrap_or(camera),
             String::from_iter(states.into_iter().filter(|state| state.0).map(|state| state.1)),
             Question::title_suffix(self.question),
         )

@@ -125,7 +125,7 @@ fn view(editor: &mut Editor, ui: &mut Ui) {
             drop(ui.selectable_value(&mut editor.viewport.wanted_quality, quality, name))
         })
     });
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         SHOWS
             .into_iter()
             .for_each(|(show, name)| drop(ui.selectable_value(&mut editor.viewport.show, show, name)))

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::{Receiver, Sender};
 
-use thalweg::glam::Vec2;
+use thalweg::glam::{Vec2, Vec3};
 use thalweg::gpu::{Gpu, Quality, View};
 use thalweg::{Problem, Simulation};
 
@@ -77,6 +77,8 @@ impl Editor {
         let last_request =
             BuildRequest { text: file.text.clone(), path: file.path.clone(), quality, restarts: false };
         let (requests, events) = worker::start(gpu, Rebuilder::new(&simulation), last_request.clone());
+        let has_boat = super::tools::nearest_boat(&simulation, Vec3::ZERO).is_some();
+        let hint = if has_boat { "J steers the boat, and H shows the controls" } else { "H shows the controls" };
         Ok(Self {
             camera: Camera::new(view, simulation.level()),
             warnings: simulation.warnings().to_vec(),
@@ -90,7 +92,7 @@ impl Editor {
             progress: None,
             scene_error: None,
             shader_error: None,
-            message: ("H shows the controls".to_owned(), MESSAGE_SECONDS),
+            message: (hint.to_owned(), MESSAGE_SECONDS),
             toolbox: Toolbox::default(),
             overlays: Overlays::default(),
             recorder: ScreenRecorder::default(),

@@ -54,6 +54,7 @@ shared_struct!(Emission as "Emission" {
     first: u32,
     count: u32,
     steps: u32,
+    last_step: u32,
 });
 
 shared_struct!(SpawnBatch as "SpawnBatch" {
@@ -278,6 +279,7 @@ impl ParticleSystem {
             first: self.ring.start_of_newest(span),
             count: span - unspawned,
             steps: steps as u32,
+            last_step: end as u32,
             ..self.emission
         };
         ctx.write(&self.uniforms[0], &emission);

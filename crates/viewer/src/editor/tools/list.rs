@@ -22,6 +22,7 @@ pub enum Tool {
     Grab,
     Suck,
     Walk,
+    Steer,
 }
 
 impl Tool {
@@ -62,6 +63,7 @@ pub const TOOLS: &[ToolInfo] = &[
     entry(Tool::Grab, "Grab", None, "Drag a prop's surface."),
     entry(Tool::Suck, "Suck", None, "Hold to suck up slime and blood."),
     entry(Tool::Walk, "Walk", Some(Key::K), "W A S D walk from where the cursor was; drag to look."),
+    entry(Tool::Steer, "Steer", Some(Key::J), "W and S drive the nearest boat; A and D turn it."),
 ];
 
 /// The panel's size and speed sliders, which all tools share.

@@ -8,6 +8,7 @@ mod interactions;
 pub mod liquid;
 mod list;
 mod scene_edits;
+mod steer;
 mod walk;
 
 use egui::{Color32, Stroke};
@@ -20,6 +21,7 @@ use self::interactions::Interaction;
 use self::list::BrushSettings;
 pub use self::list::{TOOLS, Tool};
 use self::scene_edits::Gesture;
+pub use self::steer::nearest_boat;
 use super::overlays::line;
 use super::picking::{CursorRay, on_water};
 use super::scene_file::SceneFile;
@@ -34,6 +36,7 @@ pub struct Toolbox {
     /// The points clicked so far with the Guide tool.
     guide: Vec<Vec2>,
     wader: Option<Entity>,
+    boat: Option<Entity>,
 }
 
 impl Default for Toolbox {
@@ -45,6 +48,7 @@ impl Default for Toolbox {
             interaction: None,
             guide: Vec::new(),
             wader: None,
+            boat: None,
         }
     }
 }
@@ -54,13 +58,14 @@ impl Toolbox {
         self.brush.radius = (self.brush.radius * factor).clamp(0.1, 50.0);
     }
 
-    pub fn is_walking(&self) -> bool {
-        self.wader.is_some()
+    /// What the camera is tied to, for the window's title.
+    pub fn vehicle(&self) -> Option<&'static str> {
+        self.wader.map(|_| "walk").or(self.boat.map(|_| "steer"))
     }
 
     /// Call this when the simulation is replaced, because its entities are gone.
     pub fn forget_entities(&mut self) {
-        (self.interaction, self.wader) = (None, None);
+        (self.interaction, self.wader, self.boat) = (None, None, None);
     }
 
     /// Starts the tool. `file` is `None` while the scene cannot be edited. An error is a message for the user.
@@ -99,16 +104,19 @@ impl Toolbox {
         self.interaction.take().into_iter().for_each(|interaction| interaction.release(simulation));
     }
 
-    /// Updates the Walk tool. Returns whether it controls the camera.
-    pub fn walk(
+    /// Updates the Walk and Steer tools. Returns whether one of them controls the camera.
+    pub fn travel(
         &mut self,
         simulation: &mut Simulation,
         camera: &mut Camera,
         ray: CursorRay,
         movement: Vec2,
+        seconds: f32,
     ) -> bool {
         self.wader = walk::update(self.wader, self.tool == Tool::Walk, simulation, camera, ray, movement);
-        self.is_walking()
+        let point = ray.hit.unwrap_or(camera.eye);
+        self.boat = steer::update(self.boat, self.tool == Tool::Steer, simulation, camera, point, movement, seconds);
+        self.vehicle().is_some()
     }
 
     /// Draws the brush's outline, the guides and the handles.

@@ -30,9 +30,11 @@ pub fn update(
                 Some(camera.eye.xz()).filter(|point| camera.is_flying && level.grid().contains(*point));
             let middle = level.grid().origin() + level.grid().size() / 2.0;
             let point = under_eye.or(ray.hit.map(Vec3Swizzles::xz)).unwrap_or(middle);
-            let wader = simulation
-                .spawn_wader(Wader::default(), point.extend(level.bed().sample(point) + 0.1).xzy())
-                .ok()?;
+            let bed = level.bed().sample(point);
+            // What floats there is stood on.
+            let over_water = point.extend(bed + simulation.field().sample(point).depth + 1.0).xzy();
+            let floor = simulation.cast_ray(over_water, Vec3::NEG_Y).map_or(bed, |hit| hit.position.y.max(bed));
+            let wader = simulation.spawn_wader(Wader::default(), point.extend(floor + 0.1).xzy()).ok()?;
             simulation.world.remove_one::<Appearance>(wader).ok();
             *camera = Camera::facing(camera.bearing());
             Some(wader)

@@ -1,5 +1,9 @@
 //! Bodies in a rapier world of their own, against hydrostatics. Run with `--nocapture` to see the figures.
 
+mod boats;
+mod loads;
+mod meshes;
+
 use thalweg_flow::glam::{Quat, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
 use thalweg_flow::{FlowField, GRAVITY, Grid, Map, Wakes, WaterSample};
 use thalweg_physics::Buoyancy;

@@ -1,15 +1,18 @@
 //! The water round one body, reduced to a plane, a velocity and a spin.
 
-use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, vec2, vec3, vec4};
-use rapier3d::prelude::RigidBody;
+use glam::{Mat3A, Quat, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4, vec2, vec3, vec4};
 use thalweg_flow::{FlowField, WaterSample};
+use thalweg_hull::Hull;
+use thalweg_hull::internal::{HullExt, Plane, SECTIONS};
+
+use crate::volume::{self, Cut};
 
 /// A tilt too small to see, so that a body balanced exactly upright still topples if it should.
 const SYMMETRY_BREAKING_SLOPE: Vec2 = vec2(4e-4, 3e-4);
 /// Steeper than this, a difference of levels is a wall or a fall, and not a slope to float on.
 const MAX_SLOPE: f32 = 0.5;
 /// Where probes sit along a half-axis: the two-point Gauss rule.
-const PROBE_OFFSET: f32 = 0.577;
+pub const PROBE_OFFSET: f32 = 0.577;
 /// Metres beyond a body's side at which it notices a bank.
 const BANK_MARGIN: f32 = 0.4;
 
@@ -22,17 +25,37 @@ pub struct InertiaBox {
 }
 
 impl InertiaBox {
+    /// `gyration` is the inertia of one kilogram about each of the principal `axes`.
     #[inline]
-    pub fn of(body: &RigidBody) -> Self {
-        let local = &body.mass_properties().local_mprops;
-        let inverse = Vec3A::from(local.inv_principal_inertia);
-        let gyration = Vec3A::select(inverse.cmpgt(Vec3A::ZERO), local.inv_mass / inverse, Vec3A::ZERO);
+    pub fn new(centre: Vec3, axes: Quat, gyration: Vec3A) -> Self {
         let half = (1.5 * (gyration.element_sum() - 2.0 * gyration)).max(Vec3A::splat(1e-8)).sqrt();
-        Self {
-            centre: body.center_of_mass(),
-            axes: Mat3A::from_quat(*body.rotation() * local.principal_inertia_local_frame),
-            half,
-        }
+        Self { centre, axes: Mat3A::from_quat(axes), half }
+    }
+
+    /// A hull's own outline serves for it, since a mast would make its inertia that of a far larger box.
+    pub fn of_hull(centre: Vec3, rotation: Quat, hull: &Hull) -> Self {
+        let (forward, up) = (Vec3A::from(rotation * hull.forward()), rotation * Vec3A::Y);
+        Self { centre, axes: Mat3A::from_cols(forward, up, forward.cross(up)), half: hull.outline().1.into() }
+    }
+
+    pub fn volume(&self) -> f32 {
+        8.0 * self.half.element_product()
+    }
+
+    /// The axis that is longest on the plan, half of it as a vector, and half the box's width across it.
+    pub fn length_on_plan(&self) -> (usize, Vec3, f32) {
+        let halves = [0, 1, 2].map(|axis| Vec3::from(self.axes.col(axis) * self.half[axis]));
+        let axis = Vec3::from(halves.map(|half| half.xz().length_squared())).max_position();
+        (axis, halves[axis], self.extent(halves[axis].cross(Vec3::Y).normalize_or_zero()))
+    }
+
+    /// What `plane` cuts off the section across `axis` that has its `middle` there. Both are measured from the centre.
+    pub fn section_under(&self, axis: usize, middle: Vec3, plane: Plane) -> Cut {
+        let mut half = Vec3::from(self.half);
+        half[axis] /= SECTIONS as f32;
+        let normal = self.axes.transpose() * plane.normal;
+        let cut = volume::cuboid(half, Plane { normal, depth: plane.depth_of(middle) });
+        Cut { moment: self.axes * cut.moment + middle * cut.volume, ..cut }
     }
 
     pub fn radius(&self) -> f32 {
@@ -44,13 +67,18 @@ impl InertiaBox {
         (self.axes.transpose() * Vec3A::from(direction)).abs().dot(self.half)
     }
 
-    /// The volume that it sweeps in a second at `velocity`, and about what it sweeps by turning at `spin`.
+    /// The volume that it sweeps in a second at `velocity`. A ball shows one face of its box, whichever way it goes.
     #[inline]
-    pub fn swept_rates(&self, velocity: Vec3, spin: Vec3) -> (f32, f32) {
-        let (into_own, half, square) = (self.axes.transpose(), self.half, self.half * self.half);
-        let moving = (into_own * Vec3A::from(velocity)).abs().dot(half.yzx() * half.zxy());
-        let turning = (into_own * Vec3A::from(spin)).abs().dot(half * (square.yzx() + square.zxy()));
-        (4.0 * moving, 4.0 / 3.0 * turning)
+    pub fn swept_rate(&self, velocity: Vec3, is_ball: bool) -> f32 {
+        let own = if is_ball { Vec3A::X * velocity.length() } else { self.axes.transpose() * Vec3A::from(velocity) };
+        4.0 * own.abs().dot(self.half.yzx() * self.half.zxy())
+    }
+
+    /// About the volume that it sweeps in a second by turning at `spin`.
+    #[inline]
+    pub fn churned_rate(&self, spin: Vec3) -> f32 {
+        let square = self.half * self.half;
+        4.0 / 3.0 * (self.axes.transpose() * Vec3A::from(spin)).abs().dot(self.half * (square.yzx() + square.zxy()))
     }
 
     /// A vector up to 1 long that points away from nearby water too shallow for `draught`.
@@ -96,18 +124,42 @@ pub struct LocalWater {
     pub spin: f32,
 }
 
+/// The slope of a surface that has these `rises` from `-a` to `a`, and from `-b` to `b`.
+#[inline]
+pub fn gradient(a: Vec2, b: Vec2, rises: Vec2) -> Vec2 {
+    let gradient = (a.perp() * rises.y - b.perp() * rises.x) / (2.0 * a.perp_dot(b));
+    if gradient.is_finite() { gradient.clamp_length_max(MAX_SLOPE) } else { Vec2::ZERO }
+}
+
+#[inline]
+pub fn normal_of(slope: Vec2) -> Vec3 {
+    let tilt = slope + SYMMETRY_BREAKING_SLOPE;
+    vec3(-tilt.x, 1.0, -tilt.y).normalize()
+}
+
 impl LocalWater {
-    /// Probes four points under the body. None if they are all dry.
+    /// Still water with no bed.
+    pub fn level(surface: Vec3) -> Self {
+        Self { surface, normal: Vec3::Y, bed: f32::MIN, velocity: Vec3::ZERO, spin: 0.0 }
+    }
+
+    /// Its surface, measured from `point`.
+    #[inline]
+    pub fn plane_from(&self, point: Vec3) -> Plane {
+        Plane { normal: self.normal, depth: self.normal.dot(self.surface - point) }
+    }
+
+    /// Probes four points under a body with that `centre` and footprint. None if they are all dry.
     #[inline]
     pub fn sample_around(
-        inertia_box: &InertiaBox,
+        centre: Vec3,
+        [a, b]: [Vec2; 2],
         water_at: impl FnOnce(Vec4, Vec4) -> [WaterSample; 4],
     ) -> Option<Self> {
-        let [a, b] = inertia_box.footprint();
         let (a, b) = (a * PROBE_OFFSET, b * PROBE_OFFSET);
         let probes = water_at(
-            vec4(a.x, -a.x, b.x, -b.x) + inertia_box.centre.x,
-            vec4(a.y, -a.y, b.y, -b.y) + inertia_box.centre.z,
+            vec4(a.x, -a.x, b.x, -b.x) + centre.x,
+            vec4(a.y, -a.y, b.y, -b.y) + centre.z,
         );
         let gather = |part: fn(&WaterSample) -> f32| {
             vec4(part(&probes[0]), part(&probes[1]), part(&probes[2]), part(&probes[3]))
@@ -121,23 +173,21 @@ impl LocalWater {
         // Dry probes have no velocity, so they add nothing.
         let velocity =
             (probes[0].velocity + probes[1].velocity + probes[2].velocity + probes[3].velocity) / count;
-        let height = Vec4::select(is_wet, surfaces - inertia_box.centre.y, Vec4::ZERO).element_sum();
+        let height = Vec4::select(is_wet, surfaces - centre.y, Vec4::ZERO).element_sum();
         let bed = Vec4::select(is_wet, surfaces - depths, Vec4::INFINITY).min_element();
 
         let (mut slope, mut spin) = (Vec2::ZERO, 0.0);
         if count == 4.0 {
             let rises = vec2(probes[0].surface - probes[1].surface, probes[2].surface - probes[3].surface);
-            let gradient = (a.perp() * rises.y - b.perp() * rises.x) / (2.0 * a.perp_dot(b));
-            slope = if gradient.is_finite() { gradient.clamp_length_max(MAX_SLOPE) } else { Vec2::ZERO };
+            slope = gradient(a, b, rises);
             // The turn that best fits the probes, so that a log turns with the water along its length.
             let shear = (probes[0].velocity - probes[1].velocity).perp_dot(a)
                 + (probes[2].velocity - probes[3].velocity).perp_dot(b);
             spin = shear / (2.0 * (a.length_squared() + b.length_squared()));
         }
-        let tilt = slope + SYMMETRY_BREAKING_SLOPE;
         Some(Self {
-            surface: inertia_box.centre + Vec3::Y * (height / count),
-            normal: vec3(-tilt.x, 1.0, -tilt.y).normalize(),
+            surface: centre + Vec3::Y * (height / count),
+            normal: normal_of(slope),
             bed,
             velocity: vec3(velocity.x, velocity.dot(slope), velocity.y),
             spin,

@@ -11,9 +11,14 @@ use rapier3d::prelude::{PhysicsWorld, RigidBody, RigidBodyHandle, RigidBodyType}
 use serde::{Deserialize, Serialize};
 use thalweg_flow::internal::Remainder;
 
-/// The remainder of each body that has one, by the raw parts of its handle.
+/// Keeps slow bodies at their true speed far from zero, where rapier would round their travel off.
+///
+/// Keep one for a world, and call its [`step`](Self::step) in place of the world's. Within 128 m of zero it changes nothing.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Remainders(BTreeMap<(u32, u32), Remainder>);
+pub struct Remainders(
+    /// By the raw parts of each body's handle.
+    BTreeMap<(u32, u32), Remainder>,
+);
 
 /// A body's state before a step.
 struct Start {
@@ -33,6 +38,7 @@ fn is_moved_by_velocity(body: &RigidBody) -> bool {
 }
 
 impl Remainders {
+    /// Whether it has nothing to carry into the next step.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -4,8 +4,11 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::{FlowField, Wakes};
 
-use crate::body_update::{BodyUpdate, Record, StepContext};
-use crate::response::Conditions;
+use super::body_update::BodyUpdate;
+use crate::forces::StepContext;
+use crate::forces::record::Record;
+use crate::forces::response::Conditions;
+use crate::forces::vessel::Shelter;
 
 /// Fewest bodies that repay handing work to another thread.
 const BODIES_PER_THREAD: usize = 200;
@@ -15,6 +18,8 @@ const BODIES_PER_THREAD: usize = 200;
 /// While a body is wet, its gravity scale is lowered by the water's lift, below zero if need be.
 /// Unlike an impulse, that acts through all of rapier's substeps, so a floater at rest reads as at rest;
 /// unlike a force, it leaves your own forces alone. Setting the scale yourself still works.
+///
+/// A light floater under a heavy load is also lent [added mass](Self::added_mass), for as long as it is loaded.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -28,7 +33,12 @@ pub struct Buoyancy {
     /// The speed, in m/s, at which floaters are steered off banks and shallows. At 0 they follow the field alone.
     pub bank_push: f32,
     /// By the index in each body's handle.
-    records: Vec<Record>,
+    pub(super) records: Vec<Record>,
+    /// The bodies whose hulls keep something dry, in order.
+    #[serde(skip)]
+    pub(super) boats: Vec<RigidBodyHandle>,
+    #[serde(skip)]
+    shelters: Vec<Shelter>,
     #[serde(skip)]
     plans: Vec<BodyUpdate>,
 }
@@ -48,6 +58,8 @@ impl Buoyancy {
             linear_drag: 0.5,
             bank_push: 0.0,
             records: Vec::new(),
+            boats: Vec::new(),
+            shelters: Vec::new(),
             plans: Vec::new(),
         }
     }
@@ -80,17 +92,21 @@ impl Buoyancy {
     ) {
         let Self { density, form_drag, linear_drag, bank_push, .. } = *self;
         let conditions =
-            Conditions { seconds, gravity: (-gravity.y).max(0.0), density, form_drag, linear_drag };
-        bodies.iter().for_each(|(handle, _)| self.ensure_record(handle));
+            Conditions { seconds, gravity: (-gravity.y).max(0.0), density, form_drag, linear_drag, bank_push };
+        bodies.iter().for_each(|(handle, _)| _ = self.ensure_record(handle));
+        self.boats.retain(|&boat| bodies.contains(boat));
+        let mut shelters = std::mem::take(&mut self.shelters);
+        shelters.clear();
+        shelters.extend(self.shelters(bodies));
         let disturbed = wakes.as_deref().map(|wakes| wakes.over(field));
-        let scene = StepContext { field, disturbed, colliders, bank_push, conditions };
+        let scene = StepContext { field, disturbed, shelters: &shelters, conditions };
         self.plans.resize_with(self.records.len(), BodyUpdate::default);
         // Each body is worked out from the state before the step, so the number of threads changes nothing.
         let plan = |(index, (record, plan)): (usize, (&mut Record, &mut BodyUpdate))| {
             let body = bodies
                 .get_unknown_gen(index as u32)
                 .filter(|(body, _)| !body.is_fixed() && body.is_enabled());
-            *plan = body.map_or_else(BodyUpdate::default, |(body, _)| record.plan(body, &scene));
+            *plan = body.map_or_else(BodyUpdate::default, |(body, _)| BodyUpdate::plan(record, body, colliders, &scene));
         };
         self.records
             .par_iter_mut()
@@ -98,13 +114,14 @@ impl Buoyancy {
             .enumerate()
             .with_min_len(BODIES_PER_THREAD)
             .for_each(plan);
+        self.shelters = shelters;
 
-        for (index, (record, plan)) in (0..).zip(self.records.iter().zip(&self.plans)) {
+        for (index, (record, plan)) in (0..).zip(self.records.iter_mut().zip(&self.plans)) {
             if let Some((stir, wakes)) = plan.stir.zip(wakes.as_deref_mut()) {
                 wakes.stir(field, stir, seconds);
             }
             if let Some((body, _)) = plan.changes_body.then(|| bodies.get_unknown_gen_mut(index)).flatten() {
-                plan.apply_to(body, record.set_scale);
+                plan.apply_to(body, record, colliders);
             }
         }
         if let Some(wakes) = wakes {
@@ -112,7 +129,8 @@ impl Buoyancy {
         }
     }
 
-    fn ensure_record(&mut self, body: RigidBodyHandle) {
+    #[inline]
+    pub(super) fn ensure_record(&mut self, body: RigidBodyHandle) -> &mut Record {
         let (index, generation) = body.into_raw_parts();
         if index as usize >= self.records.len() {
             self.records.resize(index as usize + 1, Record::default());
@@ -121,14 +139,21 @@ impl Buoyancy {
         if record.generation != generation {
             *record = Record::new(generation);
         }
+        record
+    }
+
+    pub(super) fn record(&self, body: RigidBodyHandle) -> Option<&Record> {
+        let (index, generation) = body.into_raw_parts();
+        self.records.get(index as usize).filter(|record| record.generation == generation)
     }
 
     /// The share of a body's volume that was under water at the last [`apply`](Self::apply), from 0 to 1.
     pub fn submerged(&self, body: RigidBodyHandle) -> f32 {
-        let (index, generation) = body.into_raw_parts();
-        self.records
-            .get(index as usize)
-            .filter(|record| record.generation == generation)
-            .map_or(0.0, |record| record.submerged)
+        self.record(body).map_or(0.0, |record| record.submerged)
+    }
+
+    /// The kilograms of a body's `mass()` that are lent by the water. It is zero unless the body carries something.
+    pub fn added_mass(&self, body: RigidBodyHandle) -> f32 {
+        self.record(body).and_then(|record| record.added_mass.as_ref()).map_or(0.0, |added| added.mass)
     }
 }

@@ -1,0 +1,12 @@
+//! Water's forces in a rapier world.
+
+mod added_mass;
+mod boats;
+mod body_update;
+mod buoyancy;
+mod rounding;
+
+pub use added_mass::AddedMass;
+pub use boats::hull_collider;
+pub use buoyancy::Buoyancy;
+pub use rounding::Remainders;

@@ -1,0 +1,58 @@
+//! What presses on a floater from outside, and the mass that it needs to bear that.
+//!
+//! A load is measured, not looked up: it is whatever changed the body's rise in the last step, beyond what the water
+//! and gravity did. So cargo, ropes, joints and the caller's own forces all count alike.
+//!
+//! A foam raft may carry ninety times its mass. Forces that large would fling so light a body within one step, before
+//! its contacts could pass them on. Real water prevents that by its inertia, and so a loaded body is given added mass.
+
+use serde::{Deserialize, Serialize};
+
+/// A load under this share of a body's weight needs no added mass.
+const NEGLIGIBLE: f32 = 0.05;
+/// A body with its added mass is at least this share as heavy as it is with its load.
+const LEAST_SHARE: f32 = 0.3;
+/// Added mass is left alone while it is right within this share, since a change costs the engine some work.
+const TOLERANCE: f32 = 0.15;
+/// Seconds in which a load that has gone is forgotten.
+const MEMORY: f32 = 0.25;
+
+/// Forces are in newtons, and downward.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Load {
+    /// The upward velocity that the last step would have left, had nothing else acted.
+    pub expected_rise: f32,
+    measured: f32,
+    recent: f32,
+}
+
+impl Load {
+    /// No load yet, on a body that has `rise`.
+    pub fn at(rise: f32) -> Self {
+        Self { expected_rise: rise, ..Self::default() }
+    }
+
+    /// The load on a body of `mass` that now has `rise`. A blow lasts one step, and is not one.
+    /// Nor is more than the water can bear, which is `spare_lift`.
+    #[inline]
+    pub fn measure(&mut self, mass: f32, rise: f32, spare_lift: f32, seconds: f32) -> f32 {
+        let now = mass * (self.expected_rise - rise) / seconds;
+        let before = std::mem::replace(&mut self.measured, if now.is_finite() { now } else { 0.0 });
+        let toward_zero = |force: f32, limit: f32| force.max(limit.min(0.0)).min(limit.max(0.0));
+        let load = toward_zero(toward_zero(self.measured, before), spare_lift);
+        self.recent = load.max(self.recent * (1.0 - seconds / MEMORY).max(0.0));
+        load
+    }
+
+    /// The added mass for a body of `own` mass that has `added` now, and has water or people of mass `aboard`.
+    /// With less than `steady` in all, its lift would have to be eased.
+    #[inline]
+    pub fn added_mass(&self, own: f32, added: f32, aboard: f32, steady: f32, gravity: f32) -> f32 {
+        if aboard + self.recent / gravity.max(1e-6) <= NEGLIGIBLE * own {
+            return 0.0;
+        }
+        let wanted = (own + aboard).max(LEAST_SHARE * (own + aboard + self.recent / gravity.max(1e-6))).max(steady);
+        if (wanted / (own + added) - 1.0).abs() > TOLERANCE { wanted - own } else { added }
+    }
+}
