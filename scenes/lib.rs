@@ -5,8 +5,8 @@ macro_rules! scenes {
 }
 
 static SCENES: &[(&str, &str)] = scenes!(
-    "blood", "boat", "falls", "forge", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter", "swamp",
-    "tissue"
+    "blood", "boat", "falls", "forge", "lava", "rapids", "river", "sewer", "sluice", "smoke", "starter",
+    "swamp", "tissue"
 );
 
 /// The names of the built-in scenes.

@@ -60,8 +60,8 @@ fn start_step(steps_left: u32) {
 // Kilometres from the level's corner, a slow step is smaller than the gap between two positions, and would be rounded
 // off. Dithering by that gap rounds it up just often enough.
 fn moved_by(point: vec2f, travel: vec2f) -> vec2f {
-    let gap = bitcast<vec2f>(bitcast<vec2u>(point) & vec2u(0x7f800000u)) / 8388608.0;
-    return point + fma(gap, vec2f(dither), travel);
+    let gap = bitcast<vec2f>(bitcast<vec2u>(max(point, vec2f(1.0))) & vec2u(0x7f800000u)) / 8388608.0;
+    return point + gap * round(travel / gap + dither);
 }
 
 // The midpoint rule, using the previous step's velocity to find the midpoint: second order with one fetch. Forward Euler

@@ -4,6 +4,7 @@
 mod animate;
 mod bad_values;
 mod bed;
+mod boats;
 mod commands;
 mod debris;
 mod docs;

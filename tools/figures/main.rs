@@ -1,6 +1,7 @@
 //! Every speed figure in docs/performance.md. A name after `--` runs only the benchmarks that match.
 
 mod blobs;
+mod boats;
 mod buoyancy;
 mod drawing;
 mod editing;
@@ -18,6 +19,7 @@ fn main() {
     hydraulic::measure(&mut stopwatch);
     steered::measure(&mut stopwatch);
     buoyancy::measure(&mut stopwatch);
+    boats::measure(&mut stopwatch);
     playtest::measure(&mut stopwatch);
     editing::measure(&mut stopwatch);
     scaling::measure(&mut stopwatch);

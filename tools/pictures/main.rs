@@ -99,9 +99,10 @@ fn white_water(gpu: &Gpu, name: &str) -> Outcome<()> {
 fn main() -> Outcome<()> {
     let (gpu, only) = (&Gpu::headless()?, Vec::from_iter(std::env::args().skip(1)));
     let is_wanted = |name: &str| only.is_empty() || only.iter().any(|wanted| wanted == name);
-    for name in
-        ["river", "swamp", "sewer", "lava", "sluice", "rapids", "falls", "smoke", "blood", "tissue", "forge"]
-    {
+    for name in [
+        "river", "swamp", "sewer", "lava", "sluice", "rapids", "falls", "smoke", "blood", "tissue", "forge",
+        "boat",
+    ] {
         if is_wanted(name) {
             let seconds = match name {
                 "blood" => LONGER_SECONDS,

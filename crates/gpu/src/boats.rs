@@ -38,7 +38,9 @@ impl Boat {
 
     /// Whether `point` is inside it, or above its open top.
     pub fn holds(&self, point: Vec3) -> bool {
-        self.hull.interior().is_some_and(|inside| inside.holds(self.rotation.inverse() * (point - self.position)))
+        self.hull
+            .interior()
+            .is_some_and(|inside| inside.holds(self.rotation.inverse() * (point - self.position)))
     }
 }
 
@@ -96,9 +98,17 @@ impl Boats {
             return Some(slot);
         }
         let is_unused = |own: &Arc<Hull>| !shown.iter().any(|boat| Arc::ptr_eq(&boat.hull, own));
-        let slot = if self.hulls.len() < MAX_HULLS { self.hulls.len() } else { self.hulls.iter().position(is_unused)? };
+        let slot = if self.hulls.len() < MAX_HULLS {
+            self.hulls.len()
+        } else {
+            self.hulls.iter().position(is_unused)?
+        };
         self.hulls.splice(slot..self.hulls.len().min(slot + 1), [Arc::clone(hull)]);
-        ctx.queue.write_buffer(&self.buffer, (HULLS_START + slot * HULL_BYTES) as u64, &hull.interior()?.shares);
+        ctx.queue.write_buffer(
+            &self.buffer,
+            (HULLS_START + slot * HULL_BYTES) as u64,
+            &hull.interior()?.shares,
+        );
         Some(slot)
     }
 }

@@ -6,7 +6,8 @@ use std::collections::HashMap;
 use crate::context::{BindGroup, GpuContext, OutputFormat, PipelineDesc};
 
 /// The passes that have the feature `BOATS`. The others need not be built again when a boat appears.
-const KEPT_FROM_BOATS: [&str; 6] = ["water", "water_low", "water_below", "objects", "particles_draw", "spray"];
+const KEPT_FROM_BOATS: [&str; 6] =
+    ["water", "water_low", "water_below", "objects", "particles_draw", "spray"];
 
 /// A pass and its features.
 type Shader = (&'static str, Vec<&'static str>);

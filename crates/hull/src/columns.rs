@@ -93,7 +93,8 @@ impl Columns {
                 let steps = (height - outline.centre.y) / step;
                 steps.min(HEIGHT_STEPS + (steps - HEIGHT_STEPS).max(0.0).sqrt() / 2.0).round() as i32
             });
-            let sums = boxes.entry([section.clamp(0, SECTIONS as i32 - 1), along, across, bottom, top]).or_default();
+            let sums =
+                boxes.entry([section.clamp(0, SECTIONS as i32 - 1), along, across, bottom, top]).or_default();
             let (length, at) = (f64::from(span.top - span.bottom), span.at.as_dvec2());
             sums.count += 1.0;
             sums.length += length;
@@ -109,7 +110,8 @@ impl Columns {
             let batch = batches.last_mut().expect("one has just been added");
             let at = sums.at / sums.length;
             let width = (12.0 * (sums.at_squared / sums.length - at * at)).max(DVec2::ZERO).map(f64::sqrt);
-            let (centre, size) = ([at.x, sums.height / sums.length, at.y], [width.x, sums.length / sums.count, width.y]);
+            let (centre, size) =
+                ([at.x, sums.height / sums.length, at.y], [width.x, sums.length / sums.count, width.y]);
             for axis in 0..3 {
                 (batch.centre[axis][lane], batch.size[axis][lane]) = (centre[axis] as f32, size[axis] as f32);
             }
@@ -148,11 +150,21 @@ impl Columns {
             (volume, waterplane) = (volume + wet, waterplane + cut);
         }
         let [x, y, z] = moment.map(Vec4::element_sum);
-        Displacement { volume: volume.element_sum(), moment: vec3(x, y, z), waterplane: waterplane.element_sum() }
+        Displacement {
+            volume: volume.element_sum(),
+            moment: vec3(x, y, z),
+            waterplane: waterplane.element_sum(),
+        }
     }
 
     /// The plane with `normal` that has `volume` under it, by Newton's method from `guess`, kept within `depths`.
-    pub fn plane_over(&self, volume: f32, normal: Vec3, guess: f32, mut depths: [f32; 2]) -> (Plane, Displacement) {
+    pub fn plane_over(
+        &self,
+        volume: f32,
+        normal: Vec3,
+        guess: f32,
+        mut depths: [f32; 2],
+    ) -> (Plane, Displacement) {
         let mut plane = Plane { normal, depth: guess.max(depths[0]).min(depths[1]) };
         for _ in 0..24 {
             let under = self.under(plane);
@@ -161,7 +173,8 @@ impl Columns {
             }
             depths[usize::from(under.volume > volume)] = plane.depth;
             let next = plane.depth + (volume - under.volume) / under.waterplane;
-            plane.depth = if next > depths[0] && next < depths[1] { next } else { depths[0].midpoint(depths[1]) };
+            plane.depth =
+                if next > depths[0] && next < depths[1] { next } else { depths[0].midpoint(depths[1]) };
         }
         (plane, self.under(plane))
     }

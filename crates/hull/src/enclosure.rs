@@ -111,7 +111,9 @@ impl Enclosure {
 
     /// The voxel of the mesh's box that is nearest to `point`.
     pub fn containing(&self, point: Vec3) -> UVec3 {
-        ((point - self.origin) / self.cell).as_uvec3().clamp(UVec3::splat(self.margin), self.count - self.margin - 1)
+        ((point - self.origin) / self.cell)
+            .as_uvec3()
+            .clamp(UVec3::splat(self.margin), self.count - self.margin - 1)
     }
 
     /// The height of a layer's underside.
@@ -189,7 +191,8 @@ impl Enclosure {
             }
             let (mut members, mut next) = (vec![first], 0);
             while let Some(&index) = members.get(next) {
-                let joins = |&other: &usize| [level, NEVER].contains(&levels[other]) && self.layer(other) < level;
+                let joins =
+                    |&other: &usize| [level, NEVER].contains(&levels[other]) && self.layer(other) < level;
                 let others = self.neighbours(index).filter(joins);
                 members.extend(others.filter(|&other| !std::mem::replace(&mut is_taken[other], true)));
                 next += 1;
@@ -200,8 +203,11 @@ impl Enclosure {
         let largest = found.first().map_or(0, |(_, members)| members.len()) as f32;
         let sealed = self.voxels.iter().filter(|voxel| **voxel == Voxel::Sealed).count() as f32;
         let least = (LEAST_WELL[0] * largest).max(LEAST_WELL[1] * (largest + sealed));
-        for (level, members) in found.iter().filter(|(_, members)| members.len() as f32 >= least).take(MAX_WELLS) {
-            let topmost = Vec::from_iter(members.iter().copied().filter(|&index| self.layer(index) + 1 == *level));
+        for (level, members) in
+            found.iter().filter(|(_, members)| members.len() as f32 >= least).take(MAX_WELLS)
+        {
+            let topmost =
+                Vec::from_iter(members.iter().copied().filter(|&index| self.layer(index) + 1 == *level));
             let is_open = |&index: &usize| self.voxels[index + 1] == Voxel::Outside;
             let rim = topmost.iter().flat_map(|&index| self.neighbours(index)).filter(is_open);
             let rim = rim.filter(|&index| self.layer(index) + 1 == *level).filter_map(|index| tops[index]);

@@ -82,7 +82,14 @@ pub struct Wells {
 
 impl Wells {
     /// `bilge` after `seconds`. `head_at` gives the depth of a point under the water outside.
-    pub fn flood(&self, bilge: Bilge, up: Vec3, head_at: impl Fn(Vec3) -> f32, gravity: f32, seconds: f32) -> Bilge {
+    pub fn flood(
+        &self,
+        bilge: Bilge,
+        up: Vec3,
+        head_at: impl Fn(Vec3) -> f32,
+        gravity: f32,
+        seconds: f32,
+    ) -> Bilge {
         if bilge.volume <= 0.0 && self.rim.iter().all(|weir| head_at(weir.middle) <= 0.0) {
             return Bilge::default();
         }
@@ -100,13 +107,15 @@ impl Wells {
             is_drowned |= outside > 0.0 && inside > 0.0;
         }
         // A step may bring the levels together, but not past each other.
-        let most = 0.5 * difference * under.waterplane.max(0.2 * self.columns.volume / (depths[1] - depths[0]));
+        let most =
+            0.5 * difference * under.waterplane.max(0.2 * self.columns.volume / (depths[1] - depths[0]));
         let volume = (held + (inflow * seconds).clamp(-most, most)).clamp(0.0, self.columns.volume);
         Bilge {
             volume,
             depth: surface.depth,
             centroid: if under.volume > 0.0 { under.moment / under.volume } else { middle },
-            is_swamped: (is_drowned && difference < SAME_LEVEL) || (volume > 0.99 * self.columns.volume && inflow > 0.0),
+            is_swamped: (is_drowned && difference < SAME_LEVEL)
+                || (volume > 0.99 * self.columns.volume && inflow > 0.0),
         }
     }
 }

@@ -50,7 +50,8 @@ impl Hull {
         triangles.iter().flatten().try_for_each(|corner| check::point("shape", corner.to_array()))?;
         triangles.retain(|[a, b, c]| (b - a).cross(c - a) != Vec3::ZERO);
         let empty = || {
-            let cure = "use a mesh that is closed, or that has a bottom and sides when it is upright, with y up";
+            let cure =
+                "use a mesh that is closed, or that has a bottom and sides when it is upright, with y up";
             Invalid::new("shape", "holds no water out", cure)
         };
         let (min, max) = shells::bounds(triangles.iter().flatten().copied());
@@ -59,10 +60,16 @@ impl Hull {
         }
         let faces = shells::classify(&triangles);
         let plan = enclosure::resolution(max - min).xz();
-        let rays = Rays::cast(&faces, (min.xz(), max.xz()), plan * (RAYS / plan.element_product() as f32).sqrt() as u32);
+        let rays = Rays::cast(
+            &faces,
+            (min.xz(), max.xz()),
+            plan * (RAYS / plan.element_product() as f32).sqrt() as u32,
+        );
         let enclosure = (is_boat || faces.iter().any(|face| !face.is_closed))
             .then(|| Enclosure::find(&faces, &rays, (min, max), is_boat));
-        let spans = enclosure.as_ref().map_or_else(|| spans::of_material(&rays), |own| spans::of_enclosure(&rays, own));
+        let spans = enclosure
+            .as_ref()
+            .map_or_else(|| spans::of_material(&rays), |own| spans::of_enclosure(&rays, own));
         let (joined, mut area) = (spans::joined(&spans), rays.spacing.element_product());
         let volume_of = |filling: Option<Filling>| {
             let kept = spans.iter().filter(|span| filling.is_none_or(|filling| span.filling == filling));
@@ -75,10 +82,14 @@ impl Hull {
         let outline = outline_of(&joined, rays.spacing.max_element());
         let deck = outline.centre.y + outline.half.y;
 
-        let mut skin = Vec::from_iter(faces.iter().copied().filter(|face| face.corners.iter().any(|at| at.y < deck)));
+        let mut skin =
+            Vec::from_iter(faces.iter().copied().filter(|face| face.corners.iter().any(|at| at.y < deck)));
         skin.extend(skin.is_empty().then_some(faces[0]));
         let area_of = |is_closed: bool| -> f32 {
-            skin.iter().filter(|face| face.is_closed == is_closed).map(|face| face.vector_area().length()).sum()
+            skin.iter()
+                .filter(|face| face.is_closed == is_closed)
+                .map(|face| face.vector_area().length())
+                .sum()
         };
         let is_closed = material > 0.0 && area_of(true) > area_of(false);
         let mut unit_weight = if is_closed { Weight::of_material(&faces) } else { Weight::of_skin(&skin) };
@@ -109,7 +120,8 @@ impl Hull {
         let keel = self.outline.centre.y - self.outline.half.y;
         let gunwale = self.wells.as_ref().map_or(keel + 2.0 * self.outline.half.y, |wells| wells.bounds.1.y);
         let waterline = keel + OPEN_DRAUGHT * (gunwale - keel);
-        let (under, own) = (self.displacing.under(Plane { normal: Vec3::Y, depth: waterline }), Weight::of_skin(skin));
+        let (under, own) =
+            (self.displacing.under(Plane { normal: Vec3::Y, depth: waterline }), Weight::of_skin(skin));
         let centre_of_mass = (under.moment / under.volume).with_y(own.centre_of_mass.y.min(waterline));
         Weight { mass: under.volume, centre_of_mass, ..own }
     }
@@ -143,12 +155,16 @@ impl Hull {
     ///
     /// A closed mesh weighs its own volume at `density`. An open boat floats a third of the way to its gunwale.
     pub fn weight(&self, density: f32, water_density: f32) -> Weight {
-        Weight { mass: self.unit_weight.mass * if self.is_closed { density } else { water_density }, ..self.unit_weight }
+        Weight {
+            mass: self.unit_weight.mass * if self.is_closed { density } else { water_density },
+            ..self.unit_weight
+        }
     }
 
     /// The most that it can weigh, load and all, in kg, before water comes over its gunwale or covers it.
     pub fn max_mass(&self, water_density: f32) -> f32 {
-        let to_gunwale = |wells: &Wells| self.displacing.under(Plane { normal: Vec3::Y, depth: wells.bounds.1.y });
+        let to_gunwale =
+            |wells: &Wells| self.displacing.under(Plane { normal: Vec3::Y, depth: wells.bounds.1.y });
         water_density * self.wells.as_ref().map_or(self.volume(), |wells| to_gunwale(wells).volume)
     }
 
@@ -193,14 +209,25 @@ pub impl Hull {
     }
 
     /// `bilge` after `seconds`. `head_at` gives the depth of a point under the water outside.
-    fn flood(&self, bilge: Bilge, up: Vec3, head_at: impl Fn(Vec3) -> f32, gravity: f32, seconds: f32) -> Bilge {
-        self.wells.as_ref().map_or(Bilge::default(), |wells| wells.flood(bilge, up, head_at, gravity, seconds))
+    fn flood(
+        &self,
+        bilge: Bilge,
+        up: Vec3,
+        head_at: impl Fn(Vec3) -> f32,
+        gravity: f32,
+        seconds: f32,
+    ) -> Bilge {
+        self.wells
+            .as_ref()
+            .map_or(Bilge::default(), |wells| wells.flood(bilge, up, head_at, gravity, seconds))
     }
 }
 
 fn wells_of(enclosure: &Enclosure, spans: &[Span], area: f32, outline: &Outline) -> Option<Wells> {
     let inside = Vec::from_iter(spans.iter().copied().filter(|span| span.filling == Filling::Well));
-    let ends = inside.iter().flat_map(|span| [span.bottom, span.top].map(|height| vec3(span.at.x, height, span.at.y)));
+    let ends = inside
+        .iter()
+        .flat_map(|span| [span.bottom, span.top].map(|height| vec3(span.at.x, height, span.at.y)));
     (!inside.is_empty()).then(|| Wells {
         columns: Columns::gather(&spans::joined(&inside), area, outline),
         rim: enclosure.wells.iter().flat_map(|well| flooding::weirs(well, enclosure.cell.xz())).collect(),

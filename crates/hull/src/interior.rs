@@ -55,7 +55,8 @@ impl Interior {
         let first = place.as_uvec3().min(Self::NODES - 2);
         let weighted = (0..8).map(|corner| {
             let node = first + uvec3(corner & 1, corner >> 1 & 1, corner >> 2);
-            f32::from(self.shares[Self::index(node)]) * (1.0 - (place - node.as_vec3()).abs()).element_product()
+            f32::from(self.shares[Self::index(node)])
+                * (1.0 - (place - node.as_vec3()).abs()).element_product()
         });
         weighted.sum::<f32>() > 127.5
     }

@@ -36,7 +36,8 @@ pub fn outline_of(spans: &[Span], spacing: f32) -> Outline {
         spans.iter().map(|span| value(span.at.as_dvec2())).sum::<DVec2>() / spans.len() as f64
     };
     let middle = mean(&|at| at);
-    let (variance, covariance) = (mean(&|at| (at - middle) * (at - middle)), mean(&|at| (at - middle) * (at - middle).yx()).x);
+    let (variance, covariance) =
+        (mean(&|at| (at - middle) * (at - middle)), mean(&|at| (at - middle) * (at - middle).yx()).x);
     let doubled = DVec2::new(variance.x - variance.y, 2.0 * covariance);
     let is_round = doubled.length() < 0.02 * variance.element_sum();
     let axis = match (doubled.normalize_or_zero() + DVec2::X).normalize_or(DVec2::Y).as_vec2() {
@@ -55,7 +56,8 @@ pub fn outline_of(spans: &[Span], spacing: f32) -> Outline {
     let below = || spans.iter().filter(|span| span.bottom < deck);
     let turned = |span: &Span| Vec2::new(span.at.dot(forward), span.at.dot(forward.perp()));
     let (min, max) = shells::bounds(below().map(|span| turned(span).extend(span.bottom).xzy()));
-    let (min, max) = (min - vec3(spacing, 0.0, spacing) / 2.0, max.with_y(deck) + vec3(spacing, 0.0, spacing) / 2.0);
+    let (min, max) =
+        (min - vec3(spacing, 0.0, spacing) / 2.0, max.with_y(deck) + vec3(spacing, 0.0, spacing) / 2.0);
     let centre = min.midpoint(max);
     Outline {
         centre: (forward * centre.x + forward.perp() * centre.z).extend(centre.y).xzy(),

@@ -5,7 +5,8 @@ use glam::{DVec2, UVec2, Vec2, Vec3Swizzles, uvec2};
 use crate::shells::Face;
 
 /// Steps of the R2 sequence (Roberts 2018), by which rays are shifted within their cells.
-const JITTER: [DVec2; 2] = [DVec2::new(0.754_877_666, 0.569_840_291), DVec2::new(0.618_033_989, 0.414_213_562)];
+const JITTER: [DVec2; 2] =
+    [DVec2::new(0.754_877_666, 0.569_840_291), DVec2::new(0.618_033_989, 0.414_213_562)];
 
 #[derive(Debug, Clone, Copy)]
 pub struct Crossing {

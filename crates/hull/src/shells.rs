@@ -48,7 +48,8 @@ fn pieces(triangles: &[[Vec3; 3]], (min, max): (Vec3, Vec3)) -> Vec<Piece> {
     };
     let mut users: HashMap<[IVec3; 2], Vec<(usize, bool)>> = HashMap::new();
     for index in 0..triangles.len() {
-        edges_of(index).for_each(|(edge, is_forward)| users.entry(edge).or_default().push((index, is_forward)));
+        edges_of(index)
+            .for_each(|(edge, is_forward)| users.entry(edge).or_default().push((index, is_forward)));
     }
     let (mut is_taken, mut found) = (vec![false; triangles.len()], Vec::new());
     for first in 0..triangles.len() {
@@ -93,7 +94,10 @@ pub fn classify(triangles: &[[Vec3; 3]]) -> Vec<Face> {
         let wound = |mends_winding: bool| {
             Vec::from_iter(piece.members.iter().map(|&(index, is_flipped)| {
                 let [a, b, c] = triangles[index];
-                Face { corners: if is_flipped && mends_winding { [a, c, b] } else { [a, b, c] }, is_closed: false }
+                Face {
+                    corners: if is_flipped && mends_winding { [a, c, b] } else { [a, b, c] },
+                    is_closed: false,
+                }
             }))
         };
         // Where several faces meet at one edge the mending can err, and the winding as given is tried too.

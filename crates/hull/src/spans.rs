@@ -44,7 +44,8 @@ pub fn of_enclosure(rays: &Rays, enclosure: &Enclosure) -> Vec<Span> {
         let place = enclosure.containing(Vec3::new(at.x, 0.0, at.y)).xz();
         let layer_of = |height: f32| enclosure.containing(Vec3::Y * height).y as usize;
         let around: [&[Voxel]; 9] = std::array::from_fn(|index| {
-            enclosure.column(place.saturating_add_signed(IVec2::new(index as i32 % 3 - 1, index as i32 / 3 - 1)))
+            enclosure
+                .column(place.saturating_add_signed(IVec2::new(index as i32 % 3 - 1, index as i32 / 3 - 1)))
         });
         // A ray in a wall's own voxels may be on the wall's dry side, so the columns beside it count too.
         let gunwale_beside = |layer: usize| {
@@ -87,7 +88,10 @@ pub fn of_enclosure(rays: &Rays, enclosure: &Enclosure) -> Vec<Span> {
                 let (bottom, top) = (pair[0].height, pair[1].height);
                 let is_well = || {
                     own[layer_of(bottom.midpoint(top))] != Voxel::Sealed
-                        && (layer_of(bottom)..=layer_of(top)).rev().find_map(gunwale_beside).is_some_and(|rim| top <= rim)
+                        && (layer_of(bottom)..=layer_of(top))
+                            .rev()
+                            .find_map(gunwale_beside)
+                            .is_some_and(|rim| top <= rim)
                 };
                 let filling = match winding > 0 {
                     true => Filling::Material,

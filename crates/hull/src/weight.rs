@@ -21,7 +21,9 @@ impl Weight {
     /// The closed pieces among `faces`, at a density of 1.
     pub(crate) fn of_material(faces: &[Face]) -> Self {
         let closed = faces.iter().filter(|face| face.is_closed);
-        Self::of_simplices(faces[0].corners[0], 4.0, closed.map(|face| face.corners), |[a, b, c]| a.dot(b.cross(c)) / 6.0)
+        Self::of_simplices(faces[0].corners[0], 4.0, closed.map(|face| face.corners), |[a, b, c]| {
+            a.dot(b.cross(c)) / 6.0
+        })
     }
 
     /// The sheets `faces`, at 1 kg/m².
@@ -44,10 +46,15 @@ impl Weight {
             let own = measure([a, b, c]);
             mass += own;
             first += (a + b + c) * (own / corners);
-            second += (square(a) + square(b) + square(c) + square(a + b + c)) * (own / (corners * (corners + 1.0)));
+            second +=
+                (square(a) + square(b) + square(c) + square(a + b + c)) * (own / (corners * (corners + 1.0)));
         }
         let spread = second / mass - square(first / mass);
         let gyration = DMat3::IDENTITY * spread.diagonal().element_sum() - spread;
-        Self { mass: mass as f32, centre_of_mass: origin + (first / mass).as_vec3(), gyration: gyration.as_mat3() }
+        Self {
+            mass: mass as f32,
+            centre_of_mass: origin + (first / mass).as_vec3(),
+            gyration: gyration.as_mat3(),
+        }
     }
 }

@@ -45,6 +45,8 @@ pub mod internal {
     pub use crate::bed::SavedOverhangs;
     pub use crate::colours::part_colour;
     pub use crate::ground::relief::Relief;
-    pub use crate::level::{LevelExt, LevelFloatingExt, LevelLiquid, LevelMediaExt, LevelSolveExt, LiveWater};
+    pub use crate::level::{
+        LevelExt, LevelFloatingExt, LevelLiquid, LevelMediaExt, LevelSolveExt, LiveWater,
+    };
     pub use crate::mask::MaskExt;
 }

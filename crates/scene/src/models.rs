@@ -151,13 +151,17 @@ impl Models {
     /// None if `solid` floats as a convex shape does.
     pub fn hull_of(&mut self, solid: &Solid, floats_as: FloatsAs) -> Result<Option<Arc<Hull>>, Invalid> {
         let (form, is_boat) = (&solid.form, floats_as == FloatsAs::Boat);
-        let is_convex =
-            matches!(solid.shape, Shape::Box { .. } | Shape::Sphere { .. } | Shape::Cylinder { .. } | Shape::Capsule { .. });
+        let is_convex = matches!(
+            solid.shape,
+            Shape::Box { .. } | Shape::Sphere { .. } | Shape::Cylinder { .. } | Shape::Capsule { .. }
+        );
         if floats_as == FloatsAs::ConvexHull || (is_convex && !is_boat) {
             return Ok(None);
         }
         let is_same = |own: &Form| Arc::ptr_eq(&own.model, &form.model) && own.scale == form.scale;
-        if let Some((_, hull)) = self.hulls.iter().find(|(own, hull)| is_same(own) && hull.is_boat() == is_boat) {
+        if let Some((_, hull)) =
+            self.hulls.iter().find(|(own, hull)| is_same(own) && hull.is_boat() == is_boat)
+        {
             return Ok(Some(Arc::clone(hull)));
         }
         let triangles = form.model.solid_triangles().map(|corners| corners.map(|corner| corner * form.scale));

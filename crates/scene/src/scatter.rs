@@ -131,7 +131,9 @@ impl Site<'_> {
 fn footing(shape: &Shape) -> (f32, f32) {
     match *shape {
         Shape::Rock { size, .. } => (size.xz().max_element() / 2.0, 0.15 * size.y),
-        Shape::Box { size } | Shape::Boat { size } | Shape::Arch { size, .. } => (size.xz().max_element() / 2.0, 0.4 * size.y),
+        Shape::Box { size } | Shape::Boat { size } | Shape::Arch { size, .. } => {
+            (size.xz().max_element() / 2.0, 0.4 * size.y)
+        }
         Shape::Sphere { radius } => (radius, 0.5 * radius),
         Shape::Cylinder { radius, height } | Shape::Capsule { radius, height } => (radius, 0.4 * height),
         Shape::Tree { height, .. } => (0.3 * height, 0.0),

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Quat, Vec3};
 use thalweg_ecs::hecs::Entity;
-use thalweg_ecs::{Appearance, Blob, BlobNode, Body, Canvas, Departed, Drifter, Pose, PreviousPose, Simulation};
+use thalweg_ecs::{
+    Appearance, Blob, BlobNode, Body, Canvas, Departed, Drifter, Pose, PreviousPose, Simulation,
+};
 use thalweg_gpu::internal::Masks;
 use thalweg_gpu::{BlobPart, Boat, Frame, Object};
 use thalweg_physics::Hull;
@@ -36,10 +38,12 @@ pub fn masks(simulation: &Simulation) -> Vec<(u64, Arc<Mask>, Affine3A)> {
 
 /// The boats that keep the water out, blended between the last two steps.
 pub fn boats(simulation: &Simulation) -> Vec<Boat> {
-    let mut query = simulation.world.query::<(&Arc<Hull>, &Body, &Pose, Option<&PreviousPose>)>().without::<&Departed>();
+    let mut query =
+        simulation.world.query::<(&Arc<Hull>, &Body, &Pose, Option<&PreviousPose>)>().without::<&Departed>();
     let boats = query.iter().filter_map(|(hull, body, &pose, previous)| {
         let pose = previous.map_or(pose, |previous| previous.0.blended(pose, simulation.clock().blend()));
-        let (mut boat, flood) = (Boat::new(Arc::clone(hull), pose.position, pose.rotation), simulation.buoyancy.flood(body.0));
+        let (mut boat, flood) =
+            (Boat::new(Arc::clone(hull), pose.position, pose.rotation), simulation.buoyancy.flood(body.0));
         boat.flood_height = (flood.volume > 0.0).then_some(pose.position.y + flood.level);
         (hull.is_boat() && !flood.is_swamped).then_some(boat)
     });
@@ -87,8 +91,7 @@ pub fn fill(frame: &mut Frame, simulation: &Simulation) {
             .map(|(bit, (_, only))| u32::from(only.is_empty() || only.contains(&entity)) << bit)
             .sum();
         if let Some((node, blob)) = node.and_then(|node| Some((node, world.get::<&Blob>(node.blob).ok()?))) {
-            (object.is_stand_in, object.form.scale) =
-                (true, object.form.scale.min(Vec3::splat(node.radius)));
+            (object.is_stand_in, object.form.scale) = (true, object.form.scale.min(Vec3::splat(node.radius)));
             frame.blobs.push(BlobPart::new([pose.position; 2], node.radius, blob.look));
             nodes.insert(entity, (pose.position, node.radius));
         }

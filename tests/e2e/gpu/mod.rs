@@ -1,6 +1,7 @@
 //! Tests that draw or compute. `WGPU_BACKEND` picks the backend.
 
 mod bad_values;
+mod boats;
 mod cycle;
 mod falls;
 mod field;

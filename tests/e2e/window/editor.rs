@@ -241,3 +241,27 @@ fn the_comb_edits_the_liquid_under_it_in_a_level_far_from_zero() {
     let saved = wait_for("the save", || Some(desktop.read("far.ron")).filter(|text| text.contains("guides")));
     assert_mentions(&saved, &["flow: Dry)", "Steered(level: 1, guides: [(points: [(-29"]);
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn a_boat_is_steered_with_the_keys() {
+    let folder = Folder::new();
+    let boat = "debris: [(shape: Boat(size: (3.8, 0.7, 1.45)), at: (6, 1.2, 30))]";
+    folder.write(
+        "pond.ron",
+        format!(
+            "Scene(version: 1, terrain: Flat(size: (200, 60)), water: (flow: Uniform(level: 1)), {boat})"
+        ),
+    );
+    let mut desktop = Desktop::showing(folder, "view pond.ron");
+    desktop.xdotool("key j");
+    desktop.titled("steer");
+    // The camera follows the boat, so the middle of the picture goes where that does.
+    let place = |axis: usize| desktop.reading().split(',').nth(axis).unwrap().parse::<f32>().unwrap();
+    desktop.xdotool("keydown w");
+    wait_for("the boat to go ahead", || (place(0) > 14.0 && (place(1) - 30.0).abs() < 0.5).then_some(()));
+    desktop.xdotool("keydown d");
+    wait_for("the boat to turn right", || (place(1) > 33.0).then_some(()));
+    desktop.xdotool("keyup w keyup d key Escape");
+    desktop.ends_well();
+}

@@ -30,7 +30,8 @@ fn skin(row: u32, strake: u32, is_inner: bool) -> Vec3 {
     let (fore, squared) = (x.max(0.0), side * side);
     let keel = -1.0 + 0.8 * fore * fore * fore * fore + 0.12 * x.min(0.0) * x.min(0.0);
     let rise = if row == 0 || row == STATIONS + 2 { 1.0 } else { squared * (0.25 + 0.75 * squared) };
-    let outer = vec3(x, sheer(x) - (1.0 - rise) * (sheer(x) - keel), half_beam(x) * side * (1.3 - 0.3 * squared));
+    let outer =
+        vec3(x, sheer(x) - (1.0 - rise) * (sheer(x) - keel), half_beam(x) * side * (1.3 - 0.3 * squared));
     // The stem rakes forward.
     let outer = outer.with_x(x - 0.06 * fore * fore * fore * (1.0 - outer.y));
     match is_inner {
@@ -59,7 +60,7 @@ pub fn rowing_boat() -> Mesh {
         let mut thwart = primitives::cube();
         for corner in &mut thwart.vertices {
             let along = x + 0.06 * corner.position.x;
-            let across = 0.91 * half_beam(along / INSIDE.x) * corner.position.z;
+            let across = 0.85 * half_beam(along / INSIDE.x) * corner.position.z;
             *corner = vertex(vec3(along, 0.25 + 0.05 * corner.position.y, across), 1.5);
         }
         mesh.append(&thwart);

@@ -67,7 +67,9 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         );
     }
     let bodies = Vec::from_iter(simulation.bodies().into_iter().map(|body| {
-        let thalweg::ecs::BodyReport { name, position, rotation, velocity, submerged, flood, departed, .. } = body;
+        let thalweg::ecs::BodyReport {
+            name, position, rotation, velocity, submerged, flood, departed, ..
+        } = body;
         Body { name, position, rotation, velocity, submerged, flood, departed }
     }));
     let outcome = Outcome {

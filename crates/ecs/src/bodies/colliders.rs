@@ -11,6 +11,9 @@ use thalweg_scene::{Shape, Solid};
 const SLAB_THICKNESS: f32 = 10.0;
 /// The most vertices in a convex hull. With this many, the hull of a smooth ball has 3% too little volume.
 const HULL_DIRECTIONS: usize = 240;
+/// A loose cylinder thinner than this radius, in metres, is a prism. Its contacts as a cylinder are too inexact to rest on.
+const THIN_CYLINDER: f32 = 0.03;
+const PRISM_SIDES: usize = 24;
 
 pub fn for_ground(ground: &Map<f32>) -> ColliderBuilder {
     let (grid, (lowest, highest)) = (ground.grid(), ground.range());
@@ -43,6 +46,7 @@ pub fn for_solid(solid: &Solid, moves: bool) -> Option<ColliderBuilder> {
     match solid.shape {
         Shape::Box { size } => Some(ColliderBuilder::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)),
         Shape::Sphere { radius } => Some(ColliderBuilder::ball(radius)),
+        Shape::Cylinder { radius, height } if moves && radius < THIN_CYLINDER => Some(prism(radius, height)),
         Shape::Cylinder { radius, height } => Some(ColliderBuilder::cylinder(height / 2.0, radius)),
         Shape::Capsule { radius, height } if height <= 2.0 * radius => Some(ColliderBuilder::ball(radius)),
         Shape::Capsule { radius, height } => Some(ColliderBuilder::capsule_y(height / 2.0 - radius, radius)),
@@ -61,6 +65,15 @@ pub fn for_solid(solid: &Solid, moves: bool) -> Option<ColliderBuilder> {
             .ok()
         }
     }
+}
+
+/// With the volume of the cylinder of that size.
+fn prism(radius: f32, height: f32) -> ColliderBuilder {
+    let angle = std::f32::consts::TAU / PRISM_SIDES as f32;
+    let reach = radius * (angle / angle.sin()).sqrt();
+    let ring = (0..PRISM_SIDES).map(|side| Vec2::from_angle((side as f32 + 0.5) * angle) * reach);
+    let corners = Vec::from_iter(ring.flat_map(|at| [-0.5, 0.5].map(|end| vec3(at.x, end * height, at.y))));
+    ColliderBuilder::convex_hull(&corners).unwrap_or_else(|| ColliderBuilder::cylinder(height / 2.0, radius))
 }
 
 fn distinct(mut points: Vec<Vec3>) -> Vec<Vec3> {

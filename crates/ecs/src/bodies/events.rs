@@ -77,8 +77,11 @@ fn is_at_inner_outflow(level: &Level, field: &FlowField, point: Vec2) -> bool {
 fn lies_against_something(physics: &PhysicsWorld, buoyancy: &Buoyancy, part: ColliderHandle) -> bool {
     let is_afloat = physics.colliders[part].parent().is_some_and(|body| buoyancy.submerged(body) > 0.0);
     physics.contact_pairs_with(part).filter(|pair| pair.has_any_active_contact()).any(|pair| {
-        let other = physics.colliders.get(if pair.collider1 == part { pair.collider2 } else { pair.collider1 });
-        let is_cargo = |body| physics.bodies.get(body).is_some_and(|own| own.is_dynamic()) && buoyancy.submerged(body) == 0.0;
+        let other =
+            physics.colliders.get(if pair.collider1 == part { pair.collider2 } else { pair.collider1 });
+        let is_cargo = |body| {
+            physics.bodies.get(body).is_some_and(|own| own.is_dynamic()) && buoyancy.submerged(body) == 0.0
+        };
         !(is_afloat && other.and_then(|other| other.parent()).is_some_and(is_cargo))
     })
 }

@@ -9,6 +9,7 @@ pub mod links;
 pub mod motion;
 pub mod queries;
 pub mod report;
+pub mod rolling;
 pub mod ropes;
 pub mod spawn;
 pub mod spawners;

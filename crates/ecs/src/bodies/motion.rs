@@ -29,7 +29,12 @@ pub fn store_previous_poses(world: &mut World) {
     }
 }
 
-pub fn move_waders(world: &mut World, physics: &mut PhysicsWorld, buoyancy: &mut Buoyancy, field: &FlowField) {
+pub fn move_waders(
+    world: &mut World,
+    physics: &mut PhysicsWorld,
+    buoyancy: &mut Buoyancy,
+    field: &FlowField,
+) {
     for (wader, body) in world.query_mut::<(&mut Wader, &Body)>().without::<&Departed>() {
         wader.step_with(body.0, field, buoyancy, physics);
     }

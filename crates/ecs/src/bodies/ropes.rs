@@ -25,7 +25,13 @@ pub struct Rope {
 }
 
 /// Every rope joint, with its ends `blend` of the way through the last step.
-pub fn all(world: &World, physics: &PhysicsWorld, registry: &Registry, field: &FlowField, blend: f32) -> Vec<Rope> {
+pub fn all(
+    world: &World,
+    physics: &PhysicsWorld,
+    registry: &Registry,
+    field: &FlowField,
+    blend: f32,
+) -> Vec<Rope> {
     let shown = |handle: RigidBodyHandle, point: Vec3| {
         let body = physics.bodies.get(handle).filter(|body| body.is_enabled())?;
         let now = Pose { position: body.translation(), rotation: *body.rotation() };
@@ -55,8 +61,10 @@ fn hanging(from: Vec3, to: Vec3, length: f32, field: &FlowField) -> Vec<Vec3> {
         let share = step as f32 / SEGMENTS as f32;
         let (straight, drop) = (from.lerp(to, share), 4.0 * sag * share * (1.0 - share));
         let water = field.sample_at(straight);
-        let floor = if from.y.min(to.y) > water.surface - SINKING_DEPTH { water.surface } else { water.bed() };
-        let fall = if field.grid().contains(straight.xz()) { (straight.y - floor).clamp(0.0, drop) } else { drop };
+        let floor =
+            if from.y.min(to.y) > water.surface - SINKING_DEPTH { water.surface } else { water.bed() };
+        let fall =
+            if field.grid().contains(straight.xz()) { (straight.y - floor).clamp(0.0, drop) } else { drop };
         straight - Vec3::Y * fall + sideways * (0.5 * (drop - fall))
     };
     (0..=SEGMENTS).map(point).collect()

@@ -1,7 +1,7 @@
 //! The order of the systems in a step, and when steps can be skipped.
 
 use super::Simulation;
-use crate::bodies::{boats, entities::Entities, events, impacts, motion, spawners};
+use crate::bodies::{boats, entities::Entities, events, impacts, motion, rolling, spawners};
 use crate::clock::Clock;
 use crate::paint::{painters, wounds};
 use crate::particles;
@@ -27,6 +27,7 @@ impl Simulation {
         spawners::run(entities, &mut self.spawner_counts, level, water.field(), time);
         boats::run(entities.world, buoyancy);
         motion::move_waders(entities.world, entities.physics, buoyancy, &water.base);
+        rolling::resist(entities.world, entities.physics);
         water.apply_forces(entities.physics, buoyancy, level);
         let targets = [wounds::impact_targets(entities.world), manipulators::impact_targets(entities.world)];
         let impacts = impacts::step_physics(entities, targets.concat());

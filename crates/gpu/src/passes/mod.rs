@@ -60,7 +60,11 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     tiered.push(("water_below", vec!["BELOW", "UNDERWATER", "STAINED", "RIMS"]));
     all.extend(["terrain", "water", "finish"].map(|pass| (pass, vec!["UNDERWATER"])));
     all.extend(["terrain_low", "water_low"].map(|pass| (pass, vec!["UNDERWATER", "LOW"])));
-    tiered.extend([("objects", vec!["PLAIN", "BOATS"]), ("particles_draw", vec!["DOT", "BOATS"]), ("spray", vec!["BOATS"])]);
+    tiered.extend([
+        ("objects", vec!["PLAIN", "BOATS"]),
+        ("particles_draw", vec!["DOT", "BOATS"]),
+        ("spray", vec!["BOATS"]),
+    ]);
     all.extend([("water", vec!["BOATS"]), ("water_low", vec!["BOATS", "LOW"])]);
     all.push(("water_below", vec!["BELOW", "UNDERWATER", "BOATS"]));
     all.extend(tiered.iter().map(|(pass, features)| (*pass, [&features[..], &["LOW"]].concat())));

@@ -33,7 +33,8 @@ pub fn frame(frame: &Frame, origin: Vec3) -> Cow<'_, Frame> {
     local.deformations.iter_mut().for_each(|deformation| deformation.anchor -= origin);
     local.blobs.iter_mut().flat_map(|part| &mut part.ends).for_each(|end| *end -= origin);
     for boat in &mut local.boats {
-        (boat.position, boat.flood_height) = (boat.position - origin, boat.flood_height.map(|height| height - origin.y));
+        (boat.position, boat.flood_height) =
+            (boat.position - origin, boat.flood_height.map(|height| height - origin.y));
     }
     Cow::Owned(local)
 }

@@ -15,7 +15,11 @@ use crate::{Flood, Helm};
 pub fn hull_collider(hull: &Hull, weight: &Weight) -> ColliderBuilder {
     // Against a height field, rapier would test every triangle of a triangle mesh. It searches a compound.
     let parts = hull.triangles().iter().map(|&[a, b, c]| (Pose::IDENTITY, SharedShape::triangle(a, b, c)));
-    let properties = MassProperties::with_inertia_matrix(weight.centre_of_mass, weight.mass, weight.gyration * weight.mass);
+    let properties = MassProperties::with_inertia_matrix(
+        weight.centre_of_mass,
+        weight.mass,
+        weight.gyration * weight.mass,
+    );
     ColliderBuilder::compound(parts.collect()).mass_properties(properties)
 }
 
@@ -28,7 +32,8 @@ impl Buoyancy {
     fn vessel_mut(&mut self, body: RigidBodyHandle) -> Option<&mut Vessel> {
         let (index, generation) = body.into_raw_parts();
         let is_stale = self.records.get(index as usize).is_some_and(|record| record.generation > generation);
-        (body != RigidBodyHandle::invalid() && !is_stale).then(|| &mut **self.ensure_record(body).vessel.get_or_insert_default())
+        (body != RigidBodyHandle::invalid() && !is_stale)
+            .then(|| &mut **self.ensure_record(body).vessel.get_or_insert_default())
     }
 
     /// Has `body` float as `hull`, whatever its colliders are. The hull is in the body's own space.
@@ -57,7 +62,9 @@ impl Buoyancy {
 
     /// Takes up to `volume` m³ of water out of a boat. Below zero it pours water in, as a leak does.
     pub fn bail(&mut self, body: RigidBodyHandle, volume: f32) {
-        let Some(capacity) = self.hull(body).map(|hull| hull.capacity()).filter(|_| !volume.is_nan()) else { return };
+        let Some(capacity) = self.hull(body).map(|hull| hull.capacity()).filter(|_| !volume.is_nan()) else {
+            return;
+        };
         if let Some(Vessel { flood, .. }) = self.vessel_mut(body) {
             flood.volume = (flood.volume - volume).clamp(0.0, capacity);
         }
@@ -70,7 +77,8 @@ impl Buoyancy {
 
     /// Stands `mass` kg on a body for the next step, at `point` in its own space.
     pub(crate) fn weigh_down(&mut self, body: RigidBodyHandle, mass: f32, point: Vec3) {
-        if let Some(Vessel { riders, .. }) = self.vessel_mut(body).filter(|_| mass > 0.0 && mass.is_finite()) {
+        if let Some(Vessel { riders, .. }) = self.vessel_mut(body).filter(|_| mass > 0.0 && mass.is_finite())
+        {
             *riders = (riders.0 + mass, riders.1 + mass * point);
         }
     }

@@ -19,7 +19,8 @@ const AFLOAT: f32 = 0.9;
 
 #[inline]
 fn state_of(body: &RigidBody, record: &Record, added: f32) -> BodyState {
-    let (local, centre, rotation) = (&body.mass_properties().local_mprops, body.center_of_mass(), *body.rotation());
+    let (local, centre, rotation) =
+        (&body.mass_properties().local_mprops, body.center_of_mass(), *body.rotation());
     let inertia_box = match record.vessel.as_ref().and_then(|vessel| vessel.hull.as_ref()) {
         Some(hull) => InertiaBox::of_hull(centre, rotation, hull),
         None => {
@@ -60,7 +61,12 @@ pub struct BodyUpdate {
 
 impl BodyUpdate {
     #[inline]
-    pub fn plan(record: &mut Record, body: &RigidBody, colliders: &ColliderSet, scene: &StepContext<'_>) -> Self {
+    pub fn plan(
+        record: &mut Record,
+        body: &RigidBody,
+        colliders: &ColliderSet,
+        scene: &StepContext<'_>,
+    ) -> Self {
         record.added_mass.take_if(|added| !added.is_on(body));
         let added = record.added_mass.as_ref().map_or(0.0, |added| added.mass);
         let state = state_of(body, record, added);
@@ -82,7 +88,8 @@ impl BodyUpdate {
             plan.push = falling_water::push(&state, body.mass(), turning, scene.field, conditions);
         }
         let is_driven = record.vessel.as_ref().is_some_and(|vessel| {
-            vessel.helm.is_some_and(|helm| helm.thrust != 0.0) || situation.aboard.mass > 0.0 && submerged < 1.0
+            vessel.helm.is_some_and(|helm| helm.thrust != 0.0)
+                || situation.aboard.mass > 0.0 && submerged < 1.0
         });
         plan.wakes_body = is_driven;
         if body.is_sleeping() {

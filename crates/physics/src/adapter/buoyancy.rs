@@ -91,8 +91,14 @@ impl Buoyancy {
         seconds: f32,
     ) {
         let Self { density, form_drag, linear_drag, bank_push, .. } = *self;
-        let conditions =
-            Conditions { seconds, gravity: (-gravity.y).max(0.0), density, form_drag, linear_drag, bank_push };
+        let conditions = Conditions {
+            seconds,
+            gravity: (-gravity.y).max(0.0),
+            density,
+            form_drag,
+            linear_drag,
+            bank_push,
+        };
         bodies.iter().for_each(|(handle, _)| _ = self.ensure_record(handle));
         self.boats.retain(|&boat| bodies.contains(boat));
         let mut shelters = std::mem::take(&mut self.shelters);
@@ -106,7 +112,9 @@ impl Buoyancy {
             let body = bodies
                 .get_unknown_gen(index as u32)
                 .filter(|(body, _)| !body.is_fixed() && body.is_enabled());
-            *plan = body.map_or_else(BodyUpdate::default, |(body, _)| BodyUpdate::plan(record, body, colliders, &scene));
+            *plan = body.map_or_else(BodyUpdate::default, |(body, _)| {
+                BodyUpdate::plan(record, body, colliders, &scene)
+            });
         };
         self.records
             .par_iter_mut()

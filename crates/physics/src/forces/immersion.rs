@@ -95,7 +95,11 @@ impl Probe<'_> {
 impl Immersion {
     /// Of a body that is clear of the water.
     pub fn dry(centre: Vec3) -> Self {
-        Self { water: LocalWater::level(centre), cut: Cut { whole: 1.0, draught: 0.0, ..Cut::NOTHING }, waterplane: 0.0 }
+        Self {
+            water: LocalWater::level(centre),
+            cut: Cut { whole: 1.0, draught: 0.0, ..Cut::NOTHING },
+            waterplane: 0.0,
+        }
     }
 
     /// Of a shape, which `cut_by` cuts with a plane that is measured from its centre of mass. None if it is dry.
@@ -132,13 +136,18 @@ impl Immersion {
         let mean = water.plane_from(inertia_box.centre);
         let mut cut = cut_by(mean);
         let is_on_plane = |at: Vec3| mean.depth_of(at).abs() < FLAT;
-        if profile.stations.iter().all(|own| own.is_some_and(|own| is_on_plane(own.at.extend(own.surface).xzy()))) {
+        if profile
+            .stations
+            .iter()
+            .all(|own| own.is_some_and(|own| is_on_plane(own.at.extend(own.surface).xzy())))
+        {
             return Self::of_cut(water, cut);
         }
         let (mut weights, scale) = ([0.0; SECTIONS], cut.whole / inertia_box.volume());
         for (section, station) in profile.stations.iter().enumerate() {
             let under = |plane| inertia_box.section_under(axis, along * section_middle(section), plane);
-            let (own, assumed) = (station.map_or(Cut::NOTHING, |station| under(station.plane())), under(mean));
+            let (own, assumed) =
+                (station.map_or(Cut::NOTHING, |station| under(station.plane())), under(mean));
             cut.volume += scale * (own.volume - assumed.volume);
             cut.moment += scale * (own.moment - assumed.moment);
             (cut.draught, cut.cover) = (cut.draught.max(own.draught), cut.cover.min(own.cover));
@@ -159,8 +168,10 @@ impl Immersion {
     ) -> Option<Self> {
         let (origin, into_own) = (body.arm_to(Vec3::ZERO), body.rotation.inverse());
         let parts: [Displacement; SECTIONS] = std::array::from_fn(|section| {
-            let in_own_space = |plane: Plane| Plane { normal: into_own * plane.normal, depth: plane.depth_of(origin) };
-            planes[section].map_or_else(Displacement::default, |plane| hull.section_under(section, in_own_space(plane)))
+            let in_own_space =
+                |plane: Plane| Plane { normal: into_own * plane.normal, depth: plane.depth_of(origin) };
+            planes[section]
+                .map_or_else(Displacement::default, |plane| hull.section_under(section, in_own_space(plane)))
         });
         let water = water_for(parts.map(|part| part.volume))?;
         let Displacement { volume, moment, waterplane } = parts.into_iter().sum();

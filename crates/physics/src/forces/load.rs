@@ -6,7 +6,10 @@
 //! A foam raft may carry ninety times its mass. Forces that large would fling so light a body within one step, before
 //! its contacts could pass them on. Real water prevents that by its inertia, and so a loaded body is given added mass.
 
+use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
+
+use super::BodyState;
 
 /// A load under this share of a body's weight needs no added mass.
 const NEGLIGIBLE: f32 = 0.05;
@@ -16,6 +19,8 @@ const LEAST_SHARE: f32 = 0.3;
 const TOLERANCE: f32 = 0.15;
 /// Seconds in which a load that has gone is forgotten.
 const MEMORY: f32 = 0.25;
+/// In rad/s.
+const MAX_IDLE_SPIN: f32 = 0.5;
 
 /// Forces are in newtons, and downward.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -25,6 +30,8 @@ pub struct Load {
     pub expected_rise: f32,
     measured: f32,
     recent: f32,
+    /// How it was turned a step ago, if it was loaded then.
+    attitude: Option<Quat>,
 }
 
 impl Load {
@@ -45,6 +52,20 @@ impl Load {
         load
     }
 
+    /// A righting torque comes at the start of a step, and the load undoes it bit by bit. So a boat that lies still at
+    /// a heel ends each step with some spin. This finds that spin, which drag must leave alone.
+    #[inline]
+    pub fn idle_spin(&mut self, body: &BodyState, seconds: f32) -> Vec3 {
+        let is_loaded = self.recent > NEGLIGIBLE * body.mass;
+        let Some(before) = std::mem::replace(&mut self.attitude, is_loaded.then_some(body.rotation)) else {
+            return Vec3::ZERO;
+        };
+        let turn = body.rotation * before.inverse();
+        let idle = (body.spin - turn.xyz() * (2.0_f32.copysign(turn.w) / seconds)).with_y(0.0);
+        // More than this is a blow, or the caller's doing.
+        if idle.length_squared() < MAX_IDLE_SPIN * MAX_IDLE_SPIN { idle } else { Vec3::ZERO }
+    }
+
     /// The added mass for a body of `own` mass that has `added` now, and has water or people of mass `aboard`.
     /// With less than `steady` in all, its lift would have to be eased.
     #[inline]
@@ -52,7 +73,8 @@ impl Load {
         if aboard + self.recent / gravity.max(1e-6) <= NEGLIGIBLE * own {
             return 0.0;
         }
-        let wanted = (own + aboard).max(LEAST_SHARE * (own + aboard + self.recent / gravity.max(1e-6))).max(steady);
+        let wanted =
+            (own + aboard).max(LEAST_SHARE * (own + aboard + self.recent / gravity.max(1e-6))).max(steady);
         if (wanted / (own + added) - 1.0).abs() > TOLERANCE { wanted - own } else { added }
     }
 }

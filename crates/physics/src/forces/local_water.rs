@@ -70,7 +70,11 @@ impl InertiaBox {
     /// The volume that it sweeps in a second at `velocity`. A ball shows one face of its box, whichever way it goes.
     #[inline]
     pub fn swept_rate(&self, velocity: Vec3, is_ball: bool) -> f32 {
-        let own = if is_ball { Vec3A::X * velocity.length() } else { self.axes.transpose() * Vec3A::from(velocity) };
+        let own = if is_ball {
+            Vec3A::X * velocity.length()
+        } else {
+            self.axes.transpose() * Vec3A::from(velocity)
+        };
         4.0 * own.abs().dot(self.half.yzx() * self.half.zxy())
     }
 
@@ -78,7 +82,8 @@ impl InertiaBox {
     #[inline]
     pub fn churned_rate(&self, spin: Vec3) -> f32 {
         let square = self.half * self.half;
-        4.0 / 3.0 * (self.axes.transpose() * Vec3A::from(spin)).abs().dot(self.half * (square.yzx() + square.zxy()))
+        4.0 / 3.0
+            * (self.axes.transpose() * Vec3A::from(spin)).abs().dot(self.half * (square.yzx() + square.zxy()))
     }
 
     /// A vector up to 1 long that points away from nearby water too shallow for `draught`.
@@ -157,10 +162,7 @@ impl LocalWater {
         water_at: impl FnOnce(Vec4, Vec4) -> [WaterSample; 4],
     ) -> Option<Self> {
         let (a, b) = (a * PROBE_OFFSET, b * PROBE_OFFSET);
-        let probes = water_at(
-            vec4(a.x, -a.x, b.x, -b.x) + centre.x,
-            vec4(a.y, -a.y, b.y, -b.y) + centre.z,
-        );
+        let probes = water_at(vec4(a.x, -a.x, b.x, -b.x) + centre.x, vec4(a.y, -a.y, b.y, -b.y) + centre.z);
         let gather = |part: fn(&WaterSample) -> f32| {
             vec4(part(&probes[0]), part(&probes[1]), part(&probes[2]), part(&probes[3]))
         };

@@ -52,11 +52,15 @@ impl Profile {
         let probes: [_; SECTIONS / 2] = std::array::from_fn(|pair| {
             let (first, second) = (place(2 * pair), place(2 * pair + 1));
             let points = [first + across, first - across, second + across, second - across];
-            water_at(Vec4::from(points.map(|at| at.x)) + centre.x, Vec4::from(points.map(|at| at.y)) + centre.z)
+            water_at(
+                Vec4::from(points.map(|at| at.x)) + centre.x,
+                Vec4::from(points.map(|at| at.y)) + centre.z,
+            )
         });
         let level: [_; SECTIONS] = std::array::from_fn(|section| {
             let sides = &probes.as_flattened()[2 * section..][..2];
-            let (a, b) = (sides.iter().find(|side| side.is_wet())?, sides.iter().rfind(|side| side.is_wet())?);
+            let (a, b) =
+                (sides.iter().find(|side| side.is_wet())?, sides.iter().rfind(|side| side.is_wet())?);
             Some(Station {
                 at: place(section),
                 surface: (a.surface - centre.y).midpoint(b.surface - centre.y),
@@ -78,14 +82,25 @@ impl Profile {
 
     /// The one plane, velocity and spin that fit the stations best, by their `weights`. None if those are all dry.
     pub fn mean(&self, weights: [f32; SECTIONS]) -> Option<LocalWater> {
-        let wet = || self.stations.iter().zip(weights).filter_map(|(station, weight)| Some((station.as_ref()?, weight)));
+        let wet = || {
+            self.stations
+                .iter()
+                .zip(weights)
+                .filter_map(|(station, weight)| Some((station.as_ref()?, weight)))
+        };
         let total = Some(wet().map(|(_, weight)| weight).sum::<f32>()).filter(|total| *total > 0.0)?;
-        let mean = |part: &dyn Fn(&Station) -> Vec2| wet().map(|(own, weight)| part(own) * weight).sum::<Vec2>() / total;
-        let (middle, velocity, slope) = (mean(&|own| own.at), mean(&|own| own.velocity), mean(&|own| own.slope));
+        let mean = |part: &dyn Fn(&Station) -> Vec2| {
+            wet().map(|(own, weight)| part(own) * weight).sum::<Vec2>() / total
+        };
+        let (middle, velocity, slope) =
+            (mean(&|own| own.at), mean(&|own| own.velocity), mean(&|own| own.slope));
         let heights = mean(&|own| vec2(own.surface - slope.dot(own.at), own.velocity.dot(own.slope)));
         let turning = mean(&|own| {
             let (arm, shear) = (own.at - middle, own.across.1.perp_dot(self.across) / 2.0);
-            vec2((own.velocity - velocity).perp_dot(arm) + shear, arm.length_squared() + self.across.length_squared())
+            vec2(
+                (own.velocity - velocity).perp_dot(arm) + shear,
+                arm.length_squared() + self.across.length_squared(),
+            )
         });
         Some(LocalWater {
             surface: self.centre + Vec3::Y * heights.x,

@@ -77,7 +77,12 @@ impl Record {
 
     /// `cut_by` cuts the body's shape with a plane that is measured from its centre of mass. A hull replaces it.
     #[inline]
-    pub fn situate(&mut self, body: &BodyState, scene: &StepContext<'_>, cut_by: impl Fn(Plane) -> Cut) -> Situation {
+    pub fn situate(
+        &mut self,
+        body: &BodyState,
+        scene: &StepContext<'_>,
+        cut_by: impl Fn(Plane) -> Cut,
+    ) -> Situation {
         let StepContext { field, mut conditions, .. } = *scene;
         let (inertia_box, mut makes_wakes) = (&body.inertia_box, scene.disturbed.is_some());
         if let Some(liquids) = field.liquids() {
@@ -89,7 +94,12 @@ impl Record {
                 (conditions.density, conditions.bank_push) = (liquid.density, liquid.bank_push);
             }
         }
-        let probe = Probe { field, disturbed: scene.disturbed.unwrap_or(field), stirring: self.stirring, inertia_box };
+        let probe = Probe {
+            field,
+            disturbed: scene.disturbed.unwrap_or(field),
+            stirring: self.stirring,
+            inertia_box,
+        };
         let shelter = scene.shelters.iter().find(|boat| boat.holds(inertia_box.centre, inertia_box.radius()));
         let (immersion, aboard) = if self.vessel.is_none() && shelter.is_none() {
             (Immersion::of_shape(&probe, cut_by), Aboard::default())
@@ -102,7 +112,8 @@ impl Record {
         let mut stir = None;
         if makes_wakes {
             let wake = immersion.as_ref().filter(|_| shelter.is_none()).and_then(|wet| wake_of(body, wet));
-            self.stirring = (self.stirring - conditions.seconds / WAKE_MEMORY).max(wake.map_or(0.0, |wake| wake.1));
+            self.stirring =
+                (self.stirring - conditions.seconds / WAKE_MEMORY).max(wake.map_or(0.0, |wake| wake.1));
             stir = wake.map(|wake| wake.0);
         }
         Situation { immersion, aboard, conditions, stir }
@@ -134,7 +145,12 @@ impl Record {
                 Immersion::of_hull(body, hull, planes, |weights| profile.mean(weights))
             }
         };
-        (immersion, self.vessel.as_mut().map_or(Aboard::default(), |vessel| vessel.take_on(body, &planes, conditions)))
+        (
+            immersion,
+            self.vessel
+                .as_mut()
+                .map_or(Aboard::default(), |vessel| vessel.take_on(body, &planes, conditions)),
+        )
     }
 
     /// What the water does to a body that has `added` mass now, and the added mass that it needs for that.
@@ -150,7 +166,8 @@ impl Record {
         let ((_, current), last_load) = (situation.summary(), self.load.take());
         let Situation { immersion, aboard, conditions, .. } = situation;
         let helm = self.vessel.as_mut().and_then(|vessel| vessel.helm.take());
-        let mut wet = immersion.or_else(|| (aboard.mass > 0.0).then(|| Immersion::dry(body.inertia_box.centre)))?;
+        let mut wet =
+            immersion.or_else(|| (aboard.mass > 0.0).then(|| Immersion::dry(body.inertia_box.centre)))?;
         if conditions.bank_push > 0.0 {
             let away = body.inertia_box.toward_open_water(scene.field, wet.cut.draught);
             wet.water.velocity += (conditions.bank_push * away).extend(0.0).xzy();
@@ -160,27 +177,33 @@ impl Record {
         let weight = gravity * (body.mass * self.own_scale + aboard.mass);
         let mut load = last_load.unwrap_or(Load::at(body.velocity.y));
         let spare_lift = density * gravity * wet.cut.volume - weight;
-        let pressure = load.measure(body.mass + added.unwrap_or(0.0), body.velocity.y, spare_lift, seconds);
+        let last_mass = body.mass + added.unwrap_or(0.0);
+        let pressure = load.measure(last_mass, body.velocity.y, spare_lift, seconds);
         let steady = steady_mass(wet.waterplane, conditions);
-        let added = added.map_or(0.0, |added| load.added_mass(body.mass, added, aboard.mass, steady, gravity));
+        let added =
+            added.map_or(0.0, |added| load.added_mass(body.mass, added, aboard.mass, steady, gravity));
 
         let mut floater = Floater {
             body,
             mass: body.mass + added,
             weight,
             load: pressure,
+            momentum_share: (last_mass / (body.mass + added)).min(1.0),
+            idle_spin: load.idle_spin(body, seconds),
             current_change: if self.submerged > 0.0 { current - self.current } else { Vec3::ZERO },
             keel: None,
             force: Vec3::ZERO,
             torque: Vec3::Y.cross(aboard.moment) * gravity,
         };
         if let Some(vessel) = &self.vessel {
-            let own_bow = helm.and_then(|helm| helm.own_bow()).or(vessel.hull.as_ref().map(|hull| hull.forward()));
+            let own_bow =
+                helm.and_then(|helm| helm.own_bow()).or(vessel.hull.as_ref().map(|hull| hull.forward()));
             let forward = body.rotation * own_bow.unwrap_or(Vec3::X);
             let is_boat = vessel.hull.as_ref().is_some_and(|hull| hull.is_boat());
             floater.keel = is_boat.then_some(forward);
             if let Some(helm) = helm.filter(|_| wet.cut.volume > 0.0) {
-                floater.force = helm.force(forward, body.velocity - wet.water.velocity, wet.cut.volume, density);
+                floater.force =
+                    helm.force(forward, body.velocity - wet.water.velocity, wet.cut.volume, density);
                 floater.torque -= forward.cross(floater.force) * (STERN * body.inertia_box.extent(forward));
             }
         }

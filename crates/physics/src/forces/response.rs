@@ -10,8 +10,9 @@ use glam::Vec3;
 use super::BodyState;
 use super::immersion::Immersion;
 
-/// The share of critical damping that making waves gives to bobbing, and to rocking.
+/// The share of critical damping that making waves gives to bobbing, to a hull's bobbing, and to rocking.
 const HEAVE_DAMPING: f32 = 0.35;
+const HULL_HEAVE_DAMPING: f32 = 0.25;
 const ROCK_DAMPING: f32 = 0.15;
 /// Rocking is up to this many times stiffer than bobbing, for a body that dips one corner.
 const ROCK_STIFFNESS: f32 = 3.0;
@@ -39,6 +40,10 @@ pub struct Floater<'a> {
     /// In newtons, downward: its own with all that is aboard, and what presses on it from outside.
     pub weight: f32,
     pub load: f32,
+    /// Its mass in the last step over that in this, if it has gained any. The new mass starts with no rise of its own.
+    pub momentum_share: f32,
+    /// The part of its spin that did not turn it in the last step.
+    pub idle_spin: Vec3,
     /// How the water's velocity round it changed since the last step.
     pub current_change: Vec3,
     /// The way that it slides most easily, if it is a boat.
@@ -90,14 +95,17 @@ pub fn respond(floater: &Floater<'_>, wet: &Immersion, conditions: Conditions) -
     // The square of the bobbing frequency.
     let stiffness = density * gravity * waterplane * per_mass;
     let frequency = stiffness.sqrt();
-    let eased = |stiffness: f32| 1.0 / (stiffness * seconds * seconds).max(1.0);
     let (full_lift, burden) = (gravity * displaced, (floater.weight + floater.load) * per_mass);
-    let net = (full_lift - burden) * eased(stiffness);
+    let (linear, form) =
+        (seconds * linear_drag * displaced, seconds * 0.5 * form_drag * displaced / cut.whole);
+    let heave =
+        seconds * 2.0 * frequency * if floater.keel.is_some() { HULL_HEAVE_DAMPING } else { HEAVE_DAMPING };
+    let net = (full_lift - burden) / (stiffness * seconds * seconds / (1.0 + linear + heave)).max(1.0);
 
     // Whatever accelerates the water also pushes what displaces it, so floaters keep to streamlines.
-    let relative = body.velocity + floater.current_change * displaced.min(1.0) - water.velocity;
+    let mut relative = body.velocity + floater.current_change * displaced.min(1.0) - water.velocity;
+    relative.y *= floater.momentum_share;
     let free = relative + (floater.force * per_mass + Vec3::Y * net) * seconds;
-    let (linear, form) = (seconds * linear_drag * displaced, seconds * 0.5 * form_drag * displaced / cut.whole);
     let swept = |velocity: Vec3| form * body.inertia_box.swept_rate(velocity, cut.is_ball);
     let (mut ahead, mut slip, mut grip) = (Vec3::ZERO, Vec3::ZERO, 0.0);
     if let Some(keel) = floater.keel {
@@ -105,7 +113,7 @@ pub fn respond(floater: &Floater<'_>, wet: &Immersion, conditions: Conditions) -
         slip = ahead / slowing(STREAMLINING * linear, STREAMLINING * swept(ahead));
         grip = seconds * KEEL_GRIP * displaced * ahead.length() / (2.0 * body.inertia_box.extent(keel));
     }
-    let kept = (slowing(linear + grip, swept(free - ahead)) + Vec3::Y * (seconds * 2.0 * HEAVE_DAMPING * frequency)).recip();
+    let kept = (slowing(linear + grip, swept(free - ahead)) + Vec3::Y * heave).recip();
     slip += (free - ahead) * kept;
 
     // Lift may not raise a body faster than would carry it clear of the water.
@@ -116,18 +124,23 @@ pub fn respond(floater: &Floater<'_>, wet: &Immersion, conditions: Conditions) -
 
     // Drag is taken at once, and the rest is spread over the step. Where they cancel, neither is applied, so that a
     // body at a steady speed has that speed all through the step.
-    let (braking, pull) = (coasting + water.velocity.y - body.velocity.y, slip.y - coasting + floater.load * per_mass * seconds);
+    let (braking, pull) = (
+        coasting + water.velocity.y - body.velocity.y,
+        slip.y - coasting + floater.load * per_mass * seconds,
+    );
     let cancelled = braking.max((-pull).min(0.0)).min((-pull).max(0.0));
 
-    let turning = body.spin - Vec3::Y * water.spin;
+    let undamped = Vec3::Y * water.spin + floater.idle_spin;
+    let turning = body.spin - undamped;
     let spin_drag = 2.0 * linear + grip + form * body.inertia_box.churned_rate(turning);
     let rocking = Vec3::new(1.0, 0.0, 1.0) * (seconds * 2.0 * ROCK_DAMPING * frequency);
-    let righting = cut.moment.cross(Vec3::Y) * (floater.mass * lift / cut.volume.max(f32::MIN_POSITIVE.sqrt()));
+    let righting =
+        cut.moment.cross(Vec3::Y) * (floater.mass * lift / cut.volume.max(f32::MIN_POSITIVE.sqrt()));
     Response {
         acceleration: (pull + cancelled) / seconds,
-        torque: (righting + floater.torque) * eased(ROCK_STIFFNESS * stiffness),
+        torque: (righting + floater.torque) / (ROCK_STIFFNESS * stiffness * seconds * seconds).max(1.0),
         velocity_change: (water.velocity + slip - body.velocity).with_y(braking - cancelled),
-        spin: Vec3::Y * water.spin + turning / (1.0 + spin_drag + rocking),
+        spin: undamped + turning / (1.0 + spin_drag + rocking),
         borne: lift * floater.mass / floater.weight,
     }
 }

@@ -47,17 +47,29 @@ pub struct Aboard {
 
 impl Vessel {
     /// Lets water in or out over the gunwale, from the surfaces `planes`. Returns what is aboard then.
-    pub fn take_on(&mut self, body: &BodyState, planes: &[Option<Plane>; SECTIONS], conditions: Conditions) -> Aboard {
+    pub fn take_on(
+        &mut self,
+        body: &BodyState,
+        planes: &[Option<Plane>; SECTIONS],
+        conditions: Conditions,
+    ) -> Aboard {
         let (riders, places) = std::mem::take(&mut self.riders);
         let mut aboard = Aboard { mass: riders, moment: body.rotation * (places - body.own_centre * riders) };
         let Some(hull) = &self.hull else { return aboard };
         let (centre, half) = hull.outline();
         let head_at = |point: Vec3| {
             let section = ((point - centre).dot(hull.forward()) / half.x + 1.0) * (SECTIONS / 2) as f32;
-            planes[(section as usize).min(SECTIONS - 1)].map_or(0.0, |plane| plane.depth_of(body.arm_to(point)))
+            planes[(section as usize).min(SECTIONS - 1)]
+                .map_or(0.0, |plane| plane.depth_of(body.arm_to(point)))
         };
         let before = Bilge { volume: self.flood.volume, depth: self.flood.level, ..Bilge::default() };
-        let bilge = hull.flood(before, body.rotation.inverse() * Vec3::Y, head_at, conditions.gravity, conditions.seconds);
+        let bilge = hull.flood(
+            before,
+            body.rotation.inverse() * Vec3::Y,
+            head_at,
+            conditions.gravity,
+            conditions.seconds,
+        );
         if bilge.volume.is_finite() && bilge.centroid.is_finite() {
             self.flood = Flood { volume: bilge.volume, level: bilge.depth, is_swamped: bilge.is_swamped };
             aboard.mass += conditions.density * bilge.volume;

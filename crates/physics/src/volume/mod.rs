@@ -26,8 +26,14 @@ pub struct Cut {
 }
 
 impl Cut {
-    pub const NOTHING: Self =
-        Self { whole: 0.0, volume: 0.0, moment: Vec3::ZERO, draught: f32::MIN, cover: f32::MAX, is_ball: false };
+    pub const NOTHING: Self = Self {
+        whole: 0.0,
+        volume: 0.0,
+        moment: Vec3::ZERO,
+        draught: f32::MIN,
+        cover: f32::MAX,
+        is_ball: false,
+    };
 
     pub fn joined(self, other: Self) -> Self {
         Self {
@@ -44,7 +50,8 @@ impl Cut {
 /// Cuts a shape that stands at `pose`. The plane and the result are in the space that holds the pose.
 #[inline]
 pub fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
-    let own = Plane { normal: pose.rotation.inverse() * plane.normal, depth: plane.depth_of(pose.translation) };
+    let own =
+        Plane { normal: pose.rotation.inverse() * plane.normal, depth: plane.depth_of(pose.translation) };
     let local = cut_in_own_space(shape, own);
     Cut { moment: pose.rotation * local.moment + pose.translation * local.volume, ..local }
 }

@@ -52,7 +52,8 @@ pub fn deck_below(world: &PhysicsWorld, from: Vec3, distance: f32, radius: f32) 
         return Some(deck);
     }
     // The disc has met a side, such as a boat's own. There may still be a floor under its middle.
-    let (collider, depth) = world.cast_ray(&rapier3d::prelude::Ray::new(from, Vec3::NEG_Y), distance, true, filter)?;
+    let (collider, depth) =
+        world.cast_ray(&rapier3d::prelude::Ray::new(from, Vec3::NEG_Y), distance, true, filter)?;
     Some(Deck { body: world.colliders[collider].parent().filter(|_| depth > 0.0)?, height: from.y - depth })
 }
 

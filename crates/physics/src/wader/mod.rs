@@ -115,15 +115,29 @@ impl Wader {
 
     /// As [`step`](Self::step), and it also boards, rides and weighs down what floats, and is dry in a boat.
     /// Call it before [`Buoyancy::apply`].
-    pub fn step_with(&mut self, body: RigidBodyHandle, field: &FlowField, buoyancy: &mut Buoyancy, world: &mut PhysicsWorld) {
+    pub fn step_with(
+        &mut self,
+        body: RigidBodyHandle,
+        field: &FlowField,
+        buoyancy: &mut Buoyancy,
+        world: &mut PhysicsWorld,
+    ) {
         self.advance(body, field, Some(buoyancy), world);
     }
 
-    fn advance(&mut self, body: RigidBodyHandle, field: &FlowField, buoyancy: Option<&mut Buoyancy>, world: &mut PhysicsWorld) {
+    fn advance(
+        &mut self,
+        body: RigidBodyHandle,
+        field: &FlowField,
+        buoyancy: Option<&mut Buoyancy>,
+        world: &mut PhysicsWorld,
+    ) {
         let Some(mut pose) = world.bodies.get(body).map(|rigid| *rigid.position()) else { return };
         let (to_feet, seconds) = (Vec3::NEG_Y * (self.size()[0] / 2.0), world.integration_parameters.dt);
         let aboard = self.footing.filter(|footing| footing.sent_to.abs_diff_eq(pose.translation, 0.01));
-        let aboard = aboard.and_then(|footing| Some((footing, world.bodies.get(footing.body).filter(|deck| deck.is_enabled())?)));
+        let aboard = aboard.and_then(|footing| {
+            Some((footing, world.bodies.get(footing.body).filter(|deck| deck.is_enabled())?))
+        });
         let mut carried = Vec3::ZERO;
         if let Some((footing, deck)) = aboard {
             let feet = *deck.position() * footing.feet;
@@ -146,8 +160,10 @@ impl Wader {
 
         let mut own_groups = self.footing.take().map(|footing| footing.own_groups);
         if let Some(((deck, is_standing), buoyancy)) = deck.zip(buoyancy) {
-            let own_groups = own_groups.take().unwrap_or_else(|| footing::swap_solver_groups(world, body, [0; 2]));
-            let (now, next) = (world.bodies[deck].position(), world.bodies[deck].predict_position_using_velocity(seconds));
+            let own_groups =
+                own_groups.take().unwrap_or_else(|| footing::swap_solver_groups(world, body, [0; 2]));
+            let (now, next) =
+                (world.bodies[deck].position(), world.bodies[deck].predict_position_using_velocity(seconds));
             let feet = now.inverse_transform_point(goal + to_feet);
             goal = next * feet - to_feet;
             self.footing = Some(Footing { body: deck, feet, sent_to: goal, is_standing, own_groups });
@@ -198,7 +214,8 @@ impl Wader {
             }),
             max_slope_climb_angle: self.max_slope.to_radians(),
             min_slope_slide_angle: self.max_slope.to_radians(),
-            snap_to_ground: (!self.is_swimming() && aboard.is_none()).then_some(CharacterLength::Absolute(SNAP)),
+            snap_to_ground: (!self.is_swimming() && aboard.is_none())
+                .then_some(CharacterLength::Absolute(SNAP)),
             ..Default::default()
         };
         let obstacles = world.query_pipeline_with_filter(
@@ -211,7 +228,10 @@ impl Wader {
             let start = Pose { translation: pose.translation + Vec3::Y * (STEP_HEIGHT / 2.0), ..pose };
             let sliding = KinematicCharacterController { autostep: None, ..controller };
             let moving = world.query_pipeline_with_filter(QueryFilter::only_dynamic().exclude_sensors());
-            stride = sliding.move_shape(seconds, &moving, &above_knees, &start, stride, |_| {}).translation.with_y(0.0);
+            stride = sliding
+                .move_shape(seconds, &moving, &above_knees, &start, stride, |_| {})
+                .translation
+                .with_y(0.0);
         }
         // Move horizontally, then vertically: pressing into the ground while walking makes the controller drop whole steps.
         let (mut goal, mut is_on_land) = (pose, false);
@@ -221,7 +241,8 @@ impl Wader {
             is_on_land = moved.grounded && part.y < 0.0;
         }
 
-        let (knees, feet) = (pose.translation.y - height / 2.0 + STEP_HEIGHT, goal.translation.y - height / 2.0);
+        let (knees, feet) =
+            (pose.translation.y - height / 2.0 + STEP_HEIGHT, goal.translation.y - height / 2.0);
         let deck = (can_board && !self.is_swimming())
             .then(|| footing::deck_below(world, goal.translation.with_y(knees), knees - feet + DROP, radius))
             .flatten();

@@ -12,9 +12,14 @@ pub fn quad([a, b, c, d]: [Vec3; 4]) -> [[Vec3; 3]; 2] {
 pub fn trough(section: &[Vec2], half_length: f32) -> Triangles {
     let at = |point: Vec2, x: f32| vec3(x, point.y, point.x);
     let ends = [-half_length, half_length];
-    let sides = section.windows(2).flat_map(|s| quad([at(s[0], ends[0]), at(s[0], ends[1]), at(s[1], ends[1]), at(s[1], ends[0])]));
+    let sides = section
+        .windows(2)
+        .flat_map(|s| quad([at(s[0], ends[0]), at(s[0], ends[1]), at(s[1], ends[1]), at(s[1], ends[0])]));
     let caps = section[1..].windows(2).flat_map(|s| {
-        [[section[0], s[0], s[1]].map(|own| at(own, ends[0])), [section[0], s[1], s[0]].map(|own| at(own, ends[1]))]
+        [
+            [section[0], s[0], s[1]].map(|own| at(own, ends[0])),
+            [section[0], s[1], s[0]].map(|own| at(own, ends[1])),
+        ]
     });
     sides.chain(caps).collect()
 }
@@ -29,7 +34,8 @@ pub fn moved(triangles: Triangles, offset: Vec3) -> Triangles {
 }
 
 fn rim(size: Vec3) -> [Vec3; 4] {
-    [vec2(-1.0, -1.0), vec2(-1.0, 1.0), vec2(1.0, 1.0), vec2(1.0, -1.0)].map(|at| vec3(at.x / 2.0, 1.0, at.y / 2.0) * size)
+    [vec2(-1.0, -1.0), vec2(-1.0, 1.0), vec2(1.0, 1.0), vec2(1.0, -1.0)]
+        .map(|at| vec3(at.x / 2.0, 1.0, at.y / 2.0) * size)
 }
 
 pub fn closed_box(size: Vec3) -> Triangles {
@@ -40,7 +46,8 @@ pub fn closed_box(size: Vec3) -> Triangles {
 pub fn punt(size: Vec3, wall: f32) -> Triangles {
     let inside = size - vec3(2.0, 1.0, 2.0) * wall;
     let (outer, inner) = (rim(size), rim(inside).map(|at| at + Vec3::Y * wall));
-    let top = (0..4).flat_map(|side| quad([outer[side], outer[(side + 1) % 4], inner[(side + 1) % 4], inner[side]]));
+    let top = (0..4)
+        .flat_map(|side| quad([outer[side], outer[(side + 1) % 4], inner[(side + 1) % 4], inner[side]]));
     [open_box(size), moved(open_box(inside), Vec3::Y * wall), top.collect()].concat()
 }
 

@@ -54,7 +54,8 @@ impl Audit<'_> {
         }
 
         let (weight, density) = (self.level.weight_of(debris, &hull), self.level.density_under(debris));
-        let others = others.iter().filter(|other| other.body == BodyKind::Dynamic && !std::ptr::eq(*other, debris));
+        let others =
+            others.iter().filter(|other| other.body == BodyKind::Dynamic && !std::ptr::eq(*other, debris));
         let cargo: f32 = others.filter_map(|other| self.mass_aboard(other, &solid, &hull)).sum();
         let most = hull.max_mass(density);
         if weight.mass + cargo > most {
@@ -74,9 +75,18 @@ impl Audit<'_> {
         if margin < 0.0 {
             let Vec3 { x, y, z } = weight.centre_of_mass;
             self.warn(
-                &format!("{setting}.{}", if debris.centre_of_mass.is_some() { "centre_of_mass" } else { "shape" }),
-                format!("this boat is unstable, and will list or capsize: its centre of mass is {:.2} m too high", -margin),
-                format!("set `centre_of_mass: ({x:.2}, {:.2}, {z:.2})`, or lower", y + margin - 0.2 * hull.outline().1.z),
+                &format!(
+                    "{setting}.{}",
+                    if debris.centre_of_mass.is_some() { "centre_of_mass" } else { "shape" }
+                ),
+                format!(
+                    "this boat is unstable, and will list or capsize: its centre of mass is {:.2} m too high",
+                    -margin
+                ),
+                format!(
+                    "set `centre_of_mass: ({x:.2}, {:.2}, {z:.2})`, or lower",
+                    y + margin - 0.2 * hull.outline().1.z
+                ),
             );
         }
     }
@@ -93,7 +103,11 @@ impl Audit<'_> {
         match self.level.hull_of(&solid, cargo.floating()).ok()? {
             Some(hull) => Some(self.level.weight_of(cargo, &hull).mass),
             None => cargo.mass.or_else(|| {
-                let volume: f32 = solid.triangles().map(|corners| corners.map(|at| at - place)).map(|[a, b, c]| a.dot(b.cross(c))).sum();
+                let volume: f32 = solid
+                    .triangles()
+                    .map(|corners| corners.map(|at| at - place))
+                    .map(|[a, b, c]| a.dot(b.cross(c)))
+                    .sum();
                 Some(cargo.density * volume.abs() / 6.0)
             }),
         }

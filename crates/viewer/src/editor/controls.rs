@@ -125,7 +125,13 @@ pub fn handle_input(editor: &mut Editor, ui: &egui::Ui, input: &Input) {
     }
     let (ray, boost) = (editor.cursor_ray(), if ui.input(|input| input.modifiers.shift) { 4.0 } else { 1.0 });
     editor.toolbox.hold(&mut editor.viewport.simulation, ray, input.seconds);
-    if !editor.toolbox.travel(&mut editor.viewport.simulation, &mut editor.camera, ray, input.movement(), input.seconds) {
+    if !editor.toolbox.travel(
+        &mut editor.viewport.simulation,
+        &mut editor.camera,
+        ray,
+        input.movement(),
+        input.seconds,
+    ) {
         let direction = input.movement().extend(input.axis(Key::Q, Key::E)).xzy();
         editor.camera.travel(direction * boost, input.seconds);
     }

@@ -78,7 +78,8 @@ impl Editor {
             BuildRequest { text: file.text.clone(), path: file.path.clone(), quality, restarts: false };
         let (requests, events) = worker::start(gpu, Rebuilder::new(&simulation), last_request.clone());
         let has_boat = super::tools::nearest_boat(&simulation, Vec3::ZERO).is_some();
-        let hint = if has_boat { "J steers the boat, and H shows the controls" } else { "H shows the controls" };
+        let hint =
+            if has_boat { "J steers the boat, and H shows the controls" } else { "H shows the controls" };
         Ok(Self {
             camera: Camera::new(view, simulation.level()),
             warnings: simulation.warnings().to_vec(),

@@ -115,7 +115,8 @@ impl Toolbox {
     ) -> bool {
         self.wader = walk::update(self.wader, self.tool == Tool::Walk, simulation, camera, ray, movement);
         let point = ray.hit.unwrap_or(camera.eye);
-        self.boat = steer::update(self.boat, self.tool == Tool::Steer, simulation, camera, point, movement, seconds);
+        self.boat =
+            steer::update(self.boat, self.tool == Tool::Steer, simulation, camera, point, movement, seconds);
         self.vehicle().is_some()
     }
 

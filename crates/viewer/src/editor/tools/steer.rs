@@ -23,7 +23,9 @@ pub fn nearest_boat(simulation: &Simulation, point: Vec3) -> Option<Entity> {
     let boats = query.iter().filter(|(_, hull, _, body)| {
         hull.is_boat() && simulation.physics.bodies.get(body.0).is_some_and(|body| body.is_dynamic())
     });
-    boats.min_by(|a, b| a.2.position.distance(point).total_cmp(&b.2.position.distance(point))).map(|boat| boat.0)
+    boats
+        .min_by(|a, b| a.2.position.distance(point).total_cmp(&b.2.position.distance(point)))
+        .map(|boat| boat.0)
 }
 
 /// While the user `steers`, sets the helm of `boat`, or of the one nearest to `point`, and follows it with the camera.
@@ -47,7 +49,8 @@ pub fn update(
     let (rigid, pose) = (simulation.physics.bodies.get(body.0)?, previous.0.blended(*pose, blend));
     let size = (hull.volume().cbrt()).max(0.1);
     camera.chase(pose.to_world(rigid.local_center_of_mass()), pose.rotation * hull.forward(), size, seconds);
-    let throttle = if movement.y > 0.0 { -ASTERN } else { (-movement.y).max(TURNING_THRUST * movement.x.abs()) };
+    let throttle =
+        if movement.y > 0.0 { -ASTERN } else { (-movement.y).max(TURNING_THRUST * movement.x.abs()) };
     let mass = rigid.mass() - simulation.buoyancy.added_mass(body.0);
     simulation.world.insert_one(boat, Helm::new(THRUST * mass * throttle, RUDDER * movement.x)).ok()?;
     Some(boat)

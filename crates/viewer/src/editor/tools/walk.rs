@@ -33,7 +33,8 @@ pub fn update(
             let bed = level.bed().sample(point);
             // What floats there is stood on.
             let over_water = point.extend(bed + simulation.field().sample(point).depth + 1.0).xzy();
-            let floor = simulation.cast_ray(over_water, Vec3::NEG_Y).map_or(bed, |hit| hit.position.y.max(bed));
+            let floor =
+                simulation.cast_ray(over_water, Vec3::NEG_Y).map_or(bed, |hit| hit.position.y.max(bed));
             let wader = simulation.spawn_wader(Wader::default(), point.extend(floor + 0.1).xzy()).ok()?;
             simulation.world.remove_one::<Appearance>(wader).ok();
             *camera = Camera::facing(camera.bearing());
