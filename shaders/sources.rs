@@ -26,7 +26,7 @@ impl Default for Sources {
         Self {
             passes: sources!("passes":
                 "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "falls", "finish", "flipbook_play",
-                "foliage", "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull",
+                "foliage", "host", "host_murk", "host_reflection", "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull",
                 "particles_draw", "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "sky",
                 "spray", "stain", "terrain", "terrain_low", "water", "water_below", "water_low",
             ),

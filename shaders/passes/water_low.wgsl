@@ -1,4 +1,5 @@
 // Water in one blended pass. It reads no other pass: depth comes from the field, and only the sky reflects.
+// With the feature DEPTH it draws no colour, and serves to write the surface to a host's depth buffer.
 
 import package::boats::is_in_boat;
 import package::frame::view_direction;
@@ -40,5 +41,12 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
 
     let opacity = 1.0 - dot(layers.transmittance, vec3f(0.3, 0.4, 0.3));
     let light = apply_fog(layers.light / max(opacity, 1e-4), point.position);
-    return vec4f(output_colour(light), 1.0) * (opacity * local_flow.cover * f32(!is_in_boat(point.position)) * saturate(local_flow.depth / 0.02));
+    let presence = local_flow.cover * f32(!is_in_boat(point.position)) * saturate(local_flow.depth / 0.02);
+    @if(DEPTH) {
+        if presence <= 0.0 {
+            discard;
+        }
+        return vec4f(0.0);
+    }
+    @if(!DEPTH) { return vec4f(output_colour(light), 1.0) * (opacity * presence); }
 }

@@ -58,6 +58,12 @@ struct Frame {
     relief: f32,
     // For the West, North, East and South: 1 if a bank stands along that edge.
     banks: vec4f,
+    // The light from above, in the shade.
+    ambient: vec3f,
+    // From here on, for a host's frame: its depth where nothing is drawn, its inverse projection about the eye, and its sample count.
+    far_depth: f32,
+    world_from_clip: mat4x4f,
+    samples: vec4f,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;
@@ -91,8 +97,39 @@ fn project(position: vec3f, above: f32) -> vec4f {
     return vec4f(clip.xy, select(clip.z, clip.w - frame.mirror * (above * (1.0 - 2.0 * frame.submerged) + 0.03), is_mirrored), clip.w);
 }
 
+// The point that is at `uv` in the picture, and at `depth` in the depth buffer.
+fn position_at(uv: vec2f, depth: f32) -> vec3f {
+    let position = frame.world_from_clip * vec4f(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, depth, 1.0);
+    return frame.eye + position.xyz / position.w;
+}
+
+struct Ray {
+    start: vec3f,
+    direction: vec3f,
+}
+
+// It starts on the near plane.
+fn ray_through(uv: vec2f) -> Ray {
+    let near = frame.world_from_clip * vec4f(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, 1.0 - frame.far_depth, 1.0);
+    let offset = near.xyz / near.w;
+    return Ray(frame.eye + offset, normalize(mix(frame.forward, offset, frame.perspective)));
+}
+
+// The point of `ray` at a linear depth of `metres`.
+fn point_along(ray: Ray, metres: f32) -> vec3f {
+    return ray.start + ray.direction * ((metres - dot(ray.start - frame.eye, frame.forward)) / dot(ray.direction, frame.forward));
+}
+
+fn linear_from_srgb(value: vec3f) -> vec3f {
+    return select(pow((max(value, vec3f(0.0)) + 0.055) / 1.055, vec3f(2.4)), value / 12.92, value <= vec3f(0.04045));
+}
+
+// The linear value of what was read from a target, as `encode_srgb` would have written it.
+fn decode_srgb(stored: vec3f) -> vec3f {
+    return select(stored, linear_from_srgb(stored), frame.encodes_srgb > 0.0);
+}
+
 // For data and charts: undoes the encoding that an sRGB target is about to apply.
 fn cancel_srgb_encoding(value: vec3f) -> vec3f {
-    let decoded = select(pow((value + 0.055) / 1.055, vec3f(2.4)), value / 12.92, value <= vec3f(0.04045));
-    return mix(decoded, value, frame.encodes_srgb);
+    return mix(linear_from_srgb(value), value, frame.encodes_srgb);
 }

@@ -1,14 +1,17 @@
 // Sun, sky, shadows, fog and tone mapping.
 //
 // With the feature LOW there are no shadows, and each pass does its own tone mapping. With UNDERWATER, the fog
-// of a ray that starts in a liquid is that liquid's murk.
+// of a ray that starts in a liquid is that liquid's murk. With HOST the target is someone else's, and takes linear light;
+// then ENVIRONMENT says that they gave a map of the sky, and NO_SHADOWS that they gave no shadow map.
 
 import package::flow::{clamping, field, nearby_water};
-import package::frame::{frame, noise_at};
+import package::frame::{frame, noise_at, repeat_sampler};
 import package::liquid_optics::{brightest_glow, glow_falloff};
 import package::surroundings::{distance_outside, surroundings_transmittance};
 import package::underwater::{caustics_at, daylight_at_depth, path_in_liquid, starts_in_liquid};
 
+// It takes the slot of the rock's texture, which only our own solids use.
+@if(ENVIRONMENT) @group(1) @binding(3) var environment_map: texture_cube<f32>;
 // Sky visibility at the floor, the floor's height, and the height above it at which occlusion ends.
 @group(1) @binding(4) var ambient_occlusion_map: texture_2d<f32>;
 @group(1) @binding(5) var shadow_map: texture_depth_2d;
@@ -29,11 +32,18 @@ fn sky_transmittance(direction: vec3f) -> f32 {
 
 // The sky without clouds or the sun's disc.
 fn sky_gradient(direction: vec3f) -> vec3f {
-    let low = 1.0 - saturate(direction.y);
-    return haze_colour(direction) + (frame.zenith - frame.horizon) * ((1.0 - low * low * low * low * low) * sky_transmittance(direction));
+    @if(ENVIRONMENT) { return textureSampleLevel(environment_map, repeat_sampler, direction, 0.0).rgb; }
+    @if(!ENVIRONMENT) {
+        let low = 1.0 - saturate(direction.y);
+        return haze_colour(direction) + (frame.zenith - frame.horizon) * ((1.0 - low * low * low * low * low) * sky_transmittance(direction));
+    }
 }
 
-fn sky(direction: vec3f) -> vec3f {
+@if(ENVIRONMENT) fn sky(direction: vec3f) -> vec3f {
+    return sky_gradient(direction);
+}
+
+@if(!ENVIRONMENT) fn sky(direction: vec3f) -> vec3f {
     let ceiling = direction.xz / (max(direction.y, 0.0) + 0.2);
     var billow = 0.72 * noise_at(ceiling * 0.1).x + 0.14;
     @if(!LOW) { billow += 0.28 * noise_at(ceiling * 0.43 + 0.4).x - 0.14; }
@@ -45,10 +55,8 @@ fn sky(direction: vec3f) -> vec3f {
 
 // Light from the sky, and from the ground below.
 fn ambient(normal: vec3f) -> vec3f {
-    // Some of what comes from above is sunlight that has bounced off banks and walls.
-    let above = 0.85 * mix(frame.zenith, frame.horizon, 0.6) + frame.sun_colour * vec3f(0.06, 0.05, 0.03);
-    let below = vec3f(0.2, 0.18, 0.12) * (above + frame.sun_colour * frame.sun_direction.y);
-    return mix(below, above, 0.5 + 0.5 * normal.y);
+    let below = vec3f(0.2, 0.18, 0.12) * (frame.ambient + frame.sun_colour * frame.sun_direction.y);
+    return mix(below, frame.ambient, 0.5 + 0.5 * normal.y);
 }
 
 // From 0 to 1: how much of the sky's light gets past roofs, walls and trees.
@@ -61,10 +69,10 @@ fn sky_visibility(position: vec3f, normal: vec3f) -> f32 {
 
 // From 0 to 1: how much of the sun's light arrives.
 fn sun_visibility(position: vec3f, normal: vec3f) -> f32 {
-    @if(LOW) {
+    @if(LOW || NO_SHADOWS) {
         return smoothstep(0.2, 0.8, sky_visibility(position, normal));
     }
-    @if(!LOW) {
+    @if(!LOW && !NO_SHADOWS) {
         let place = (frame.shadow_from_world * vec4f(position + (1.6 * normal + frame.sun_direction) * frame.shadow_metres, 1.0)).xyz;
         let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
         let long = vec2f(0.9, 0.4) * frame.shadow_texel;
@@ -163,13 +171,14 @@ fn tone_map(light: vec3f) -> vec3f {
 
 fn encode_srgb(linear: vec3f) -> vec3f {
     let srgb = select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear < vec3f(0.0031308));
-    return mix(linear, srgb, frame.encodes_srgb);
+    return select(linear, srgb, frame.encodes_srgb > 0.0);
 }
 
-// Converts linear light to what the target stores: tone-mapped on the low tier, else HDR.
+// Converts linear light to what the target stores: tone-mapped on our own low tier, else HDR.
 fn output_colour(light: vec3f) -> vec3f {
-    @if(LOW) { return encode_srgb(tone_map(light)); }
-    @if(!LOW) { return min(light, vec3f(1e4)); }
+    @if(HOST) { return encode_srgb(clamp(light, vec3f(0.0), vec3f(6e4))); }
+    @if(LOW && !HOST) { return encode_srgb(tone_map(light)); }
+    @if(!LOW && !HOST) { return min(light, vec3f(1e4)); }
 }
 
 // The output of an opaque surface. Alpha holds its height `above` the water, for the water pass to read.

@@ -18,6 +18,8 @@ const CHOICES: &[&[&str]] = &[
     &["AFLOAT", "SPRAY", "AIR"],
     &["COUNT", "SCAN", "SCATTER"],
 ];
+const DRAWN_FOR_HOSTS: [&str; 7] =
+    ["falls", "host_murk", "particles_draw", "spray", "water", "water_below", "water_low"];
 /// No pass is built with both of these.
 const CONFLICT: [&str; 2] = ["TERRAIN", "FOLIAGE"];
 
@@ -72,6 +74,7 @@ fn features_of(pass: &str) -> Features {
 fn fixed(pass: &str, feature: &str) -> Option<bool> {
     match feature {
         "PROBE" => Some(pass == "deform_probe"),
+        "HOST" | "ENVIRONMENT" | "NO_SHADOWS" if !DRAWN_FOR_HOSTS.contains(&pass) => Some(false),
         "LOW" if pass.ends_with("_low") => Some(true),
         "LOW" if shader_path(&format!("passes/{pass}_low.wgsl")).exists() => Some(false),
         _ => None,

@@ -6,12 +6,14 @@ mod flow_map;
 mod generate;
 mod heights;
 mod import;
+mod in_memory;
 mod model;
 mod paint;
 mod raster;
 mod sidecar;
 
 pub use flow_map::FlowMap;
+pub use in_memory::Assets;
 pub use model::{Finish, Form, Mesh, Model, Part, Vertex};
 pub use sidecar::baked_encoding;
 

@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Problem;
+use crate::store::Store;
 
 /// Largest file that is read, in bytes.
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -43,6 +44,11 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Whether there is a file to read at `path`.
+pub fn exists(path: &Path) -> bool {
+    Store::current().map_or_else(|| path.is_file(), |store| store.read(path).is_ok())
+}
+
 /// Reads a whole file.
 pub fn read(path: &Path) -> Result<Vec<u8>, Problem> {
     read_within(path, MAX_FILE_BYTES)
@@ -56,6 +62,13 @@ fn read_within(path: &Path, limit: u64) -> Result<Vec<u8>, Problem> {
     };
     let too_large =
         || Problem::new(path, format!("is over the limit of {} MiB", limit >> 20), "use a smaller file");
+    if let Some(store) = Store::current() {
+        let bytes = store.read(path).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => Problem::new(path, "no such asset", store.advice_for_missing(path)),
+            _ => Problem::new(path, format!("cannot be loaded: {error}"), "check your loader"),
+        })?;
+        return if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) };
+    }
     let file = File::open(path).map_err(unreadable)?;
     if file.metadata().map_err(unreadable)?.len() > limit {
         return Err(too_large());

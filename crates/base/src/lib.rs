@@ -6,6 +6,7 @@ mod art;
 mod files;
 mod guard;
 mod problem;
+mod store;
 mod table;
 
 pub use art::{Material, PlantSpecies, ScumPattern, TreeSpecies};
@@ -16,6 +17,7 @@ pub use problem::Problem;
 pub mod internal {
     pub use crate::guard::{guard_decoder, silence_guarded_panics};
     pub use crate::problem::suggest;
+    pub use crate::store::Store;
     pub use crate::table::read_lengths;
 
     /// Reading and writing users' files.

@@ -11,6 +11,8 @@ pub struct Clock {
 impl Clock {
     /// The length of a step, in seconds.
     pub const STEP: f64 = 1.0 / 60.0;
+    /// The most seconds that [`advance_frame`](crate::Simulation::advance_frame) lets pass.
+    pub const MAX_FRAME: f64 = 0.1;
 
     /// The time to show, in seconds.
     pub fn time(&self) -> f64 {

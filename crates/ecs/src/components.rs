@@ -4,7 +4,7 @@ use glam::{Quat, Vec3};
 use rapier3d::prelude::RigidBodyHandle;
 use serde::{Deserialize, Serialize};
 use thalweg_flow::internal::Remainder;
-use thalweg_scene::{Colour, FloatsAs, Form, Mask, MaskSettings, Material, Shape};
+use thalweg_scene::{Colour, FloatsAs, Form, Mask, MaskSettings, Material, Shape, Solid};
 
 /// What the scene calls an entity; may be empty.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -54,6 +54,8 @@ impl Pose {
 pub struct PreviousPose(pub Pose);
 
 /// An entity's rigid body in [`Simulation::physics`](crate::Simulation::physics).
+///
+/// Give one to an entity of your own, and from the next step it has a [`Pose`], a [`Submerged`], events and splashes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Body(pub RigidBodyHandle);
 
@@ -82,6 +84,13 @@ pub struct Appearance {
     pub colour: Option<Colour>,
     /// Its mask, if it can be painted.
     pub mask: Option<Arc<Mask>>,
+}
+
+impl From<Solid> for Appearance {
+    /// Lets an entity of your own be drawn and painted. Make the solid with `Level::make_prop`.
+    fn from(Solid { form, material, colour, mask, .. }: Solid) -> Self {
+        Self { form, material, colour, mask }
+    }
 }
 
 /// How a prop, a piece of debris or a wader was spawned. Snapshots rebuild its mesh and mask from this.

@@ -8,6 +8,7 @@ mod hints;
 mod outline;
 mod scene;
 mod source;
+mod writing;
 
 pub use scene::Scene;
 pub use scene::camera::Camera;

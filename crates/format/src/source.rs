@@ -48,9 +48,7 @@ impl Source {
                 format!("this file is version {found}, but this release reads up to version {version}");
             return Err(self.problem("version", message, "install a newer Thalweg"));
         }
-        let options = ron::Options::default()
-            .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
-            .with_recursion_limit(MAX_NESTING);
+        let options = ron_options();
         let fault_in = |text: &str| options.from_str::<T>(text).err().map(|error| error.code);
         options.from_str(&self.text).map_err(|error| self.explain(&error, &fault_in))
     }
@@ -143,6 +141,12 @@ impl Source {
         let within = self.text[line_start..].char_indices().nth(position.col.saturating_sub(1));
         within.map_or(self.text.len(), |(offset, _)| line_start + offset)
     }
+}
+
+pub fn ron_options() -> ron::Options {
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+        .with_recursion_limit(MAX_NESTING)
 }
 
 /// Plainer words for a syntax error, where there are any, and the cure.

@@ -23,6 +23,15 @@ pub enum GpuError {
         /// What to lower.
         cure: &'static str,
     },
+    /// A texture or a value that you gave cannot be used.
+    #[error("{problem}\n  help: {cure}")]
+    #[non_exhaustive]
+    Unsuitable {
+        /// What is wrong.
+        problem: &'static str,
+        /// What to do about it.
+        cure: &'static str,
+    },
     /// The adapter failed or was lost.
     #[error(
         "the graphics adapter failed: {0}\n  help: try a smaller picture, or another backend: WGPU_BACKEND=gl or vulkan"

@@ -1,6 +1,7 @@
 //! Thalweg's wgpu passes. The caller owns the device and the target; nothing here knows the ECS.
 //!
 //! A [`Renderer`] holds one level's textures and meshes, and draws a [`Frame`] into any colour target.
+//! [`Renderer::record`] adds only its water to a [`Host`]: a frame of your own.
 //! [`Gpu`] and [`Capture`] help those who have no device or window of their own.
 
 mod ambient_occlusion;
@@ -12,6 +13,8 @@ mod device;
 mod field;
 mod flipbook;
 mod frame;
+mod host;
+mod lighting;
 mod passes;
 mod patches;
 mod pipelines;
@@ -29,6 +32,8 @@ pub use capture::Capture;
 pub use device::{Gpu, GpuError};
 pub use field::GpuField;
 pub use frame::{Frame, Object, Show};
+pub use host::{Host, Layers};
+pub use lighting::Lighting;
 pub use passes::blobs::BlobPart;
 pub use passes::chart::Legend;
 pub use passes::flipbook_play::FlipbookPlayer;

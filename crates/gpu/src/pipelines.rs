@@ -6,8 +6,8 @@ use std::collections::HashMap;
 use crate::context::{BindGroup, GpuContext, OutputFormat, PipelineDesc};
 
 /// The passes that have the feature `BOATS`. The others need not be built again when a boat appears.
-const KEPT_FROM_BOATS: [&str; 6] =
-    ["water", "water_low", "water_below", "objects", "particles_draw", "spray"];
+const KEPT_FROM_BOATS: [&str; 7] =
+    ["host", "water", "water_low", "water_below", "objects", "particles_draw", "spray"];
 
 /// A pass and its features.
 type Shader = (&'static str, Vec<&'static str>);
@@ -93,12 +93,14 @@ pub struct DrawContext<'a> {
     /// Whether any pixel may start inside a liquid.
     pub is_underwater: bool,
     pub has_boats: bool,
+    /// Further features, for every pass.
+    pub features: &'a [&'static str],
 }
 
 impl DrawContext<'_> {
     /// Sets a pipeline, and its own groups from 2 on.
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, pipeline: PipelineDesc<'_>, groups: &[&BindGroup]) {
-        let mut features = pipeline.features.to_vec();
+        let mut features = [pipeline.features, self.features].concat();
         features.extend(self.is_low.then_some("LOW"));
         features.extend(self.has_rims.then_some("RIMS"));
         features.extend(self.is_underwater.then_some("UNDERWATER"));

@@ -4,17 +4,14 @@ use glam::camera::rh::proj::directx;
 use glam::camera::rh::view::look_to_mat4;
 use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, Vec4, vec3};
 use thalweg_flow::WaterSample;
-use thalweg_scene::{Look, Sky};
+use thalweg_scene::Look;
 
+use crate::Lighting;
 use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
 use crate::passes::objects::ObjectList;
 use crate::patches::PatchMesh;
 use crate::view::ViewCamera;
 
-/// The intensity of direct sunlight, where a white sky is 1.
-const SUNLIGHT: f32 = 2.3;
-/// Unless the scene gives a visibility, haze hides this fraction of the level's far corner.
-const HAZE: f32 = 0.12;
 /// Fog lies up to this many metres over the highest thing in the level.
 const FOG_LAYER: f32 = 12.0;
 /// Shadows reach at least this many metres; more when the eye is high.
@@ -57,14 +54,17 @@ shared_struct!(FrameUniform as "Frame" {
     surroundings: f32,
     relief: f32,
     banks: Vec4,
+    ambient: Vec3,
+    far_depth: f32,
+    world_from_clip: Mat4,
+    samples: Vec4,
 });
 
 impl FrameUniform {
-    /// Fills the fields that depend only on the scene's settings and the camera.
-    pub fn new(sky: &Sky, look: &Look, camera: &ViewCamera, (min, max): (Vec3, Vec3)) -> Self {
+    /// Fills the fields that depend only on the light, the look and the camera.
+    pub fn new(lighting: &Lighting, look: &Look, camera: &ViewCamera, (min, max): (Vec3, Vec3)) -> Self {
         // Fog is a layer, so from high above only part of the view ray is in it.
         let fog_share = (max.y - min.y + FOG_LAYER) / (camera.eye.y - min.y).max(max.y - min.y + FOG_LAYER);
-        let (bearing, height) = (sky.sun_bearing.to_radians(), sky.sun_height.to_radians());
         Self {
             clip_from_world: camera.clip_from_world,
             eye: camera.eye,
@@ -77,17 +77,24 @@ impl FrameUniform {
             surroundings: camera.surroundings.map_or(0.0, |around| around.reach),
             relief: camera.surroundings.map_or(0.0, |around| around.relief),
             banks: camera.surroundings.map_or(Vec4::ZERO, |around| around.banks),
-            sun_direction: vec3(bearing.sin() * height.cos(), height.sin(), -bearing.cos() * height.cos()),
-            sun_colour: sky.sun_colour.linear() * sky.sun_strength * SUNLIGHT,
-            fog: sky.visibility.map_or(HAZE / max.xz().length().max(100.0), |metres| 3.0 / metres)
-                * fog_share,
-            zenith: sky.zenith.linear(),
-            horizon: sky.horizon.linear(),
-            clouds: sky.clouds,
-            exposure: sky.exposure,
+            sun_direction: lighting.sun_direction.normalize(),
+            sun_colour: lighting.sun,
+            ambient: lighting.ambient,
+            fog: lighting.fog * fog_share,
+            zenith: lighting.zenith,
+            horizon: lighting.horizon,
+            clouds: lighting.clouds,
             glow: look.glow_colour.linear() * look.glow,
             ..Self::default()
         }
+    }
+
+    /// Projects with depth in a host's direction.
+    pub fn set_depth_direction(&mut self, camera: &ViewCamera, is_reversed: bool) {
+        self.clip_from_world =
+            if is_reversed { *camera } else { camera.with_depth_flipped() }.clip_from_world;
+        let from_eye = self.clip_from_world.as_dmat4() * glam::DMat4::from_translation(camera.eye.as_dvec3());
+        (self.far_depth, self.world_from_clip) = (f32::from(!is_reversed), from_eye.inverse().as_mat4());
     }
 
     /// If the eye is under `water`, replaces the fog with the water's colour and density. This is for drawing
@@ -126,7 +133,9 @@ impl FrameUniform {
 /// What all viewpoints share.
 pub struct SharedResources {
     pub repeat_sampler: wgpu::Sampler,
-    pub shadow_sampler: wgpu::Sampler,
+    /// For reversed depth, and for the other way.
+    pub shadow_samplers: [wgpu::Sampler; 2],
+    pub no_shadows: wgpu::TextureView,
     pub noise: wgpu::TextureView,
     pub rock: wgpu::TextureView,
     pub ambient_occlusion: wgpu::TextureView,
@@ -144,34 +153,65 @@ pub struct Viewpoint {
     pub objects: ObjectList,
 }
 
+impl SharedResources {
+    /// `rock` and `shadows` are what a host may replace.
+    fn group(
+        &self,
+        ctx: &GpuContext,
+        uniform: &wgpu::Buffer,
+        rock: Binding<'_>,
+        shadows: (&wgpu::TextureView, &wgpu::Sampler),
+    ) -> BindGroup {
+        let bindings = [
+            Binding::Uniform(uniform),
+            Binding::Sampler(&self.repeat_sampler),
+            Binding::Texture(&self.noise),
+            rock,
+            Binding::Texture(&self.ambient_occlusion),
+            Binding::ShadowMap(shadows.0),
+            Binding::Comparison(shadows.1),
+            Binding::Uniform(&self.deformations),
+            Binding::Uniform(&self.liquid_optics),
+            Binding::ReadOnly(&self.boats),
+        ];
+        ctx.group("frame", &bindings)
+    }
+}
+
 impl Viewpoint {
     pub fn new(ctx: &GpuContext, resources: &SharedResources, shadows: &wgpu::TextureView) -> Self {
-        let SharedResources {
-            repeat_sampler,
-            shadow_sampler,
-            noise,
-            rock,
-            ambient_occlusion,
-            deformations,
-            liquid_optics,
-            boats,
-            terrain_quads,
-        } = resources;
         let uniform = ctx.uniform("frame", &FrameUniform::default());
-        let mut bindings = vec![Binding::Uniform(&uniform), Binding::Sampler(repeat_sampler)];
-        bindings.extend([noise, rock, ambient_occlusion, shadows].map(Binding::Texture));
-        bindings.extend([
-            Binding::Comparison(shadow_sampler),
-            Binding::Uniform(deformations),
-            Binding::Uniform(liquid_optics),
-            Binding::ReadOnly(boats),
-        ]);
         Self {
-            group: ctx.group("frame", &bindings),
+            group: resources.group(
+                ctx,
+                &uniform,
+                Binding::Texture(&resources.rock),
+                (shadows, &resources.shadow_samplers[0]),
+            ),
             uniform,
-            terrain_patches: PatchMesh::new(ctx, *terrain_quads),
+            terrain_patches: PatchMesh::new(ctx, resources.terrain_quads),
             objects: ObjectList::default(),
         }
+    }
+
+    /// Its group, with a host's environment and shadows.
+    pub fn host_group(
+        &self,
+        ctx: &GpuContext,
+        resources: &SharedResources,
+        lighting: &Lighting,
+    ) -> BindGroup {
+        let rock = lighting.environment.as_ref().map_or(Binding::Texture(&resources.rock), Binding::Cube);
+        let (map, is_reversed) =
+            lighting.shadows.as_ref().map_or((&resources.no_shadows, true), |(map, clip_from_world)| {
+                (map, clip_from_world.transform_vector3(lighting.sun_direction).z > 0.0)
+            });
+        resources.group(
+            ctx,
+            &self.uniform,
+            rock,
+            (map, &resources.shadow_samplers[usize::from(!is_reversed)]),
+        )
     }
 
     pub fn set(&self, ctx: &GpuContext, frame: &FrameUniform) {

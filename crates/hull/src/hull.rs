@@ -1,3 +1,5 @@
+use std::sync::OnceLock;
+
 use glam::{Vec3, Vec3Swizzles, vec3};
 use thalweg_flow::Invalid;
 use thalweg_flow::internal::check;
@@ -7,6 +9,7 @@ use crate::enclosure::{self, Enclosure};
 use crate::flooding::{self, Bilge, Wells};
 use crate::interior::Interior;
 use crate::outline::{Outline, outline_of};
+use crate::pieces;
 use crate::rays::Rays;
 use crate::shells::{self, Face};
 use crate::spans::{self, Filling, Span};
@@ -22,7 +25,8 @@ const OPEN_DRAUGHT: f32 = 1.0 / 3.0;
 /// The mesh must be upright in its own space. Its triangles may be wound either way.
 #[derive(Debug, Clone)]
 pub struct Hull {
-    triangles: Vec<[Vec3; 3]>,
+    faces: Vec<Face>,
+    pieces: OnceLock<Vec<Vec<Vec3>>>,
     bounds: (Vec3, Vec3),
     outline: Outline,
     displacing: Columns,
@@ -100,7 +104,8 @@ impl Hull {
             area *= unit_weight.mass / material;
         }
         let mut hull = Self {
-            triangles,
+            faces,
+            pieces: OnceLock::new(),
             bounds: (min, max),
             outline,
             displacing: Columns::gather(&joined, area, &outline),
@@ -146,9 +151,11 @@ impl Hull {
         self.outline.forward
     }
 
-    /// The triangles that it was made from.
-    pub fn triangles(&self) -> &[[Vec3; 3]] {
-        &self.triangles
+    /// The mesh as thin convex pieces to collide with, each given by its corners. There are seldom more than 40.
+    pub fn convex_pieces(&self) -> &[Vec<Vec3>] {
+        self.pieces.get_or_init(|| {
+            pieces::convex_pieces(&self.faces, (self.bounds.1 - self.bounds.0).xz().max_element())
+        })
     }
 
     /// What it weighs if nothing else is known. Both densities are in kg/m³.

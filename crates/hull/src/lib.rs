@@ -20,6 +20,7 @@ mod flooding;
 mod hull;
 mod interior;
 mod outline;
+mod pieces;
 mod rays;
 mod shells;
 mod spans;

@@ -1,4 +1,4 @@
-//! Water's forces on rapier bodies, in anyone's rapier world.
+//! Water's forces on rapier bodies, in anyone's rapier world. For any other engine, see [`Floater`].
 //!
 //! ```
 //! use thalweg_flow::{FlowField, Grid, Map, glam::{vec2, vec3}};
@@ -21,14 +21,23 @@
 //! # Ok::<(), thalweg_flow::Invalid>(())
 //! ```
 
+#![cfg_attr(not(feature = "rapier"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "rapier")]
 mod adapter;
+mod floater;
 mod forces;
 mod volume;
+#[cfg(feature = "rapier")]
 mod wader;
 
+#[cfg(feature = "rapier")]
 pub use adapter::{Buoyancy, Remainders, hull_collider};
+pub use floater::{Floater, Impulses, Kinematics, Volume};
 pub use forces::helm::Helm;
 pub use forces::vessel::Flood;
+#[cfg(feature = "rapier")]
 pub use rapier3d;
 pub use thalweg_hull::{Hull, Weight};
+#[cfg(feature = "rapier")]
 pub use wader::Wader;

@@ -30,7 +30,7 @@ pub use level::Level;
 pub use look_maps::LookMaps;
 pub use mask::{Mask, MaskPicture};
 pub use solid::Solid;
-pub use thalweg_assets::{Finish, FlowMap, Form, Mesh, Model, Part, Vertex, baked_encoding};
+pub use thalweg_assets::{Assets, Finish, FlowMap, Form, Mesh, Model, Part, Vertex, baked_encoding};
 pub use thalweg_base::Problem;
 pub use thalweg_format::*;
 

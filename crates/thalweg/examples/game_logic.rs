@@ -4,12 +4,14 @@ use thalweg::Simulation;
 use thalweg::ecs::{EventKind, Submerged};
 
 /// Seconds spent in the water.
+#[derive(serde::Serialize, serde::Deserialize)]
 struct Soaked(f64);
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut game = Simulation::new(thalweg::load("sluice")?)?;
     let cargo = game.find("first crate").ok_or("the scene has no such crate")?;
     game.world.insert_one(cargo, Soaked(0.0))?;
+    game.save_component::<Soaked>("soaked");
     game.add_system(|game| {
         for (soaked, submerged) in game.world.query_mut::<(&mut Soaked, &Submerged)>() {
             soaked.0 += if submerged.0 > 0.0 { thalweg::ecs::Clock::STEP } else { 0.0 };
@@ -30,6 +32,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("soaked for {:.1} s", game.world.get::<&Soaked>(cargo)?.0);
 
     game.restore(&saved)?;
-    println!("back at {} s", game.clock().time());
+    println!("back at {} s, soaked for {} s", game.clock().time(), game.world.get::<&Soaked>(cargo)?.0);
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use thalweg::glam::camera::rh::{proj::directx, view};
 use thalweg::glam::{Vec3, vec3};
-use thalweg::gpu::{Capture, Gpu, Quality, View};
+use thalweg::gpu::{Capture, Gpu, Host, Lighting, Quality, View};
 use thalweg::{Presenter, Simulation, wgpu};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -26,20 +26,26 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
 
     let mut simulation = Simulation::new(thalweg::load("starter")?)?;
-    let mut water = Presenter::new(&gpu.device, &gpu.queue, &simulation, Quality::Low)?;
+    let mut water = Presenter::water_only(&gpu.device, &gpu.queue, &simulation, Quality::Low)?;
 
     // Each frame: step, draw your own solid things, then the water over them.
     simulation.advance(4.0);
-    draw_your_scene(&gpu, picture.target(), &depth);
-    water.draw_water_over(&simulation, camera, picture.target(), &depth)?;
+    let mut encoder = gpu.device.create_command_encoder(&Default::default());
+    draw_your_scene(&mut encoder, picture.target(), &depth);
+    let lighting = Lighting::new(vec3(0.3, 1.0, 0.5), Vec3::splat(1.5), vec3(0.4, 0.5, 0.7));
+    water.record(&simulation, &mut encoder, camera, &Host::new(picture.target(), &depth, lighting))?;
+    gpu.queue.submit([encoder.finish()]);
 
     picture.read()?.save("own_renderer.png")?;
     println!("wrote own_renderer.png");
     Ok(())
 }
 
-fn draw_your_scene(gpu: &Gpu, target: &wgpu::TextureView, depth: &wgpu::TextureView) {
-    let mut encoder = gpu.device.create_command_encoder(&Default::default());
+fn draw_your_scene(
+    encoder: &mut wgpu::CommandEncoder,
+    target: &wgpu::TextureView,
+    depth: &wgpu::TextureView,
+) {
     let sand = wgpu::Operations {
         load: wgpu::LoadOp::Clear(wgpu::Color { r: 0.6, g: 0.55, b: 0.4, a: 1.0 }),
         ..Default::default()
@@ -59,5 +65,4 @@ fn draw_your_scene(gpu: &Gpu, target: &wgpu::TextureView, depth: &wgpu::TextureV
         }),
         ..Default::default()
     });
-    gpu.queue.submit([encoder.finish()]);
 }

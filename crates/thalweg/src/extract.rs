@@ -8,7 +8,7 @@ use thalweg_ecs::{
     Appearance, Blob, BlobNode, Body, Canvas, Departed, Drifter, Pose, PreviousPose, Simulation,
 };
 use thalweg_gpu::internal::Masks;
-use thalweg_gpu::{BlobPart, Boat, Frame, Object};
+use thalweg_gpu::{BlobPart, Boat, Frame, Object, View};
 use thalweg_physics::Hull;
 use thalweg_scene::{Colour, Deformation, Mask, Material, Prop, Shape};
 
@@ -37,7 +37,7 @@ pub fn masks(simulation: &Simulation) -> Vec<(u64, Arc<Mask>, Affine3A)> {
 }
 
 /// The boats that keep the water out, blended between the last two steps.
-pub fn boats(simulation: &Simulation) -> Vec<Boat> {
+fn boats(simulation: &Simulation) -> Vec<Boat> {
     let mut query =
         simulation.world.query::<(&Arc<Hull>, &Body, &Pose, Option<&PreviousPose>)>().without::<&Departed>();
     let boats = query.iter().filter_map(|(hull, body, &pose, previous)| {
@@ -48,6 +48,13 @@ pub fn boats(simulation: &Simulation) -> Vec<Boat> {
         (hull.is_boat() && !flood.is_swamped).then_some(boat)
     });
     boats.collect()
+}
+
+/// With only what the water's own passes need.
+pub fn water_frame(simulation: &Simulation, view: View) -> Frame {
+    let mut frame = Frame::new(view, simulation.clock().time());
+    frame.boats = boats(simulation);
+    frame
 }
 
 /// Adds a cylinder for each stretch of each rope.

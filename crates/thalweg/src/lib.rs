@@ -23,7 +23,7 @@ use std::path::Path;
 pub use glam;
 #[cfg(feature = "gpu")]
 pub use presenter::Presenter;
-pub use thalweg_ecs::{self as ecs, Simulation, hecs};
+pub use thalweg_ecs::{self as ecs, Loading, Simulation, hecs};
 pub use thalweg_export as export;
 pub use thalweg_flipbook as flipbook;
 pub use thalweg_flow::{self as flow, FlowField, SoundKind, SoundSource, WaterSample, WhiteWater};
@@ -31,7 +31,7 @@ pub use thalweg_flow::{self as flow, FlowField, SoundKind, SoundSource, WaterSam
 pub use thalweg_gpu::{self as gpu, wgpu};
 pub use thalweg_physics::{self as physics, Buoyancy, rapier3d};
 pub use thalweg_playtest as playtest;
-pub use thalweg_scene::{self as scene, Level, Problem, Scene};
+pub use thalweg_scene::{self as scene, Assets, Level, Problem, Scene};
 
 /// Loads a scene file or, if there is no such file, the built-in scene of that name.
 pub fn load(scene: impl AsRef<Path>) -> Result<Level, Problem> {

@@ -5,7 +5,7 @@ use thalweg_ecs::internal::Effect;
 use thalweg_ecs::internal::SimulationExt;
 use thalweg_ecs::{Canvas, Simulation};
 use thalweg_gpu::internal::RendererExt;
-use thalweg_gpu::{Frame, GpuError, Quality, Reading, Renderer, Show, View, wgpu};
+use thalweg_gpu::{Frame, GpuError, Host, Quality, Reading, Renderer, Show, View, wgpu};
 use thalweg_scene::internal::LevelExt;
 
 use crate::extract::{self, identity, masks};
@@ -33,8 +33,29 @@ impl Presenter {
         simulation: &Simulation,
         quality: Quality,
     ) -> Result<Self, GpuError> {
+        Self::build(device, queue, simulation, quality, true)
+    }
+
+    /// Prepares to [`record`](Self::record) its water into a renderer of your own. It builds no terrain, solids or shadows.
+    pub fn water_only(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        simulation: &Simulation,
+        quality: Quality,
+    ) -> Result<Self, GpuError> {
+        Self::build(device, queue, simulation, quality, false)
+    }
+
+    fn build(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        simulation: &Simulation,
+        quality: Quality,
+        has_scenery: bool,
+    ) -> Result<Self, GpuError> {
         let water = (simulation.base_field(), simulation.white_water());
-        let renderer = Renderer::with_white_water(device, queue, simulation.level(), water, quality)?;
+        let renderer =
+            Renderer::with_white_water(device, queue, simulation.level(), water, quality, has_scenery)?;
         let mut presenter = Self {
             renderer,
             field_revision: simulation.field_revision(),
@@ -128,6 +149,25 @@ impl Presenter {
         self.renderer.masks().read(identity(canvas.into()))
     }
 
+    /// All that [`draw`](Self::draw) would show now, such as each object's mesh and pose. You can draw them from it.
+    pub fn frame(simulation: &Simulation, view: View) -> Frame {
+        let mut frame = Frame::new(view, simulation.clock().time());
+        extract::fill(&mut frame, simulation);
+        frame
+    }
+
+    /// Records the water and its particles into `encoder`, over the solids of your own frame. See [`Renderer::record`].
+    pub fn record(
+        &mut self,
+        simulation: &Simulation,
+        encoder: &mut wgpu::CommandEncoder,
+        view: View,
+        host: &Host,
+    ) -> Result<(), GpuError> {
+        self.follow(simulation)?;
+        self.renderer.record(encoder, &extract::water_frame(simulation, view), host)
+    }
+
     /// Draws the simulation over the whole of `target`, blended between its last two steps.
     pub fn draw(
         &mut self,
@@ -137,9 +177,8 @@ impl Presenter {
         target: &wgpu::TextureView,
     ) -> Result<(), GpuError> {
         self.follow(simulation)?;
-        let mut frame = Frame::new(view, simulation.clock().time());
+        let mut frame = Self::frame(simulation, view);
         frame.show = show;
-        extract::fill(&mut frame, simulation);
         self.renderer.draw(&frame, target);
         Ok(())
     }
@@ -153,9 +192,7 @@ impl Presenter {
         depth: &wgpu::TextureView,
     ) -> Result<(), GpuError> {
         self.follow(simulation)?;
-        let mut frame = Frame::new(view, simulation.clock().time());
-        frame.boats = extract::boats(simulation);
-        self.renderer.draw_water_over(&frame, target, depth);
+        self.renderer.draw_water_over(&extract::water_frame(simulation, view), target, depth);
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ mod cycle;
 mod falls;
 mod field;
 mod flipbooks;
+mod host;
 mod liquids;
 mod look;
 mod masks;

@@ -46,21 +46,21 @@ pub fn rowing_boat() -> Mesh {
         let uv = Vec2::new(position.x, position.z) / 2.0 + 0.5;
         Vertex { tint: Vec3::splat(shade), ..Vertex::new(position, Vec3::ZERO, uv) }
     };
-    mesh.add_quad_grid(STRAKES, last, |strake, row| vertex(skin(row, STRAKES - strake, false), 0.8));
-    mesh.add_quad_grid(STRAKES, last, |strake, row| vertex(skin(row, strake, true), 1.15));
+    mesh.add_quad_grid(STRAKES, last, |strake, row| vertex(skin(row, strake, false), 0.8));
+    mesh.add_quad_grid(STRAKES, last, |strake, row| vertex(skin(row, STRAKES - strake, true), 1.15));
     let mut rim = Vec::from_iter((0..STRAKES).map(|strake| (0, strake)));
     rim.extend((0..last).map(|row| (row, STRAKES)));
     rim.extend((0..STRAKES).map(|strake| (last, STRAKES - strake)));
     rim.extend((0..=last).map(|row| (last - row, 0)));
     mesh.add_quad_grid(rim.len() as u32 - 1, 1, |step, edge| {
         let (row, strake) = rim[step as usize];
-        vertex(skin(row, strake, edge == 1), 0.55)
+        vertex(skin(row, strake, edge == 0), 0.55)
     });
     for x in THWARTS {
         let mut thwart = primitives::cube();
         for corner in &mut thwart.vertices {
             let along = x + 0.06 * corner.position.x;
-            let across = 0.85 * half_beam(along / INSIDE.x) * corner.position.z;
+            let across = 0.9 * half_beam(along / INSIDE.x) * corner.position.z;
             *corner = vertex(vec3(along, 0.25 + 0.05 * corner.position.y, across), 1.5);
         }
         mesh.append(&thwart);

@@ -131,6 +131,8 @@ mod tests {
             (super::capsule(0.0, 48), ball),
             (super::capsule(3.0, 48), ball + 3.0 * PI),
         ];
+        let boat = super::super::boat::rowing_boat();
+        assert!((0.3..1.5).contains(&boat.corners().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum::<f32>()));
         for (mesh, exact) in cases {
             let volume: f32 = mesh.corners().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
             assert!((volume / exact - 1.0).abs() < 0.01, "{volume} against {exact}");

@@ -85,7 +85,7 @@ fn read_prj(reader: &mut Reader) -> Option<Crs> {
     let path = ["prj", "PRJ"]
         .map(|ending| reader.path.with_extension(ending))
         .into_iter()
-        .find(|path| path.is_file())?;
+        .find(|path| files::exists(path))?;
     let crs = files::read_text(&path).ok().and_then(|text| prj::parse(&text));
     if crs.is_none() && reader.settings.size.is_none() {
         let message = "names no coordinate system that can be read, so it was ignored";

@@ -13,8 +13,7 @@ use std::path::Path;
 
 use glam::{Vec2, vec2};
 use thalweg_base::Problem;
-use thalweg_base::internal::files;
-use thalweg_base::internal::guard_decoder;
+use thalweg_base::internal::{Store, files, guard_decoder};
 use thalweg_flow::internal::check::MAX_LENGTH;
 use thalweg_flow::{Grid, Map};
 
@@ -95,6 +94,15 @@ impl Reader<'_> {
 
     fn cells(&mut self) -> Result<Cells, Problem> {
         let path = self.path;
+        if let Some(heights) = Store::value::<Map<f32>>(path) {
+            let (columns, values) = (heights.grid().columns(), heights.values().to_vec());
+            return Ok(Cells {
+                columns,
+                values,
+                unit: Unit::Real,
+                cell_size: Some(heights.grid().texel_size()),
+            });
+        }
         match files::extension(path).as_str() {
             _ if self.settings.raw.is_some() => return raw::parse(self, &files::read(path)?),
             "r8" | "r16" | "r32" | "f32" | "raw" => return raw::parse(self, &files::read(path)?),
@@ -120,7 +128,9 @@ pub fn read_heights(path: &Path, settings: &HeightSettings, log: &mut LoadLog) -
         .cell_size
         .filter(|cell| cell.abs().min_element() >= SMALLEST_CELL)
         .map(|cell| cell * vec2(columns as f32, rows as f32));
-    let Some(size) = settings.size.or(own_size) else {
+    let Some(size) =
+        settings.size.or(Store::value::<Map<f32>>(path).map(|given| given.grid().size())).or(own_size)
+    else {
         return Err(Problem::new(path, "does not say how many metres it spans", "add `size: (x, z)`"));
     };
     let unusable = |fault: thalweg_flow::Invalid| {

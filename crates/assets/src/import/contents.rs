@@ -19,6 +19,17 @@ pub struct Contents {
     pub materials: Vec<FileMaterial>,
 }
 
+impl Contents {
+    /// One unnamed object, with no material.
+    pub fn of_mesh(path: &Path, mesh: &Mesh) -> Result<Self, Problem> {
+        if mesh.triangles.len() > super::MAX_TRIANGLES {
+            return Err(super::too_many_triangles(path));
+        }
+        let pieces = vec![Piece { object: 0, material: None, mesh: mesh.clone() }];
+        Ok(Self { objects: vec![Object::default()], pieces, materials: Vec::new() })
+    }
+}
+
 /// Triangles of one object and one material, in the file's space.
 #[derive(Debug)]
 pub struct Piece {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use contents::Contents;
 use log::LoadLog;
 use objects::{ObjectFilter, ObjectNames};
-use thalweg_base::internal::{files, guard_decoder};
+use thalweg_base::internal::{Store, files, guard_decoder};
 use thalweg_base::{Material, Problem};
 
 use crate::{Finish, Mesh, Model, Part, Vertex};
@@ -45,6 +45,7 @@ impl MeshFile {
     fn decode(path: &Path) -> Result<Self, Problem> {
         let mut log = LoadLog { files: vec![path.to_owned()], ..LoadLog::default() };
         let mut contents = match files::extension(path).as_str() {
+            _ if let Some(mesh) = Store::value::<Mesh>(path) => Contents::of_mesh(path, &mesh),
             "gltf" | "glb" => gltf::load(path, &mut log),
             "obj" => obj::load(path, &mut log),
             #[cfg(feature = "more-formats")]
@@ -55,11 +56,12 @@ impl MeshFile {
                 "is FBX, which this build cannot read",
                 "build with the feature `more-formats`, or export it as .glb, .gltf or .obj",
             )),
-            _ => Err(Problem::new(
+            // A name that is missing is the likelier mistake, and is reported first.
+            _ => files::read(path).and(Err(Problem::new(
                 path,
                 "is not a kind of mesh that can be read",
                 "export it as .fbx, .glb, .gltf or .obj",
-            )),
+            ))),
         }?;
         contents.pieces.retain(|piece| !piece.mesh.triangles.is_empty());
         if contents.pieces.is_empty() {
@@ -127,5 +129,5 @@ fn find_file(holder: &Path, names: &[&str]) -> PathBuf {
     let beside = names.iter().filter_map(|name| name.rsplit(['/', '\\']).next());
     let mut places = written.chain(beside.map(|name| files::resolve(holder, name))).peekable();
     let first = places.peek().cloned().unwrap_or_default();
-    places.find(|place| place.is_file()).unwrap_or(first)
+    places.find(|place| files::exists(place)).unwrap_or(first)
 }

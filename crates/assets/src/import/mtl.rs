@@ -43,7 +43,7 @@ impl Materials {
                 continue;
             }
             log.files.push(library.clone());
-            if !library.exists() {
+            if !files::exists(&library) {
                 let message = format!("its material file {} was left out: no such file", library.display());
                 log.notes.push(Problem::new(
                     obj,
@@ -103,14 +103,14 @@ impl Materials {
 fn library_paths(obj: &Path, arguments: &str) -> Vec<PathBuf> {
     let names = without_comment(arguments);
     let whole = find_file(obj, &[arguments, names.trim_matches('"')]);
-    if whole.is_file() {
+    if files::exists(&whole) {
         return vec![whole];
     }
     let paths =
         |names: &[&str]| Vec::from_iter(names.iter().map(|name| find_file(obj, &[name.trim_matches('"')])));
     let words = Vec::from_iter(names.split_whitespace());
     let by_word = paths(&words);
-    if by_word.iter().all(|path| path.is_file()) {
+    if by_word.iter().all(|path| files::exists(path)) {
         return by_word;
     }
     let by_extension = words.split_inclusive(|word| word.trim_matches('"').to_lowercase().ends_with(".mtl"));

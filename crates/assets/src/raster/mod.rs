@@ -12,7 +12,7 @@ use std::path::Path;
 use glam::Vec2;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, RgbaImage};
 use thalweg_base::Problem;
-use thalweg_base::internal::{files, guard_decoder};
+use thalweg_base::internal::{Store, files, guard_decoder};
 use thalweg_flow::Precision;
 
 /// Most pixels in an image that is read: 8192 × 8192, and the odd row that heightmaps add to that.
@@ -38,6 +38,9 @@ pub struct Raster {
 
 impl Raster {
     pub fn read(path: &Path) -> Result<Self, Problem> {
+        if Store::value::<RgbaImage>(path).is_some() {
+            return read_image(path).map(Self::of_picture);
+        }
         let bytes = files::read(path)?;
         match format_of(path, &bytes)? {
             ImageFormat::OpenExr => exr::read(path, &bytes),
@@ -138,6 +141,10 @@ fn jpeg_is_cut_short(bytes: &[u8]) -> bool {
 }
 
 fn decode(path: &Path, bytes: &[u8]) -> Result<DynamicImage, Problem> {
+    if let Some(picture) = Store::value::<RgbaImage>(path) {
+        check_size(path, picture.width().into(), picture.height().into())?;
+        return Ok(RgbaImage::clone(&picture).into());
+    }
     guard_decoder(path, || match format_of(path, bytes)? {
         ImageFormat::Dds => dds::read(path, bytes),
         ImageFormat::WebP => webp::read(path, bytes),

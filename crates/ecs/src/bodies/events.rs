@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use hecs::Entity;
+use hecs::{Entity, Or};
 use rapier3d::prelude::{ColliderHandle, PhysicsWorld};
 use thalweg_flow::FlowField;
 use thalweg_physics::Buoyancy;
 use thalweg_scene::Level;
 use thalweg_scene::internal::{LevelExt, reference_point};
 
+use super::adopted::Adopted;
 use super::entities::Entities;
 use crate::clock::Clock;
 use crate::components::{Appearance, Body, Departed, Pose, SpawnInfo, Submerged, Tracking};
@@ -98,17 +99,38 @@ pub fn detect(
     let grid = level.grid();
     let (mut raised, mut finished) = (Vec::new(), Vec::new());
     let movers = world
-        .query_mut::<(Entity, &SpawnInfo, &Pose, &Submerged, &mut Tracking, Option<&Body>, Option<&Appearance>)>()
+        .query_mut::<(
+            Entity,
+            Or<&SpawnInfo, &Adopted>,
+            &Pose,
+            &Submerged,
+            &mut Tracking,
+            Option<&Body>,
+            Option<&Appearance>,
+        )>()
         .without::<&Departed>();
-    for (entity, info, pose, submerged, tracking, body, appearance) in movers {
+    for (entity, origin, pose, submerged, tracking, body, appearance) in movers {
+        let (info, adopted) = origin.split();
+        let serial = info.map(|info| info.serial).or(adopted.map(|own| own.serial)).unwrap_or_default();
+        // What is the caller's own is never taken out of play.
+        let mut finish = || finished.extend(info.map(|_| (serial, entity)));
+        if adopted.is_some()
+            && body.and_then(|body| physics.bodies.get(body.0)).is_some_and(|rigid| rigid.is_fixed())
+        {
+            continue;
+        }
         let position = appearance.map_or(pose.position, |own| pose.to_world(reference_point(&own.form)));
-        let mut raise = |kind| raised.push((info.serial, Event { time, entity, position, kind }));
+        let mut raise = |kind| raised.push((serial, Event { time, entity, position, kind }));
         if body.is_some_and(|body| physics.quarantine().bodies().contains(&body.0)) || !position.is_finite() {
-            raise(EventKind::Isolated);
-            finished.push((info.serial, entity));
+            if !std::mem::replace(&mut tracking.has_left, true) || info.is_some() {
+                raise(EventKind::Isolated);
+            }
+            finish();
             continue;
         }
         let (water, rigid) = (field.sample_at(position), body.and_then(|body| physics.bodies.get(body.0)));
+        let moved = adopted.filter(|_| body.is_none()).map(|own| own.velocity);
+        tracking.velocity = moved.unwrap_or(tracking.velocity);
         let is_wet = submerged.0 > 0.0;
         match (tracking.is_wet, is_wet) {
             (false, true) => raise(EventKind::EnteredWater {
@@ -118,7 +140,8 @@ pub fn detect(
             _ => {}
         }
         (tracking.is_wet, tracking.has_been_wet) = (is_wet, is_wet || tracking.has_been_wet);
-        tracking.velocity = rigid.map_or(water.velocity.extend(0.0).xzy(), |rigid| rigid.linvel());
+        tracking.velocity =
+            rigid.map_or(moved.unwrap_or(water.velocity.extend(0.0).xzy()), |rigid| rigid.linvel());
 
         if position.distance(tracking.resting_place) > STRANDED_WITHIN {
             (tracking.resting_place, tracking.steps_at_rest, tracking.is_stranded) = (position, 0, false);
@@ -127,7 +150,7 @@ pub fn detect(
         let is_touching = |&part| lies_against_something(physics, buoyancy, part);
         let is_aground = || match rigid {
             Some(rigid) => rigid.is_dynamic() && rigid.colliders().iter().any(is_touching),
-            None => water.depth < AGROUND_DEPTH,
+            None => adopted.is_none() && water.depth < AGROUND_DEPTH,
         };
         if !tracking.is_stranded
             && tracking.has_been_wet
@@ -159,7 +182,7 @@ pub fn detect(
         tracking.has_left = has_left;
         // A body that goes over the edge stays in play down to the kill height, so that it is seen to fall.
         if is_drained || position.y < registry.kill_height || (has_left && rigid.is_none()) {
-            finished.push((info.serial, entity));
+            finish();
         }
     }
     raised.sort_by_key(|(serial, _)| *serial);

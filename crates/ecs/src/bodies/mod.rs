@@ -1,5 +1,6 @@
 //! Props, debris and waders: spawning, moving and querying them, and their events.
 
+pub mod adopted;
 pub mod boats;
 mod colliders;
 pub mod entities;
@@ -8,6 +9,7 @@ pub mod impacts;
 pub mod links;
 pub mod motion;
 pub mod queries;
+pub mod rays;
 pub mod report;
 pub mod rolling;
 pub mod ropes;

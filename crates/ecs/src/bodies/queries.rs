@@ -15,12 +15,16 @@ pub const DROPLETS: Group = Group::GROUP_32;
 #[non_exhaustive]
 #[doc(alias = "RayHit")]
 pub struct Hit {
-    /// What it is on; none for the terrain, or a collider of your own.
+    /// What it is on; none for the terrain, water, or a collider with no entity.
     pub entity: Option<Entity>,
     /// Where.
     pub position: Vec3,
     /// Out of the surface.
     pub normal: Vec3,
+    /// Metres along the ray that found it.
+    pub distance: f32,
+    /// Whether it is on the water.
+    pub is_water: bool,
 }
 
 /// The entities that are called `name` and match the query `Q`, in order of id.
@@ -46,7 +50,7 @@ pub fn is_surface(collider: &Collider) -> bool {
 
 fn hit_on(registry: &Registry, collider: &Collider, position: Vec3, normal: Vec3) -> Hit {
     let owner = registry.owners.values().find(|(_, body)| Some(*body) == collider.parent());
-    Hit { entity: owner.map(|(entity, _)| *entity), position, normal }
+    Hit { entity: owner.map(|(entity, _)| *entity), position, normal, distance: 0.0, is_water: false }
 }
 
 /// Every solid collider. Rapier's BVH lacks those added since its last step, so queries test them one by one.
@@ -54,15 +58,39 @@ fn surfaces(physics: &PhysicsWorld) -> impl Iterator<Item = &Collider> {
     physics.colliders.iter().map(|(_, collider)| collider).filter(|collider| is_surface(collider))
 }
 
+/// The first hit on each solid within `range`, nearest first.
+pub fn solid_hits<'a>(
+    physics: &'a PhysicsWorld,
+    registry: &'a Registry,
+    from: Vec3,
+    direction: Vec3,
+    range: f32,
+) -> impl Iterator<Item = Hit> + 'a {
+    let ray = direction
+        .try_normalize()
+        .filter(|_| from.is_finite() && range >= 0.0)
+        .map(|direction| Ray::new(from, direction));
+    let mut hits = Vec::from_iter(surfaces(physics).filter_map(|collider| {
+        Some((
+            collider,
+            ray?,
+            collider.shape().cast_ray_and_get_normal(
+                collider.position(),
+                &ray?,
+                range.min(f32::MAX),
+                false,
+            )?,
+        ))
+    }));
+    hits.sort_by(|a, b| a.2.time_of_impact.total_cmp(&b.2.time_of_impact));
+    hits.into_iter().map(|(collider, ray, hit)| {
+        let (normal, distance) = (hit.normal * -hit.normal.dot(ray.dir).signum(), hit.time_of_impact);
+        Hit { distance, ..hit_on(registry, collider, ray.point_at(distance), normal) }
+    })
+}
+
 pub fn cast_ray(physics: &PhysicsWorld, registry: &Registry, from: Vec3, direction: Vec3) -> Option<Hit> {
-    let ray = Ray::new(from, direction.try_normalize().filter(|_| from.is_finite())?);
-    let hits = surfaces(physics).filter_map(|collider| {
-        let hit = collider.shape().cast_ray_and_get_normal(collider.position(), &ray, f32::MAX, false)?;
-        Some((collider, hit))
-    });
-    let (collider, hit) = hits.min_by(|a, b| a.1.time_of_impact.total_cmp(&b.1.time_of_impact))?;
-    let normal = hit.normal * -hit.normal.dot(ray.dir).signum();
-    Some(hit_on(registry, collider, ray.point_at(hit.time_of_impact), normal))
+    solid_hits(physics, registry, from, direction, f32::MAX).next()
 }
 
 /// The nearest point on any surface.

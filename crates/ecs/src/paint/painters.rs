@@ -1,11 +1,12 @@
-//! The scene's painters: brush strokes that play at set times.
+//! The scene's painters: brush strokes that play at set times. Also entities that carry a `Brush`.
 
 use glam::Vec3;
-use hecs::World;
+use hecs::{Entity, World};
 use thalweg_scene::{Brush, Level, Painter};
 
 use super::brushes::paint;
 use crate::clock::Clock;
+use crate::components::{Departed, Pose, PreviousPose};
 use crate::effects::Effects;
 
 /// The first step of each painter, and its last.
@@ -26,6 +27,25 @@ pub fn run(world: &World, level: &Level, effects: &mut Effects, clock: Clock) {
             for brush in dab.into_iter().chain(stroke(painter, from, to)) {
                 paint(world, level, effects, clock.simulated_time(), brush, &painter.only);
             }
+        }
+    }
+}
+
+pub fn has_carried_brushes(world: &World) -> bool {
+    world.query::<(&Brush, &Pose)>().iter().len() > 0
+}
+
+/// Drags each entity's `Brush`, which is in its own space, along the way that it went in this step.
+pub fn run_carried(world: &World, level: &Level, effects: &mut Effects, clock: Clock) {
+    let mut query = world.query::<(Entity, &Brush, &Pose, Option<&PreviousPose>)>().without::<&Departed>();
+    let mut carriers = Vec::from_iter(query.iter());
+    carriers.sort_by_key(|(entity, ..)| entity.id());
+    for (_, own, pose, previous) in carriers {
+        let mut brush = *own;
+        (brush.at, brush.squash) = (pose.to_world(own.at), pose.rotation * own.squash);
+        brush.from = previous.map(|previous| previous.0.to_world(own.at));
+        if brush.from != Some(brush.at) && brush.check().is_ok() {
+            paint(world, level, effects, clock.simulated_time(), brush, &[]);
         }
     }
 }

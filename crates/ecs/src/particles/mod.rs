@@ -2,14 +2,16 @@
 
 use glam::{Vec3, Vec3Swizzles};
 use hecs::{Entity, World};
+use rapier3d::prelude::PhysicsWorld;
 use thalweg_flow::{FlowField, Invalid};
 use thalweg_scene::internal::EmitterExt;
 use thalweg_scene::internal::suggest;
 use thalweg_scene::{Birthplace, Burst, Level};
 
+use crate::bodies::adopted::bounds;
 use crate::bodies::events::{Event, EventKind};
 use crate::clock::Clock;
-use crate::components::{Appearance, Departed, Name, Pose, SpawnInfo, Tracking};
+use crate::components::{Departed, Name, Pose, SpawnInfo, Tracking};
 use crate::effects::{Effect, Effects};
 
 /// The speed, in m/s, at which a splash has exactly the count and velocity that its emitter sets.
@@ -55,15 +57,18 @@ pub fn run_attached_emitters(world: &mut World, level: &Level, effects: &mut Eff
 }
 
 /// Fires the splash emitters for each entity that entered the water in `events`.
-pub fn splash(world: &World, level: &Level, field: &FlowField, effects: &mut Effects, events: &[Event]) {
+pub fn splash(
+    world: &World,
+    physics: &PhysicsWorld,
+    level: &Level,
+    field: &FlowField,
+    effects: &mut Effects,
+    events: &[Event],
+) {
     for event in events {
         let EventKind::EnteredWater { speed } = event.kind else { continue };
-        let mut query = world.query_one::<(&Pose, &Appearance)>(event.entity);
-        let Ok((pose, appearance)) = query.get() else {
-            continue;
-        };
-        let (offset, half) = appearance.form.bounds(pose.rotation);
-        let (point, strength) = ((pose.position + offset).xz(), (speed / REFERENCE_SPLASH_SPEED).min(4.0));
+        let Some((centre, half)) = bounds(world, physics, event.entity) else { continue };
+        let (point, strength) = (centre.xz(), (speed / REFERENCE_SPLASH_SPEED).min(4.0));
         let water = field.sample(point);
         for (index, emitter) in level.scene().emitters.iter().enumerate() {
             let Birthplace::Splash { min_speed } = emitter.source else { continue };

@@ -17,6 +17,7 @@ use crate::bodies::events::Event;
 use crate::bodies::impacts::Impact;
 use crate::bodies::links::{self, Anchor, Link};
 use crate::bodies::queries::{self, Hit};
+use crate::bodies::rays::{self, Ray};
 use crate::bodies::report::{self, BodyReport};
 use crate::bodies::ropes::{self, Rope};
 use crate::bodies::spawn;
@@ -74,6 +75,19 @@ impl Simulation {
     /// The first solid surface on the way from `from` along `direction`. Water is not solid.
     pub fn cast_ray(&self, from: Vec3, direction: Vec3) -> Option<Hit> {
         queries::cast_ray(&self.physics, &self.registry, from, direction)
+    }
+
+    /// The nearest hit along `ray` that `accepts` lets stand, such as `|hit| hit.entity != Some(player)`.
+    #[doc(alias = "raycast")]
+    pub fn cast(&self, ray: Ray, mut accepts: impl FnMut(&Hit) -> bool) -> Option<Hit> {
+        let solid = queries::solid_hits(&self.physics, &self.registry, ray.from, ray.direction, ray.range)
+            .find(&mut accepts);
+        let water_at = |point| self.buoyancy.water_at(self.field(), &self.physics.bodies, point);
+        let before_solid = ray.within(solid.map_or(ray.range, |solid| solid.distance));
+        ray.hits_water
+            .then(|| rays::water_hits(before_solid, self.field(), water_at).find(accepts))
+            .flatten()
+            .or(solid)
     }
 
     /// Takes the events since the last call, oldest first.
@@ -186,7 +200,7 @@ impl Simulation {
         blobs::spawn(&mut Entities { world, physics, registry }, level, settings)
     }
 
-    /// Adds a manipulator, and returns its entity.
+    /// Adds a manipulator, and returns its entity. There can be 32 at once.
     pub fn add_manipulator(&mut self, settings: &ManipulatorSettings) -> Result<Entity, Invalid> {
         manipulators::add(&mut self.entities(), settings)
     }

@@ -20,6 +20,7 @@ use crate::bodies::{boats, spawn, spawners};
 use crate::clock::Clock;
 use crate::effects::Effects;
 use crate::paint::painters;
+use crate::snapshot::callers::Codecs;
 use crate::soft::{blobs, manipulators};
 use crate::water::{Water, rerouting::Rerouting};
 
@@ -34,7 +35,7 @@ pub struct Simulation {
     /// Applies the water's forces to the bodies.
     pub buoyancy: Buoyancy,
     registry: Registry,
-    level: Level,
+    pub(crate) level: Level,
     water: Water,
     rerouting: Rerouting,
     spawner_counts: Vec<spawners::Counts>,
@@ -43,6 +44,7 @@ pub struct Simulation {
     effects: Effects,
     warnings: Vec<Problem>,
     user_systems: Vec<UserSystem>,
+    saved_components: Codecs,
 }
 
 impl Simulation {
@@ -106,6 +108,7 @@ impl Simulation {
             effects,
             warnings,
             user_systems: Vec::new(),
+            saved_components: Codecs::new(),
         })
     }
 

@@ -1,7 +1,7 @@
 //! The order of the systems in a step, and when steps can be skipped.
 
 use super::Simulation;
-use crate::bodies::{boats, entities::Entities, events, impacts, motion, rolling, spawners};
+use crate::bodies::{adopted, boats, entities::Entities, events, impacts, motion, rolling, spawners};
 use crate::clock::Clock;
 use crate::paint::{painters, wounds};
 use crate::particles;
@@ -15,6 +15,7 @@ impl Simulation {
         let (clock, step, time) = (self.clock, self.clock.steps(), self.clock.simulated_time());
         let Self { world, physics, buoyancy, registry, level, water, effects, .. } = self;
         let entities = &mut Entities { world, physics, registry };
+        adopted::adopt(entities);
         motion::store_previous_poses(entities.world);
         entities.remove_orphaned_bodies();
 
@@ -35,17 +36,19 @@ impl Simulation {
         wounds::open_at_impacts(entities, &impacts, step);
         manipulators::apply_impacts(entities.world, entities.physics, &impacts, time);
         motion::move_drifters(entities.world, water.field());
+        adopted::sense_water(entities.world, entities.physics, buoyancy, water.field());
 
         // Events.
         let (events, gone) = events::detect(entities, buoyancy, level, water.field(), time);
-        particles::splash(entities.world, level, &water.base, effects, &events);
-        splashes::run(entities.world, water, &events);
+        particles::splash(entities.world, entities.physics, level, &water.base, effects, &events);
+        splashes::run(entities.world, entities.physics, water, &events);
         events::enqueue(&mut self.unread_events, events);
         gone.into_iter().for_each(|entity| entities.take_out_of_play(entity));
 
         // Particles, paint and soft things.
         particles::run_attached_emitters(entities.world, level, effects, clock);
         painters::run(entities.world, level, effects, clock);
+        painters::run_carried(entities.world, level, effects, clock);
         wounds::run(entities, level, &water.base, effects, clock);
         manipulators::despawn_finished(entities, time);
         blobs::run(entities);
@@ -64,6 +67,8 @@ impl Simulation {
             || spawners::has_work(&self.spawner_counts, level)
             || particles::has_attached_emitters(level)
             || !self.registry.auxiliary_bodies.is_empty()
+            || adopted::has_work(world)
+            || painters::has_carried_brushes(world)
             || wounds::has_work(world)
             || manipulators::has_work(world)
             || motion::can_anything_move(world, physics)
@@ -96,6 +101,12 @@ impl Simulation {
     /// Lets `seconds` pass, taking as many steps as fall due.
     pub fn advance(&mut self, seconds: f64) {
         self.advance_to(self.clock.time() + seconds);
+    }
+
+    /// [`advance`](Self::advance) for a frame of a game. After a stall it skips all but [`Clock::MAX_FRAME`] of the time,
+    /// so that catching up cannot cause the next stall.
+    pub fn advance_frame(&mut self, seconds: f64) {
+        self.advance(seconds.clamp(0.0, Clock::MAX_FRAME));
     }
 
     /// Runs up to `time` seconds. Steps in which nothing would happen are skipped.

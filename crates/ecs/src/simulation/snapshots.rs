@@ -9,12 +9,23 @@ use thalweg_scene::internal::{LevelSolveExt, LiveWater};
 
 use super::Simulation;
 use crate::bodies::boats;
+use crate::snapshot::callers::{self, Codec, Saved};
 use crate::snapshot::entities;
 use crate::snapshot::format::{Snapshot, SnapshotError, decode, encode, terrain_digest};
 use crate::water::rerouting::prop_solids;
 
 impl Simulation {
-    /// The whole state, as bytes to keep. Your own entities, components and systems are not in it.
+    /// Has snapshots hold every `T`, under `name`, which must stay the same in later versions of your game.
+    ///
+    /// Call it before [`restore`](Self::restore) too. That then despawns any entity with a `T` that is newer than the snapshot.
+    pub fn save_component<T: hecs::Component + serde::Serialize + serde::de::DeserializeOwned>(
+        &mut self,
+        name: &str,
+    ) {
+        self.saved_components.insert(name.to_owned(), Codec::of::<T>());
+    }
+
+    /// The whole state, as bytes to keep. Your own bodies are in it, and the components given to [`save_component`](Self::save_component).
     pub fn snapshot(&self) -> Vec<u8> {
         let texels = self.water.base.texels().iter();
         let mut live = self.water.live.save();
@@ -38,6 +49,7 @@ impl Simulation {
             shapeless_entities: entities::save_shapeless(&self.world),
             auxiliary_bodies: self.registry.auxiliary_bodies.clone(),
             remainders: self.registry.remainders.clone(),
+            callers: Some(Saved::of(&self.world, &self.saved_components)),
             free_entities: self.world.freelist().collect(),
             rapier_version: rapier3d::VERSION.to_owned(),
             physics: &self.physics,
@@ -47,8 +59,8 @@ impl Simulation {
 
     /// Goes back, or forward, to a snapshot of this level. From there the run repeats exactly.
     ///
-    /// Entities keep their ids, and those that are still alive keep your components. Your own entities stay,
-    /// unless one has taken an id that the snapshot needs. Unread events are dropped.
+    /// Entities keep their ids, and those that are still alive keep your components. Your newer entities stay, with
+    /// their bodies, unless one has a saved component or has taken an id that the snapshot needs. Unread events are dropped.
     pub fn restore(&mut self, bytes: &[u8]) -> Result<(), SnapshotError> {
         let (snapshot, owners): (Snapshot<PhysicsWorld>, _) = decode(bytes)?;
         let other = |reason: &dyn ToString| SnapshotError::OtherLevel(reason.to_string());
@@ -73,16 +85,31 @@ impl Simulation {
         let saved_live = [snapshot.live].into_iter().chain(snapshot.live_waters);
         let live = LiveWater::restored(&level, saved_live).map_err(|fault| other(&fault))?;
         let white = self.water.white.restored(&base, snapshot.white_water).map_err(|fault| other(&fault))?;
-        let Snapshot { entities: solids, shapeless_entities, free_entities, .. } = snapshot;
-        entities::restore(&mut self.world, &level, solids, shapeless_entities, &free_entities)
+        let own = entities::rebuild(&level, snapshot.entities, snapshot.shapeless_entities)
             .map_err(|problem| other(&problem.message()))?;
+        let predates_callers = snapshot.callers.is_none();
+        let mut callers = snapshot
+            .callers
+            .unwrap_or_default()
+            .decode(&self.saved_components)
+            .map_err(SnapshotError::Component)?;
 
+        entities::restore(&mut self.world, own);
+        let saved = callers.restore_entities(&mut self.world);
+        callers.restore_components(&mut self.world);
+        entities::restore_free_list(&mut self.world, &snapshot.free_entities);
         level.restore_props(prop_solids(&self.world));
         (self.level, self.clock, self.rerouting) = (level, snapshot.clock, snapshot.rerouting);
         (self.registry.serial, self.registry.owners) = (snapshot.serial, owners);
         (self.registry.auxiliary_bodies, self.spawner_counts) = (snapshot.auxiliary_bodies, snapshot.spawned);
         self.registry.remainders = snapshot.remainders;
-        (self.buoyancy, self.physics) = (snapshot.buoyancy, snapshot.physics);
+        let (before, mut physics) = (&self.physics, snapshot.physics);
+        let known = Vec::from_iter(physics.bodies.iter().map(|(body, _)| body).filter(|_| predates_callers));
+        let is_ours = |body| self.registry.owners.values().any(|(_, own)| *own == body);
+        callers::carry_over(&mut self.world, &saved, before, &mut physics, |body| {
+            known.contains(&body) && !is_ours(body)
+        });
+        (self.buoyancy, self.physics) = (snapshot.buoyancy, physics);
         boats::give_hulls(&mut self.world, &mut self.buoyancy);
         (self.water.base, self.water.wakes, self.water.live) = (base, snapshot.wakes, live);
         self.water.wakes.rebase(&self.water.base);

@@ -124,7 +124,7 @@ impl SavedEntity {
     }
 }
 
-fn cloned<T: Component + Clone>(entity: EntityRef<'_>) -> Option<T> {
+pub fn cloned<T: Component + Clone>(entity: EntityRef<'_>) -> Option<T> {
     entity.get::<&T>().map(|component| T::clone(&component))
 }
 
@@ -132,7 +132,7 @@ fn name_of(entity: EntityRef<'_>) -> String {
     entity.get::<&Name>().map(|name| name.0.clone()).unwrap_or_default()
 }
 
-fn is_built_in(entity: EntityRef<'_>) -> bool {
+pub fn is_built_in(entity: EntityRef<'_>) -> bool {
     entity.has::<SpawnInfo>() || SavedComponent::of(entity).is_some()
 }
 
@@ -149,14 +149,12 @@ pub fn save_shapeless(world: &World) -> Vec<SavedShapeless> {
     saved
 }
 
-/// Replaces the simulation's own entities with saved ones. On an error, `world` is unchanged.
-pub fn restore(
-    world: &mut World,
+/// The components of each saved entity.
+pub fn rebuild(
     level: &Level,
     solids: Vec<SavedEntity>,
     shapeless: Vec<SavedShapeless>,
-    free: &[Entity],
-) -> Result<(), Problem> {
+) -> Result<Vec<(Entity, EntityBuilder)>, Problem> {
     let mut entities = Vec::new();
     for saved in solids {
         let mut prop = Prop::new(saved.info.shape.clone(), Vec3::ZERO);
@@ -166,7 +164,11 @@ pub fn restore(
         entities.push((saved.entity, saved.into_components(solid, hull)));
     }
     entities.extend(shapeless.into_iter().map(|(entity, name, saved)| (entity, saved.into_components(name))));
+    Ok(entities)
+}
 
+/// Replaces the simulation's own entities.
+pub fn restore(world: &mut World, entities: Vec<(Entity, EntityBuilder)>) {
     let kept: HashSet<Entity> = entities.iter().map(|(entity, _)| *entity).collect();
     let present =
         Vec::from_iter(world.iter().filter(|entity| is_built_in(*entity)).map(|entity| entity.entity()));
@@ -186,7 +188,10 @@ pub fn restore(
             world.spawn_at(entity, components.build());
         }
     }
-    // Restore the free list too, so that new entities get the same ids as in the original run.
+}
+
+/// Has new entities get the same ids as in the original run.
+pub fn restore_free_list(world: &mut World, free: &[Entity]) {
     let used: HashSet<u32> = world.iter().map(|entity| entity.entity().id()).collect();
     let known: HashSet<u32> = free.iter().map(|entity| entity.id()).collect();
     let mut later = Vec::from_iter(world.freelist().filter(|entity| !known.contains(&entity.id())));
@@ -194,5 +199,4 @@ pub fn restore(
     world.set_freelist(&Vec::from_iter(
         later.iter().chain(free).copied().filter(|entity| !used.contains(&entity.id())),
     ));
-    Ok(())
 }

@@ -14,6 +14,7 @@ use thalweg_physics::{Buoyancy, Remainders};
 use thalweg_scene::Level;
 use thalweg_scene::internal::SavedOverhangs;
 
+use super::callers;
 use super::entities::{SavedEntity, SavedShapeless};
 use crate::bodies::spawners;
 use crate::clock::Clock;
@@ -38,6 +39,11 @@ pub enum SnapshotError {
     /// It was cut short or changed.
     #[error("this snapshot is damaged ({0}); use another copy of it")]
     Damaged(String),
+    /// A component of yours cannot be read from it.
+    #[error(
+        "this snapshot holds a component that no longer fits its type ({0}); give new fields `#[serde(default)]`"
+    )]
+    Component(String),
     /// It was taken of another level.
     #[error("this snapshot is of another level ({0}); load the scene that it was taken of")]
     OtherLevel(String),
@@ -74,6 +80,8 @@ pub struct Snapshot<Physics> {
     pub auxiliary_bodies: Vec<RigidBodyHandle>,
     #[serde(default, skip_serializing_if = "Remainders::is_empty")]
     pub remainders: Remainders,
+    #[serde(default)]
+    pub callers: Option<callers::Saved>,
     pub free_entities: Vec<Entity>,
     pub rapier_version: String,
     pub physics: Physics,

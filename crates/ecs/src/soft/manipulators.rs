@@ -89,10 +89,22 @@ pub fn add(entities: &mut Entities, settings: &ManipulatorSettings) -> Result<En
         })?;
         only.append(&mut found);
     }
-    Ok(add_on(entities, settings, only))
+    add_on(entities, settings, only)
 }
 
-fn add_on(entities: &mut Entities, settings: &ManipulatorSettings, only: Vec<Entity>) -> Entity {
+fn add_on(
+    entities: &mut Entities,
+    settings: &ManipulatorSettings,
+    only: Vec<Entity>,
+) -> Result<Entity, Invalid> {
+    if entities.world.query_mut::<&Manipulator>().into_iter().len() >= Deformation::MAX {
+        let cure = "release or despawn one first; one that is released counts until it is at rest";
+        return Err(Invalid::new(
+            "manipulators",
+            format!("are at their limit of {}", Deformation::MAX),
+            cure,
+        ));
+    }
     let frame = frame_of(entities.world, only.first().copied()).unwrap_or(Pose::IDENTITY);
     let (anchor, mut handle, mut drive) =
         (frame.to_own(settings.at), settings.handle, settings.drive.clone());
@@ -114,7 +126,7 @@ fn add_on(entities: &mut Entities, settings: &ManipulatorSettings, only: Vec<Ent
     let manipulator =
         Manipulator { anchor, radius, hardness, handle, only, drive, body, recoil: None, is_released: false };
     entities.registry.auxiliary_bodies.extend(body);
-    entities.world.spawn((manipulator, Name(settings.name.clone())))
+    Ok(entities.world.spawn((manipulator, Name(settings.name.clone()))))
 }
 
 /// Adds a small mass that is sprung to `anchor` on `parent`, with a natural frequency of `rate` rad/s.
@@ -152,7 +164,7 @@ pub fn grab(entities: &mut Entities, hit: Hit, radius: f32) -> Result<Entity, In
     settings.check()?;
     let entity =
         hit.entity.ok_or_else(|| Invalid::new("hit", "is on the terrain", "only props and debris bend"))?;
-    Ok(add_on(entities, &settings, vec![entity]))
+    add_on(entities, &settings, vec![entity])
 }
 
 pub fn drag(world: &World, manipulator: Entity, to: Vec3) -> Result<(), Invalid> {

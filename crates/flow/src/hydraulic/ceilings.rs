@@ -168,15 +168,16 @@ pub impl ShallowWater {
 /// For the crate that finds a level's ceilings.
 #[easy_ext::ext(HydraulicExt)]
 pub impl Hydraulic {
-    /// As [`Hydraulic::settle`], under `ceilings`.
+    /// As [`Hydraulic::settle`], under `ceilings`. Once `is_cancelled` is set, it soon returns what it has.
     fn settle_under(
         &self,
         bed: &Map<f32>,
         ceilings: &[Ceiling],
+        is_cancelled: &std::sync::atomic::AtomicBool,
         report: impl FnMut(Progress) + Send,
     ) -> Result<Solution, Invalid> {
         self.check(bed.grid())?;
         let (origin, local) = (bed.grid().origin(), bed.clone().moved_to(glam::Vec2::ZERO));
-        Ok(self.translated(-origin).settle_at_zero(local, ceilings, report)?.moved_to(origin))
+        Ok(self.translated(-origin).settle_at_zero(local, ceilings, is_cancelled, report)?.moved_to(origin))
     }
 }

@@ -4,6 +4,8 @@
 //! channel is done where it costs least. Wakes may shed for ever, so what must stop changing is the
 //! average over a window of time, and that average is the result.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use glam::{Vec2, Vec3Swizzles};
 
 use super::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt, coarsened};
@@ -37,13 +39,14 @@ impl Hydraulic {
     ///
     /// The work is bounded: see [`Solution::settled`].
     pub fn settle(&self, bed: &Map<f32>, report: impl FnMut(Progress) + Send) -> Result<Solution, Invalid> {
-        self.settle_under(bed, &[], report)
+        self.settle_under(bed, &[], &AtomicBool::new(false), report)
     }
 
     pub(super) fn settle_at_zero(
         &self,
         bed: Map<f32>,
         ceilings: &[Ceiling],
+        is_cancelled: &AtomicBool,
         mut report: impl FnMut(Progress) + Send,
     ) -> Result<Solution, Invalid> {
         let mut beds = vec![bed];
@@ -72,7 +75,7 @@ impl Hydraulic {
                 }
                 // Each grid is taken to cost as much as all the coarser ones three times over.
                 let share = 0.25_f32.powi(level as i32);
-                let mut solution = self.run(&mut water, |done, discharge| {
+                let mut solution = self.run(&mut water, is_cancelled, |done, discharge| {
                     fraction = fraction.max(share * (0.25 + 0.75 * done));
                     report(Progress {
                         fraction,
@@ -148,7 +151,12 @@ impl Hydraulic {
     }
 
     /// Settles one grid. `report` gets an estimate from 0 to 1.
-    fn run(&self, water: &mut ShallowWater, mut report: impl FnMut(f32, Discharge)) -> Solution {
+    fn run(
+        &self,
+        water: &mut ShallowWater,
+        is_cancelled: &AtomicBool,
+        mut report: impl FnMut(f32, Discharge),
+    ) -> Solution {
         let grid = water.state.lattice.grid;
         let work_limit = WORK_LIMIT.max(WORK_LIMIT_PER_TEXEL * grid.texel_count() as f64);
         let time_limit =
@@ -171,6 +179,7 @@ impl Hydraulic {
             let mut window = Window::new(water);
             while window.samples == 0.0 || (water.time() < end && work < work_limit) {
                 window.extend(water);
+                work = if is_cancelled.load(Ordering::Relaxed) { work_limit } else { work };
                 work += ((water.active.count() + STEP_OVERHEAD) * STEPS_PER_SAMPLE) as f64;
             }
             let (field, discharge) = window.average(water);

@@ -211,6 +211,22 @@ pub struct Painter {
 }
 
 impl Painter {
+    /// One dab that adds, at full strength, at time zero.
+    pub fn new(at: Vec3, radius: f32) -> Self {
+        let Brush { hardness, strength, mode, .. } = Brush::new(at, radius);
+        Self {
+            at,
+            through: Vec::new(),
+            radius,
+            hardness,
+            strength,
+            mode,
+            time: 0.0,
+            seconds: 0.0,
+            only: Vec::new(),
+        }
+    }
+
     /// Its first dab.
     pub fn brush(&self) -> Brush {
         Brush {

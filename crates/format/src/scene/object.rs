@@ -167,6 +167,13 @@ pub struct Tether {
     pub length: f32,
 }
 
+impl Tether {
+    /// A rope of `length` metres to the point `to`.
+    pub fn new(to: Vec3, length: f32) -> Self {
+        Self { to, length }
+    }
+}
+
 super::defaults! { density: f32 = 500.0; }
 
 impl Debris {

@@ -177,7 +177,47 @@ super::defaults! {
     duration: f32 = 0.2;
 }
 
+/// Each of these has the settings that a scene file would leave out. Change them through a pattern:
+/// `if let Sprite::Packed { glow, .. } = &mut sprite { *glow = 0.0 }`.
 impl Sprite {
+    /// A [`Flowing`](Self::Flowing) sprite.
+    pub fn flowing() -> Self {
+        Self::Flowing { picture: None, flow_map: None, speed: flow_speed() }
+    }
+
+    /// A [`Flipbook`](Self::Flipbook) sprite.
+    pub fn flipbook(book: impl Into<String>) -> Self {
+        Self::Flipbook { book: book.into(), cycles: 1.0 }
+    }
+
+    /// A [`Packed`](Self::Packed) sprite.
+    pub fn packed(book: impl Into<String>) -> Self {
+        Self::Packed { book: book.into(), cycles: 1.0, ramp: fire(), glow: glow() }
+    }
+
+    /// An [`Illuminated`](Self::Illuminated) sprite.
+    pub fn illuminated(book: impl Into<String>) -> Self {
+        Self::Illuminated {
+            book: book.into(),
+            cycles: 1.0,
+            lighting: None,
+            light: light(),
+            colour: flame(),
+            reach: reach(),
+            glow: glow(),
+        }
+    }
+
+    /// A [`Liquid`](Self::Liquid) sprite.
+    pub fn liquid(book: impl Into<String>) -> Self {
+        Self::Liquid { book: book.into(), cycles: 1.0, reflection: None, distortion: distortion() }
+    }
+
+    /// A [`Timed`](Self::Timed) sprite.
+    pub fn timed() -> Self {
+        Self::Timed { picture: None, timing: None, duration: duration() }
+    }
+
     pub(super) fn check(&self) -> Checked {
         self.book().map_or(Ok(()), |(_, cycles)| check::range("cycles", cycles, 0.0..=1e5))?;
         match *self {

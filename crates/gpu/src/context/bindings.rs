@@ -10,6 +10,9 @@ pub enum Binding<'a> {
     /// Storage that any stage may read.
     ReadOnly(&'a wgpu::Buffer),
     Texture(&'a wgpu::TextureView),
+    Cube(&'a wgpu::TextureView),
+    /// One layer of a depth texture that may have several.
+    ShadowMap(&'a wgpu::TextureView),
     /// A depth buffer bound as an unfilterable float texture, which is the only way that GL can load from one.
     Unfiltered(&'a wgpu::TextureView),
     Sampler(&'a wgpu::Sampler),
@@ -45,8 +48,13 @@ impl GpuContext {
                     buffer(wgpu::BufferBindingType::Storage { read_only: true }),
                     storage.as_entire_binding(),
                 ),
-                Binding::Texture(view) | Binding::Unfiltered(view) => {
+                Binding::Texture(view)
+                | Binding::Cube(view)
+                | Binding::ShadowMap(view)
+                | Binding::Unfiltered(view) => {
                     let sample_type = match item {
+                        Binding::Cube(_) => wgpu::TextureSampleType::Float { filterable: true },
+                        Binding::ShadowMap(_) => wgpu::TextureSampleType::Depth,
                         Binding::Unfiltered(_) => wgpu::TextureSampleType::Float { filterable: false },
                         _ => view
                             .texture()
@@ -54,16 +62,15 @@ impl GpuContext {
                             .sample_type(None, None)
                             .expect("our formats have one aspect"),
                     };
-                    let is_array = view.texture().depth_or_array_layers() > 1;
-                    let ty = wgpu::BindingType::Texture {
-                        sample_type,
-                        view_dimension: if is_array {
+                    let view_dimension = match item {
+                        Binding::Cube(_) => wgpu::TextureViewDimension::Cube,
+                        Binding::Texture(_) if view.texture().depth_or_array_layers() > 1 => {
                             wgpu::TextureViewDimension::D2Array
-                        } else {
-                            wgpu::TextureViewDimension::D2
-                        },
-                        multisampled: false,
+                        }
+                        _ => wgpu::TextureViewDimension::D2,
                     };
+                    let multisampled = view.texture().sample_count() > 1;
+                    let ty = wgpu::BindingType::Texture { sample_type, view_dimension, multisampled };
                     (ty, wgpu::BindingResource::TextureView(view))
                 }
                 Binding::Comparison(sampler) => (

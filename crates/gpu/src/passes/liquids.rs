@@ -90,4 +90,11 @@ impl Liquids {
         }
         pass.set_bind_group(0, &draw_ctx.shared[0].group, &[]);
     }
+
+    /// Writes only the depth of the low tier's surfaces.
+    pub fn draw_depth(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
+        self.visible.iter().for_each(|&index| {
+            self.surfaces[index].draw_surface(draw_ctx, pass, "water_low", &["DEPTH"], None)
+        });
+    }
 }

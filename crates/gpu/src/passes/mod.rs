@@ -67,6 +67,16 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     ]);
     all.extend([("water", vec!["BOATS"]), ("water_low", vec!["BOATS", "LOW"])]);
     all.push(("water_below", vec!["BELOW", "UNDERWATER", "BOATS"]));
+    for job in [&[][..], &["COLOUR"], &["COLOUR", "BOATS"], &["DEPTH"]] {
+        all.extend([("host", job.to_vec()), ("host", [job, &["MULTISAMPLED"]].concat())]);
+    }
+    all.extend([
+        ("host_reflection", vec![]),
+        ("host_murk", vec!["UNDERWATER"]),
+        ("host_murk", vec!["UNDERWATER", "DIMMING"]),
+    ]);
+    all.extend([("water", vec!["HOST", "ENVIRONMENT"]), ("water_low", vec!["HOST", "LOW", "DEPTH"])]);
+    tiered.extend([("falls", vec!["HOST", "ENVIRONMENT"]), ("spray", vec!["HOST", "NO_SHADOWS"])]);
     all.extend(tiered.iter().map(|(pass, features)| (*pass, [&features[..], &["LOW"]].concat())));
     [all, tiered].concat()
 }

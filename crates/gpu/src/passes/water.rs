@@ -225,7 +225,7 @@ impl Water {
         }
     }
 
-    fn draw_surface(
+    pub fn draw_surface(
         &self,
         draw_ctx: &DrawContext<'_>,
         pass: &mut wgpu::RenderPass<'_>,
@@ -234,11 +234,9 @@ impl Water {
         background: Option<&BindGroup>,
     ) {
         let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, features) };
-        draw_ctx.bind(
-            pass,
-            if name != "layer" && background.is_none() { opaque.blended() } else { opaque },
-            &Vec::from_iter([&self.group].into_iter().chain(background)),
-        );
+        let mut pipeline = if name != "layer" && background.is_none() { opaque.blended() } else { opaque };
+        pipeline.depth = pipeline.depth.map(|writes| writes || features == ["DEPTH"]);
+        draw_ctx.bind(pass, pipeline, &Vec::from_iter([&self.group].into_iter().chain(background)));
         pass.set_bind_group(0, &self.field_group.group, &[]);
         if self.wall_count > 0 {
             pass.set_vertex_buffer(0, self.wall_corners.slice(..));

@@ -1,5 +1,6 @@
 //! What only Thalweg's own crates may ask of a renderer.
 
+use glam::Mat4;
 use thalweg_flow::{FlowField, WhiteWater};
 use thalweg_scene::Level;
 use thalweg_scene::internal::Changes;
@@ -11,7 +12,9 @@ use crate::passes::liquids::{self, Liquids};
 use crate::passes::masks::Masks;
 use crate::passes::particles::Particles;
 use crate::passes::spray::Spray;
-use crate::{GpuError, GpuField, Quality};
+use crate::targets::{HdrTargets, Recorder};
+use crate::view::ViewCamera;
+use crate::{Frame, GpuError, GpuField, Host, Lighting, Quality};
 
 /// For the presenter, the viewer and benchmarks.
 #[easy_ext::ext(RendererExt)]
@@ -23,9 +26,10 @@ pub impl Renderer {
         level: &Level,
         (field, white): (&FlowField, &WhiteWater),
         quality: Quality,
+        has_scenery: bool,
     ) -> Result<Renderer, GpuError> {
         let field = GpuField::with_white_water(device, queue, field, Some(white))?;
-        Self::of_copy(GpuContext::new(device, queue), level, field, quality)
+        Self::of_copy(GpuContext::new(device, queue), level, field, quality, has_scenery)
     }
 
     /// Lets spray meet the props of `level` where they now stand.
@@ -56,15 +60,43 @@ pub impl Renderer {
             let quads = self.quality.patch_quads()[1];
             self.liquids = Liquids::new(&self.ctx, level, &self.field, &self.scenery.masks.stain.map, quads);
             let optics = liquids::optics(level);
-            self.ctx.write(&self.liquid_optics, &optics);
+            self.ctx.write(&self.resources.liquid_optics, &optics);
             self.field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
             self.falls = Falls::new(&self.ctx, &self.liquids.looks, &self.field.source);
         }
         self.spray = Spray::new(&self.ctx, level, self.liquids.looks.clone());
         self.are_falls_stale = true;
-        self.scenery.terrain.set_colours(&self.ctx, &scene.land);
-        self.sky.clone_from(&scene.sky);
+        self.scenery.terrain.iter_mut().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
+        (self.lighting, self.exposure) = (level.into(), scene.sky.exposure);
         Ok(())
+    }
+
+    /// Acts as a host to another renderer: draws the solids of `frame`, lets `draw_water` add to them, and tone-maps that.
+    fn draw_as_host(
+        &mut self,
+        frame: &Frame,
+        target: &wgpu::TextureView,
+        draw_water: impl FnOnce(&mut wgpu::CommandEncoder, Host),
+    ) {
+        let (origin, size) = (self.field.origin(), [target.texture().width(), target.texture().height()]);
+        let frame = &*super::local::frame(frame, origin);
+        let mut camera = ViewCamera::new(frame.view, size, self.bounds);
+        camera.surroundings = camera.is_perspective.then_some(self.surroundings);
+        let (_, uniform) = self.prepare(frame, camera, true, target.texture().format());
+        let targets = HdrTargets::new(&self.ctx, size);
+        let shadows =
+            Some((self.shadows.clone(), uniform.shadow_from_world * Mat4::from_translation(-origin)));
+        let mut host = Host::new(&targets.hdr, &targets.depth, Lighting { shadows, ..self.lighting.clone() });
+        host.continues_past_edge = true;
+        self.ctx.submit(|encoder| {
+            self.record_solids(&mut Recorder { encoder, timer: None, field: &self.field.group }, &targets);
+            draw_water(encoder, host);
+            self.record_finish(
+                &mut Recorder { encoder, timer: None, field: &self.field.group },
+                &targets,
+                target,
+            );
+        });
     }
 
     /// The paint masks and the stain.

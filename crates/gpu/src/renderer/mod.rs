@@ -1,16 +1,18 @@
+mod hosted;
 mod internal;
 mod local;
+mod preparing;
 mod recording;
 
-use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, vec3};
+use glam::{Vec2, Vec3, vec3};
 use thalweg_flow::{FlowField, Map, WhiteWater};
-use thalweg_scene::{Burst, Level, Sky};
+use thalweg_scene::{Burst, Level};
 
+use self::hosted::HostTargets;
 pub use self::internal::RendererExt;
-use self::recording::FramePlan;
 
 use crate::boats::Boats;
-use crate::context::{DEPTH_FORMAT, GpuContext, OutputFormat};
+use crate::context::{BindGroup, DEPTH_FORMAT, GpuContext, OutputFormat};
 use crate::field::{WhiteWaterMaps, texture_size, to_halves};
 use crate::passes::blobs::Blobs;
 use crate::passes::chart::Chart;
@@ -26,11 +28,10 @@ use crate::pipelines::{DrawContext, Pipelines};
 use crate::targets::{self, HdrTargets, Recorder};
 use crate::timer::Timer;
 use crate::view::{Surroundings, ViewCamera};
-use crate::viewpoint::{FrameUniform, SharedResources, Viewpoint};
-use crate::{EmitterReport, Frame, GpuError, GpuField, PassTime, Quality, Show, ambient_occlusion, textures};
-
-/// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
-const CHART_QUAD_PIXELS: f32 = 1.5;
+use crate::viewpoint::{SharedResources, Viewpoint};
+use crate::{
+    EmitterReport, Frame, GpuError, GpuField, Lighting, PassTime, Quality, Show, ambient_occlusion, textures,
+};
 
 /// Draws one level. All positions that it takes and gives are in the world.
 pub struct Renderer {
@@ -39,7 +40,10 @@ pub struct Renderer {
     pipelines: Pipelines,
     timer: Option<Timer>,
     field: GpuField,
-    sky: Sky,
+    lighting: Lighting,
+    exposure: f32,
+    resources: SharedResources,
+    no_bindings: BindGroup,
     /// This and all below are measured from the level's corner.
     base: Map<f32>,
     /// The box around the terrain, the water and the props.
@@ -49,7 +53,6 @@ pub struct Renderer {
     is_underwater: bool,
     scenery: Scenery,
     liquids: Liquids,
-    liquid_optics: wgpu::Buffer,
     falls: Falls,
     spray: Spray,
     /// Whether the sheets and the spray must be found again. That waits for a frame that shows them.
@@ -57,7 +60,6 @@ pub struct Renderer {
     particles: Particles,
     blobs: Blobs,
     boats: Boats,
-    deformations: wgpu::Buffer,
     chart: Option<Chart>,
     eye: Viewpoint,
     reflection: Viewpoint,
@@ -65,11 +67,13 @@ pub struct Renderer {
     shadows: wgpu::TextureView,
     depth: Option<([u32; 2], wgpu::TextureView)>,
     hdr: Option<([u32; 2], HdrTargets)>,
+    hosted: Option<([u32; 2], HostTargets)>,
 }
 
 /// The opaque geometry, and the masks painted on it.
 struct Scenery {
-    terrain: Terrain,
+    /// None if only the water is drawn.
+    terrain: Option<Terrain>,
     objects: Objects,
     masks: Masks,
 }
@@ -84,18 +88,15 @@ impl Scenery {
         lod: Lod,
         is_direct: bool,
     ) {
-        self.terrain.select_visible(ctx, &mut viewpoint.terrain_patches, camera, lod);
+        let Some(terrain) = &self.terrain else { return };
+        terrain.select_visible(ctx, &mut viewpoint.terrain_patches, camera, lod);
         self.objects.select_visible(ctx, &mut viewpoint.objects, frame, camera, is_direct);
     }
 
     fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
+        let Some(terrain) = &self.terrain else { return };
         self.objects.draw(draw_ctx, pass, &viewpoint.objects, &self.masks);
-        self.terrain.draw(
-            draw_ctx,
-            pass,
-            &viewpoint.terrain_patches,
-            self.masks.mask_material(Masks::GROUND),
-        );
+        terrain.draw(draw_ctx, pass, &viewpoint.terrain_patches, self.masks.mask_material(Masks::GROUND));
     }
 }
 
@@ -108,7 +109,30 @@ impl Renderer {
         field: &FlowField,
         quality: Quality,
     ) -> Result<Self, GpuError> {
-        Self::of_copy(GpuContext::new(device, queue), level, GpuField::new(device, queue, field)?, quality)
+        Self::of_copy(
+            GpuContext::new(device, queue),
+            level,
+            GpuField::new(device, queue, field)?,
+            quality,
+            true,
+        )
+    }
+
+    /// As [`new`](Self::new), for [`record`](Self::record) alone. It builds no terrain, solids or shadows.
+    pub fn water_only(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        level: &Level,
+        field: &FlowField,
+        quality: Quality,
+    ) -> Result<Self, GpuError> {
+        Self::of_copy(
+            GpuContext::new(device, queue),
+            level,
+            GpuField::new(device, queue, field)?,
+            quality,
+            false,
+        )
     }
 
     fn of_copy(
@@ -116,6 +140,7 @@ impl Renderer {
         level: &Level,
         mut field: GpuField,
         quality: Quality,
+        has_scenery: bool,
     ) -> Result<Self, GpuError> {
         let optics = liquids::optics(level);
         field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
@@ -136,9 +161,14 @@ impl Renderer {
             liquid_optics: ctx.uniform("liquid optics", &optics),
             terrain_quads,
             repeat_sampler: ctx.repeating_sampler(quality == Quality::Low),
-            shadow_sampler: ctx.clamping_sampler(Some(wgpu::CompareFunction::GreaterEqual)),
+            shadow_samplers: [wgpu::CompareFunction::GreaterEqual, wgpu::CompareFunction::LessEqual]
+                .map(|test| ctx.clamping_sampler(Some(test))),
+            no_shadows: targets::attachment(&ctx, "no shadows", [1; 2], DEPTH_FORMAT),
             noise: textures::upload(&ctx, "noise", textures::noise()),
-            rock: textures::upload(&ctx, "rock", textures::rock()),
+            rock: match has_scenery {
+                true => textures::upload(&ctx, "rock", textures::rock()),
+                false => ctx.sampled_texture("no rock", [1; 2], 1, wgpu::TextureFormat::Rgba8Unorm),
+            },
             ambient_occlusion: ctx.sampled_texture(
                 "ambient occlusion",
                 texture_size(occlusion.grid()),
@@ -147,16 +177,23 @@ impl Renderer {
             ),
         };
         ctx.upload(&resources.ambient_occlusion, 0, &to_halves(occlusion.values()));
-        let shadows = targets::attachment(&ctx, "shadows", [quality.shadow_side(); 2], DEPTH_FORMAT);
-        let mut terrain = Terrain::new(&ctx, level, bounds.0.y)?;
-        terrain.height_bounds.refine_for(&field);
+        let shadows = targets::attachment(
+            &ctx,
+            "shadows",
+            [if has_scenery { quality.shadow_side() } else { 1 }; 2],
+            DEPTH_FORMAT,
+        );
+        let mut terrain = has_scenery.then(|| Terrain::new(&ctx, level, bounds.0.y)).transpose()?;
+        terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&field));
         let masks = Masks::new(&ctx, &field);
         let liquids = Liquids::new(&ctx, level, &field, &masks.stain.map, water_quads);
         Ok(Self {
             quality,
             pipelines: Pipelines::default(),
             timer: Timer::new(&ctx),
-            sky: level.scene().sky.clone(),
+            lighting: level.into(),
+            exposure: level.scene().sky.exposure,
+            no_bindings: ctx.group("nothing", &[]),
             base: level.base().clone().moved_to(Vec2::ZERO),
             bounds,
             surroundings: Surroundings::new(&field.source, (lowest, highest)),
@@ -165,21 +202,17 @@ impl Renderer {
             spray: Spray::new(&ctx, level, liquids.looks.clone()),
             are_falls_stale: true,
             liquids,
-            liquid_optics: resources.liquid_optics.clone(),
             scenery: Scenery { terrain, objects: Objects::new(quality), masks },
             particles: Particles::new(&ctx, &field, level)?,
             blobs: Blobs::new(),
             boats,
-            deformations: resources.deformations.clone(),
             chart: None,
             eye: Viewpoint::new(&ctx, &resources, &shadows),
             reflection: Viewpoint::new(&ctx, &resources, &shadows),
             // The shadow pass cannot bind the map that it renders to, so it gets a dummy.
-            sun: Viewpoint::new(
-                &ctx,
-                &resources,
-                &targets::attachment(&ctx, "no shadows", [1; 2], DEPTH_FORMAT),
-            ),
+            sun: Viewpoint::new(&ctx, &resources, &resources.no_shadows),
+            resources,
+            hosted: None,
             shadows,
             depth: None,
             hdr: None,
@@ -197,7 +230,7 @@ impl Renderer {
     pub fn set_field(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
         self.field.update(field, seconds)?;
         self.liquids.update_field(&self.ctx, &self.field);
-        self.scenery.terrain.height_bounds.refine_for(&self.field);
+        self.scenery.terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&self.field));
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
@@ -278,7 +311,7 @@ impl Renderer {
         let mut camera = ViewCamera::new(frame.view, size, self.bounds);
         camera.surroundings =
             (camera.is_perspective && frame.show == Show::Final).then_some(self.surroundings);
-        let plan = &self.prepare(frame, camera, is_multipass, target.texture().format());
+        let plan = &self.prepare(frame, camera, is_multipass, target.texture().format()).0;
         if is_multipass {
             targets::cached_for_size(&mut self.hdr, size, || HdrTargets::new(&self.ctx, size));
         } else {
@@ -295,7 +328,9 @@ impl Renderer {
             let mut recorder = Recorder { encoder, timer: timer.as_mut(), field: &self.field.group };
             match (&self.hdr, &self.depth) {
                 (Some((_, hdr)), _) if is_multipass => {
-                    self.record_multipass(&mut recorder, plan, hdr, target)
+                    self.record_solids(&mut recorder, hdr);
+                    self.record_water(&mut recorder, plan, hdr);
+                    self.record_finish(&mut recorder, hdr, target);
                 }
                 (_, Some((_, depth))) => self.record_single_pass(&mut recorder, plan, depth, target),
                 _ => unreachable!("one of them has just been made"),
@@ -307,7 +342,8 @@ impl Renderer {
 
     /// Blends only the water and its particles over what `target` holds, hidden by `depth`, and submits the work.
     ///
-    /// This is the low tier's water, whatever the quality. `depth` is tested and not written, in the
+    /// This is the low tier's water, whatever the quality, and it is tone-mapped; [`record`](Self::record) has neither limit.
+    /// `depth` is tested and not written, in the
     /// direction of the frame's view. The two may be multisampled.
     pub fn draw_water_over(&mut self, frame: &Frame, target: &wgpu::TextureView, depth: &wgpu::TextureView) {
         self.advance_effects(frame.time);
@@ -316,7 +352,7 @@ impl Renderer {
         let frame = &*local::frame(&frame, self.field.origin());
         let camera = ViewCamera::new(frame.view, [texture.width(), texture.height()], self.bounds);
         let camera = if is_reversed { camera } else { camera.with_depth_flipped() };
-        let plan = &self.prepare(frame, camera, false, texture.format());
+        let plan = &self.prepare(frame, camera, false, texture.format()).0;
         let depth_compare =
             if is_reversed { wgpu::CompareFunction::GreaterEqual } else { wgpu::CompareFunction::LessEqual };
         let output = OutputFormat {
@@ -332,78 +368,5 @@ impl Renderer {
             let pass = &mut recorder.begin("water", &self.eye.group, Some(target), Some(depth), true);
             self.draw_over_solids(draw_ctx, pass, plan);
         });
-    }
-
-    /// Chooses what each viewpoint draws.
-    fn prepare(
-        &mut self,
-        frame: &Frame,
-        camera: ViewCamera,
-        is_multipass: bool,
-        format: wgpu::TextureFormat,
-    ) -> FramePlan {
-        let ctx = &self.ctx;
-        let eye_height = camera.eye.y - self.base.sample(camera.eye.xz());
-        let quad_pixels = if frame.show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() };
-        let lod = Lod::new(&camera, 0.7 * eye_height, quad_pixels);
-        let look = self.liquids.look_at(&self.field, camera.eye.xz());
-        let mut uniform = FrameUniform {
-            encodes_srgb: f32::from(!format.is_srgb()),
-            lod_height: lod.height_offset,
-            lag: (self.particles.time() - frame.time).max(0.0) as f32,
-            ..FrameUniform::new(&self.sky, look, &camera, self.bounds)
-        };
-        self.boats.prepare(ctx, &frame.boats, camera.eye);
-        if frame.boats.iter().any(|boat| boat.holds(camera.eye)) {
-            // An eye in a boat is in the air, even below the waterline.
-        } else if camera.surroundings.is_some() {
-            let mesh = (lod, self.quality.patch_quads()[1]);
-            uniform.set_liquid_at_eye(&self.field, look, &camera, mesh, frame.time);
-        } else {
-            uniform.apply_underwater_fog(self.field.source.sample(camera.eye.xz()), look);
-        }
-        self.is_underwater = uniform.is_eye_at_liquid();
-        uniform.fit_shadow_map(self.bounds, eye_height, self.quality.shadow_side());
-        self.eye.set(ctx, &uniform);
-        if frame.show.is_chart() {
-            let chart = self.chart.get_or_insert_with(|| Chart::new(ctx, &self.field.source));
-            chart.prepare(ctx, &self.field, frame, &camera, lod);
-        } else if frame.show == Show::Final {
-            self.scenery.select_visible(ctx, &mut self.eye, frame, &camera, lod, true);
-            ctx.write(&self.deformations, &crate::deform::uniform(&frame.deformations));
-            self.blobs.prepare(ctx, &frame.blobs, &camera);
-        }
-        if is_multipass {
-            let from_sun = ViewCamera {
-                clip_from_world: uniform.shadow_from_world,
-                pixel: 2.0 * camera.pixel,
-                surroundings: None,
-                ..camera
-            };
-            self.sun.set(
-                ctx,
-                &FrameUniform { clip_from_world: from_sun.clip_from_world, surroundings: 0.0, ..uniform },
-            );
-            self.scenery.select_visible(ctx, &mut self.sun, frame, &from_sun, lod, false);
-
-            // Mirroring reverses the triangles' winding, and flipping x restores it.
-            let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
-            let depth_scale =
-                if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
-            self.reflection
-                .set(ctx, &FrameUniform { clip_from_world: flipped, mirror: depth_scale, ..uniform });
-            let reflected =
-                ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
-            self.scenery.select_visible(ctx, &mut self.reflection, frame, &reflected, lod, false);
-        }
-        if frame.show == Show::Final && std::mem::take(&mut self.are_falls_stale) {
-            let GpuField { source, white_water, .. } = &self.field;
-            self.falls.update_field(ctx, source);
-            self.spray.update(ctx, source, white_water, self.particles.solids());
-        }
-        self.falls.prepare(ctx, frame.time, camera.eye);
-        self.spray.prepare(ctx, frame.time);
-        let has_water = self.liquids.prepare(ctx, frame.time, &camera, lod);
-        FramePlan { camera, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }
     }
 }

@@ -42,6 +42,7 @@ impl Renderer {
             has_rims: self.field.has_rims(),
             is_underwater: self.is_underwater && format.is_some(),
             has_boats: !self.boats.is_empty(),
+            features: &[],
         }
     }
 
@@ -54,8 +55,18 @@ impl Renderer {
     ) {
         self.liquids.draw(draw_ctx, pass, Show::Final, None);
         self.falls.draw(draw_ctx, pass);
-        self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, None);
-        self.spray.draw(draw_ctx, pass, None);
+        self.draw_sprites(draw_ctx, pass, plan, None);
+    }
+
+    pub(super) fn draw_sprites(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        plan: &FramePlan,
+        background: Option<&crate::context::BindGroup>,
+    ) {
+        self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, background);
+        self.spray.draw(draw_ctx, pass, background);
     }
 
     pub(super) fn record_single_pass(
@@ -107,13 +118,8 @@ impl Renderer {
         pass.draw(0..3, 0..1);
     }
 
-    pub(super) fn record_multipass(
-        &self,
-        recorder: &mut Recorder<'_>,
-        plan: &FramePlan,
-        targets: &HdrTargets,
-        target: &wgpu::TextureView,
-    ) {
+    /// The shadows, the solids, the sky and the blobs.
+    pub(super) fn record_solids(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
         let (draw_ctx, eye) = (&self.draw_ctx(Some(HDR_FORMAT)), &self.eye.group);
         let (hdr, depth) = (Some(&targets.hdr), Some(&targets.depth));
         self.scenery.draw(
@@ -133,6 +139,11 @@ impl Renderer {
             let pass = &mut recorder.begin("blobs", eye, hdr, depth, true);
             self.blobs.draw(draw_ctx, pass, Some(&targets.background));
         }
+    }
+
+    pub(super) fn record_water(&self, recorder: &mut Recorder<'_>, plan: &FramePlan, targets: &HdrTargets) {
+        let (draw_ctx, eye) = (&self.draw_ctx(Some(HDR_FORMAT)), &self.eye.group);
+        let (hdr, depth) = (Some(&targets.hdr), Some(&targets.depth));
         let has_sprites = !self.particles.is_empty() || !self.spray.is_empty();
         if has_sprites {
             self.record_fullscreen(recorder, "distances", &[], &targets.for_distances, &targets.distances);
@@ -157,9 +168,16 @@ impl Renderer {
                 copy_hdr(recorder, targets);
             }
             let pass = &mut recorder.begin("particles", eye, hdr, None, true);
-            self.particles.draw(draw_ctx, pass, &plan.camera, plan.is_submerged, Some(&targets.background));
-            self.spray.draw(draw_ctx, pass, Some(&targets.background));
+            self.draw_sprites(draw_ctx, pass, plan, Some(&targets.background));
         }
+    }
+
+    pub(super) fn record_finish(
+        &self,
+        recorder: &mut Recorder<'_>,
+        targets: &HdrTargets,
+        target: &wgpu::TextureView,
+    ) {
         let features: &[&str] =
             if targets.hdr.texture().size() == target.texture().size() { &[] } else { &["SUPERSAMPLED"] };
         self.record_fullscreen(recorder, "finish", features, &targets.for_finish, target);

@@ -13,8 +13,11 @@ use crate::{Flood, Helm};
 
 /// A collider with a hull's real shape, and that `weight`. Give the body its hull with [`Buoyancy::set_hull`].
 pub fn hull_collider(hull: &Hull, weight: &Weight) -> ColliderBuilder {
-    // Against a height field, rapier would test every triangle of a triangle mesh. It searches a compound.
-    let parts = hull.triangles().iter().map(|&[a, b, c]| (Pose::IDENTITY, SharedShape::triangle(a, b, c)));
+    let piece = |corners: &Vec<Vec3>| {
+        let ends = || SharedShape::segment(corners[0], corners[corners.len() - 1]);
+        (Pose::IDENTITY, SharedShape::convex_hull(corners).unwrap_or_else(ends))
+    };
+    let parts = hull.convex_pieces().iter().map(piece);
     let properties = MassProperties::with_inertia_matrix(
         weight.centre_of_mass,
         weight.mass,

@@ -5,17 +5,15 @@ use rapier3d::prelude::{ColliderSet, RigidBody};
 use thalweg_flow::Stir;
 use thalweg_hull::internal::Plane;
 
-use super::AddedMass;
+use super::{AddedMass, shapes};
 use crate::forces::local_water::InertiaBox;
 use crate::forces::record::Record;
 use crate::forces::{BodyState, StepContext, falling_water};
-use crate::volume::{self, Cut};
+use crate::volume::Cut;
 
 /// A sleeping body wakes when its submerged share changes by this much, or the current by this many m/s.
 const WAKING_SHARE: f32 = 0.02;
 const WAKING_SPEED: f32 = 0.05;
-/// A body with this share of its weight on the water is afloat, and is kept awake.
-const AFLOAT: f32 = 0.9;
 
 #[inline]
 fn state_of(body: &RigidBody, record: &Record, added: f32) -> BodyState {
@@ -41,7 +39,7 @@ fn cut_colliders(body: &RigidBody, colliders: &ColliderSet, plane: Plane) -> Cut
     let parts = body.colliders().iter().filter_map(|&handle| colliders.get(handle));
     parts
         .filter(|part| part.is_enabled() && !part.is_sensor())
-        .filter_map(|part| Some(volume::cut(part.shape(), &(origin * *part.position_wrt_parent()?), plane)))
+        .filter_map(|part| Some(shapes::cut(part.shape(), &(origin * *part.position_wrt_parent()?), plane)))
         .fold(Cut::NOTHING, Cut::joined)
 }
 
@@ -115,7 +113,7 @@ impl BodyUpdate {
             }
             let impulse = response.velocity_change * (state.mass + added);
             plan.motion = Some([impulse, response.spin, response.torque * conditions.seconds]);
-            plan.wakes_body |= response.borne >= AFLOAT;
+            plan.wakes_body |= response.is_afloat;
             needed = added;
         }
         plan.added_mass = (needed != added).then_some(needed);

@@ -45,7 +45,7 @@ pub struct Buoyancy {
 
 impl Default for Buoyancy {
     fn default() -> Self {
-        Self::new(1000.0)
+        Self::new(Conditions::WATER.density)
     }
 }
 
@@ -54,8 +54,8 @@ impl Buoyancy {
     pub fn new(density: f32) -> Self {
         Self {
             density,
-            form_drag: 1.0,
-            linear_drag: 0.5,
+            form_drag: Conditions::WATER.form_drag,
+            linear_drag: Conditions::WATER.linear_drag,
             bank_push: 0.0,
             records: Vec::new(),
             boats: Vec::new(),

@@ -5,6 +5,7 @@ mod boats;
 mod body_update;
 mod buoyancy;
 mod rounding;
+mod shapes;
 
 pub use added_mass::AddedMass;
 pub use boats::hull_collider;

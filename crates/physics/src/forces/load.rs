@@ -19,6 +19,8 @@ const LEAST_SHARE: f32 = 0.3;
 const TOLERANCE: f32 = 0.15;
 /// Seconds in which a load that has gone is forgotten.
 const MEMORY: f32 = 0.25;
+/// In m/s.
+const ROUNDING: f32 = 1e-5;
 /// In rad/s.
 const MAX_IDLE_SPIN: f32 = 0.5;
 
@@ -31,7 +33,7 @@ pub struct Load {
     measured: f32,
     recent: f32,
     /// How it was turned a step ago, if it was loaded then.
-    attitude: Option<Quat>,
+    attitude: Option<[f32; 4]>,
 }
 
 impl Load {
@@ -44,11 +46,18 @@ impl Load {
     /// Nor is more than the water can bear, which is `spare_lift`.
     #[inline]
     pub fn measure(&mut self, mass: f32, rise: f32, spare_lift: f32, seconds: f32) -> f32 {
-        let now = mass * (self.expected_rise - rise) / seconds;
+        let change = self.expected_rise - rise;
+        // Most floaters bear nothing, and only rounding changes their rise.
+        if change.abs() < ROUNDING && self.recent == 0.0 {
+            self.measured = 0.0;
+            return 0.0;
+        }
+        let now = mass * change / seconds;
         let before = std::mem::replace(&mut self.measured, if now.is_finite() { now } else { 0.0 });
         let toward_zero = |force: f32, limit: f32| force.max(limit.min(0.0)).min(limit.max(0.0));
         let load = toward_zero(toward_zero(self.measured, before), spare_lift);
-        self.recent = load.max(self.recent * (1.0 - seconds / MEMORY).max(0.0));
+        let recent = load.max(self.recent * (1.0 - seconds / MEMORY));
+        self.recent = if recent > ROUNDING * mass / seconds { recent } else { 0.0 };
         load
     }
 
@@ -57,10 +66,11 @@ impl Load {
     #[inline]
     pub fn idle_spin(&mut self, body: &BodyState, seconds: f32) -> Vec3 {
         let is_loaded = self.recent > NEGLIGIBLE * body.mass;
-        let Some(before) = std::mem::replace(&mut self.attitude, is_loaded.then_some(body.rotation)) else {
+        let Some(before) = std::mem::replace(&mut self.attitude, is_loaded.then(|| body.rotation.into()))
+        else {
             return Vec3::ZERO;
         };
-        let turn = body.rotation * before.inverse();
+        let turn = body.rotation * Quat::from_array(before).inverse();
         let idle = (body.spin - turn.xyz() * (2.0_f32.copysign(turn.w) / seconds)).with_y(0.0);
         // More than this is a blow, or the caller's doing.
         if idle.length_squared() < MAX_IDLE_SPIN * MAX_IDLE_SPIN { idle } else { Vec3::ZERO }
@@ -70,7 +80,7 @@ impl Load {
     /// With less than `steady` in all, its lift would have to be eased.
     #[inline]
     pub fn added_mass(&self, own: f32, added: f32, aboard: f32, steady: f32, gravity: f32) -> f32 {
-        if aboard + self.recent / gravity.max(1e-6) <= NEGLIGIBLE * own {
+        if self.recent <= (NEGLIGIBLE * own - aboard) * gravity {
             return 0.0;
         }
         let wanted =

@@ -8,7 +8,7 @@ use thalweg_hull::internal::{Plane, SECTIONS};
 
 use super::immersion::{Immersion, Probe};
 use super::load::Load;
-use super::response::{Conditions, Floater, Response, respond, steady_mass};
+use super::response::{Conditions, Loaded, Response, respond, steady_mass};
 use super::vessel::{Aboard, Vessel};
 use super::{BodyState, StepContext};
 use crate::volume::Cut;
@@ -36,6 +36,7 @@ pub struct Record {
     stirring: f32,
     /// None unless the water acted on it in the last step.
     pub load: Option<Load>,
+    #[cfg(feature = "rapier")]
     pub added_mass: Option<Box<crate::adapter::AddedMass>>,
     pub vessel: Option<Box<Vessel>>,
 }
@@ -183,12 +184,12 @@ impl Record {
         let added =
             added.map_or(0.0, |added| load.added_mass(body.mass, added, aboard.mass, steady, gravity));
 
-        let mut floater = Floater {
+        let mut floater = Loaded {
             body,
             mass: body.mass + added,
             weight,
             load: pressure,
-            momentum_share: (last_mass / (body.mass + added)).min(1.0),
+            momentum_share: if body.mass + added > last_mass { last_mass / (body.mass + added) } else { 1.0 },
             idle_spin: load.idle_spin(body, seconds),
             current_change: if self.submerged > 0.0 { current - self.current } else { Vec3::ZERO },
             keel: None,

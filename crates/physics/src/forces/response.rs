@@ -16,6 +16,8 @@ const HULL_HEAVE_DAMPING: f32 = 0.25;
 const ROCK_DAMPING: f32 = 0.15;
 /// Rocking is up to this many times stiffer than bobbing, for a body that dips one corner.
 const ROCK_STIFFNESS: f32 = 3.0;
+/// A body with this share of its weight on the water is afloat.
+const AFLOAT: f32 = 0.9;
 /// A hull has this share of a blunt body's drag along its keel.
 const STREAMLINING: f32 = 0.3;
 /// A hull under way is a foil: it loses its leeway and its turn this many times over, in travelling its own length.
@@ -32,8 +34,20 @@ pub struct Conditions {
     pub bank_push: f32,
 }
 
+impl Conditions {
+    /// The defaults.
+    pub const WATER: Self = Self {
+        seconds: 1.0 / 60.0,
+        gravity: thalweg_flow::GRAVITY,
+        density: 1000.0,
+        form_drag: 1.0,
+        linear_drag: 0.5,
+        bank_push: 0.0,
+    };
+}
+
 /// A body before the step.
-pub struct Floater<'a> {
+pub struct Loaded<'a> {
     pub body: &'a BodyState,
     /// With its added mass.
     pub mass: f32,
@@ -62,8 +76,8 @@ pub struct Response {
     /// At the start of the step.
     pub velocity_change: Vec3,
     pub spin: Vec3,
-    /// The share of its weight that the water bears.
-    pub borne: f32,
+    /// Whether the water bears nearly all of its weight.
+    pub is_afloat: bool,
 }
 
 impl Response {
@@ -87,10 +101,17 @@ fn slowing(linear: f32, quadratic: f32) -> f32 {
     half + (half * half + quadratic).sqrt()
 }
 
+/// `force`, scaled down as far as `overshoot` exceeds `limit`.
 #[inline]
-pub fn respond(floater: &Floater<'_>, wet: &Immersion, conditions: Conditions) -> Response {
+fn eased(force: f32, overshoot: f32, limit: f32) -> f32 {
+    if overshoot > limit { force * limit / overshoot } else { force }
+}
+
+#[inline]
+pub fn respond(floater: &Loaded<'_>, wet: &Immersion, conditions: Conditions) -> Response {
     let Conditions { seconds, gravity, density, form_drag, linear_drag, .. } = conditions;
     let (Immersion { water, cut, waterplane }, body, per_mass) = (wet, floater.body, floater.mass.recip());
+    let per_second = seconds.recip();
     let displaced = density * cut.volume * per_mass;
     // The square of the bobbing frequency.
     let stiffness = density * gravity * waterplane * per_mass;
@@ -100,7 +121,7 @@ pub fn respond(floater: &Floater<'_>, wet: &Immersion, conditions: Conditions) -
         (seconds * linear_drag * displaced, seconds * 0.5 * form_drag * displaced / cut.whole);
     let heave =
         seconds * 2.0 * frequency * if floater.keel.is_some() { HULL_HEAVE_DAMPING } else { HEAVE_DAMPING };
-    let net = (full_lift - burden) / (stiffness * seconds * seconds / (1.0 + linear + heave)).max(1.0);
+    let net = eased(full_lift - burden, stiffness * seconds * seconds, 1.0 + linear + heave);
 
     // Whatever accelerates the water also pushes what displaces it, so floaters keep to streamlines.
     let mut relative = body.velocity + floater.current_change * displaced.min(1.0) - water.velocity;
@@ -117,10 +138,10 @@ pub fn respond(floater: &Floater<'_>, wet: &Immersion, conditions: Conditions) -
     slip += (free - ahead) * kept;
 
     // Lift may not raise a body faster than would carry it clear of the water.
-    let fastest_rise = (gravity * cut.draught).sqrt().min(0.5 * cut.draught / seconds);
+    let fastest_rise = (gravity * cut.draught).sqrt().min(0.5 * cut.draught * per_second);
     let coasting = relative.y * kept.y;
     slip.y = slip.y.min(fastest_rise.max(coasting - burden * seconds));
-    let lift = (net.min((fastest_rise - coasting) / seconds) + burden).max(0.0);
+    let lift = (net.min((fastest_rise - coasting) * per_second) + burden).max(0.0);
 
     // Drag is taken at once, and the rest is spread over the step. Where they cancel, neither is applied, so that a
     // body at a steady speed has that speed all through the step.
@@ -137,10 +158,10 @@ pub fn respond(floater: &Floater<'_>, wet: &Immersion, conditions: Conditions) -
     let righting =
         cut.moment.cross(Vec3::Y) * (floater.mass * lift / cut.volume.max(f32::MIN_POSITIVE.sqrt()));
     Response {
-        acceleration: (pull + cancelled) / seconds,
-        torque: (righting + floater.torque) / (ROCK_STIFFNESS * stiffness * seconds * seconds).max(1.0),
+        acceleration: (pull + cancelled) * per_second,
+        torque: (righting + floater.torque) * eased(1.0, ROCK_STIFFNESS * stiffness * seconds * seconds, 1.0),
         velocity_change: (water.velocity + slip - body.velocity).with_y(braking - cancelled),
         spin: undamped + turning / (1.0 + spin_drag + rocking),
-        borne: lift * floater.mass / floater.weight,
+        is_afloat: lift * floater.mass >= AFLOAT * floater.weight,
     }
 }

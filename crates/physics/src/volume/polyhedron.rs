@@ -1,7 +1,6 @@
 //! Cuts through shapes with flat faces.
 
 use glam::{Vec3, Vec3Swizzles};
-use rapier3d::parry::shape::ConvexPolyhedron;
 
 use super::{Cut, Plane};
 
@@ -47,17 +46,6 @@ pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
         moment: moment.as_vec3() * 2.0 * half.copysign(plane.normal),
         ..dry
     }
-}
-
-pub fn hull(hull: &ConvexPolyhedron, plane: Plane) -> Cut {
-    let triangles = hull.faces().iter().flat_map(|face| {
-        let ring = &hull.vertices_adj_to_face()[face.first_vertex_or_edge as usize..]
-            [..face.num_vertices_or_edges as usize];
-        ring[1..]
-            .windows(2)
-            .map(|side| [ring[0], side[0], side[1]].map(|corner| hull.points()[corner as usize]))
-    });
-    closed_mesh(triangles, plane)
 }
 
 /// Sums tetrahedra from each triangle's wet part to a point on the plane, so the cut face adds nothing.

@@ -300,3 +300,15 @@ fn a_slow_current_carries_a_boat_at_its_speed_nine_kilometres_out() {
     println!("drift at 9 km: {:.4} of the current's", (end - start) / 1.2);
     assert!(((end - start) / 1.2 - 1.0).abs() < 0.005);
 }
+
+#[test]
+fn a_fine_mesh_collides_as_a_few_pieces_that_leave_its_inside_open() {
+    let hull = Hull::boat([divided(punt(vec3(5.0, 0.9, 2.0), 0.06), 4), rigging()].concat()).unwrap();
+    let collider = hull_collider(&hull, &hull.weight(500.0, 1000.0)).build();
+    assert!(hull.convex_pieces().len() <= 60, "{}", hull.convex_pieces().len());
+    for (x, z) in (-4..=4).flat_map(|x| (-4..=4).map(move |z| (0.55 * x as f32, 0.21 * z as f32))) {
+        let floor =
+            collider.shape().cast_local_ray(&Ray::new(vec3(x, 0.95, z), Vec3::NEG_Y), 2.0, true).unwrap();
+        assert!((floor - 0.89).abs() < 0.01, "{floor} at {x}, {z}");
+    }
+}

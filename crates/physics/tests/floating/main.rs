@@ -3,6 +3,7 @@
 mod boats;
 mod loads;
 mod meshes;
+mod no_engine;
 
 use thalweg_flow::glam::{Quat, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
 use thalweg_flow::{FlowField, GRAVITY, Grid, Map, Wakes, WaterSample};

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{Vec2, Vec3Swizzles};
 use thalweg_assets::internal::LoadLog;
-use thalweg_base::internal::files;
+use thalweg_base::internal::{Store, files};
 use thalweg_flow::internal::Translate;
 use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, ShapeExt, Source};
 
@@ -151,6 +151,8 @@ impl Level {
             files,
             warnings,
             notes,
+            store: Store::current(),
+            is_cancelled: Arc::default(),
         })
     }
 }

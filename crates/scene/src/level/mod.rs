@@ -7,10 +7,11 @@ mod solve;
 mod white_water;
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::Vec2;
-use thalweg_base::internal::files;
+use thalweg_base::internal::{Store, files};
 use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::internal::{Liquids, Translate};
 use thalweg_flow::{Grid, Hydraulic, Inflow, Invalid, Map, Solution, Steered};
@@ -25,7 +26,7 @@ use crate::bed::{Bed, SavedOverhangs};
 use crate::ground::Ground;
 use crate::models::Models;
 use crate::sprite_art::SpriteArt;
-use crate::{Debris, Flow, LookMaps, Mask, Problem, Prop, Scene, Solid, bed, warnings};
+use crate::{Assets, Debris, Flow, LookMaps, Mask, Problem, Prop, Scene, Solid, bed, warnings};
 
 /// A loaded scene: checked, with its files loaded and its bed worked out.
 #[derive(Debug, Clone)]
@@ -48,6 +49,10 @@ pub struct Level {
     /// Warnings that came up while loading.
     warnings: Vec<Problem>,
     notes: Vec<Problem>,
+    /// What stands in for the file system, if anything does.
+    store: Option<Arc<Store>>,
+    /// While this is set, solving fails at once.
+    is_cancelled: Arc<AtomicBool>,
 }
 
 impl Level {
@@ -67,10 +72,22 @@ impl Level {
         Self::build(scene, Source::new(path.as_ref(), ""), None)
     }
 
+    /// Loads a scene that was built in code, with the `assets` that it names. No file is opened, now or later.
+    pub fn from_memory(scene: Scene, assets: Assets) -> Result<Self, Problem> {
+        Store::in_force(Some(&Arc::new(assets.into())), || Self::new(scene, "scene"))
+    }
+
+    /// Loads the scene file called `name` from `assets`, with all that it names. No file is opened, now or later.
+    pub fn load_from(name: &str, assets: Assets) -> Result<Self, Problem> {
+        Store::in_force(Some(&Arc::new(assets.into())), || Self::load(name))
+    }
+
     /// Loads an edited text of this level, reusing all that the edit leaves alone. Files are not read again.
     pub fn revised(&self, text: &str, path: impl AsRef<Path>) -> Result<Self, Problem> {
         let source = Source::new(path.as_ref(), text);
-        Self::build(source.parse(Scene::VERSION)?, source, Some(self))
+        Store::in_force(self.store.as_ref(), || {
+            Self::build(source.parse(Scene::VERSION)?, source, Some(self))
+        })
     }
 
     /// What the scene file says.
@@ -159,7 +176,9 @@ impl Level {
 
     fn make_solid(&self, checked: Checked, prop: &Prop) -> Result<Solid, Problem> {
         checked.map_err(|fault| self.refuse(fault))?;
-        Solid::new(prop, &mut self.models.lock().unwrap_or_else(PoisonError::into_inner))
+        Store::in_force(self.store.as_ref(), || {
+            Solid::new(prop, &mut self.models.lock().unwrap_or_else(PoisonError::into_inner))
+        })
     }
 
     /// A problem with the setting at a path such as `props[2].at`.
@@ -184,7 +203,9 @@ impl Level {
         } else {
             self.source.without_comments()
         };
-        let bytes = self.files[1..].iter().flat_map(|file| files::read(file).unwrap_or_default());
+        let bytes = self.files[1..]
+            .iter()
+            .flat_map(|file| Store::in_force(self.store.as_ref(), || files::read(file).unwrap_or_default()));
         // FNV-1a. The standard library's hasher may change between releases of Rust.
         format!(
             "{:016x}",

@@ -1,6 +1,8 @@
 //! Solving a level's liquids, and joining them into one field.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use thalweg_flow::internal::{FieldLiquidsExt, FieldOverhangsExt, HydraulicExt, ShallowWaterExt};
 use thalweg_flow::{FlowField, Invalid, Map, Progress, ShallowWater, Solution};
@@ -72,7 +74,9 @@ impl Level {
         let solution = match flow {
             Flow::Dry => Ok(dry(bed).into()),
             Flow::Uniform(uniform) => Ok(FlowField::level(bed, uniform.level, |_| uniform.velocity).into()),
-            Flow::Hydraulic(river) => river.settle_under(bed, &self.bed.ceilings[index], report),
+            Flow::Hydraulic(river) => {
+                river.settle_under(bed, &self.bed.ceilings[index], &self.is_cancelled, report)
+            }
             Flow::Steered(steered) => steered.solve(bed),
             Flow::Image(image) => {
                 let painted = painted.as_ref().expect("the map was read when the level was built");
@@ -86,6 +90,13 @@ impl Level {
             }
             _ => unreachable!("clippy checks that every flow is listed"),
         };
+        if self.is_cancelled.load(Ordering::Relaxed) {
+            return Err(Problem::new(
+                self.path(),
+                "was not solved, since that was cancelled",
+                "start it again",
+            ));
+        }
         solution.map_err(|fault| self.refuse_flow(index, fault))
     }
 
@@ -109,6 +120,11 @@ pub impl Level {
             let texel = window.in_whole(texel);
             if usize::from(areas.of_texel[texel]) == liquid { self.bed().values()[texel] } else { rim }
         }))
+    }
+
+    /// Has a solve end with an error as soon as `is_cancelled` is set.
+    fn stop_solving_when(&mut self, is_cancelled: Arc<AtomicBool>) {
+        self.is_cancelled = is_cancelled;
     }
 
     /// Tells a field on this level's grid where the liquids and the overhangs are.
