@@ -86,6 +86,6 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     // A solid that runs off the edge of the picture probably carries on, unless it is far behind the ray.
     let last = first + path;
     let gap = -depth_behind(last) / (last.z / last.w);
-    let carries_on = saturate(2.0 - 2.0 * gap) * f32(gap > -0.3);
+    let carries_on = saturate(2.0 - 2.0 * gap);
     return vec4f(textureLoad(background_map, pixel_of(last), 0).rgb, 1.0) * carries_on;
 }

@@ -143,7 +143,7 @@ fn a_restore_keeps_ones_own_entities_whole() {
             && !game.world.contains(bullet)
             && position(&game, newer).abs_diff_eq(place, 1e-5)
     );
-    game.advance(8.0);
+    game.advance(6.0);
     assert!((game.world.get::<&Submerged>(newer).unwrap().0 - 0.3).abs() < 0.01);
     loaded.advance(2.0);
     assert_eq!([kept, killed].map(|entity| position(&loaded, entity)), expected);

@@ -30,6 +30,10 @@ pub struct Host {
     pub depth: TextureView,
     /// Your sun and sky.
     pub lighting: Lighting,
+    /// Your solids mirrored in the water, if you draw that. Without it they are found in `colour`, so only what is on screen reflects.
+    ///
+    /// It is a filterable picture of any size, flipped left to right, in linear light, with alpha 0 where the sky shows.
+    pub reflection: Option<TextureView>,
     /// What to draw.
     pub layers: Layers,
     /// Whether the water's surface is written to `depth`. By default that is left as it is.
@@ -46,6 +50,7 @@ impl Host {
             colour_format: colour.texture().format(),
             depth: depth.clone(),
             lighting,
+            reflection: None,
             layers: Layers::All,
             writes_depth: false,
             continues_past_edge: false,
@@ -92,6 +97,11 @@ impl Host {
             "a target cannot be read, as refraction and reflection need",
             "give both textures `TEXTURE_BINDING`, or use `Quality::Low`",
         )?;
+        require(
+            !is_read || colour.sample_count() == 1 || device.adapter_info().backend != wgpu::Backend::Gl,
+            "wgpu's OpenGL backend cannot read a multisampled target",
+            "use one sample, another backend, or `Quality::Low`",
+        )?;
         let Lighting { sun_direction, sun, ambient, zenith, horizon, clouds, fog, environment, shadows } =
             &self.lighting;
         require(
@@ -114,6 +124,13 @@ impl Host {
             }),
             "the environment map is not a filterable cube",
             "give a `Cube` view of a texture with six layers and `TEXTURE_BINDING`",
+        )?;
+        require(
+            self.reflection.iter().all(|map| {
+                is_sampled(map) && is_filterable(map) && map.texture().depth_or_array_layers() == 1
+            }),
+            "the reflection cannot be filtered",
+            "give a single-sampled picture of one layer, with `TEXTURE_BINDING`",
         )?;
         require(
             shadows.iter().all(|(map, _)| is_sampled(map) && map.texture().format().has_depth_aspect()),

@@ -11,6 +11,8 @@ use crate::shells::Face;
 const LIMITS: [(f32, usize); 2] = [(0.002, 40), (0.02, 400)];
 /// A flat piece is made this share of the mesh's length thick.
 const THICKNESS: f32 = 2e-4;
+/// The cosine within which a face lies along a patch.
+const LIES_FLAT: f32 = 0.8;
 
 struct Patch {
     faces: Vec<Face>,
@@ -75,21 +77,27 @@ impl Patch {
         Self { faces, axes, corners, thickness: extent.z, error }
     }
 
-    /// The best of halving it along each of its axes, and of parting the faces that lie flat from the rest.
+    /// Parts the faces that lie flat from the rest. If they all do, it halves the patch along the axis that serves best.
     fn split(self) -> [Self; 2] {
-        let middle = |face: &Face| face.corners.into_iter().sum::<Vec3>();
-        let halves = self.axes.map(|axis| {
-            let mut faces = self.faces.clone();
-            faces.sort_by(|a, b| middle(a).dot(axis).total_cmp(&middle(b).dot(axis)));
-            (faces.split_off(faces.len() / 2), faces)
-        });
-        let lies_flat = |face: &&Face| face.vector_area().normalize().dot(self.axes[2]).abs() > 0.9;
-        let ways = halves.into_iter().chain([self.faces.iter().partition(lies_flat)]);
-        let candidates = ways
-            .filter(|(a, b): &(Vec<Face>, Vec<Face>)| !a.is_empty() && !b.is_empty())
-            .map(|(a, b)| [a, b].map(Self::new));
+        let parted = |is_first: &dyn Fn(&Face) -> bool| {
+            let (first, second): (Vec<Face>, Vec<Face>) = self.faces.iter().partition(|face| is_first(face));
+            (!first.is_empty() && !second.is_empty()).then(|| [first, second].map(Self::new))
+        };
+        let halved = |axis: Vec3| {
+            let place = |face: &Face| face.corners.into_iter().sum::<Vec3>().dot(axis);
+            let (low, high) = self
+                .faces
+                .iter()
+                .map(place)
+                .fold((f32::MAX, f32::MIN), |(low, high), at| (low.min(at), high.max(at)));
+            parted(&|face| place(face) < low.midpoint(high))
+        };
         let cost = |pair: &[Self; 2]| pair[0].error + pair[1].error;
-        candidates.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("a patch with an error has two faces")
+        parted(&|face| face.vector_area().normalize().dot(self.axes[2]).abs() > LIES_FLAT)
+            .or_else(|| self.axes.into_iter().filter_map(halved).min_by(|a, b| cost(a).total_cmp(&cost(b))))
+            .unwrap_or_else(|| {
+                <[&[Face]; 2]>::from(self.faces.split_at(1)).map(|faces| Self::new(faces.to_vec()))
+            })
     }
 }
 

@@ -41,3 +41,10 @@ pub use rapier3d;
 pub use thalweg_hull::{Hull, Weight};
 #[cfg(feature = "rapier")]
 pub use wader::Wader;
+
+/// For Thalweg's own crates. It is not API, and may change in any release.
+#[cfg(feature = "rapier")]
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::adapter::BuoyancyExt;
+}

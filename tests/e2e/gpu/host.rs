@@ -17,7 +17,7 @@ const SIDE: u32 = 32;
 
 type SetUp<'a> = &'a dyn Fn(&Gpu, &mut Host);
 
-/// `Presenter::draw`, and then our own solids as a host for another presenter's water, with and without their shadow map.
+/// `Presenter::draw`, and then our own solids as a host for another presenter's water, with and without their shadows and reflection.
 fn both_ways(simulation: Simulation, view: Option<View>) -> [RgbaImage; 3] {
     let view = view.unwrap_or(View::opening(simulation.level(), simulation.base_field()));
     let mut studio = Studio::new(simulation, 192, 108);
@@ -28,40 +28,38 @@ fn both_ways(simulation: Simulation, view: Option<View>) -> [RgbaImage; 3] {
         water.follow(&studio.simulation).unwrap();
     }
     let own = studio.shoot(view, Show::Final, 4.0);
-    let [shadowed, plain] = [true, false].map(|has_shadows| {
+    let [whole, plain] = [true, false].map(|gives_all| {
         let Studio { simulation, presenter, capture, .. } = &mut studio;
         presenter.renderer().draw_as_host(
             &Presenter::frame(simulation, view),
             capture.target(),
             |encoder, mut host| {
-                host.lighting.shadows.take_if(|_| !has_shadows);
+                if !gives_all {
+                    (host.lighting.shadows, host.reflection) = (None, None);
+                }
                 water.record(simulation, encoder, view, &host).unwrap();
             },
         );
         capture.read().unwrap()
     });
-    [own, shadowed, plain]
+    [own, whole, plain]
 }
 
 #[test]
-fn zz() {
-    for name in thalweg_scenes::names().chain(["under"]) {
-        let view = (name == "under").then_some(View::Perspective {
-            eye: vec3(14.0, 1.3, 16.0),
-            target: vec3(20.0, 1.5, 14.0),
-            fov: 60.0,
-        });
-        let p =
-            both_ways(Simulation::new(thalweg::load(name.replace("under", "boat")).unwrap()).unwrap(), view);
-        println!(
-            "{name} {:.2?} {:.2?}",
-            Difference::between(&p[0], &p[1]),
-            Difference::between(&p[0], &p[2])
-        );
-        for (i, q) in p.iter().enumerate() {
-            q.save(format!("/tmp/s/h-{name}-{i}.png")).unwrap();
-        }
+fn our_own_scenes_look_the_same_with_their_water_drawn_as_a_guest() {
+    // From colour and depth alone, what is off screen or hidden can neither shade the water nor show in it.
+    for (name, plain_mean) in [("river", 0.7), ("falls", 0.3), ("forge", 0.2), ("boat", 1.2), ("blood", 0.4)]
+    {
+        let [own, whole, plain] = both_ways(Simulation::new(thalweg::load(name).unwrap()).unwrap(), None);
+        let [whole, plain] = [whole, plain].map(|picture| Difference::between(&own, &picture));
+        println!("{name}: {whole:.2?}; from colour and depth alone, {plain:.2?}");
+        assert!(whole.is_tolerable() && plain.mean < plain_mean, "{name}");
     }
+    let from_below =
+        View::Perspective { eye: vec3(14.0, 1.3, 16.0), target: vec3(20.0, 1.5, 14.0), fov: 60.0 };
+    let [own, _, plain] =
+        both_ways(Simulation::new(thalweg::load("boat").unwrap()).unwrap(), Some(from_below));
+    assert!(Difference::between(&own, &plain).mean < 0.8);
 }
 
 /// A host that has drawn one colour at one depth, with a camera 4 m over the middle of a pond.
@@ -108,20 +106,19 @@ fn texture(
     })
 }
 
+fn can_read(gpu: &Gpu, samples: u32) -> bool {
+    samples == 1 || gpu.adapter.get_info().backend != wgpu::Backend::Gl
+}
+
 fn target(gpu: &Gpu, format: TextureFormat, samples: u32) -> TextureView {
     let copied = if samples == 1 && format.has_color_aspect() {
         TextureUsages::COPY_SRC
     } else {
         TextureUsages::empty()
     };
-    texture(
-        gpu,
-        format,
-        samples,
-        1,
-        TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING | copied,
-    )
-    .create_view(&Default::default())
+    let read = if can_read(gpu, samples) { TextureUsages::TEXTURE_BINDING } else { TextureUsages::empty() };
+    texture(gpu, format, samples, 1, TextureUsages::RENDER_ATTACHMENT | read | copied)
+        .create_view(&Default::default())
 }
 
 /// Clears a colour target, or resolves it into `resolved`.
@@ -269,6 +266,7 @@ fn hosts() -> Vec<(String, Plain)> {
         ];
         all.extend(cases.map(|(case, host)| (format!("{name}, {case}"), host)));
     }
+    all.retain(|(_, host)| host.quality == Quality::Low || can_read(&gpu(), host.samples));
     all
 }
 
@@ -330,7 +328,8 @@ fn the_hosts_bed_shows_through_by_its_depth_and_its_environment_is_mirrored() {
 fn particles_are_drawn_alone_and_the_water_writes_depth_only_if_asked() {
     let sunken = "emitters: [(area: Circle(at: (10, 10), radius: 0.01), motion: Suspended, burst: 50, life: 9, size: 0.4, blend: Additive, colour: (1, 1, 1))]";
     let scene = format!("{}, {sunken}", pond("colour: (0, 0, 0), clarity: 100, reflection: 0"));
-    for (quality, samples) in [(Quality::Low, 1), (Quality::Medium, 1), (Quality::Medium, 4)] {
+    let most = if can_read(&gpu(), 4) { 4 } else { 1 };
+    for (quality, samples) in [(Quality::Low, 4), (Quality::Medium, 1), (Quality::Medium, most)] {
         let plain = Plain { quality, samples, ..Plain::default() };
         let only = |layers, writes_depth| {
             move |_: &Gpu, host: &mut Host| (host.layers, host.writes_depth) = (layers, writes_depth)

@@ -52,7 +52,7 @@ pub fn water_hits<'a>(
     let near_surface = (water_at(ray.from).surface - ray.from.y).abs() + field.grid().size().length();
     let first = to_min.min(to_max).max_element().max(0.0);
     let last = to_min.max(to_max).min_element().min(ray.range).min(first + 4.0 * near_surface);
-    let is_sound = direction != Vec3::ZERO && ray.from.is_finite() && last > first;
+    let is_sound = direction != Vec3::ZERO && ray.from.is_finite() && last > first && ray.range >= 0.0;
     let steps = if is_sound {
         (2.0 * (last - first) * (direction.xz() / texel).length()).ceil().max(1.0) as u32
     } else {

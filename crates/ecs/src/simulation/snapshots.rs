@@ -4,11 +4,13 @@ use glam::Vec4Swizzles;
 use rapier3d::prelude::PhysicsWorld;
 use thalweg_flow::internal::FieldFallsExt;
 use thalweg_flow::{FlowField, Map, WaterSample};
+use thalweg_physics::internal::BuoyancyExt;
 use thalweg_scene::internal::LevelExt;
 use thalweg_scene::internal::{LevelSolveExt, LiveWater};
 
 use super::Simulation;
 use crate::bodies::boats;
+use crate::bodies::queries::body_of;
 use crate::snapshot::callers::{self, Codec, Saved};
 use crate::snapshot::entities;
 use crate::snapshot::format::{Snapshot, SnapshotError, decode, encode, terrain_digest};
@@ -106,10 +108,14 @@ impl Simulation {
         let (before, mut physics) = (&self.physics, snapshot.physics);
         let known = Vec::from_iter(physics.bodies.iter().map(|(body, _)| body).filter(|_| predates_callers));
         let is_ours = |body| self.registry.owners.values().any(|(_, own)| *own == body);
-        callers::carry_over(&mut self.world, &saved, before, &mut physics, |body| {
+        let moved = callers::carry_over(&mut self.world, &saved, before, &mut physics, |body| {
             known.contains(&body) && !is_ours(body)
         });
-        (self.buoyancy, self.physics) = (snapshot.buoyancy, physics);
+        let mut buoyancy = snapshot.buoyancy;
+        moved.iter().for_each(|&(from, to)| buoyancy.copy_body(&self.buoyancy, from, to));
+        let kept = saved.iter().filter_map(|&entity| body_of(&self.world, entity)).map(|body| (body, body));
+        buoyancy.copy_hulls(&self.buoyancy, kept.chain(moved));
+        (self.buoyancy, self.physics) = (buoyancy, physics);
         boats::give_hulls(&mut self.world, &mut self.buoyancy);
         (self.water.base, self.water.wakes, self.water.live) = (base, snapshot.wakes, live);
         self.water.wakes.rebase(&self.water.base);

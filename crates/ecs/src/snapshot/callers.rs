@@ -141,7 +141,8 @@ impl Decoded {
     }
 }
 
-/// Copies into `restored` the bodies of the caller's entities that were not `saved`, with the joints among them.
+/// Copies into `restored` the bodies of the caller's entities that were not `saved`, with their joints.
+/// Returns the old and the new handle of each.
 /// A snapshot from before such entities were saved may hold their bodies all the same: those are `already_there`.
 pub fn carry_over(
     world: &mut World,
@@ -149,7 +150,7 @@ pub fn carry_over(
     before: &PhysicsWorld,
     restored: &mut PhysicsWorld,
     already_there: impl Fn(RigidBodyHandle) -> bool,
-) {
+) -> Vec<(RigidBodyHandle, RigidBodyHandle)> {
     let newer = world
         .query_mut::<(Entity, Option<&Body>)>()
         .with::<hecs::Or<&Body, &Adopted>>()
@@ -189,4 +190,5 @@ pub fn carry_over(
             restored.insert_impulse_joint(first, second, joint.data);
         }
     }
+    moved
 }

@@ -21,7 +21,6 @@ pub(super) struct HostTargets {
     copy: TextureView,
     distances: TextureView,
     reflection: TextureView,
-    for_water: BindGroup,
     background: BindGroup,
     /// Stands in for a depth buffer that may not be written.
     depth: Option<TextureView>,
@@ -34,7 +33,6 @@ impl HostTargets {
         let reflection =
             targets::attachment(ctx, "reflection", size.map(|side| side.div_ceil(2)), HDR_FORMAT);
         Self {
-            for_water: ctx.group("water background", &[&copy, &reflection].map(Binding::Texture)),
             background: ctx.group("background", &[&copy, &distances].map(Binding::Texture)),
             copy,
             distances,
@@ -165,10 +163,15 @@ impl HostPasses<'_> {
             };
             if plan.has_water {
                 self.read(&["COLOUR"], &targets.copy);
+            }
+            if plan.has_water && host.reflection.is_none() {
                 self.fill(PipelineDesc::new("host_reflection", &[]), &background, &targets.reflection);
             }
+            let reflection = host.reflection.as_ref().unwrap_or(&targets.reflection);
+            let for_water =
+                renderer.ctx.group("water background", &[&targets.copy, reflection].map(Binding::Texture));
             let pass = &mut self.begin("water", Some(depth));
-            renderer.liquids.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));
+            renderer.liquids.draw(draw_ctx, pass, Show::Final, Some(&for_water));
             renderer.falls.draw(draw_ctx, pass);
         }
         if host.layers != Layers::Water {

@@ -87,7 +87,12 @@ pub impl Renderer {
         let shadows =
             Some((self.shadows.clone(), uniform.shadow_from_world * Mat4::from_translation(-origin)));
         let mut host = Host::new(&targets.hdr, &targets.depth, Lighting { shadows, ..self.lighting.clone() });
-        host.continues_past_edge = true;
+        (host.continues_past_edge, host.reflection) = (true, Some(targets.reflection.clone()));
+        self.ctx.submit(|encoder| {
+            self.record_reflection(&mut Recorder { encoder, timer: None, field: &self.field.group }, &targets)
+        });
+        // A host knows nothing of murk.
+        self.is_underwater = false;
         self.ctx.submit(|encoder| {
             self.record_solids(&mut Recorder { encoder, timer: None, field: &self.field.group }, &targets);
             draw_water(encoder, host);

@@ -141,6 +141,14 @@ impl Renderer {
         }
     }
 
+    pub(super) fn record_reflection(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
+        let (draw_ctx, colour, depth) =
+            (&self.draw_ctx(Some(HDR_FORMAT)), Some(&targets.reflection), Some(&targets.reflection_depth));
+        let pass = &mut recorder.begin("reflection", &self.reflection.group, colour, depth, false);
+        self.scenery.draw(draw_ctx, pass, &self.reflection);
+        self.falls.draw(draw_ctx, pass);
+    }
+
     pub(super) fn record_water(&self, recorder: &mut Recorder<'_>, plan: &FramePlan, targets: &HdrTargets) {
         let (draw_ctx, eye) = (&self.draw_ctx(Some(HDR_FORMAT)), &self.eye.group);
         let (hdr, depth) = (Some(&targets.hdr), Some(&targets.depth));
@@ -149,13 +157,7 @@ impl Renderer {
             self.record_fullscreen(recorder, "distances", &[], &targets.for_distances, &targets.distances);
         }
         if plan.has_water {
-            let (colour, own_depth) = (Some(&targets.reflection), Some(&targets.reflection_depth));
-            {
-                let pass =
-                    &mut recorder.begin("reflection", &self.reflection.group, colour, own_depth, false);
-                self.scenery.draw(draw_ctx, pass, &self.reflection);
-                self.falls.draw(draw_ctx, pass);
-            }
+            self.record_reflection(recorder, targets);
             copy_hdr(recorder, targets);
             let pass = &mut recorder.begin("water", eye, hdr, depth, true);
             self.liquids.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));

@@ -165,3 +165,24 @@ impl Buoyancy {
         self.record(body).and_then(|record| record.added_mass.as_ref()).map_or(0.0, |added| added.mass)
     }
 }
+
+/// For the crate that restores snapshots.
+#[easy_ext::ext(BuoyancyExt)]
+pub impl Buoyancy {
+    /// Takes over what `other` remembers of its body `from`, for the copy of it that is `to` here.
+    fn copy_body(&mut self, other: &Buoyancy, from: RigidBodyHandle, to: RigidBodyHandle) {
+        *self.ensure_record(to) =
+            Record { generation: to.into_raw_parts().1, ..other.record(from).cloned().unwrap_or_default() };
+    }
+
+    /// For each pair, gives the second body the hull that `other` has for the first. Hulls are not saved.
+    fn copy_hulls(
+        &mut self,
+        other: &Buoyancy,
+        bodies: impl Iterator<Item = (RigidBodyHandle, RigidBodyHandle)>,
+    ) {
+        for (hull, to) in bodies.filter_map(|(from, to)| Some((other.hull(from)?, to))) {
+            self.set_hull(to, hull.clone());
+        }
+    }
+}

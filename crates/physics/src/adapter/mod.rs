@@ -9,5 +9,5 @@ mod shapes;
 
 pub use added_mass::AddedMass;
 pub use boats::hull_collider;
-pub use buoyancy::Buoyancy;
+pub use buoyancy::{Buoyancy, BuoyancyExt};
 pub use rounding::Remainders;

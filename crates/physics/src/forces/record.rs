@@ -33,7 +33,7 @@ pub struct Record {
     pub own_scale: f32,
     pub set_scale: f32,
     /// From 0 to 1: how much of the nearby wake is its own. That part is ignored, or it would propel itself.
-    stirring: f32,
+    pub stirring: f32,
     /// None unless the water acted on it in the last step.
     pub load: Option<Load>,
     #[cfg(feature = "rapier")]
