@@ -77,7 +77,9 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
             let place = first + path * blocked;
             let seen = textureLoad(background_map, pixel_of(place), 0);
             let is_on_eyes_side = seen.a * (1.0 - 2.0 * frame.submerged) > -0.03;
-            if is_on_eyes_side && depth_behind(place) < dot(THICKNESS, vec2f(abs(place.z / place.w - near), 1.0)) {
+            // A solid that hides the water itself is not in its reflection, though ripples look it up beside that solid.
+            let hides_water = solid_distance(pixel_of(place)) < min(near, place.z / place.w) - 0.1;
+            if is_on_eyes_side && !hides_water && depth_behind(place) < dot(THICKNESS, vec2f(abs(place.z / place.w - near), 1.0)) {
                 return vec4f(seen.rgb, 1.0);
             }
         }

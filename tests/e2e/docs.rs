@@ -70,6 +70,8 @@ fn every_field_and_name_of_the_format_is_in_the_docs() {
         "terrain: Hills(?: 0)",
         "terrain: Hills(channels: [(?: 0)])",
         "terrain: Mesh(?: 0)",
+        "sculpt: [?]",
+        "sculpt: [Raise(?: 0)]",
         "props: [(?: 0)]",
         "props: [(shape: ?)]",
         "props: [(material: ?)]",

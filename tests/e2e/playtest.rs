@@ -9,7 +9,7 @@ use crate::support::{Folder, assert_mentions, level, number, scene};
 
 /// A maze of 4 m cells. `#` is a wall, `S` the start and `G` the goal. Water enters and leaves at the cells that
 /// hold the letters of `inflows` and `outflows`.
-fn maze(rows: &[&str], inflows: &str, outflows: &str) -> String {
+pub fn maze(rows: &[&str], inflows: &str, outflows: &str) -> String {
     let cells = || {
         rows.iter()
             .enumerate()
@@ -30,7 +30,7 @@ fn maze(rows: &[&str], inflows: &str, outflows: &str) -> String {
     )
 }
 
-const COMB: &[&str] = &[
+pub const COMB: &[&str] = &[
     "#a..####c..#", //
     "###.####.###",
     "S..........G",
@@ -38,7 +38,7 @@ const COMB: &[&str] = &[
     "#####...b###",
 ];
 
-fn audit(fields: &str) -> Audit {
+pub fn audit(fields: &str) -> Audit {
     let level = level(fields);
     let field = level.solve(|_| {}).unwrap().field;
     Course::new(&level, &field).unwrap_or_else(|problem| panic!("{problem}")).audit(&field)

@@ -107,7 +107,13 @@ fn parse(pass: &str, features: &[&str]) -> naga::Module {
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {error}"));
     let module = naga::front::wgsl::parse_str(&wgsl)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl)));
-    if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
+    // A device that cannot shade each sample is refused a multisampled target.
+    let capabilities = if features.contains(&"MULTISAMPLED") {
+        Capabilities::MULTISAMPLED_SHADING
+    } else {
+        Capabilities::empty()
+    };
+    if let Err(error) = Validator::new(ValidationFlags::all(), capabilities).validate(&module) {
         panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl));
     }
     module

@@ -25,6 +25,7 @@ pub mod internal {
     pub use crate::import::MeshFile;
     pub use crate::import::log::LoadLog;
     pub use crate::import::objects::{ObjectFilter, ObjectNames};
+    pub use crate::model::MeshExt;
     pub use crate::paint::paint_map::PaintMap;
     pub use crate::paint::{atlas, cavity, uv_faults};
     pub use crate::raster::{decode_picture, read_image, read_picture};

@@ -212,3 +212,11 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
         _ => WINDOWS_1252,
     }
 }
+
+/// Tells whether a file is still as it was written (FNV-1a). Carriage returns in text do not count, since git may add them.
+pub fn digest(bytes: &[u8]) -> String {
+    let is_text = str::from_utf8(bytes).is_ok_and(|text| !text.contains('\0'));
+    let counted = bytes.iter().filter(|&&byte| !is_text || byte != b'\r');
+    let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3);
+    format!("{:016x}", counted.fold(0xCBF2_9CE4_8422_2325, mix))
+}

@@ -18,7 +18,7 @@ pub mod internal {
     pub use crate::guard::{guard_decoder, silence_guarded_panics};
     pub use crate::problem::suggest;
     pub use crate::store::Store;
-    pub use crate::table::read_lengths;
+    pub use crate::table::{Column, parse_table, read_lengths};
 
     /// Reading and writing users' files.
     pub mod files {

@@ -9,14 +9,46 @@ use crate::{Problem, files};
 
 /// The error values that spreadsheets write in cells. They start with `#`, but are not comments.
 const CELL_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
-/// The units that a heading, or a row under it, may give, each with its size in metres.
-const UNITS: [(&[&str], f64); 5] = [
+/// The units that a heading, or a row under it, may give, each with its size.
+type Units = &'static [(&'static [&'static str], f64)];
+const TIMES: Units = &[(&["s", "sec", "secs", "seconds"], 1.0), (&["ms"], 0.001)];
+const LENGTHS: Units = &[
     (&["m", "meter", "meters", "metre", "metres"], 1.0),
     (&["cm"], 0.01),
     (&["mm"], 0.001),
     (&["km"], 1000.0),
     (&["ft", "feet", "foot"], 0.3048),
 ];
+
+/// A column that is wanted, by its heading.
+#[derive(Debug, Clone, Copy)]
+pub struct Column<'a> {
+    name: &'a str,
+    /// None for text.
+    units: Option<Units>,
+}
+
+impl<'a> Column<'a> {
+    /// Read in metres.
+    pub fn length(name: &'a str) -> Self {
+        Self { name, units: Some(LENGTHS) }
+    }
+
+    /// Read in seconds.
+    pub fn time(name: &'a str) -> Self {
+        Self { name, units: Some(TIMES) }
+    }
+
+    /// Read as it stands.
+    pub fn text(name: &'a str) -> Self {
+        Self { name, units: None }
+    }
+
+    fn scale_of(self, unit: &str) -> Option<f64> {
+        let unit = unit.trim_matches(|letter: char| !letter.is_alphanumeric()).to_lowercase();
+        self.units?.iter().find(|(names, _)| names.contains(&unit.as_str())).map(|(_, scale)| *scale)
+    }
+}
 
 /// Reads the columns of lengths that have these `names`, in metres. `cure` says how such a file is written.
 pub fn read_lengths<const N: usize>(
@@ -25,12 +57,25 @@ pub fn read_lengths<const N: usize>(
     cure: &str,
 ) -> Result<Vec<[f32; N]>, Problem> {
     let text = files::read_text(path)?;
-    let refuse = |message: String, part: &str| Problem::new(path, message, cure).at(&text, part);
-    let rows = find_cells(&text, names).map_err(|(message, part)| refuse(message, part))?;
+    let rows = parse_table(path, &text, names.map(Column::length), cure)?;
+    Ok(rows.into_iter().map(|row| row.map(|(_, metres)| metres as f32)).collect())
+}
+
+/// Each row's cells in `columns`: their part of `text`, and their value, which is 0 in a column of text.
+pub fn parse_table<'a, const N: usize>(
+    path: &Path,
+    text: &'a str,
+    columns: [Column<'_>; N],
+    cure: &str,
+) -> Result<Vec<[(&'a str, f64); N]>, Problem> {
+    let refuse = |message: String, part: &str| Problem::new(path, message, cure).at(text, part);
+    let rows = find_cells(text, columns).map_err(|(message, part)| refuse(message, part))?;
     // A number such as 1,234 is read as the rest of the table writes its decimals.
-    let marks = Vec::from_iter(rows.iter().flat_map(|row| row.cells).filter_map(sure_decimal_mark));
+    let numeric = || (0..N).filter(|&column| columns[column].units.is_some());
+    let numbers = rows.iter().flat_map(|row| numeric().map(|column| row.cells[column]));
+    let marks = Vec::from_iter(numbers.filter_map(sure_decimal_mark));
     let (has_point, has_comma) = (marks.contains(&'.'), marks.contains(&','));
-    let length = |row: &Row<'_, N>, column: usize| {
+    let value = |row: &Row<'_, N>, column: usize| {
         let cell = row.cells[column];
         let mark = match sure_decimal_mark(cell) {
             Some(mark) => mark,
@@ -51,15 +96,17 @@ pub fn read_lengths<const N: usize>(
             }
         };
         let value = number(cell, mark)
-            .map(|value| (value * row.scales[column]) as f32)
-            .filter(|value| value.is_finite());
+            .map(|value| value * row.scales[column])
+            .filter(|value| (*value as f32).is_finite());
         value.ok_or_else(|| refuse("expected a finite number".into(), cell))
     };
-    let lengths = |row: &Row<'_, N>| {
-        let mut values = [0.0; N];
-        (0..N).try_for_each(|column| length(row, column).map(|value| values[column] = value)).map(|()| values)
+    let values = |row: &Row<'a, N>| {
+        let mut cells = row.cells.map(|cell| (cell, 0.0));
+        numeric()
+            .try_for_each(|column| value(row, column).map(|value| cells[column].1 = value))
+            .map(|()| cells)
     };
-    rows.iter().map(lengths).collect()
+    rows.iter().map(values).collect()
 }
 
 /// The wanted cells of one row.
@@ -72,8 +119,9 @@ struct Row<'a, const N: usize> {
 /// Fails with a message, and the part of `text` that it is about.
 fn find_cells<'a, const N: usize>(
     text: &'a str,
-    names: [&str; N],
+    names: [Column<'_>; N],
 ) -> Result<Vec<Row<'a, N>>, (String, &'a str)> {
+    let is_text = names.map(|column| column.units.is_none());
     let has_headings =
         records(text).any(|record| headings(&split(record, separator_of(record)), names).is_some());
     let (mut rows, mut columns, mut declared) = (Vec::new(), None, None);
@@ -84,7 +132,13 @@ fn find_cells<'a, const N: usize>(
             declared = bare[4..].chars().next();
             continue;
         }
-        let row = without_comment(record);
+        // Under a first column of text, `#7` is a name.
+        let is_numbered = bare
+            .strip_prefix('#')
+            .is_some_and(|rest| rest.starts_with(|letter: char| letter.is_ascii_digit()));
+        let starts_with_text =
+            columns.is_some_and(|found: [usize; N]| (0..N).any(|own| is_text[own] && found[own] == 0));
+        let row = if is_numbered && starts_with_text { record } else { without_comment(record) };
         let own = separator_of(row);
         // A row of plain numbers may have been pasted in from a file with another separator.
         let is_plain = own.is_some() && split(row, own).into_iter().all(is_number);
@@ -101,7 +155,8 @@ fn find_cells<'a, const N: usize>(
         if columns.is_none() {
             cells.retain(|cell| !cell.is_empty());
             let numbers = cells.iter().filter(|cell| is_number(cell)).count();
-            let is_data = numbers == N && cells.len() == N;
+            let is_data =
+                cells.len() == N && (0..N).all(|column| is_text[column] || is_number(cells[column]));
             // Headings that we do not know might be in any order, so they are not passed over as a title.
             let is_title = rows.is_empty()
                 && numbers < cells.len()
@@ -112,18 +167,22 @@ fn find_cells<'a, const N: usize>(
         }
         let wanted = columns.unwrap_or(std::array::from_fn(|column| column));
         if wanted.iter().any(|&column| column >= cells.len()) || columns.is_none() && cells.len() > N {
-            return Err((format!("expected {}, found {} values", names.join(" and "), cells.len()), row));
+            let names = names.map(|column| column.name).join(if N == 2 { " and " } else { ", " });
+            return Err((format!("expected {names}, found {} values", cells.len()), row));
         }
         let is_total =
             |cell: &&str| ["total", "totals", "sum"].iter().any(|label| cell.eq_ignore_ascii_case(label));
         if !rows.is_empty() && cells.first().is_some_and(is_total) {
             continue;
         }
-        let cells = wanted.map(|column| without_comment(cells[column]).trim_end());
+        let cells: [_; N] = std::array::from_fn(|own| match cells[wanted[own]] {
+            cell if is_text[own] => cell,
+            cell => without_comment(cell).trim_end(),
+        });
         let units: [_; N] =
             std::array::from_fn(|column| match cells[column].trim_matches(['[', ']', '(', ')']) {
                 "-" | "" => Some(scales[column]),
-                unit => scale_of(unit),
+                unit => names[column].scale_of(unit),
             });
         if std::mem::take(&mut may_be_units) && units.iter().all(Option::is_some) {
             scales = units.map(|scale| scale.unwrap_or(1.0));
@@ -187,24 +246,19 @@ fn without_lone_bracket(cell: &str) -> &str {
 }
 
 /// The column of each name and the size of its unit, if these cells are the headings.
-fn headings<const N: usize>(cells: &[&str], names: [&str; N]) -> Option<[(usize, f64); N]> {
-    let found = names.map(|name| {
+fn headings<const N: usize>(cells: &[&str], names: [Column<'_>; N]) -> Option<[(usize, f64); N]> {
+    let found = names.map(|own @ Column { name, .. }| {
         cells.iter().enumerate().find_map(|(column, cell)| {
             let (start, unit) = without_comment(cell).trim_end().split_at_checked(name.len())?;
             let scale = if unit.is_empty() {
                 Some(1.0)
             } else {
-                scale_of(unit).filter(|_| !unit.starts_with(char::is_alphanumeric))
+                own.scale_of(unit).filter(|_| !unit.starts_with(char::is_alphanumeric))
             };
             start.eq_ignore_ascii_case(name).then_some((column, scale?))
         })
     });
     found.iter().all(Option::is_some).then(|| found.map(Option::unwrap_or_default))
-}
-
-fn scale_of(unit: &str) -> Option<f64> {
-    let unit = unit.trim_matches(|letter: char| !letter.is_alphanumeric()).to_lowercase();
-    UNITS.iter().find(|(names, _)| names.contains(&unit.as_str())).map(|(_, scale)| *scale)
 }
 
 /// The decimal mark of a number that can be read in only one way.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use thalweg_scene::Problem;
-use thalweg_scene::internal::files;
+use thalweg_scene::internal::files::{self, digest};
 
 const MANIFEST: &str = ".thalweg-export.json";
 const VERSION: u32 = 1;
@@ -53,14 +53,6 @@ impl Manifest {
     fn write(&self, path: &Path) -> Result<(), Problem> {
         files::write(path, |out| out.write_all(&File::json("", self).bytes))
     }
-}
-
-/// FNV-1a. Carriage returns in text do not count, since git may add them.
-fn digest(bytes: &[u8]) -> String {
-    let is_text = str::from_utf8(bytes).is_ok_and(|text| !text.contains('\0'));
-    let counted = bytes.iter().filter(|&&byte| !is_text || byte != b'\r');
-    let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3);
-    format!("{:016x}", counted.fold(0xCBF2_9CE4_8422_2325, mix))
 }
 
 /// Returns the files that are now up to date, and a warning for each that could not be brought up to date.

@@ -68,6 +68,23 @@ impl Curve {
         Self { bounds: bounds.collect(), points }
     }
 
+    /// In metres.
+    pub fn length(&self) -> f32 {
+        self.points.windows(2).map(|piece| piece[0].distance(piece[1])).sum()
+    }
+
+    /// The corners of the box round it.
+    pub fn bounds(&self) -> (Vec2, Vec2) {
+        self.bounds.iter().fold((Vec2::MAX, Vec2::MIN), |(min, max), span| (min.min(span.0), max.max(span.1)))
+    }
+
+    /// The place at `along`, which counts as [`Closest::along`] does.
+    pub fn at(&self, along: f32) -> Vec2 {
+        let place = along * PIECES as f32;
+        let piece = (place as usize).min(self.points.len() - 2);
+        self.points[piece].lerp(self.points[piece + 1], place - piece as f32)
+    }
+
     /// The closest place to `point`, if any is within `reach` metres.
     pub fn closest(&self, point: Vec2, mut reach: f32) -> Option<Closest> {
         let mut best = None;

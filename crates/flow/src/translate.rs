@@ -92,7 +92,7 @@ translate_fields! {
     Guide: points;
     Vortex: at;
     Calm: area;
-    Hydraulic: inflows, outflows, pools;
+    Hydraulic: inflows, outflows, pools, guides, vortices, calms;
     Steered: inflows, outflows, guides, vortices, calms;
 }
 

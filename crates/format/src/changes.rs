@@ -2,6 +2,8 @@
 //!
 //! Every field is named below with no `..`, so a new one does not compile until it has been placed.
 
+use thalweg_flow::Hydraulic;
+
 use crate::internal::SceneExt;
 use crate::{Flow, Land, Scene, Sky, Water};
 
@@ -37,6 +39,7 @@ impl Changes {
             seed,
             origin,
             terrain,
+            sculpt,
             props,
             scatter,
             water,
@@ -70,7 +73,7 @@ impl Changes {
             exposure: _,
         } = sky;
 
-        let rebuild = if (seed, origin, terrain) != (&old.seed, &old.origin, &old.terrain)
+        let rebuild = if (seed, origin, terrain, sculpt) != (&old.seed, &old.origin, &old.terrain, &old.sculpt)
             // Cells with no data are raised above the highest water.
             || new.highest_level() != old.highest_level()
         {
@@ -115,12 +118,22 @@ impl Changes {
     }
 }
 
+fn unsteered(river: &Hydraulic) -> Hydraulic {
+    let mut river = river.clone();
+    (river.guides, river.vortices, river.calms) = Default::default();
+    river
+}
+
 fn for_flow(old: Option<&Flow>, new: Option<&Flow>) -> Rebuild {
     if old.and_then(Flow::level) != new.and_then(Flow::level) {
         return Rebuild::Bed;
     }
     match (old, new) {
         (Some(Flow::Steered(_)), Some(Flow::Steered(_))) => Rebuild::Nothing,
+        // A river's bed depends on its ports and pools, and not on how it is steered.
+        (Some(Flow::Hydraulic(old)), Some(Flow::Hydraulic(new))) if unsteered(old) == unsteered(new) => {
+            Rebuild::Nothing
+        }
         _ if old == new => Rebuild::Nothing,
         // Flat water's bed depends only on its level.
         (Some(old), Some(new)) if old.level().is_some() && new.level().is_some() => Rebuild::Simulation,

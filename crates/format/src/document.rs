@@ -50,12 +50,24 @@ impl ToRon for Area {
     }
 }
 
+/// The points of a curve, to the centimetre.
+impl ToRon for [Vec2] {
+    fn to_ron(&self) -> String {
+        format!(
+            "[{}]",
+            Vec::from_iter(self.iter().map(|point| ((*point * 100.0).round() / 100.0).to_ron())).join(", ")
+        )
+    }
+}
+
 impl ToRon for Guide {
     fn to_ron(&self) -> String {
-        let points =
-            Vec::from_iter(self.points.iter().map(|point| ((*point * 100.0).round() / 100.0).to_ron()))
-                .join(", ");
-        format!("(points: [{points}], width: {}, speed: {})", self.width.to_ron(), self.speed.to_ron())
+        format!(
+            "(points: {}, width: {}, speed: {})",
+            self.points.to_ron(),
+            self.width.to_ron(),
+            self.speed.to_ron()
+        )
     }
 }
 

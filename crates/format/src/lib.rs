@@ -21,6 +21,7 @@ pub use scene::mask::{Brush, BrushMode, MaskSettings, Painter, Substance, Wound}
 pub use scene::object::{BodyKind, Colour, Debris, FloatsAs, Prop, Tether};
 pub use scene::playtest::Playtest;
 pub use scene::scatter::Scatter;
+pub use scene::sculpt::{Raise, Sculpt};
 pub use scene::shape::Shape;
 pub use scene::soft::{BlobLook, BlobSettings, Deformation, Drive, Handle, Key, ManipulatorSettings, Node};
 pub use scene::sprite::{Blend, Facing, OverLife, Sprite};

@@ -18,7 +18,7 @@ const SAMPLE_RADIUS: f32 = 0.6;
 /// Metres of a branch that are looked at from its fork, past its mouth.
 const BRANCH_LOOKAHEAD: f32 = 5.0;
 /// A stretch is listed from this many metres long.
-const SHORTEST_STRETCH: f32 = 2.0;
+pub const SHORTEST_STRETCH: f32 = 2.0;
 
 /// What the water tells a walker on the route.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

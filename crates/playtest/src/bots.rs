@@ -9,6 +9,7 @@ use thalweg_flow::FlowField;
 use thalweg_flow::internal::noise::Random;
 
 use crate::local_course::{Leg, LocalCourse};
+use crate::outcome::to_hundredths;
 use crate::waypoints::Waypoints;
 use crate::{Course, Step, Walker};
 
@@ -136,16 +137,17 @@ impl Bot<'_> {
         let (heading, metres) = (point - from).normalize_and_length();
         let (leg, pieces) = (self.walker.reached, metres.ceil().max(1.0));
         for piece in 1..=pieces as u32 {
-            self.walker =
-                course.arrived(Walker { position: from.lerp(point, piece as f32 / pieces), ..self.walker });
+            let position = from.lerp(point, piece as f32 / pieces);
+            // It is measured where a log will say that it was, so that those positions alone give the same result.
+            let logged = course.arrived(Walker { position: position.map(to_hundredths), ..self.walker });
+            self.walker = Walker { position, ..logged };
             self.time += metres / pieces / course.pace(self.walker.position);
             // Between two waypoints a straight line may clip a corner.
-            let remaining =
-                Some(course.remaining(self.walker)).filter(|_| course.open.is_open(self.walker.position));
+            let remaining = Some(course.remaining(logged)).filter(|_| course.open.is_open(logged.position));
             self.steps.extend(
                 remaining
                     .filter(|metres| metres.is_finite())
-                    .map(|remaining| Step::new(self.time, self.walker.position, remaining)),
+                    .map(|remaining| Step::new(self.time, logged.position, remaining)),
             );
             if self.walker.reached > leg && course.target(self.walker).is_none() {
                 break;

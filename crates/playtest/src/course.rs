@@ -38,7 +38,7 @@ impl Course {
     /// Works out the course of a level that has a `playtest`, whose water is as deep as in `field`.
     pub fn new(level: &Level, field: &FlowField) -> Result<Self, Problem> {
         let (local, origin) = (LocalCourse::new(level, field)?, level.grid().origin());
-        let walkable = local.floor.0.clone().moved_to(origin);
+        let walkable = local.floor.texels.clone().moved_to(origin);
         Ok(Self { settings: local.settings.translated(origin), walkable, local, origin })
     }
 

@@ -70,7 +70,7 @@ impl ShortestPaths {
         (ways, None)
     }
 
-    /// In straight legs at any angle, so that costs are true metres (Lazy Theta*: Nash, Koenig and Tovey 2010).
+    /// Toward the seeds, heeding drops, and in straight legs at any angle, so that costs are true metres (Lazy Theta*: Nash, Koenig and Tovey 2010).
     pub fn theta_star(floor: &Floor, seeds: impl IntoIterator<Item = (usize, f32)>) -> Self {
         let (grid, (mut ways, mut queue)) = (floor.grid(), Self::seeded(floor, seeds));
         let (mut is_done, longest) =
@@ -84,13 +84,15 @@ impl ShortestPaths {
             if here.distance(hoped) > longest || !floor.is_clear(here, hoped) {
                 let done = floor
                     .steps(texel)
-                    .filter(|(other, _)| is_done[*other])
+                    .filter(|(other, _)| is_done[*other] && floor.allows(texel, *other))
                     .map(|(other, metres)| (ways.costs[other] + metres, other as u32));
                 (ways.costs[texel], ways.next[texel]) =
                     done.min_by(|a, b| a.0.total_cmp(&b.0)).expect("it was offered by one of them");
             }
             let corner = ways.next[texel] as usize;
-            for (other, metres) in floor.steps(texel).filter(|(other, _)| !is_done[*other]) {
+            for (other, metres) in
+                floor.steps(texel).filter(|(other, _)| !is_done[*other] && floor.allows(*other, texel))
+            {
                 ways.offer(
                     &mut queue,
                     other,

@@ -1,8 +1,12 @@
 //! Where one can walk.
 
+use std::sync::Arc;
+
 use glam::Vec2;
 use thalweg_flow::{FlowField, Grid, Map};
 use thalweg_scene::{Level, Playtest};
+
+use crate::drops::Drops;
 
 /// Metres that one steps up onto a prop.
 pub const STEP_HEIGHT: f32 = 0.35;
@@ -11,7 +15,11 @@ const SMALL_OBSTACLE: f32 = 2.6;
 
 /// Its grid lies at (0, 0), wherever the level does.
 #[derive(Debug, Clone)]
-pub struct Floor(pub Map<bool>);
+pub struct Floor {
+    pub texels: Map<bool>,
+    /// Where steps go one way only. None if the scene has no `max_drop`.
+    drops: Option<Arc<Drops>>,
+}
 
 /// The up to eight texels round one, with the metres to each.
 pub fn around(grid: Grid, index: usize) -> impl Iterator<Item = (usize, f32)> {
@@ -41,7 +49,7 @@ impl Floor {
             level.ground().map(|ground| ground.resampled(level.grid())),
             limits.max_slope.to_radians().tan(),
         );
-        Self(Map::from_index_fn(grid, |index| {
+        let is_steep = Map::from_index_fn(grid, |index| {
             let beside = |step: Vec2| bed[grid.nearest(grid.centre(index) + step)];
             let rise = Vec2::from(Vec2::AXES.map(|axis| {
                 (bed[index] - beside(axis * grid.texel_size()).min(beside(-axis * grid.texel_size())))
@@ -50,24 +58,46 @@ impl Floor {
             let is_prop = ground.as_ref().is_none_or(|ground| bed[index] > ground.values()[index] + 1e-3);
             let is_climbed = (rise / grid.texel_size()).length() <= steepest + 1e-4
                 || (is_prop && rise.max_element() <= STEP_HEIGHT);
-            // The tolerance accepts a depth that differs from the limit only by rounding.
-            is_climbed && (limits.min_depth..=limits.max_depth + 1e-4).contains(&field.texels()[index].depth)
-        }))
+            !is_climbed
+        });
+        // The tolerance accepts a depth that differs from the limit only by rounding.
+        let depths = limits.min_depth..=limits.max_depth + 1e-4;
+        let mut texels = Map::from_index_fn(grid, |index| {
+            !is_steep.values()[index] && depths.contains(&field.texels()[index].depth)
+        });
+        let drops = (limits.max_drop > 0.0).then(|| {
+            let drops = Drops::new(grid, bed, texels.values(), is_steep.values(), steepest, limits.max_drop);
+            texels
+                .values_mut()
+                .iter_mut()
+                .zip(&drops.is_drop)
+                .for_each(|(is_open, is_drop)| *is_open |= is_drop);
+            Arc::new(drops)
+        });
+        Self { texels, drops }
     }
 
     pub fn grid(&self) -> Grid {
-        self.0.grid()
+        self.texels.grid()
     }
 
     pub fn has(&self, index: usize) -> bool {
-        self.0.values()[index]
+        self.texels.values()[index]
     }
 
     pub fn is_open(&self, point: Vec2) -> bool {
         self.grid().contains(point) && self.has(self.grid().nearest(point))
     }
 
-    /// Where one step leads from a texel, and its metres. No step cuts a corner.
+    /// Whether one can go from a texel to one of the eight round it, as far as drops are concerned.
+    pub fn allows(&self, from: usize, to: usize) -> bool {
+        let Some(drops) = &self.drops else { return true };
+        let (grid, [a, b]) = (self.grid(), [from, to].map(|texel| self.grid().column_and_row(texel)));
+        let corners = [grid.index(a.0, b.1), grid.index(b.0, a.1)];
+        corners.into_iter().all(|corner| drops.allows(from, corner) && drops.allows(corner, to))
+    }
+
+    /// The texels that are one step away, in either direction, and the metres to each. No step cuts a corner.
     pub fn steps(&self, index: usize) -> impl Iterator<Item = (usize, f32)> {
         let (grid, (column, row)) = (self.grid(), self.grid().column_and_row(index));
         around(grid, index).filter(move |&(other, _)| {
@@ -78,7 +108,7 @@ impl Floor {
         })
     }
 
-    /// Whether every texel on the straight way between two points is open (Amanatides and Woo 1987).
+    /// Whether one can walk straight from one point to another (Amanatides and Woo 1987).
     pub fn is_clear(&self, from: Vec2, to: Vec2) -> bool {
         let grid = self.grid();
         let (start, run) = (from / grid.texel_size(), (to - from) / grid.texel_size());
@@ -92,7 +122,11 @@ impl Floor {
             ((Vec2::new(column as f32, row as f32) + 0.5 - start) * run.signum() + 0.5) * per_texel;
         while self.has(index) && left != [0; 2] {
             let axis = usize::from(left[0] == 0 || (left[1] > 0 && next.y < next.x));
+            let before = index;
             index = index.wrapping_add_signed(strides[axis]);
+            if self.drops.as_ref().is_some_and(|drops| !drops.allows(before, index)) {
+                return false;
+            }
             left[axis] -= 1;
             next[axis] += per_texel[axis];
         }
@@ -101,7 +135,7 @@ impl Floor {
 
     pub fn without_small_obstacles(&self) -> Self {
         let (grid, mut filled) = (self.grid(), self.clone());
-        let mut is_met = self.0.values().to_vec();
+        let mut is_met = self.texels.values().to_vec();
         for first in 0..grid.texel_count() {
             if std::mem::replace(&mut is_met[first], true) {
                 continue;
@@ -120,7 +154,7 @@ impl Floor {
                 .map(|&member| grid.centre(member))
                 .fold((Vec2::MAX, Vec2::MIN), |(min, max), point| (min.min(point), max.max(point)));
             if (max - min + grid.texel_size()).max_element() <= SMALL_OBSTACLE {
-                members.into_iter().for_each(|member| filled.0.values_mut()[member] = true);
+                members.into_iter().for_each(|member| filled.texels.values_mut()[member] = true);
             }
         }
         filled

@@ -1,22 +1,25 @@
-//! Trying guides, calms and ports on one steered liquid until it leads to the goal.
+//! Trying guides, calms and ports on one liquid until it leads to the goal.
 //!
 //! Guides only set a target velocity. Ports and loops decide what can pass down a corridor, so one with no
-//! outlet stays still whatever its guide. Ports are therefore added too, but only if guides alone fall short.
+//! outlet stays still whatever its guide. Ports are therefore added too, but only if guides alone fall short,
+//! and never to a river, which they would drain or flood.
 
 use glam::Vec2;
-use thalweg_flow::internal::FieldLiquidsExt;
-use thalweg_flow::{Area, Calm, FlowField, Guide, Inflow, Outflow, Steered};
-use thalweg_scene::Level;
+use thalweg_flow::internal::{FieldLiquidsExt, Translate, translate_fields};
+use thalweg_flow::{Area, Calm, FlowField, Guide, Inflow, Outflow};
 use thalweg_scene::internal::{LevelExt, LevelSolveExt};
+use thalweg_scene::{Flow, Level};
 
 use crate::Audit;
 use crate::distance::{length, resampled};
-use crate::local_course::LocalCourse;
+use crate::local_course::{Leg, LocalCourse};
 
 /// The aligned share that is good enough to stop at.
 const TARGET_ALIGNMENT: f32 = 0.95;
 /// The guides' speeds that are tried, as multiples of the slowest water that can be seen to move.
 const SPEED_FACTORS: [f32; 4] = [6.0, 12.0, 24.0, 48.0];
+/// For a river, as multiples of its own mean speed along the route, since a slower guide would hold it back.
+const RIVER_SPEED_FACTORS: [f32; 2] = [1.5, 3.0];
 /// Metres by which a guide may leave the line that it follows, and the most between two of its points.
 const TOLERANCE: f32 = 0.5;
 const LONGEST_SPAN: f32 = 8.0;
@@ -65,21 +68,58 @@ fn has_backflow(course: &LocalCourse, field: &FlowField) -> bool {
     4 * pieces().filter(|piece| is_backward(piece)).count() > pieces().count()
 }
 
-/// A flow, and how well it leads.
+/// What is added to a flow.
+#[derive(Clone, Default)]
+pub struct Additions {
+    pub guides: Vec<Guide>,
+    pub calms: Vec<Calm>,
+    pub inflows: Vec<Inflow>,
+    pub outflows: Vec<Outflow>,
+}
+
+translate_fields! { Additions: guides, calms, inflows, outflows; }
+
+/// Some additions, and how well they lead.
 #[derive(Clone)]
 struct Trial {
-    steered: Steered,
+    added: Additions,
     field: FlowField,
     audit: Audit,
     score: f32,
 }
 
 impl Trial {
-    fn new(course: &LocalCourse, field: FlowField, steered: Steered) -> Self {
+    fn new(course: &LocalCourse, field: FlowField, added: Additions) -> Self {
         let audit = course.audit(&field);
         let faults =
             0.1 * audit.misleading().count() as f32 + if has_backflow(course, &field) { 0.03 } else { 0.0 };
-        Self { steered, field, score: audit.aligned.min(TARGET_ALIGNMENT) - faults, audit }
+        Self { added, field, score: audit.aligned.min(TARGET_ALIGNMENT) - faults, audit }
+    }
+}
+
+/// What the guides follow.
+#[derive(Clone, Copy)]
+enum Line {
+    /// The middle of the way, which looks best.
+    Middle,
+    /// The route itself, which cuts corners.
+    Route,
+    /// The route, but not where a river runs against it.
+    Downstream,
+}
+
+impl Line {
+    fn parts(self, leg: &Leg, field: &FlowField, min_speed: f32) -> Vec<Vec<Vec2>> {
+        match self {
+            Self::Middle => vec![leg.survey.spine.clone()],
+            Self::Route => vec![leg.route.clone()],
+            Self::Downstream => {
+                let is_downstream = |from: &Vec2, to: &Vec2| {
+                    field.sample(*from).velocity.dot((to - from).normalize_or_zero()) > -min_speed
+                };
+                resampled(&leg.route, 0.5).chunk_by(is_downstream).map(<[_]>::to_vec).collect()
+            }
+        }
     }
 }
 
@@ -88,23 +128,41 @@ pub fn wet_route(course: &LocalCourse, field: &FlowField) -> impl Iterator<Item 
     resampled(&course.route(), 0.5).into_iter().filter(|point| field.sample(*point).depth > 0.05)
 }
 
-/// The best flow found for the liquid of that index, which is `own` now, and the field that it gives.
-/// `field` and both flows are measured from the level's corner.
+/// The best additions found for the liquid of that index, and the field that they give.
+/// They and both fields are measured from the level's corner.
 pub fn search(
     level: &Level,
     course: &LocalCourse,
     field: &FlowField,
     liquid: usize,
-    own: &Steered,
-) -> (Steered, FlowField) {
+) -> (Additions, FlowField) {
     let (settings, window) = (&course.settings, level.liquids()[liquid].window);
     let bed = level.bed_of(liquid).into_owned().moved_to(window.grid.origin() - level.grid().origin());
-    let judge = |steered: Steered| {
+    let (flow, origin) = (&level.liquids()[liquid].flow, level.grid().origin());
+    let is_river = matches!(flow, Flow::Hydraulic(_));
+    let judge = |added: Additions| {
+        let solution = match flow.translated(-origin) {
+            Flow::Steered(mut steered) => {
+                steered.guides.extend_from_slice(&added.guides);
+                steered.calms.extend_from_slice(&added.calms);
+                steered.inflows.extend_from_slice(&added.inflows);
+                steered.outflows.extend_from_slice(&added.outflows);
+                steered.solve(&bed).ok()?.field
+            }
+            Flow::Hydraulic(mut river) => {
+                river.guides.extend_from_slice(&added.guides);
+                river.calms.extend_from_slice(&added.calms);
+                let solution = level.settle_as(liquid, &river.translated(origin)).ok();
+                solution.filter(|solution| solution.settled)?.field.moved_to(bed.grid().origin())
+            }
+            _ => return None,
+        };
         let mut field = field.clone();
-        field.paste(&steered.solve(&bed).ok()?.field, window, liquid);
-        Some(Trial::new(course, field, steered))
+        field.paste(&solution, window, liquid);
+        Some(Trial::new(course, field, added))
     };
-    let is_own = |point: &Vec2| field.liquid_at(*point) == liquid;
+    let is_own =
+        |point: &Vec2| field.liquid_at(*point) == liquid && (!is_river || field.sample(*point).is_wet());
     let guides_along = |line: &[Vec2], speed: f32| {
         let fine = resampled(line, 0.5);
         Vec::from_iter(fine.split(|point| !is_own(point)).filter_map(|part| guide_along(course, part, speed)))
@@ -122,24 +180,30 @@ pub fn search(
         spine.iter().map(|point| course.clearance.sample(*point) * field.sample(*point).depth);
     let section = 2.0 * half_sections.sum::<f32>() / spine.len().max(1) as f32;
 
-    let mut best = Trial::new(course, field.clone(), own.clone());
-    let trials = (0..3).flat_map(|ports| {
-        SPEED_FACTORS
-            .into_iter()
-            .flat_map(move |haste| [false, true].map(|hugs| (ports, haste * settings.min_speed, hugs)))
-    });
-    for (ports, speed, hugs) in trials {
+    let mut best = Trial::new(course, field.clone(), Additions::default());
+    let speeds = wet_route.iter().map(|point| field.sample(*point).velocity.length());
+    let usual =
+        (speeds.sum::<f32>() / wet_route.len().max(1) as f32).max(SPEED_FACTORS[0] * settings.min_speed);
+    let trials = match is_river {
+        true => Vec::from_iter(
+            [Line::Downstream, Line::Route]
+                .into_iter()
+                .flat_map(|line| RIVER_SPEED_FACTORS.map(|haste| (0, haste * usual, line))),
+        ),
+        false => Vec::from_iter((0..3).flat_map(|ports| {
+            let speeds = SPEED_FACTORS.map(|haste| haste * settings.min_speed);
+            speeds
+                .into_iter()
+                .flat_map(move |speed| [Line::Middle, Line::Route].map(|line| (ports, speed, line)))
+        })),
+    };
+    for (ports, speed, line) in trials {
         if best.score >= TARGET_ALIGNMENT {
             break;
         }
-        let mut trial = own.clone();
-        // Down the middle looks best, but the route itself cuts corners.
-        trial.guides.extend(
-            course
-                .legs
-                .iter()
-                .flat_map(|leg| guides_along(if hugs { &leg.route } else { &leg.survey.spine }, speed)),
-        );
+        let mut trial = Additions::default();
+        let parts = course.legs.iter().flat_map(|leg| line.parts(leg, field, settings.min_speed));
+        trial.guides.extend(parts.flat_map(|part| guides_along(&part, speed)));
         trial.outflows.extend((ports > 0).then(|| Outflow::free(Area::Circle { at: drain, radius: 0.75 })));
         trial.inflows.extend(
             (ports > 1).then(|| Inflow::new(Area::Circle { at: spring, radius: 0.5 }, 0.5 * speed * section)),
@@ -155,7 +219,7 @@ pub fn search(
                 .filter(|(_, outward)| *outward > 0.5 * settings.min_speed),
         );
         // Water can be guided out of a dead end. It cannot leave a loop at both ends, so a loop is calmed.
-        let (mut backed_out, mut calmed) = (plain.steered.clone(), plain.steered.clone());
+        let (mut backed_out, mut calmed) = (plain.added.clone(), plain.added.clone());
         for (line, outward) in &leaks {
             backed_out.guides.extend(guides_along(
                 &Vec::from_iter(line[line.len() / 6..].iter().rev().copied()),
@@ -173,5 +237,5 @@ pub fn search(
             .filter(|own| own.score > best.score + 0.02 || own.score >= TARGET_ALIGNMENT)
             .unwrap_or(best);
     }
-    (best.steered, best.field)
+    (best.added, best.field)
 }

@@ -12,6 +12,7 @@ use crate::Walker;
 use crate::distance::{ShortestPaths, length, tightened};
 use crate::floor::{Floor, STEP_HEIGHT, around};
 use crate::forks::{Survey, survey};
+use crate::outcome::WRONG_TURN;
 
 /// A walker's speed on dry land in m/s, and the metres of water that halve it.
 const PACE: f32 = 3.0;
@@ -25,6 +26,8 @@ pub struct Leg {
     pub target: Area,
     /// Metres to the goal, through this target and the later ones.
     pub ways: ShortestPaths,
+    /// What counts as the metres to the goal, after a drop to where there is no way on.
+    stranded: f32,
     pub route: Vec<Vec2>,
     pub survey: Survey,
 }
@@ -61,7 +64,7 @@ impl LocalCourse {
         }
         let mut floor = Floor::new(level, field, &settings);
         let grid = floor.grid();
-        const LIMITS: &str = "or change `max_depth`, `min_depth` or `max_slope`";
+        const LIMITS: &str = "or change `max_depth`, `min_depth`, `max_slope` or `max_drop`";
         if !floor.is_open(settings.start) {
             let near = grid
                 .touching(settings.start - MAX_START_OFFSET, settings.start + MAX_START_OFFSET)
@@ -77,8 +80,8 @@ impl LocalCourse {
                 .ok_or_else(|| level.problem("playtest.start", message, format!("move it, {LIMITS}")))?;
         }
         let start = grid.nearest(settings.start);
-        let reached = grid.flood([start], |_, to| floor.has(to));
-        floor.0.values_mut().copy_from_slice(&reached);
+        let reached = grid.flood([start], |from, to| floor.has(to) && floor.allows(from, to));
+        floor.texels.values_mut().copy_from_slice(&reached);
 
         let targets = Vec::from_iter(settings.checkpoints.iter().copied().chain([settings.goal]));
         let mut all_ways: Vec<ShortestPaths> = Vec::new();
@@ -135,7 +138,14 @@ impl LocalCourse {
             corners.dedup();
             let route = tightened(&floor, &corners);
             from = route[route.len() - 1];
-            Leg { target, survey: survey(&open, &clearance, &route), ways, route }
+            let farthest = ways.costs.iter().copied().filter(|cost| cost.is_finite()).fold(0.0, f32::max);
+            Leg {
+                target,
+                survey: survey(&open, &clearance, &route),
+                ways,
+                stranded: farthest + 2.0 * WRONG_TURN,
+                route,
+            }
         };
         let legs = targets.into_iter().zip(all_ways.into_iter().rev()).map(leg).collect();
         let depths = Map::from_index_fn(grid, |index| field.texels()[index].depth);
@@ -189,6 +199,7 @@ impl LocalCourse {
         let via = |texel: usize| leg.ways.costs[texel] + grid.centre(texel).distance(walker.position);
         match leg.ways.costs[grid.nearest(walker.position)] {
             cost if cost.is_finite() => cost,
+            _ if self.floor.is_open(walker.position) => leg.stranded,
             _ => grid
                 .touching(walker.position - MAX_START_OFFSET, walker.position + MAX_START_OFFSET)
                 .filter(|&texel| self.open.is_clear(walker.position, grid.centre(texel)))

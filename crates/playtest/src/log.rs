@@ -49,7 +49,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn of(course: &Course) -> Self {
+    pub(crate) fn of(course: &Course) -> Self {
         let grid = course.local.floor.grid();
         let cells = (grid.size()
             / (grid.size().max_element() / PLAN_SIDE).max(grid.texel_size().min_element()))
@@ -177,7 +177,7 @@ impl Log {
             return Err(Problem::new(
                 path,
                 "is not a playtest log",
-                "give a file that `playtest play` or `playtest bots --log` wrote",
+                "give a file that `playtest play` or `playtest bots --log` wrote, or a .csv of runs from your own game",
             ));
         }
         let message = format!("{} of its lines are cut off or damaged, and were left out", unread.len());
@@ -230,17 +230,7 @@ impl Recorder {
             .append(true)
             .open(path)
             .map_err(|error| files::unwritable(path, &error))?;
-        let scene = level.path().file_name().unwrap_or_default().display().to_string();
-        let template = Run {
-            id: String::new(),
-            scene,
-            fingerprint: fingerprint.clone(),
-            kind: RunKind::Person,
-            name: String::new(),
-            with_flow: false,
-            attention: None,
-            steps: Vec::new(),
-        };
+        let template = Run::blank(level, &fingerprint);
         let mut recorder = Self {
             path: path.to_owned(),
             file,
@@ -307,23 +297,28 @@ impl Recorder {
 
     /// Writes steps at once.
     pub fn record(&mut self, steps: &[Step]) -> Result<(), Problem> {
-        let (id, tidy) = (self.template.id.clone(), |value: f32| (value * 100.0).round() / 100.0);
-        // A remaining distance of 0 is reserved for having reached the goal.
-        let remaining =
-            |step: &Step| if step.remaining == 0.0 { 0.0 } else { tidy(step.remaining).max(0.01) };
-        self.append(steps.iter().map(|step| {
-            Entry::Step(
-                id.clone(),
-                tidy(step.time),
-                tidy(step.position.x),
-                tidy(step.position.y),
-                remaining(step),
-            )
+        let (id, steps) = (self.template.id.clone(), steps.iter().map(|step| step.rounded()));
+        self.append(steps.map(|Step { time, position, remaining }| {
+            Entry::Step(id.clone(), time, position.x, position.y, remaining)
         }))
     }
 }
 
 impl Run {
+    /// A person's, with no name and no steps.
+    pub(crate) fn blank(level: &Level, fingerprint: &str) -> Self {
+        Self {
+            id: String::new(),
+            scene: level.path().file_name().unwrap_or_default().display().to_string(),
+            fingerprint: fingerprint.to_owned(),
+            kind: RunKind::Person,
+            name: String::new(),
+            with_flow: false,
+            attention: None,
+            steps: Vec::new(),
+        }
+    }
+
     /// False for a false start: one that ended, short of the goal, within 4 m of walking.
     pub fn counts(&self) -> bool {
         let outcome = crate::Outcome::of(&self.steps);

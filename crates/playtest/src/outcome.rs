@@ -4,7 +4,7 @@ use glam::Vec2;
 use serde::Serialize;
 
 /// Metres further from the goal that make a wrong turn, and nearer again that end it.
-const WRONG_TURN: f32 = 4.0;
+pub const WRONG_TURN: f32 = 4.0;
 
 /// One moment of a walk.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,6 +23,16 @@ impl Step {
     pub fn new(time: f32, position: Vec2, remaining: f32) -> Self {
         Self { time, position, remaining }
     }
+
+    /// As a log holds it, to two decimals. A remaining distance of 0 is reserved for having reached the goal.
+    pub(crate) fn rounded(self) -> Self {
+        let remaining = if self.remaining == 0.0 { 0.0 } else { to_hundredths(self.remaining).max(0.01) };
+        Self::new(to_hundredths(self.time), self.position.map(to_hundredths), remaining)
+    }
+}
+
+pub fn to_hundredths(value: f32) -> f32 {
+    (value * 100.0).round() / 100.0
 }
 
 /// How a walk went.

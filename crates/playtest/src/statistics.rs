@@ -6,6 +6,10 @@ use crate::Outcome;
 
 /// The normal distribution's 97.5th percentile.
 const Z: f64 = 1.959_964;
+/// Its 80th, for four chances in five of finding a change that is there.
+const POWER_Z: f64 = 0.841_621;
+/// The share by which Left 4 Dead 2's testers took fewer wrong turns (Vlachos 2010).
+const VALVES_CHANGE: f64 = 0.17;
 
 /// A number and its 95% interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -90,6 +94,17 @@ impl Estimate {
     }
 }
 
+/// From the wrong turns with the flow, and without.
+fn runs_needed([with_flow, without_flow]: &[Vec<f64>; 2], is_paired: bool) -> Option<usize> {
+    let variance = |values: &[f64]| (values.len() > 1).then(|| moments(values).1 * values.len() as f64);
+    let (change, own) = (VALVES_CHANGE * moments(without_flow).0, variance(without_flow)?);
+    let spread = match is_paired {
+        true => variance(&Vec::from_iter(with_flow.iter().zip(without_flow).map(|(a, b)| a - b)))?,
+        false => own + variance(with_flow).unwrap_or(own),
+    };
+    (change > 0.0).then(|| (((Z + POWER_Z) / change).powi(2) * spread).ceil() as usize)
+}
+
 /// One measure in both groups.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -116,6 +131,9 @@ pub struct Comparison {
     pub distance: Measure,
     /// The share that reached the goal.
     pub completion: Measure,
+    /// The runs that each group needs for four chances in five of showing 17% fewer wrong turns, going by the spread
+    /// so far. None until two runs without the flow have been made, and one of those has a wrong turn.
+    pub runs_needed: Option<usize>,
 }
 
 impl Comparison {
@@ -146,7 +164,9 @@ impl Comparison {
             };
             Measure { with_flow, without_flow, difference }
         };
+        let turns = groups.map(|group| Vec::from_iter(group.iter().map(|run| f64::from(run.wrong_turns))));
         Self {
+            runs_needed: runs_needed(&turns, is_paired).map(|runs| runs.max(Self::FEWEST_RUNS)),
             runs: groups.map(<[_]>::len),
             wrong_turns: measure(|run| run.wrong_turns.into(), false),
             seconds: measure(|run| run.seconds.into(), false),
@@ -174,6 +194,20 @@ impl Comparison {
     pub fn shows_a_difference(&self) -> bool {
         self.has_enough_runs()
             && self.wrong_turns.difference.interval.is_some_and(|[low, high]| low > 0.0 || high < 0.0)
+    }
+
+    /// How many more runs, in both groups together, would bring each to [`runs_needed`](Self::runs_needed).
+    pub fn more_runs(&self) -> Option<usize> {
+        self.runs_needed.map(|needed| self.runs.iter().map(|runs| needed.saturating_sub(*runs)).sum())
+    }
+
+    /// The same, in a sentence.
+    pub fn outlook(&self) -> String {
+        match self.runs_needed.zip(self.more_runs()) {
+            None => "How many runs would show a change like Valve's 17% cannot be told until still water has two runs and a wrong turn.".to_owned(),
+            Some((_, 0)) => "These runs are enough to show a change like Valve's 17%, four times in five.".to_owned(),
+            Some((needed, more)) => format!("To show a change like Valve's 17%, four times in five, would take about {more} more runs: {needed} in each group."),
+        }
     }
 
     /// What can be said, in a sentence or two.

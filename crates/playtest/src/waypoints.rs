@@ -19,10 +19,10 @@ pub struct Waypoints {
 }
 
 impl Waypoints {
-    /// One for each connected piece of floor in each square of a lattice.
+    /// One for each piece of floor in each square of a lattice. A drop parts two pieces.
     pub fn new(course: &LocalCourse) -> Self {
         let (floor, grid) = (&course.open, course.open.grid());
-        let area = floor.0.values().iter().filter(|open| **open).count() as f32
+        let area = floor.texels.values().iter().filter(|open| **open).count() as f32
             * grid.texel_size().element_product();
         let spacing = SPACING.max((area / MAX_WAYPOINTS).sqrt());
         let square = |texel: usize| (grid.centre(texel) / spacing).floor();
@@ -37,6 +37,7 @@ impl Waypoints {
                 for other in grid
                     .neighbours(member)
                     .filter(|&other| floor.has(other) && square(other) == square(first))
+                    .filter(|&other| floor.allows(member, other) && floor.allows(other, member))
                 {
                     members.extend(
                         (std::mem::replace(&mut of_texel[other], places.len() as u32) == u32::MAX)
@@ -60,6 +61,7 @@ impl Waypoints {
         for (texel, &own) in of_texel.iter().enumerate().filter(|(_, own)| **own != u32::MAX) {
             for other in grid
                 .neighbours(texel)
+                .filter(|&other| floor.allows(texel, other))
                 .map(|other| of_texel[other])
                 .filter(|&other| other != own && other != u32::MAX)
             {

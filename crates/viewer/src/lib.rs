@@ -22,7 +22,7 @@ pub use playtest::Trial;
 /// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::editor::rebuild::{Change, Rebuilder};
+    pub use crate::editor::rebuild::{Change, Preview, Rebuilder};
 }
 use thalweg::Simulation;
 use thalweg::gpu::{Gpu, Quality, View};

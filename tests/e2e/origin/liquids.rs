@@ -65,7 +65,9 @@ fn the_window_solves_again_when_a_further_liquid_changes_and_keeps_a_live_one_ru
     };
     let mut rebuilder = Rebuilder::new(&simulation(&halves("Dry", &steered(2), "")));
     let mut edit = |water: &str, oil: &str| {
-        rebuilder.rebuild(&scene(&halves(water, oil, "")), "test.ron".as_ref(), false, false, |_| {}).unwrap()
+        rebuilder
+            .rebuild(&scene(&halves(water, oil, "")), "test.ron".as_ref(), false, false, |_| {}, |_| {})
+            .unwrap()
     };
     let Change::Flow(_, field) = edit("Dry", &steered(4)) else { panic!("it should run on") };
     assert!((field.sample(vec2(124.0, -46.0)).velocity.x - 1.0).abs() < 0.15);

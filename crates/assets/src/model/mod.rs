@@ -8,6 +8,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use image::RgbaImage;
 pub use mesh::{Mesh, Vertex};
+pub use refine::MeshExt;
 use thalweg_base::Material;
 
 /// What covers a part.

@@ -21,22 +21,27 @@ impl Mesh {
             sizes().map(|[u, v]| u.length().max(v.length())).sum(),
         );
         let longest = longest.max((8.0 * area / MOST_TRIANGLES).sqrt()).max(4.0 * length / MOST_TRIANGLES);
+        self.divided(scale, |a, b| ((a - b) * scale).length() > longest)
+    }
+}
+
+/// For the crate that sculpts a level.
+#[easy_ext::ext(MeshExt)]
+pub impl Mesh {
+    /// The same surface, with each edge halved for as long as it `is_too_long`, given its two ends.
+    fn divided(&self, scale: Vec3, is_too_long: impl Fn(Vec3, Vec3) -> bool) -> Mesh {
         let (mut mesh, mut middles) = (self.clone(), HashMap::new());
         let mut waiting = std::mem::take(&mut mesh.triangles);
         while let Some(mut triangle) = waiting.pop() {
-            let length = |side: usize| {
-                ((mesh.vertices[triangle[side] as usize].position
-                    - mesh.vertices[triangle[(side + 1) % 3] as usize].position)
-                    * scale)
-                    .length()
-            };
-            let side = (0..3).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or_default();
-            if length(side) <= longest
-                || waiting.len() + mesh.triangles.len() > self.triangles.len() + 4 * MOST_TRIANGLES as usize
-            {
+            let corner = |place: usize| mesh.vertices[triangle[place % 3] as usize].position;
+            let length = |side: usize| ((corner(side) - corner(side + 1)) * scale).length();
+            let has_room =
+                waiting.len() + mesh.triangles.len() <= self.triangles.len() + 4 * MOST_TRIANGLES as usize;
+            let sides = (0..3).filter(|&side| has_room && is_too_long(corner(side), corner(side + 1)));
+            let Some(side) = sides.max_by(|&a, &b| length(a).total_cmp(&length(b))) else {
                 mesh.triangles.push(triangle);
                 continue;
-            }
+            };
             triangle.rotate_left(side);
             let [a, b, c] = triangle;
             let middle = *middles
@@ -46,7 +51,9 @@ impl Mesh {
         }
         mesh
     }
+}
 
+impl Mesh {
     fn add_middle(&mut self, a: usize, b: usize) -> u32 {
         let (from, to) = (self.vertices[a], self.vertices[b]);
         let normal = (from.normal + to.normal).normalize_or(from.normal);

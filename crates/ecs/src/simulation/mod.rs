@@ -176,6 +176,12 @@ pub impl Simulation {
         }
     }
 
+    /// Swaps in a field that will soon be replaced again. The white water is not worked out for it.
+    fn show_field(&mut self, field: FlowField) {
+        self.water.base = field;
+        self.water.refresh(&self.level);
+    }
+
     /// The particle bursts and paint that are queued for the renderer.
     fn effects(&self) -> &Effects {
         &self.effects

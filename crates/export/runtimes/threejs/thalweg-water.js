@@ -34,6 +34,7 @@ export class Water extends THREE.Group {
   #textures;
   #shared;
   #mirror;
+  #falls;
 
   constructor(description, field, surface, textures) {
     super();
@@ -57,6 +58,7 @@ export class Water extends THREE.Group {
       fullWaveSlope: { value: standing_waves.full_slope },
       mirrorMap: { value: null },
       hasMirror: { value: false },
+      isStill: { value: false },
     };
     /** One for each liquid. Most of `material.look` may be changed at any time. */
     this.materials = description.liquids.map((liquid, index) => waterMaterial(liquid, field.areaOf(index), textures, this.#shared));
@@ -78,6 +80,7 @@ export class Water extends THREE.Group {
       if (falls.some(({ spray }) => spray.points.length)) this.add(sprayMesh(falls, corner, look, sprayMap));
     });
     for (const mesh of this.children) Object.assign(mesh, { receiveShadow: true }).position.copy(corner);
+    this.#falls = this.children.filter((mesh) => !this.materials.includes(mesh.material));
   }
 
   /** Sets the time. */
@@ -89,9 +92,21 @@ export class Water extends THREE.Group {
     }
   }
 
+  /** While true, the same water stands still, with no foam or falls. That is the control of a blind playtest. */
+  get still() {
+    return this.#shared.isStill.value;
+  }
+
+  set still(isStill) {
+    this.#shared.isStill.value = Boolean(isStill);
+    for (const mesh of this.#falls) mesh.visible = !isStill;
+  }
+
   /** The water at a point: `{ depth, surface, velocity, density }`. Where depth is 0 it is dry. */
   sample(x, z) {
-    return this.field.sample(x, z);
+    const water = this.field.sample(x, z);
+    if (this.still) water.velocity.set(0, 0, 0);
+    return water;
   }
 
   /** Draws the scene's reflection. Call it before each render, or never: then only `scene.environment` reflects. */
@@ -375,6 +390,7 @@ uniform sampler2D fieldMap, churnMap, rippleMap, fineMap, waveMap, scumMap, phas
 uniform vec2 levelSize;
 uniform vec4 densityArea;
 uniform float fullStrainRate;
+uniform bool isStill;
 varying vec2 vLevelUv;
 
 // "pace" is the share of full speed, and "halvings" how often the period is halved where the water shears.
@@ -386,6 +402,7 @@ Flow flowHere() {
   vec3 water = texture(fieldMap, vLevelUv).xyz;
   float noise = (texture(phaseMap, point / (2.3 * look.ripple_size)).x - 0.5) * float(look.phase_noise);
   float halvings = log2(clamp(churn.y * fullStrainRate * look.ripple_period / 0.7, 1.0, 8.0)) * float(look.adaptive_period);
+  if (isStill) return Flow(point, vec2(0.0), water.z, 0.0, 0.0, noise, 0.0);
   if (!look.flow) return Flow(point, look.scroll, water.z, 0.0, 1.0, noise, 0.0);
   return Flow(point, water.xy, water.z, saturate(churn.x * look.foam), saturate(length(water.xy) / look.full_speed), noise, halvings);
 }
@@ -469,7 +486,7 @@ uniform float fullWaveSlope;
 struct WhiteWater { vec2 slope; float milk, foam, height; };
 
 float airAt(vec2 offset) {
-  return saturate(textureLod(churnMap, vLevelUv + offset / levelSize, 0.0).z * look.foam) * float(look.flow);
+  return saturate(textureLod(churnMap, vLevelUv + offset / levelSize, 0.0).z * look.foam) * float(look.flow && !isStill);
 }
 
 // The lumps' deviation, and the optical depth of lace that covers about "amount" of the water. A blend of two laces
@@ -496,7 +513,7 @@ WhiteWater whiteWaterAt(Flow flow) {
 
   float lumps = broad.z + 0.7 * fine.z, crests = max(1.15 * churned - 0.4 + 2.2 * lumps * sqrt(churned), 0.0);
   float foam = 1.0 - exp(-lace - 7.0 * crests * crests);
-  vec2 standing = (textureLod(standingWaveMap, vLevelUv, 0.0).xy * 255.0 - 128.0) / 127.0 * fullWaveSlope * float(look.flow);
+  vec2 standing = (textureLod(standingWaveMap, vLevelUv, 0.0).xy * 255.0 - 128.0) / 127.0 * fullWaveSlope * float(look.flow && !isStill);
   vec2 slope = standing + (1.5 * broad.xy + 1.2 * fine.xy) * max(mix(0.35 * milk, 1.0, churned), 0.3 * foam);
   return WhiteWater(slope, saturate(milk * (1.0 + 3.0 * lumps * (1.0 - milk))), foam, mix(0.8, saturate(0.45 + 2.0 * lumps), sqrt(churned)));
 }`;

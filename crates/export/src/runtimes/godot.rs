@@ -18,6 +18,7 @@ pub fn files(data: &[File]) -> Vec<File> {
         "addons/thalweg/files.gd",
         "addons/thalweg/floater.gd",
         "addons/thalweg/flowing.gdshaderinc",
+        "addons/thalweg/recorder.gd",
         "addons/thalweg/sheet.gdshader",
         "addons/thalweg/spray.gd",
         "addons/thalweg/spray.gdshader",

@@ -11,7 +11,7 @@ use super::lattice::{FILM, Faces, State, Step};
 use super::{Hydraulic, ShallowWater};
 use crate::noise::smoothstep;
 use crate::translate::Translate;
-use crate::{GRAVITY, Grid, Invalid, Map, Progress, Solution};
+use crate::{FlowField, GRAVITY, Grid, Invalid, Map, Progress, Solution};
 
 /// The depth of the jet under a sharp gate, as a share of the gap.
 const CONTRACTION: f32 = 0.61;
@@ -179,5 +179,20 @@ pub impl Hydraulic {
         self.check(bed.grid())?;
         let (origin, local) = (bed.grid().origin(), bed.clone().moved_to(glam::Vec2::ZERO));
         Ok(self.translated(-origin).settle_at_zero(local, ceilings, is_cancelled, report)?.moved_to(origin))
+    }
+
+    /// Nearly the same, and sooner, from the `last` field on the same grid. `show` gets each stage on the way.
+    fn resettle_under(
+        &self,
+        bed: &Map<f32>,
+        ceilings: &[Ceiling],
+        last: FlowField,
+        is_cancelled: &std::sync::atomic::AtomicBool,
+        mut show: impl FnMut(FlowField) + Send,
+    ) -> Result<Solution, Invalid> {
+        let (origin, local) = (bed.grid().origin(), bed.clone().moved_to(glam::Vec2::ZERO));
+        let (river, last) = (self.translated(-origin), last.moved_to(glam::Vec2::ZERO));
+        let show = |field: &FlowField| show(field.clone().moved_to(origin));
+        Ok(river.resettle_at_zero(&local, ceilings, &last, is_cancelled, show)?.moved_to(origin))
     }
 }

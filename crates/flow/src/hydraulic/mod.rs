@@ -17,6 +17,8 @@ mod flight;
 mod lattice;
 mod lips;
 mod outfalls;
+mod pull;
+mod resettle;
 mod scalar;
 mod settle;
 mod solver;
@@ -28,7 +30,8 @@ pub use solver::{Kernel, ShallowWater};
 
 use crate::check::{self, Checked};
 use crate::ports::check_ports;
-use crate::{Area, Grid, Inflow, Outflow};
+use crate::steering::Steering;
+use crate::{Area, Calm, Grid, Guide, Inflow, Outflow, Vortex};
 
 /// Water that runs downhill under gravity and bed friction. Edges that are no port are walls.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -45,19 +48,42 @@ pub struct Hydraulic {
     pub pools: Vec<Pool>,
     /// Whether a scene keeps stepping from `pools`, or settles once and holds.
     pub live: bool,
+    /// Curves that pull the water toward their own velocity.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub guides: Vec<Guide>,
+    /// Eddies, which pull in the same way.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub vortices: Vec<Vortex>,
+    /// Areas that hold the water back.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub calms: Vec<Calm>,
 }
 
 impl Default for Hydraulic {
     fn default() -> Self {
-        Self { roughness: 0.03, inflows: Vec::new(), outflows: Vec::new(), pools: Vec::new(), live: false }
+        Self {
+            roughness: 0.03,
+            inflows: Vec::new(),
+            outflows: Vec::new(),
+            pools: Vec::new(),
+            live: false,
+            guides: Vec::new(),
+            vortices: Vec::new(),
+            calms: Vec::new(),
+        }
     }
 }
 
 impl Hydraulic {
+    fn steering(&self) -> Steering<'_> {
+        Steering { guides: &self.guides, vortices: &self.vortices, calms: &self.calms }
+    }
+
     /// Refuses settings that cannot be solved on `grid`.
     pub fn check(&self, grid: Grid) -> Checked {
         check::range("roughness", self.roughness, 0.0..=10.0)?;
         check_ports(grid, &self.inflows, &self.outflows)?;
+        self.steering().check(grid)?;
         check::each("pools", &self.pools, |pool| {
             check::nested("area", pool.area.check(grid))?;
             check::coordinate("level", pool.level)

@@ -50,16 +50,9 @@ impl Hydraulic {
         mut report: impl FnMut(Progress) + Send,
     ) -> Result<Solution, Invalid> {
         let mut beds = vec![bed];
-        // Without through-flow, the result hangs on the pools' volume, which a coarse grid gets wrong.
-        while self.has_inflow() && !self.outflows.is_empty() && beds.len() <= MOST_HALVINGS {
-            let finer = &beds[beds.len() - 1];
-            let coarse = finer.grid().halved();
-            if finer.grid().texel_count() <= COARSEST_TEXELS
-                || coarse.columns().min(coarse.rows()) < FEWEST_ACROSS
-            {
-                break;
-            }
-            beds.push(finer.resampled(coarse));
+        while beds.len() <= MOST_HALVINGS {
+            let Some(coarse) = self.coarser(&beds[beds.len() - 1]) else { break };
+            beds.push(coarse);
         }
         rayon::scope(|_| {
             let mut coarser: Option<Solution> = None;
@@ -75,7 +68,7 @@ impl Hydraulic {
                 }
                 // Each grid is taken to cost as much as all the coarser ones three times over.
                 let share = 0.25_f32.powi(level as i32);
-                let mut solution = self.run(&mut water, is_cancelled, |done, discharge| {
+                let mut solution = self.run(&mut water, 1.0, is_cancelled, |done, discharge, _| {
                     fraction = fraction.max(share * (0.25 + 0.75 * done));
                     report(Progress {
                         fraction,
@@ -93,6 +86,15 @@ impl Hydraulic {
                 coarser = Some(solution);
             }
         })
+    }
+
+    /// The bed at half the resolution, if that is worth settling first.
+    pub(super) fn coarser(&self, bed: &Map<f32>) -> Option<Map<f32>> {
+        let coarse = bed.grid().halved();
+        let is_large = bed.grid().texel_count() > COARSEST_TEXELS
+            && coarse.columns().min(coarse.rows()) >= FEWEST_ACROSS;
+        // Without through-flow, the result hangs on the pools' volume, which a coarse grid gets wrong.
+        (is_large && self.has_inflow() && !self.outflows.is_empty()).then(|| bed.resampled(coarse))
     }
 
     fn has_inflow(&self) -> bool {
@@ -116,7 +118,7 @@ impl Hydraulic {
     }
 
     /// Takes over a coarser grid's river, but not water that got past a wall too thin for that grid.
-    fn start_from(&self, coarse: &FlowField, bed: &Map<f32>, water: &mut ShallowWater) {
+    pub(super) fn start_from(&self, coarse: &FlowField, bed: &Map<f32>, water: &mut ShallowWater) {
         let grid = bed.grid();
         let guess = Map::from_index_fn(grid, |texel| match coarse.sample(grid.centre(texel)) {
             sample if sample.is_wet() => {
@@ -137,7 +139,7 @@ impl Hydraulic {
     }
 
     /// Dries hollows that only a coarser grid's overflow filled.
-    fn remove_stray_puddles(&self, field: &mut FlowField) {
+    pub(super) fn remove_stray_puddles(&self, field: &mut FlowField) {
         let grid = field.grid();
         let areas = (self.inflows.iter().map(|inflow| inflow.area))
             .chain(self.outflows.iter().map(|outflow| outflow.area))
@@ -150,25 +152,28 @@ impl Hydraulic {
         }
     }
 
-    /// Settles one grid. `report` gets an estimate from 0 to 1.
-    fn run(
+    /// Settles one grid, in windows of `crossings` times what a wave takes to cross it. After each, `report` gets an
+    /// estimate from 0 to 1, the balance, and the window's average.
+    pub(super) fn run(
         &self,
         water: &mut ShallowWater,
+        crossings: f32,
         is_cancelled: &AtomicBool,
-        mut report: impl FnMut(f32, Discharge),
+        mut report: impl FnMut(f32, Discharge, &FlowField),
     ) -> Solution {
         let grid = water.state.lattice.grid;
         let work_limit = WORK_LIMIT.max(WORK_LIMIT_PER_TEXEL * grid.texel_count() as f64);
         let time_limit =
             if self.has_inflow() && self.outflows.is_empty() { FILLING_SECONDS } else { f64::INFINITY };
-        let ends_at_rest =
-            !self.has_inflow() && self.outflows.windows(2).all(|pair| pair[0].level == pair[1].level);
+        let ends_at_rest = !self.has_inflow()
+            && !self.steering().pushes()
+            && self.outflows.windows(2).all(|pair| pair[0].level == pair[1].level);
         water.boundaries.feed(&mut water.state);
         water.boundaries.get_used_to(&water.state);
         water.falls.is_instant = true;
 
         let mut previous = water.field();
-        let (mut work, mut stretch) = (0.0, 1.0);
+        let (mut work, mut stretch) = (0.0, crossings);
         let mut windows = 0;
         loop {
             windows += 1;
@@ -191,7 +196,7 @@ impl Hydraulic {
             let at_rest = !self.has_inflow() && speed < REST_SPEED;
             let settled = at_rest || (!ends_at_rest && balanced && change <= CHANGE_TOLERANCE && windows > 1);
             let excess = (imbalance / BALANCE_TOLERANCE).max(change / CHANGE_TOLERANCE).max(1.0);
-            report(if settled { 1.0 } else { 1.0 / (1.0 + excess.ln()) }, discharge);
+            report(if settled { 1.0 } else { 1.0 / (1.0 + excess.ln()) }, discharge, &field);
             if settled || work >= work_limit || water.time() >= time_limit {
                 return Solution { field, discharge, settled, residual: None };
             }

@@ -7,6 +7,7 @@ use super::boundary::Boundaries;
 use super::ceilings::Openings;
 use super::falls::{Falls, Outfall};
 use super::lattice::{Faces, Lattice, State, Step, WALL, sample_of};
+use super::pull::Pull;
 use super::{Hydraulic, outfalls, scalar, vector};
 use crate::check::{self, Invalid};
 use crate::falls::FieldFallsExt;
@@ -34,6 +35,7 @@ pub struct ShallowWater {
     pub(super) state: State,
     pub(super) boundaries: Boundaries,
     pub(super) openings: Openings,
+    pull: Pull,
     pub(super) falls: Falls,
     pub(super) active: ActiveCells,
     /// Artificial damping, per second, which brings water with no through-flow to rest.
@@ -71,6 +73,7 @@ impl ShallowWater {
         Ok(Self {
             boundaries,
             openings: Openings::default(),
+            pull: Pull::new(settings.steering(), lattice),
             falls,
             state,
             active: ActiveCells::everywhere(lattice),
@@ -153,6 +156,7 @@ impl ShallowWater {
         self.falls.move_water(&mut self.state, step, self.time + f64::from(step.seconds));
         self.discharge = self.boundaries.hold(&mut self.state, step);
         self.accelerate(step);
+        self.pull.apply(&self.state, step.seconds, &mut self.next_faces);
         self.openings.throttle(&self.state, step, &mut self.next_faces);
         self.falls.pour(&self.state, &mut self.next_faces);
         std::mem::swap(&mut self.state.faces, &mut self.next_faces);

@@ -10,6 +10,7 @@ pub mod mask;
 pub mod object;
 pub mod playtest;
 pub mod scatter;
+pub mod sculpt;
 pub mod shape;
 pub mod soft;
 pub mod sprite;
@@ -39,6 +40,9 @@ pub struct Scene {
     pub origin: Option<Origin>,
     /// The ground, which also sets the size of the level.
     pub terrain: Terrain,
+    /// Changes to the ground's shape, made in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sculpt: Vec<Sculpt>,
     /// Fixed solids.
     #[serde(default)]
     pub props: Vec<Prop>,
@@ -105,6 +109,7 @@ impl Scene {
             seed: 0,
             origin: None,
             terrain,
+            sculpt: Vec::new(),
             props: Vec::new(),
             scatter: Vec::new(),
             water: Water::default(),
@@ -198,7 +203,13 @@ pub impl Scene {
         Ok(finest)
     }
 
-    /// Checks everything but the terrain, which is checked and loaded first to give `grid`.
+    /// Checks what the ground is made from.
+    fn check_ground(&self) -> Checked {
+        check::nested("terrain", self.terrain.check())?;
+        Sculpt::check_all(&self.sculpt)
+    }
+
+    /// Checks everything but the ground, which is checked and loaded first to give `grid`.
     fn check(&self, grid: Grid) -> Checked {
         if self.version != Self::VERSION {
             let cure = format!("write `version: {}`", Self::VERSION);

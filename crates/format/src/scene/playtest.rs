@@ -30,6 +30,9 @@ pub struct Playtest {
     /// The steepest ground that they climb, in degrees.
     #[serde(default = "max_slope")]
     pub max_slope: f32,
+    /// The metres that they will jump down, with no way back up.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub max_drop: f32,
     /// Water that is slower than this many m/s cannot be seen to move.
     #[serde(default = "min_speed")]
     pub min_speed: f32,
@@ -41,6 +44,10 @@ super::defaults! {
     max_depth: f32 = 1.2;
     max_slope: f32 = 40.0;
     min_speed: f32 = 0.05;
+}
+
+fn is_zero(value: &f32) -> bool {
+    *value == 0.0
 }
 
 impl Playtest {
@@ -55,6 +62,7 @@ impl Playtest {
             max_depth: max_depth(),
             min_depth: 0.0,
             max_slope: max_slope(),
+            max_drop: 0.0,
             min_speed: min_speed(),
         }
     }
@@ -71,6 +79,7 @@ impl Playtest {
         check::range("max_depth", self.max_depth, 0.0..=check::MAX_LENGTH)?;
         check::range("min_depth", self.min_depth, 0.0..=self.max_depth)?;
         check::range("max_slope", self.max_slope, 0.0..=89.0)?;
+        check::range("max_drop", self.max_drop, 0.0..=check::MAX_LENGTH)?;
         check::range("min_speed", self.min_speed, 1e-4..=check::MAX_SPEED)
     }
 }

@@ -171,13 +171,13 @@ pub struct Hills {
 pub struct Channel {
     /// The points that its middle passes through.
     pub points: Vec<Vec2>,
-    /// Its width at the level of the plain.
+    /// Its width at the top.
     #[serde(default = "width")]
     pub width: f32,
-    /// How far its middle lies below the plain.
+    /// How far its middle lies below the plain of [`Hills`], or below the ground that it is sculpted in.
     #[serde(default = "depth")]
     pub depth: f32,
-    /// The distance on each side over which the hills rise to their full height.
+    /// The distance on each side over which hills that it cuts through rise to their full height.
     #[serde(default = "banks")]
     pub banks: f32,
     /// A width for each point, in place of `width`.
@@ -218,7 +218,7 @@ impl Channel {
         }
     }
 
-    fn check(&self) -> Checked {
+    pub(super) fn check(&self) -> Checked {
         Curve::check(&self.points)?;
         check::length("width", self.width)?;
         check::coordinate("depth", self.depth)?;

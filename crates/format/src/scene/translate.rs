@@ -6,9 +6,10 @@ use thalweg_flow::internal::{Translate, translate_fields};
 use crate::*;
 
 translate_fields! {
-    Scene: terrain, props, scatter, water, waters, debris, spawners, areas, timeline, emitters, painters, wounds,
+    Scene: terrain, sculpt, props, scatter, water, waters, debris, spawners, areas, timeline, emitters, painters, wounds,
         manipulators, blobs, playtest, cameras;
     Channel: points;
+    Raise: at;
     Prop: at;
     Scatter: area;
     Water: flow;
@@ -40,6 +41,15 @@ impl Translate for Terrain {
         match self {
             Self::Hills(hills) => hills.channels.translate(offset),
             Self::Flat(_) | Self::Heightmap(_) | Self::Mesh(_) => {}
+        }
+    }
+}
+
+impl Translate for Sculpt {
+    fn translate(&mut self, offset: Vec2) {
+        match self {
+            Self::Channel(channel) => channel.translate(offset),
+            Self::Raise(raise) => raise.translate(offset),
         }
     }
 }

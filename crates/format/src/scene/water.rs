@@ -172,6 +172,17 @@ pub impl Water {
 /// For the crates that run a scene.
 #[easy_ext::ext(FlowExt)]
 pub impl Flow {
+    /// Its guides, eddies and calms. None if it is of a kind that cannot be steered.
+    fn steering(&self) -> Option<thalweg_flow::internal::Steering<'_>> {
+        match self {
+            Self::Hydraulic(Hydraulic { guides, vortices, calms, .. })
+            | Self::Steered(Steered { guides, vortices, calms, .. }) => {
+                Some(thalweg_flow::internal::Steering { guides, vortices, calms })
+            }
+            Self::Uniform(_) | Self::Image(_) | Self::Dry => None,
+        }
+    }
+
     /// The highest surface that the settings name.
     fn highest_level(&self) -> Option<f32> {
         let Self::Hydraulic(river) = self else { return self.level() };

@@ -12,6 +12,7 @@ use crate::passes::liquids::{self, Liquids};
 use crate::passes::masks::Masks;
 use crate::passes::particles::Particles;
 use crate::passes::spray::Spray;
+use crate::passes::terrain::Terrain;
 use crate::targets::{HdrTargets, Recorder};
 use crate::view::ViewCamera;
 use crate::{Frame, GpuError, GpuField, Host, Lighting, Quality};
@@ -36,6 +37,14 @@ pub impl Renderer {
     fn set_props(&mut self, level: &Level) -> Result<(), GpuError> {
         self.are_falls_stale = true;
         self.particles.update_solids(level)
+    }
+
+    /// Draws the ground of `level`, which is on the same grid. Its ambient shading stays as it was.
+    fn set_ground(&mut self, level: &Level) -> Result<(), GpuError> {
+        let mut terrain = Terrain::new(&self.ctx, level, self.bounds.0.y)?;
+        terrain.height_bounds.refine_for(&self.field);
+        self.scenery.terrain = Some(terrain);
+        Ok(())
     }
 
     /// Takes the pipelines and meshes of a renderer on the same device that is no longer needed.

@@ -139,6 +139,11 @@ fn floors(ground: &Map<f32>, flow: &Flow, columns: &Columns) -> Map<f32> {
     bed
 }
 
+/// The top of whatever part of `solid` stands on `ground`.
+pub fn standing_floor(ground: &Map<f32>, solid: &Solid) -> Map<f32> {
+    Surface::Unknown.raise_columns(ground, &Columns::new(ground, std::slice::from_ref(solid)))
+}
+
 /// The texel, bottom and top of each part of `solids` that is above `bed`, by texel and then from the lowest.
 pub fn spans_over(bed: &Map<f32>, solids: &[Solid]) -> Vec<(usize, [f32; 2])> {
     let columns = Columns::without_lines(bed.grid(), solids);

@@ -35,18 +35,23 @@ pub fn generate(hills: &Hills, seed: u32) -> Result<Map<f32>, Invalid> {
     }))
 }
 
+/// A channel's width and depth at `along`, which is 0 at its first point, 1 at its second, and so on.
+pub fn size_at(channel: &Channel, along: f32) -> (f32, f32) {
+    let blend = |values: &[f32], otherwise: f32| {
+        let Some(&before) = values.get(along as usize) else { return otherwise };
+        let after = values.get(along as usize + 1).copied().unwrap_or(before);
+        before + (after - before) * smoothstep(0.0, 1.0, along.fract())
+    };
+    (blend(&channel.widths, channel.width), blend(&channel.depths, channel.depth))
+}
+
 /// How deep a channel cuts at `point`, and the share of the hills that it leaves standing there.
 fn cross_section(channel: &Channel, curve: &Curve, point: Vec2, seed: u32) -> (f32, f32) {
     let widest = channel.widths.iter().copied().reduce(f32::max).unwrap_or(channel.width);
     let Some(closest) = curve.closest(point, widest + channel.banks) else { return (0.0, 1.0) };
-    let along = |values: &[f32], otherwise: f32| {
-        let Some(&before) = values.get(closest.along as usize) else { return otherwise };
-        let after = values.get(closest.along as usize + 1).copied().unwrap_or(before);
-        before + (after - before) * smoothstep(0.0, 1.0, closest.along.fract())
-    };
+    let (width, depth) = size_at(channel, closest.along);
     let wander = 1.0 + BANK_WANDER * fractal(seed ^ 0xBA, point / widest, 3);
-    let half_width = along(&channel.widths, channel.width) / 2.0 * wander;
-    let depth = along(&channel.depths, channel.depth)
-        * smoothstep(1.1 * half_width, 0.25 * half_width, closest.distance);
+    let half_width = width / 2.0 * wander;
+    let depth = depth * smoothstep(1.1 * half_width, 0.25 * half_width, closest.distance);
     (depth, smoothstep(0.0, channel.banks, closest.distance - 0.8 * half_width))
 }

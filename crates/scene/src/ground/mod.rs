@@ -2,6 +2,7 @@
 
 mod hills;
 pub mod relief;
+mod sculpt;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg_assets::internal::{ByteOrder, HeightSettings, LoadLog, Packing, SampleType, read_heights};
@@ -12,7 +13,8 @@ use thalweg_format::internal::{SceneExt, Source};
 
 use crate::models::Models;
 use crate::{
-    HeightEncoding, Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Solid, Terrain, bed,
+    HeightEncoding, Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Sculpt, Solid, Terrain,
+    bed,
 };
 
 /// Cells with no data stand this many metres above the highest ground and the highest water.
@@ -35,7 +37,7 @@ impl Ground {
     pub fn load(scene: &Scene, source: &Source, models: &mut Models) -> Result<Self, Problem> {
         let mut origin = if let Some(Origin::At(x, z)) = scene.origin { Vec2::new(x, z) } else { Vec2::ZERO };
         check::point("origin", origin.to_array()).map_err(|fault| source.refuse(fault))?;
-        let ground = Self::load_at_zero(&scene.terrain.translated(-origin), scene, source, models)?;
+        let mut ground = Self::load_at_zero(&scene.terrain.translated(-origin), scene, source, models)?;
         if let (Some(Origin::Authored), Some(mesh)) = (scene.origin, &ground.mesh) {
             origin = -mesh.position.xz();
             if origin.abs().max_element() > check::MAX_LENGTH {
@@ -46,7 +48,26 @@ impl Ground {
                 return Err(source.problem("origin", message, "write `origin: At(0, 0)` to move it"));
             }
         }
+        if !scene.sculpt.is_empty() {
+            let grid = scene.grid(ground.heights.grid().size()).map_err(|fault| source.refuse(fault))?;
+            ground.sculpt(&scene.sculpt.translated(-origin), grid);
+        }
         Ok(Self { heights: ground.heights.moved_to(origin), ..ground })
+    }
+
+    /// `grid` is the flow's. Coarser heights are first made as fine, so that they can hold the new shape.
+    fn sculpt(&mut self, sculpts: &[Sculpt], grid: Grid) {
+        if let Some(mesh) = &mut self.mesh {
+            sculpt::reshape_mesh(mesh, &bed::standing_floor(&self.heights, mesh), sculpts);
+            let lowest = bed::outermost(grid, mesh.triangles(), f32::min).into_values();
+            let known =
+                self.heights.values_mut().iter_mut().zip(lowest).filter(|(_, lowest)| !lowest.is_nan());
+            return known.for_each(|(height, lowest)| *height = lowest);
+        }
+        if self.heights.grid().texel_count() < grid.texel_count() {
+            (self.heights, self.unknown) = (self.on(grid), Vec::new());
+        }
+        sculpt::reshape(&mut self.heights, sculpts);
     }
 
     #[deny(clippy::wildcard_enum_match_arm)]
@@ -57,7 +78,7 @@ impl Ground {
         models: &mut Models,
     ) -> Result<Self, Problem> {
         let refuse = |fault: Invalid| source.refuse(fault.within("terrain"));
-        scene.terrain.check().map_err(refuse)?;
+        scene.check_ground().map_err(|fault| source.refuse(fault))?;
         let water_level = scene.highest_level();
         let heights = match terrain {
             Terrain::Flat(flat) => Map::filled(Grid::new(1, 1, flat.size).map_err(refuse)?, flat.height),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use thalweg_flow::internal::{FieldLiquidsExt, FieldOverhangsExt, HydraulicExt, ShallowWaterExt};
-use thalweg_flow::{FlowField, Invalid, Map, Progress, ShallowWater, Solution};
+use thalweg_flow::{FlowField, Hydraulic, Invalid, Map, Progress, ShallowWater, Solution};
 
 use super::{Level, LevelLiquid};
 use crate::{Flow, Problem};
@@ -90,14 +90,17 @@ impl Level {
             }
             _ => unreachable!("clippy checks that every flow is listed"),
         };
-        if self.is_cancelled.load(Ordering::Relaxed) {
-            return Err(Problem::new(
-                self.path(),
-                "was not solved, since that was cancelled",
-                "start it again",
-            ));
-        }
+        self.check_cancelled()?;
         solution.map_err(|fault| self.refuse_flow(index, fault))
+    }
+
+    fn check_cancelled(&self) -> Result<(), Problem> {
+        match self.is_cancelled.load(Ordering::Relaxed) {
+            true => {
+                Err(Problem::new(self.path(), "was not solved, since that was cancelled", "start it again"))
+            }
+            false => Ok(()),
+        }
     }
 
     fn refuse_flow(&self, index: usize, fault: Invalid) -> Problem {
@@ -120,6 +123,32 @@ pub impl Level {
             let texel = window.in_whole(texel);
             if usize::from(areas.of_texel[texel]) == liquid { self.bed().values()[texel] } else { rim }
         }))
+    }
+
+    /// One liquid's field on its window's grid, if its flow were this river.
+    fn settle_as(&self, liquid: usize, river: &Hydraulic) -> Result<Solution, Invalid> {
+        river.settle_under(&self.bed_of(liquid), &self.bed.ceilings[liquid], &self.is_cancelled, |_| {})
+    }
+
+    /// Settles the rivers of `field`, which is that of an earlier version on the same grid, from where they are.
+    /// `show` gets each stage. The result is close to what `solve` gives, but is not the same.
+    fn resettle(
+        &self,
+        field: &mut FlowField,
+        mut show: impl FnMut(&FlowField) + Send,
+    ) -> Result<(), Problem> {
+        self.annotate(field);
+        for (index, LevelLiquid { flow, window, .. }) in self.liquids.iter().enumerate() {
+            let Flow::Hydraulic(river) = flow else { continue };
+            let (bed, last) = (self.bed_of(index), field.cropped(*window, index));
+            let solution =
+                river.resettle_under(&bed, &self.bed.ceilings[index], last, &self.is_cancelled, |part| {
+                    field.paste(&part, *window, index);
+                    show(field);
+                });
+            solution.map_err(|fault| self.refuse_flow(index, fault))?;
+        }
+        self.check_cancelled()
     }
 
     /// Has a solve end with an error as soon as `is_cancelled` is set.

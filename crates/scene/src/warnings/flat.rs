@@ -1,5 +1,6 @@
 //! Steered water that cannot go where it is sent.
 
+use thalweg_flow::internal::Steering;
 use thalweg_flow::internal::curve::Curve;
 use thalweg_flow::{Area, FlowField, Steered};
 
@@ -16,7 +17,6 @@ const PORT_MARGIN: f32 = 1.0;
 
 impl LiquidAudit<'_> {
     pub(super) fn steered(&mut self, steered: &Steered, field: Option<&FlowField>) {
-        self.guides(steered);
         if let Some(field) = field {
             self.dry_inflows(steered, field);
             self.connections(steered, field);
@@ -24,10 +24,10 @@ impl LiquidAudit<'_> {
         }
     }
 
-    fn guides(&mut self, steered: &Steered) {
+    pub(super) fn steering(&mut self, steering: Steering<'_>) {
         let grid = self.grid;
         let ground = if self.index == 0 { "the terrain" } else { "this liquid's area" };
-        for (index, guide) in steered.guides.iter().enumerate() {
+        for (index, guide) in steering.guides.iter().enumerate() {
             // One whose points all lie outside may still cross the level, or push from just beyond its edge.
             let reaches_an_edge = || {
                 let (curve, reach) =
@@ -42,7 +42,7 @@ impl LiquidAudit<'_> {
             }
         }
         let (min, max) = grid.bounds();
-        for (index, vortex) in steered.vortices.iter().enumerate() {
+        for (index, vortex) in steering.vortices.iter().enumerate() {
             if vortex.at.distance(vortex.at.clamp(min, max)) >= vortex.radius {
                 let message = format!("this vortex lies off {ground}, so it turns nothing");
                 self.warn(&format!("vortices[{index}].at"), message, keep_within(grid));

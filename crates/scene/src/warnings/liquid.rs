@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use thalweg_flow::internal::FieldLiquidsExt;
 use thalweg_flow::{Area, FlowField, Grid, Map, Solution};
+use thalweg_format::internal::FlowExt;
 
 use super::Audit;
 use crate::level::{LevelExt, LevelSolveExt};
@@ -39,6 +40,7 @@ impl Audit<'_> {
             if !is_wet && (audit.index > 0 || !main_may_be_dry) {
                 audit.no_water();
             }
+            audit.steering(audit.flow().steering().unwrap_or_default());
             match audit.flow() {
                 Flow::Hydraulic(river) => audit.river(river, field.as_deref(), is_wet),
                 Flow::Steered(steered) => audit.steered(steered, field.as_deref()),

@@ -8,6 +8,7 @@ mod layers;
 mod liquid;
 mod meshes;
 mod river;
+mod sculpts;
 mod timeline;
 
 use std::fmt::Display;
@@ -20,6 +21,7 @@ use crate::{Level, Problem};
 pub fn collect(level: &Level, source: &Source, solution: Option<&Solution>) -> Vec<Problem> {
     let mut audit = Audit { level, source, grid: level.grid(), found: Vec::new() };
     audit.patterns();
+    audit.sculpts();
     audit.liquids(solution);
     audit.debris();
     audit.boats();

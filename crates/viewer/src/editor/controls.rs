@@ -12,8 +12,8 @@ use crate::input::{Action, Input, is_in_viewport};
 pub const CONTROLS: &str = "\
 drag: use the tool     Alt or middle drag: orbit     right drag: pan     wheel: zoom
 W A S D: move     Q E: down, up     Shift: faster     F: orbit or fly     C: next camera
-L: look     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor
-K: walk in first person     J: steer a boat     [ ]: brush size     I: print the water under the cursor
+T: channel     U: raise     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor
+L: look     K: walk     J: steer a boat     [ ]: brush size     I: print the water under the cursor
 Ctrl+Z: undo     Ctrl+Y: redo     Ctrl+S: save     Space: pause     Period: step     R: reset
 1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF
 H or F1: these controls     Esc: quit";
@@ -54,7 +54,7 @@ fn press_key(editor: &mut Editor, key: Key, modifiers: Modifiers) {
         }
         Key::Delete | Key::Backspace if editor.can_edit() => {
             let ray = editor.cursor_ray();
-            handles::remove(&mut editor.file, &editor.viewport.simulation, ray);
+            handles::remove(&mut editor.file, editor.viewport.level(), &editor.viewport.simulation, ray);
         }
         Key::I => {
             let Some(point) = editor.cursor_ray().hit.map(Vec3Swizzles::xz) else { return };
@@ -81,8 +81,7 @@ fn press_button(editor: &mut Editor, button: PointerButton, modifiers: Modifiers
     });
     if editor.drag == Some(Drag::Tool) {
         let (ray, file) = (editor.cursor_ray(), editor.can_edit().then_some(&mut editor.file));
-        if let Err(reason) = editor.toolbox.press(&mut editor.viewport.simulation, file, ray, modifiers.shift)
-        {
+        if let Err(reason) = editor.toolbox.press(&mut editor.viewport, file, ray, modifiers.shift) {
             editor.show_message(reason);
         }
     }

@@ -2,6 +2,7 @@
 //! rebuilds the running level from it. `update` below shows the order of a frame; to add a tool, see `tools`.
 
 mod controls;
+mod exporter;
 mod overlays;
 mod panel;
 mod picking;
@@ -47,7 +48,7 @@ impl App for Editor {
             self.show_message(error);
         }
         self.overlays.paint(ui, &self.viewport.simulation, self.projection());
-        self.toolbox.paint(ui, &self.viewport.simulation, self.cursor_ray());
+        self.toolbox.paint(ui, self.viewport.level(), &self.viewport.simulation, self.cursor_ray());
         let pixels = self.size * ui.ctx().pixels_per_point();
         self.recorder.capture(&mut self.viewport, self.camera.view(), pixels, input.seconds, &self.file.path);
         show_notices(self, ui, input.seconds);
@@ -87,7 +88,12 @@ fn show_notices(editor: &mut Editor, ui: &egui::Ui, seconds: f32) {
         show_notice(ui, Align2::CENTER_TOP, text.monospace().color(Color32::from_rgb(255, 150, 130)));
     }
     editor.message.1 -= seconds;
-    editor.recorder.take_message().into_iter().for_each(|text| editor.show_message(text));
+    editor
+        .recorder
+        .take_message()
+        .or_else(|| editor.exporter.take_message())
+        .into_iter()
+        .for_each(|text| editor.show_message(text));
     let building = editor.progress.map(|fraction| format!("building… {:.0}%", 100.0 * fraction));
     if let Some(text) = building.or((editor.message.1 > 0.0).then(|| editor.message.0.clone())) {
         show_notice(ui, Align2::CENTER_BOTTOM, RichText::new(text).strong());

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{Button, CollapsingHeader, Color32, ComboBox, Slider, Ui};
+use egui::{Button, CollapsingHeader, Color32, ComboBox, RichText, Slider, Ui};
+use thalweg::export::Engine;
 use thalweg::glam::{Vec3, Vec3Swizzles};
 use thalweg::gpu::Quality;
 use thalweg::scene::internal::{LevelExt, SceneExt, ToRon};
@@ -11,7 +12,7 @@ use thalweg::scene::{Colour, Flow, Preset, Water};
 use super::controls::SHOWS;
 use super::scene_file::SceneFile;
 use super::state::{Editor, PendingAction};
-use super::tools::{TOOLS, liquid};
+use super::tools::{TOOLS, Tool, liquid};
 
 pub const WIDTH: f32 = 290.0;
 const WARNING_COLOUR: Color32 = Color32::from_rgb(255, 200, 110);
@@ -52,6 +53,7 @@ impl Form<'_> {
 
 pub fn show(editor: &mut Editor, ui: &mut Ui) {
     file_row(editor, ui);
+    export_row(editor, ui);
     time_row(editor, ui);
     let mut section = |name: &str, is_open: bool, edits: bool, fill: fn(&mut Editor, &mut Ui)| {
         let is_enabled = !edits || editor.can_edit() || ui.ctx().egui_is_using_pointer();
@@ -104,19 +106,51 @@ fn time_row(editor: &mut Editor, ui: &mut Ui) {
     ui.add(Slider::new(&mut editor.viewport.time_scale, 0.05..=8.0).logarithmic(true).text("time scale"));
 }
 
+fn export_row(editor: &mut Editor, ui: &mut Ui) {
+    ui.horizontal(|ui| {
+        let is_ready = editor.progress.is_none() && editor.can_edit() && !editor.exporter.is_busy();
+        if ui.add_enabled(is_ready, Button::new("Export")).clicked() {
+            editor.exporter.start(&editor.viewport.simulation, &editor.file.path);
+        }
+        for &(name, engine) in Engine::NAMED {
+            ui.selectable_value(&mut editor.exporter.engine, engine, name);
+        }
+    });
+}
+
 fn tools(editor: &mut Editor, ui: &mut Ui) {
     (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 4.0);
-    for row in TOOLS.chunks(4) {
-        ui.columns(4, |columns| {
-            row.iter().zip(columns).for_each(|(entry, ui)| {
-                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                ui.selectable_value(&mut editor.toolbox.tool, entry.tool, entry.name);
-            })
-        });
+    let (simulation, toolbox) = (&editor.viewport.simulation, &mut editor.toolbox);
+    for (title, edits_scene) in [("These change the file", true), ("These are not saved", false)] {
+        ui.weak(title);
+        let group = Vec::from_iter(TOOLS.iter().filter(|entry| entry.tool.edits_scene() == edits_scene));
+        for row in group.chunks(4) {
+            ui.columns(4, |columns| {
+                for (entry, ui) in row.iter().zip(columns) {
+                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                    // A tool that is of no use here can still be chosen, so that it can say why.
+                    let (name, lack) = (RichText::new(entry.name), entry.tool.lack(simulation));
+                    let name = if lack.is_some() { name.weak().strikethrough() } else { name };
+                    ui.selectable_value(&mut toolbox.tool, entry.tool, name)
+                        .on_hover_text(lack.unwrap_or(entry.hint));
+                }
+            });
+        }
     }
-    ui.label(TOOLS.iter().find(|entry| entry.tool == editor.toolbox.tool).map_or("", |entry| entry.hint));
-    ui.add(Slider::new(&mut editor.toolbox.brush.radius, 0.1..=50.0).logarithmic(true).text("size, m"));
-    ui.add(Slider::new(&mut editor.toolbox.brush.speed, 0.05..=10.0).logarithmic(true).text("speed, m/s"));
+    let brush = &mut toolbox.brush;
+    ui.add(Slider::new(&mut brush.radius, 0.1..=50.0).logarithmic(true).text("size, m"));
+    match toolbox.tool {
+        Tool::Channel | Tool::Raise | Tool::Dig => {
+            ui.add(Slider::new(&mut brush.depth, 0.05..=20.0).logarithmic(true).text("depth, m"))
+        }
+        _ => ui.add(Slider::new(&mut brush.speed, 0.05..=10.0).logarithmic(true).text("speed, m/s")),
+    };
+    match toolbox.tool.lack(simulation) {
+        Some(lack) => ui.colored_label(WARNING_COLOUR, lack),
+        None => {
+            ui.label(TOOLS.iter().find(|entry| entry.tool == toolbox.tool).map_or("", |entry| entry.hint))
+        }
+    };
 }
 
 fn view(editor: &mut Editor, ui: &mut Ui) {

@@ -1,20 +1,32 @@
 //! Turns an edited scene text into a new level, solving and restarting only if the edit needs it.
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use thalweg::flow::{Area, Progress, Solution};
 use thalweg::scene::Flow;
-use thalweg::scene::internal::{Changes, LevelExt, Rebuild};
+use thalweg::scene::internal::{Changes, LevelExt, LevelSolveExt, Rebuild};
 use thalweg::{FlowField, Level, Problem, Simulation};
 
 /// What a new text changes.
 pub enum Change {
     /// Only how things look. The simulation runs on.
     Look(Level),
-    /// How things look, and where flat water is steered. The simulation runs on, on this field.
+    /// How things look, and where the water is steered. The simulation runs on, on this field.
     Flow(Level, FlowField),
     /// Anything else. This simulation replaces the running one.
     Whole(Box<Simulation>),
+}
+
+/// A stage in the settling of an edited river, to show until its true field has been solved.
+pub struct Preview {
+    /// The edited level.
+    pub level: Arc<Level>,
+    /// Its water so far.
+    pub field: FlowField,
+    /// Whether the water has stopped changing.
+    pub is_settled: bool,
 }
 
 fn flows(level: &Level) -> impl Iterator<Item = &Flow> {
@@ -30,6 +42,10 @@ pub struct Rebuilder {
     level: Level,
     field: FlowField,
     solution: Option<Solution>,
+    /// The last preview's field, if no solve has followed it.
+    previewed: Option<FlowField>,
+    /// Setting this ends a rebuild that has shown a preview, with an error.
+    pub is_cancelled: Arc<AtomicBool>,
     /// How many times the flow has been solved.
     pub solves: u32,
     /// What will not work in the last good level.
@@ -43,6 +59,8 @@ impl Rebuilder {
             level: simulation.level().clone(),
             field: simulation.base_field().clone(),
             solution: None,
+            previewed: None,
+            is_cancelled: Arc::default(),
             solves: 0,
             warnings: simulation.warnings().to_vec(),
         }
@@ -53,6 +71,34 @@ impl Rebuilder {
         &self.level
     }
 
+    /// Shows the rivers of `level` settling from the last field, and then solves it as if it had just been opened.
+    fn solve(
+        &mut self,
+        level: &Level,
+        report: impl FnMut(Progress) + Send,
+        mut show: impl FnMut(Preview) + Send,
+    ) -> Result<Solution, Problem> {
+        let is_river = |flow: &Flow| matches!(flow, Flow::Hydraulic(_));
+        let is_same_place = level.grid() == self.level.grid()
+            && level.path() == self.level.path()
+            && areas(level).eq(areas(&self.level));
+        if !is_same_place
+            || !flows(level).any(is_river)
+            || !flows(level).map(is_river).eq(flows(&self.level).map(is_river))
+        {
+            return level.solve(report);
+        }
+        let mut level = level.clone();
+        level.stop_solving_when(Arc::clone(&self.is_cancelled));
+        let (level, field) = (Arc::new(level), self.previewed.get_or_insert_with(|| self.field.clone()));
+        let mut show = |field: &FlowField, is_settled| {
+            show(Preview { level: Arc::clone(&level), field: field.clone(), is_settled })
+        };
+        level.resettle(field, |field| show(field, false))?;
+        show(field, true);
+        level.solve(report)
+    }
+
     /// `is_fresh` reads the files that the scene names again; `restarts` always gives a new simulation.
     pub fn rebuild(
         &mut self,
@@ -61,6 +107,7 @@ impl Rebuilder {
         is_fresh: bool,
         restarts: bool,
         report: impl FnMut(Progress) + Send,
+        show: impl FnMut(Preview) + Send,
     ) -> Result<Change, Problem> {
         let level = if is_fresh { Level::parse(text, path) } else { self.level.revised(text, path) }?;
         let is_live = flows(&level).any(|flow| matches!(flow, Flow::Hydraulic(river) if river.live));
@@ -71,14 +118,14 @@ impl Rebuilder {
             || !level.has_same_bed(&self.level);
         let solves = is_stale && !is_live;
         if solves {
-            let solution = level.solve(report)?;
+            let solution = self.solve(&level, report, show)?;
             (self.field, self.solution, self.solves) =
                 (solution.field.clone(), Some(solution), self.solves + 1);
         }
         let rebuild = Changes::between(self.level.scene(), level.scene()).rebuild;
         let restarts = restarts || (is_live && is_stale);
         let runs_on = !is_fresh && !restarts && rebuild == Rebuild::Nothing;
-        let change = match (runs_on, solves) {
+        let change = match (runs_on, self.previewed.take().is_some() || solves) {
             (true, false) => Change::Look(level.clone()),
             (true, true) => Change::Flow(level.clone(), self.field.clone()),
             _ if is_live => Change::Whole(Box::new(Simulation::new(level.clone())?)),

@@ -1,11 +1,12 @@
 //! The editor's state, and the actions that the keys, the mouse and the panel share.
 
-use std::sync::mpsc::{Receiver, Sender};
+use std::sync::mpsc::Receiver;
 
 use thalweg::glam::{Vec2, Vec3};
 use thalweg::gpu::{Gpu, Quality, View};
 use thalweg::{Problem, Simulation};
 
+use super::exporter::Exporter;
 use super::overlays::Overlays;
 use super::picking::CursorRay;
 use super::rebuild::{Change, Rebuilder};
@@ -13,7 +14,7 @@ use super::recorder::ScreenRecorder;
 use super::scene_file::SceneFile;
 use super::tools::Toolbox;
 use super::viewport::Viewport;
-use super::worker::{self, BuildRequest, WorkerEvent};
+use super::worker::{self, BuildRequest, Requests, WorkerEvent};
 use crate::camera::{Camera, Projection};
 use crate::dialogs::{Answer, Question};
 use crate::error::ViewerError;
@@ -44,7 +45,7 @@ pub struct Editor {
     /// The liquid that the panel edits: 0 for the main water, then the scene's `waters` counted from 1.
     pub liquid: usize,
     pub file: SceneFile,
-    requests: Sender<BuildRequest>,
+    requests: Requests,
     events: Receiver<WorkerEvent>,
     /// The last request that was sent to the worker.
     last_request: BuildRequest,
@@ -59,6 +60,7 @@ pub struct Editor {
     pub toolbox: Toolbox,
     pub overlays: Overlays,
     pub recorder: ScreenRecorder,
+    pub exporter: Exporter,
     pub cursor: Vec2,
     /// The window's size, in points.
     pub size: Vec2,
@@ -97,6 +99,7 @@ impl Editor {
             toolbox: Toolbox::default(),
             overlays: Overlays::default(),
             recorder: ScreenRecorder::default(),
+            exporter: Exporter::default(),
             cursor: Vec2::ZERO,
             size: Vec2::ONE,
             drag: None,
@@ -138,14 +141,16 @@ impl Editor {
         if restarts || self.last_request.text != self.file.text || self.last_request.path != self.file.path {
             let (text, path) = (self.file.text.clone(), self.file.path.clone());
             self.last_request = BuildRequest { text, path, quality: self.viewport.quality, restarts };
-            self.requests.send(self.last_request.clone()).ok();
+            self.requests.send(self.last_request.clone());
             self.progress.get_or_insert(0.0);
         }
     }
 
     pub fn poll_worker(&mut self) {
+        let mut latest_preview = None;
         while let Ok(event) = self.events.try_recv() {
             match event {
+                WorkerEvent::Preview(preview) => latest_preview = Some(preview),
                 WorkerEvent::FileRead(text) => self.file.on_file_read(text),
                 WorkerEvent::Progress(fraction) => self.progress = Some(fraction),
                 WorkerEvent::Failed(error) => (self.scene_error, self.progress) = (Some(error), None),
@@ -153,6 +158,7 @@ impl Editor {
                     self.shader_error = sources.and_then(|sources| self.viewport.try_shaders(sources)).err()
                 }
                 WorkerEvent::Built(change, presenter, warnings, took) => {
+                    latest_preview = None;
                     if matches!(*change, Change::Whole(_)) {
                         self.toolbox.forget_entities();
                     }
@@ -168,6 +174,9 @@ impl Editor {
                     }
                 }
             }
+        }
+        if let Some(Err(error)) = latest_preview.map(|preview| self.viewport.show_preview(*preview)) {
+            self.show_message(error);
         }
     }
 

@@ -1,11 +1,13 @@
 //! The editor's 3D view: the running simulation, its playback settings, and the presenter that draws it.
 
+use std::sync::Arc;
+
 use thalweg::ecs::internal::SimulationExt;
 use thalweg::gpu::internal::RendererExt;
 use thalweg::gpu::{Capture, Gpu, GpuError, Quality, Show, View};
-use thalweg::{Presenter, Simulation, wgpu};
+use thalweg::{Level, Presenter, Simulation, wgpu};
 
-use super::rebuild::Change;
+use super::rebuild::{Change, Preview};
 use super::shader_reload::Sources;
 
 pub struct Viewport {
@@ -20,6 +22,8 @@ pub struct Viewport {
     /// Smoothed, in seconds.
     pub frame_time: f32,
     last_view: View,
+    /// The edited level whose ground is drawn, while its water settles.
+    previewed: Option<Arc<Level>>,
 }
 
 impl Viewport {
@@ -36,11 +40,30 @@ impl Viewport {
             time_scale: 1.0,
             frame_time: 0.0,
             last_view: View::Top,
+            previewed: None,
         })
     }
 
     fn presenter_for(&self, simulation: &Simulation, quality: Quality) -> Result<Presenter, GpuError> {
         Presenter::new(&self.gpu.device, &self.gpu.queue, simulation, quality)
+    }
+
+    /// The level that is shown. While an edit settles, that is not yet the simulation's.
+    pub fn level(&self) -> &Level {
+        self.previewed.as_deref().unwrap_or(self.simulation.level())
+    }
+
+    pub fn show_preview(&mut self, Preview { level, field, .. }: Preview) -> Result<(), GpuError> {
+        if field.grid() == self.simulation.level().grid() {
+            self.set_ground(&level)?;
+            self.simulation.show_field(field);
+            self.previewed = Some(level);
+        }
+        Ok(())
+    }
+
+    fn set_ground(&mut self, level: &Level) -> Result<(), GpuError> {
+        if level.base() == self.level().base() { Ok(()) } else { self.presenter.renderer().set_ground(level) }
     }
 
     /// Swaps in a rebuilt level, with the worker's presenter if `prepared`. A failure changes nothing.
@@ -54,11 +77,13 @@ impl Viewport {
                 let presenter = prepared.unwrap_or_else(|| self.presenter_for(&simulation, self.quality))?;
                 let mut old = std::mem::replace(&mut self.presenter, presenter);
                 self.presenter.renderer().inherit_caches(old.renderer());
-                self.simulation = *simulation;
+                (self.simulation, self.previewed) = (*simulation, None);
                 return Ok(());
             }
         };
         self.presenter.renderer().restyle(self.simulation.level(), &level)?;
+        self.set_ground(&level)?;
+        self.previewed = None;
         self.simulation.adopt(level, field);
         Ok(())
     }

@@ -5,6 +5,8 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
@@ -12,7 +14,7 @@ use thalweg::gpu::{Gpu, Quality};
 use thalweg::scene::internal::files;
 use thalweg::{Presenter, Problem, wgpu};
 
-use super::rebuild::{Change, Rebuilder};
+use super::rebuild::{Change, Preview, Rebuilder};
 use super::shader_reload::{self, Sources};
 use crate::file_stamp::{FileStamp, file_stamp};
 
@@ -33,6 +35,7 @@ pub enum WorkerEvent {
     FileRead(String),
     /// From 0 to 1.
     Progress(f32),
+    Preview(Box<Preview>),
     /// The change; a presenter for a new simulation, if this thread could make one; the warnings; the time taken.
     Built(Box<Change>, Option<Box<(Presenter, Quality)>>, Vec<Problem>, Duration),
     Failed(String),
@@ -64,15 +67,28 @@ struct Worker {
     /// Set when a file that the scene refers to changes, until a build has read it again.
     is_stale: bool,
     failed_at: Option<Instant>,
+    /// Set when a build was cancelled, until one has ended.
+    is_unfinished: bool,
 }
 
-/// Starts the worker thread. It ends when the returned sender is dropped.
-pub fn start(
-    gpu: &Gpu,
-    rebuilder: Rebuilder,
-    request: BuildRequest,
-) -> (Sender<BuildRequest>, Receiver<WorkerEvent>) {
+/// The way to the worker thread, which ends when this is dropped.
+pub struct Requests {
+    sender: Sender<BuildRequest>,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+impl Requests {
+    /// Asks for a build, and stops the solve of any earlier one.
+    pub fn send(&self, request: BuildRequest) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+        self.sender.send(request).ok();
+    }
+}
+
+/// Starts the worker thread.
+pub fn start(gpu: &Gpu, rebuilder: Rebuilder, request: BuildRequest) -> (Requests, Receiver<WorkerEvent>) {
     let ((requests, request_receiver), (events, event_receiver)) = (channel(), channel());
+    let requests = Requests { sender: requests, is_cancelled: Arc::clone(&rebuilder.is_cancelled) };
     let mut worker = Worker {
         gpu: (gpu.adapter.get_info().backend != wgpu::Backend::Gl).then(|| gpu.clone()),
         rebuilder,
@@ -81,6 +97,7 @@ pub fn start(
         watcher: FileWatcher::default(),
         is_stale: false,
         failed_at: None,
+        is_unfinished: false,
     };
     std::thread::spawn(move || worker.run(&request_receiver));
     (requests, event_receiver)
@@ -105,6 +122,8 @@ impl Worker {
                     });
                     self.build(false);
                 }
+                // The request that cancelled a build may have been the very one that it had just taken.
+                Err(RecvTimeoutError::Timeout) if self.is_unfinished => self.build(false),
                 Err(RecvTimeoutError::Timeout) => self.poll_files(&shader_files),
                 Err(RecvTimeoutError::Disconnected) => return,
             }
@@ -136,7 +155,19 @@ impl Worker {
         let report = |fraction: f32| drop((!is_quiet).then(|| events.send(WorkerEvent::Progress(fraction))));
         report(0.0);
         let is_fresh = self.is_stale || Path::parent(path) != self.rebuilder.level().path().parent();
-        match self.rebuilder.rebuild(text, path, is_fresh, *restarts, |progress| report(progress.fraction)) {
+        self.rebuilder.is_cancelled.store(false, Ordering::Relaxed);
+        let show = |preview| drop(events.send(WorkerEvent::Preview(Box::new(preview))));
+        let outcome = self.rebuilder.rebuild(
+            text,
+            path,
+            is_fresh,
+            *restarts,
+            |progress| report(progress.fraction),
+            show,
+        );
+        self.is_unfinished = outcome.is_err() && self.rebuilder.is_cancelled.load(Ordering::Relaxed);
+        match outcome {
+            Err(_) if self.is_unfinished => {}
             Ok(change) => {
                 let presenter = match (&change, &self.gpu) {
                     (Change::Whole(simulation), Some(gpu)) => {

@@ -13,6 +13,8 @@ pub struct Group<'a> {
     pub other_version: bool,
     pub statement: String,
     pub shows_a_difference: bool,
+    pub outlook: String,
+    pub more_runs: Option<usize>,
     pub notes: Vec<String>,
     pub comparison: Comparison,
     #[serde(skip)]
@@ -48,6 +50,8 @@ impl<'a> Group<'a> {
             other_version: first.fingerprint != current,
             statement: comparison.statement(),
             shows_a_difference: comparison.shows_a_difference(),
+            outlook: comparison.outlook(),
+            more_runs: comparison.more_runs(),
             notes: notes.into_iter().filter(|note| note.0).map(|note| note.1).collect(),
             comparison,
             runs,

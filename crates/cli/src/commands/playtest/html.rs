@@ -100,12 +100,13 @@ fn section(group: &Group<'_>, plan: Option<&Plan>) -> String {
     let heading =
         ["name", "flow", "wrong turns", "seconds", "metres", "reached the goal"].map(str::to_owned).to_vec();
     format!(
-        "<h2>{}</h2>\n{}<p class=\"statement\">{}</p>\n{}<div class=\"maps\">{}</div>\n<details{}><summary>The runs (up to {MOST_SHOWN})</summary>{}</details>\n",
+        "<h2>{}</h2>\n{}<p class=\"statement\">{}</p>\n<p>{}</p>\n{}<div class=\"maps\">{}</div>\n<details{}><summary>The runs (up to {MOST_SHOWN})</summary>{}</details>\n",
         escaped(&group.title()),
         String::from_iter(
             group.notes.iter().map(|note| format!("<p class=\"note\">{}</p>\n", escaped(note)))
         ),
         escaped(&group.statement),
+        escaped(&group.outlook),
         table(super::table::rows(&group.comparison).into_iter().map(Vec::from)),
         String::from_iter(plan.into_iter().flat_map(|plan| [true, false].map(|with_flow| map(
             plan,

@@ -17,7 +17,7 @@ pub enum Command {
     /// Show where the flow leads to the goal, and where it misleads
     #[command(after_help = "Example:\n  thalweg playtest audit swamp -o map.png --min-aligned 0.8")]
     Audit(audit::Options),
-    /// Copy a Steered scene, with guides added so that the water leads to the goal
+    /// Copy a scene, with guides added so that the water leads to the goal
     #[command(after_help = "Example:\n  thalweg playtest guide swamp -o guided.ron")]
     Guide(guide::Options),
     /// Send model walkers through, with the flow and without
@@ -26,8 +26,10 @@ pub enum Command {
     /// Have a person wade through, with the flow or without, and log it
     #[command(after_help = "Example:\n  thalweg playtest play swamp --name P1 --log runs.jsonl")]
     Play(play::Options),
-    /// Compare the runs in logs
-    #[command(after_help = "Example:\n  thalweg playtest report runs.jsonl -o report.html")]
+    /// Compare the runs in logs, or in a CSV from your own game
+    #[command(
+        after_help = "Example:\n  thalweg playtest report runs.jsonl -o report.html\n  thalweg playtest report --scene swamp runs.csv"
+    )]
     Report(report::Options),
 }
 

@@ -1,5 +1,5 @@
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use thalweg::Problem;
@@ -12,7 +12,7 @@ use crate::error::Failure;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Logs that `playtest play` or `playtest bots --log` wrote
+    /// Logs that `playtest play` or `playtest bots --log` wrote; or, with `--scene`, .csv files of `run,group,seconds,x,z`
     #[arg(required = true, value_name = "LOG")]
     logs: Vec<PathBuf>,
     /// An .html page, a .csv of the runs or a .json; may be given more than once
@@ -21,6 +21,12 @@ pub struct Options {
     /// The scene as it is now. Runs on any other version are flagged [default: that of the last run]
     #[arg(long)]
     scene: Option<PathBuf>,
+}
+
+/// A log may have any name, but each of its lines starts with a brace.
+fn is_table(path: &Path) -> bool {
+    ["csv", "tsv", "txt"].contains(&files::extension(path).as_str())
+        && files::read_text(path).is_ok_and(|text| text.trim_start().starts_with(|first| first != '{'))
 }
 
 /// Quotes a CSV cell, and escapes it so that a spreadsheet never runs it as a formula.
@@ -52,8 +58,22 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
         files::expect_extension(output, &["html", "csv", "json"])?;
         files::refuse_overwriting(output, &options.logs)?;
     }
-    let mut log = Log::default();
-    options.logs.iter().try_for_each(|path| log.read(path))?;
+    let (mut log, mut loaded) = (Log::default(), None);
+    for path in &options.logs {
+        if !is_table(path) {
+            log.read(path)?;
+            continue;
+        }
+        let Some(scene) = &options.scene else {
+            let cure = "add `--scene` with the scene that was played, so that wrong turns can be measured";
+            return Err(Problem::new(path, "is a table of runs, which holds no level", cure).into());
+        };
+        let (level, _, course) = match &mut loaded {
+            Some(loaded) => loaded,
+            none => none.insert(super::course::load(scene, None)?),
+        };
+        log.read_csv(path, level, course)?;
+    }
     console::warn(&log.warnings);
     let latest = log.runs.last().ok_or_else(|| {
         Problem::new(&options.logs[0], "holds no runs", "make some with `thalweg playtest play`")
@@ -78,7 +98,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let mut lines = Vec::new();
     for group in &groups {
         lines.extend(
-            [group.title().replace(char::is_control, " "), group.statement.clone()]
+            [group.title().replace(char::is_control, " "), group.statement.clone(), group.outlook.clone()]
                 .into_iter()
                 .chain(group.notes.clone())
                 .chain(super::table::lines(&group.comparison))

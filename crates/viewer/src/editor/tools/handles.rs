@@ -1,12 +1,12 @@
 //! Handles: the dots that stand for items of the scene file, so that the mouse can move and delete them.
 
-use thalweg::Simulation;
 use thalweg::flow::Area;
 use thalweg::glam::{Vec2, Vec3};
-use thalweg::scene::Flow;
-use thalweg::scene::internal::LevelExt;
+use thalweg::scene::internal::{FlowExt, LevelExt};
+use thalweg::{Level, Simulation};
 
 use super::liquid::{EditedLiquid, guides};
+use super::sculpt_handles;
 use crate::editor::picking::{CursorRay, on_water};
 use crate::editor::scene_file::SceneFile;
 
@@ -18,6 +18,15 @@ pub enum HandleValue {
     Point,
     Area(Area),
     Position,
+    /// A point of a channel, which may lie off the level.
+    FreePoint,
+    /// A width or a radius of that many metres, which grows with the distance from that centre.
+    Size(f32, Vec2),
+    /// A depth or a height. It is dragged up and down the screen.
+    Height {
+        metres: f32,
+        grows_upward: bool,
+    },
 }
 
 /// An item of the scene file that has a position in the level.
@@ -25,8 +34,8 @@ pub enum HandleValue {
 pub struct Handle {
     pub label: &'static str,
     pub position: Vec3,
-    /// Paths in the scene file: the item that Delete removes, and the setting that dragging changes.
-    item: String,
+    /// Paths in the scene file: the items that Delete removes, and the setting that dragging changes.
+    pub items: Vec<String>,
     pub setting: String,
     pub value: HandleValue,
     /// The liquid whose bounds it is dragged within.
@@ -34,18 +43,19 @@ pub struct Handle {
 }
 
 /// Every handle in the level. Props have none here, because `pick` finds them with a ray cast.
-pub fn all(simulation: &Simulation) -> Vec<Handle> {
-    (0..simulation.level().liquids().len()).flat_map(|liquid| of_liquid(simulation, liquid)).collect()
+pub fn all(level: &Level, simulation: &Simulation) -> Vec<Handle> {
+    let of_liquids = (0..level.liquids().len()).flat_map(|liquid| of_liquid(level, simulation, liquid));
+    of_liquids.chain(sculpt_handles::all(level, simulation)).collect()
 }
 
-fn of_liquid(simulation: &Simulation, index: usize) -> Vec<Handle> {
-    let (level, mut found) = (simulation.level(), Vec::new());
+fn of_liquid(level: &Level, simulation: &Simulation, index: usize) -> Vec<Handle> {
+    let mut found = Vec::new();
     let (own, liquid) = (&level.liquids()[index], EditedLiquid::new(level, index));
     let mut add = |label, point: Vec2, item: String, setting: String, value| {
         found.push(Handle {
             label,
             position: on_water(simulation, point),
-            item,
+            items: vec![item],
             setting,
             value,
             liquid: liquid.clone(),
@@ -64,9 +74,9 @@ fn of_liquid(simulation: &Simulation, index: usize) -> Vec<Handle> {
         ("inflow", "inflows", Vec::from_iter(inflows.iter().map(|port| port.area))),
         ("outflow", "outflows", outflows.iter().map(|port| port.area).collect()),
     ];
-    if let Flow::Steered(steered) = &own.flow {
-        areas.push(("calm", "calms", steered.calms.iter().map(|calm| calm.area).collect()));
-        for (index, vortex) in steered.vortices.iter().enumerate() {
+    if let Some(steering) = own.flow.steering() {
+        areas.push(("calm", "calms", steering.calms.iter().map(|calm| calm.area).collect()));
+        for (index, vortex) in steering.vortices.iter().enumerate() {
             let item = liquid.path(&format!("vortices[{index}]"));
             add("eddy", vortex.at, item.clone(), format!("{item}.at"), HandleValue::Point);
         }
@@ -80,8 +90,8 @@ fn of_liquid(simulation: &Simulation, index: usize) -> Vec<Handle> {
     found
 }
 
-pub fn pick(simulation: &Simulation, ray: CursorRay) -> Option<Handle> {
-    let near = all(simulation)
+pub fn pick(level: &Level, simulation: &Simulation, ray: CursorRay) -> Option<Handle> {
+    let near = all(level, simulation)
         .into_iter()
         .filter_map(|handle| Some((ray.projection.project(handle.position)?.distance(ray.cursor), handle)));
     let dot = near
@@ -92,22 +102,21 @@ pub fn pick(simulation: &Simulation, ray: CursorRay) -> Option<Handle> {
         let entity = simulation.cast_ray(ray.projection.eye, ray.direction)?.entity?;
         let position = simulation.world.get::<&thalweg::ecs::Pose>(entity).ok()?.position;
         // A position may have been rounded on its way to the level's corner and back.
-        let index =
-            simulation.level().scene().props.iter().position(|prop| prop.at.abs_diff_eq(position, 1e-3))?;
+        let index = level.scene().props.iter().position(|prop| prop.at.abs_diff_eq(position, 1e-3))?;
         let item = format!("props[{index}]");
         Some(Handle {
             label: "prop",
             position,
             setting: format!("{item}.at"),
-            item,
+            items: vec![item],
             value: HandleValue::Position,
-            liquid: EditedLiquid::new(simulation.level(), 0),
+            liquid: EditedLiquid::new(level, 0),
         })
     })
 }
 
-pub fn remove(file: &mut SceneFile, simulation: &Simulation, ray: CursorRay) {
-    if let Some(handle) = pick(simulation, ray).filter(|_| simulation.level().text() == file.text) {
-        file.edit(|document| document.remove(&handle.item));
+pub fn remove(file: &mut SceneFile, level: &Level, simulation: &Simulation, ray: CursorRay) {
+    if let Some(handle) = pick(level, simulation, ray).filter(|_| level.text() == file.text) {
+        file.edit(|document| handle.items.iter().for_each(|item| document.remove(item)));
     }
 }

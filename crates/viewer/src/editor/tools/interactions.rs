@@ -5,7 +5,6 @@ use thalweg::ecs::{Bleeding, Body};
 use thalweg::flow::{GRAVITY, Stir};
 use thalweg::glam::{Vec3, Vec3Swizzles, vec3};
 use thalweg::hecs::Entity;
-use thalweg::scene::internal::SceneExt;
 use thalweg::scene::{Brush, Debris, Shape, Wound};
 
 use super::list::{BrushSettings, Tool};
@@ -17,7 +16,6 @@ const THROW_SPEED: f32 = 12.0;
 const PULL_RATE: f32 = 8.0;
 /// Scales the brush's radius down for the tools that work on small details: Paint, Suck and Grab.
 const FINE_SCALE: f32 = 0.12;
-const NO_MASK: &str = "nothing here has a mask: add `mask: (substance: Blood)` to a prop, or to `land`";
 
 /// What a tool is doing while the mouse button is held.
 pub enum Interaction {
@@ -41,9 +39,6 @@ pub fn press(
 ) -> Result<Option<Interaction>, &'static str> {
     let eye = ray.projection.eye;
     let hit = simulation.cast_ray(eye, ray.direction).ok_or("there is nothing under the cursor");
-    if matches!(tool, Tool::Paint | Tool::Wound) && simulation.level().scene().masks().next().is_none() {
-        return Err(NO_MASK);
-    }
     Ok(match tool {
         Tool::Throw => {
             let target = ray.hit.ok_or("that is outside the level")?;

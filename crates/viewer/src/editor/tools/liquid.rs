@@ -3,8 +3,7 @@
 use thalweg::Level;
 use thalweg::flow::{Grid, Guide};
 use thalweg::glam::Vec2;
-use thalweg::scene::Flow;
-use thalweg::scene::internal::{LevelExt, LevelLiquid};
+use thalweg::scene::internal::{FlowExt, LevelExt, LevelLiquid};
 
 /// A liquid's place in the scene file and in the level.
 #[derive(Clone)]
@@ -35,5 +34,5 @@ impl EditedLiquid {
 }
 
 pub fn guides(liquid: &LevelLiquid) -> &[Guide] {
-    if let Flow::Steered(steered) = &liquid.flow { &steered.guides } else { &[] }
+    liquid.flow.steering().unwrap_or_default().guides
 }

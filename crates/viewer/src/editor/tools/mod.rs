@@ -8,14 +8,15 @@ mod interactions;
 pub mod liquid;
 mod list;
 mod scene_edits;
+mod sculpt_handles;
 mod steer;
 mod walk;
 
 use egui::{Color32, Stroke};
-use thalweg::Simulation;
 use thalweg::glam::{Vec2, Vec3Swizzles};
 use thalweg::hecs::Entity;
 use thalweg::scene::internal::LevelExt;
+use thalweg::{Level, Simulation};
 
 use self::interactions::Interaction;
 use self::list::BrushSettings;
@@ -25,6 +26,7 @@ pub use self::steer::nearest_boat;
 use super::overlays::line;
 use super::picking::{CursorRay, on_water};
 use super::scene_file::SceneFile;
+use super::viewport::Viewport;
 use crate::camera::Camera;
 use crate::input::to_point;
 
@@ -43,7 +45,7 @@ impl Default for Toolbox {
     fn default() -> Self {
         Self {
             tool: Tool::Look,
-            brush: BrushSettings { radius: 1.5, speed: 1.0 },
+            brush: BrushSettings { radius: 1.5, speed: 1.0, depth: 0.6 },
             gesture: None,
             interaction: None,
             guide: Vec::new(),
@@ -71,19 +73,21 @@ impl Toolbox {
     /// Starts the tool. `file` is `None` while the scene cannot be edited. An error is a message for the user.
     pub fn press(
         &mut self,
-        simulation: &mut Simulation,
+        viewport: &mut Viewport,
         file: Option<&mut SceneFile>,
         ray: CursorRay,
         shift: bool,
     ) -> Result<(), &'static str> {
+        self.tool.lack(&viewport.simulation).map_or(Ok(()), Err)?;
         if !self.tool.edits_scene() {
-            self.interaction = interactions::press(self.tool, simulation, ray, self.brush, shift)?;
+            self.interaction =
+                interactions::press(self.tool, &mut viewport.simulation, ray, self.brush, shift)?;
             return Ok(());
         }
         self.guide.retain(|_| self.tool == Tool::Guide && !shift);
         let file = file.ok_or("mend the error first, or undo")?;
         self.gesture =
-            scene_edits::press(self.tool, file, simulation, ray, self.brush, shift, &mut self.guide)?;
+            scene_edits::press(self.tool, file, viewport, ray, self.brush, shift, &mut self.guide)?;
         Ok(())
     }
 
@@ -120,22 +124,35 @@ impl Toolbox {
         self.vehicle().is_some()
     }
 
-    /// Draws the brush's outline, the guides and the handles.
-    pub fn paint(&self, ui: &egui::Ui, simulation: &Simulation, ray: CursorRay) {
+    /// Draws the brush's outline, and the curves and handles of `level`.
+    pub fn paint(&self, ui: &egui::Ui, level: &Level, simulation: &Simulation, ray: CursorRay) {
         let (painter, projection) = (ui.painter_at(ui.available_rect_before_wrap()), ray.projection);
-        if let Some(hit) = ray.hit.filter(|_| matches!(self.tool, Tool::Comb | Tool::Swirl | Tool::Calm)) {
+        if let Some(hit) = ray.hit.filter(|_| {
+            matches!(
+                self.tool,
+                Tool::Channel | Tool::Raise | Tool::Dig | Tool::Comb | Tool::Swirl | Tool::Calm
+            )
+        }) {
             let offset =
                 |step| Vec2::from_angle(step as f32 * std::f32::consts::TAU / 32.0) * self.brush.radius;
             let ring = (0..=32).map(|step| hit + offset(step).extend(0.0).xzy());
             line(&painter, projection, ring, Stroke::new(1.5, Color32::WHITE));
         }
         if self.tool.edits_scene() {
-            let guides = simulation.level().liquids().iter().flat_map(liquid::guides);
+            let guides = level.liquids().iter().flat_map(liquid::guides);
             for points in guides.map(|guide| &guide.points).chain([&self.guide]) {
                 let points = points.iter().map(|&point| on_water(simulation, point));
                 line(&painter, projection, points, Stroke::new(1.5, Color32::YELLOW));
             }
-            for handle in handles::all(simulation) {
+            for points in sculpt_handles::curves(level) {
+                line(
+                    &painter,
+                    projection,
+                    points.into_iter().map(|point| on_water(simulation, point)),
+                    Stroke::new(1.5, Color32::LIGHT_BLUE),
+                );
+            }
+            for handle in handles::all(level, simulation) {
                 let Some(at) = projection.project(handle.position) else { continue };
                 painter.circle(to_point(at), 4.5, Color32::YELLOW, Stroke::new(1.0, Color32::BLACK));
                 painter.text(

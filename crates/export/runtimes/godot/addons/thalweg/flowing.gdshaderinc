@@ -52,6 +52,7 @@ uniform bool adaptive_period;
 uniform bool centred_colour;
 uniform bool flow;
 uniform vec2 scroll;
+uniform bool still;
 
 // The texture offset added with each cycle. It wraps with the clock.
 const vec2 JUMP = vec2(99.0, 157.0) / 256.0;
@@ -92,12 +93,12 @@ vec2 signed_texel(vec2 point, float map) {
 
 Flow flow_at(vec2 uv) {
 	vec2 point = uv * level_size;
-	vec2 velocity = flow ? signed_texel(point, FLOW) * max_speed : scroll;
-	vec2 churn = level_texel(point, CHURN).rg * float(flow);
+	vec2 velocity = (flow ? signed_texel(point, FLOW) * max_speed : scroll) * float(!still);
+	vec2 churn = level_texel(point, CHURN).rg * float(flow && !still);
 	float noise = texture(phase_map, point / (2.3 * ripple_size)).r - 0.5;
 	float stretch = churn.g * full_strain_rate * ripple_period / MAX_STRETCH;
 	return Flow(
-			point, velocity, flow ? saturate(length(velocity) / full_speed) : 1.0, saturate(churn.r * foam),
+			point, velocity, flow || still ? saturate(length(velocity) / full_speed) : 1.0, saturate(churn.r * foam),
 			noise * float(phase_noise), log2(clamp(stretch, 1.0, 8.0)) * float(adaptive_period));
 }
 

@@ -31,6 +31,11 @@ const POLL_SECONDS := 0.5
 @export var follow_export := true
 ## Scales the passing of [member time]; 0 holds the ripples still.
 @export var time_scale := 1.0
+## Makes the same water stand still, with no foam or falls. That is the control of a blind playtest.
+@export var still := false:
+	set(value):
+		still = value
+		_show_stillness()
 
 ## The seconds that the ripples have run for. It may be set to any value.
 var time := 0.0
@@ -78,7 +83,7 @@ func sample(x: float, z: float) -> Field.Sample:
 	var local := Vector3(x - placed.origin.x, 0.0, z - placed.origin.z) * placed.basis
 	var water := _field.sample(local.x, local.z)
 	water.surface += placed.origin.y
-	water.velocity = placed.basis * water.velocity
+	water.velocity = Vector3.ZERO if still else placed.basis * water.velocity
 	return water
 
 
@@ -115,7 +120,16 @@ func reload() -> void:
 	_field = Field.new(description, texels)
 	_build_materials()
 	_build_meshes()
+	_show_stillness()
 	loaded.emit()
+
+
+func _show_stillness() -> void:
+	for material in materials:
+		material.set_shader_parameter("still", still)
+	for part in _parts:
+		if part.material_override not in materials:
+			part.visible = not still
 
 
 func _build_materials() -> void:

@@ -22,7 +22,7 @@ struct WhiteWater {
 };
 
 float air_at(vec2 point) {
-	return saturate(level_texel(point, CHURN).b * foam) * float(flow);
+	return saturate(level_texel(point, CHURN).b * foam) * float(flow && !still);
 }
 
 // The lumps' deviation, and the optical depth of lace that covers about `amount` of the water.
@@ -58,7 +58,7 @@ WhiteWater white_water_at(Flow here) {
 	float lumps = broad.b + 0.7 * fine.b;
 	float crests = max(1.15 * churned - 0.4 + 2.2 * lumps * sqrt(churned), 0.0);
 	float cover = 1.0 - exp(-lace - 7.0 * crests * crests);
-	vec2 standing = signed_texel(here.point, STANDING_WAVES) * full_wave_slope * float(flow);
+	vec2 standing = signed_texel(here.point, STANDING_WAVES) * full_wave_slope * float(flow && !still);
 	return WhiteWater(
 			standing + (1.5 * broad.rg + 1.2 * fine.rg) * max(mix(0.35 * milk, 1.0, churned), 0.3 * cover),
 			saturate(milk * (1.0 + 3.0 * lumps * (1.0 - milk))), cover,
