@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { after, afterEach, before, test } from 'node:test';
 import { startGodot } from './godot/runtime.mjs';
-import { assertDrawsLedge, exportScene, launch, ledge, motionError, newFile, patternShift, probe, spreadPoints } from './harness.mjs';
+import { assertDrawsLedge, exportScene, launch, ledge, motionError, newFile, patternShift, probe, spreadPoints, thalweg } from './harness.mjs';
 
 const PIXELS = 160;
 const FAR = [20000, -30000];
@@ -157,4 +157,21 @@ test('round shapes displace their true volume', async (t) => {
   t.diagnostic(`${shares}`);
   assert.equal(shares.length, 3);
   assert.ok(shares.every((share) => Math.abs(share - 0.6) < 0.02));
+});
+
+test('recorded runs make a report, and still water stands still', async () => {
+  const scene = sceneFile(`terrain: Flat(size: (64, 48)), water: (flow: Uniform(level: 1, velocity: (1, 0))),
+    playtest: (start: (2, 24), goal: Circle(at: (50, 24), radius: 2))`);
+  await open(scene);
+  const { csv, speeds } = await godot.call('record', ['Ada, "the first"', 'Ada, "the first"'], [[2, 24], [20, 24], [12, 24], [50, 24]]);
+  assert.deepEqual(speeds.map(Math.round).sort(), [0, 1]);
+  const { comparison } = JSON.parse(thalweg('playtest', 'report', '--json', '--scene', scene, newFile('runs.csv', csv))).groups[0];
+  assert.deepEqual([comparison.runs, comparison.wrong_turns.with_flow.mean, comparison.completion.without_flow.mean], [[1, 1], 1, 1]);
+
+  await godot.call('look', [32, 10, 24], [32, 0, 24], 8);
+  for (const [still, pixels] of [[true, 0], [false, 4]]) {
+    await godot.call('set_still', still);
+    const { x, y } = patternShift(await godot.screenshot(3), await godot.screenshot(3.2), 8);
+    assert.ok(Math.hypot(x - pixels, y) < 0.6, `${x}, ${y}`);
+  }
 });

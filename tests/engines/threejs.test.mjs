@@ -60,6 +60,39 @@ for (const [name, scene] of [['river', 'river'], ['two liquids', 'forge'], ['a f
   });
 }
 
+test('recorded runs make a report, and still water stands still', async (t) => {
+  const scene = stream('', 'playtest: (start: (2, 24), goal: Circle(at: (50, 24), radius: 2), max_depth: 3),');
+  const { page, errors } = await openWater(t, scene);
+  const { csv, speeds, shots } = await page.evaluate(async () => {
+    const { Recorder } = await import('/thalweg-playtest.js');
+    const [recorder, renderer, speeds, shots] = [new Recorder(water), new THREE.WebGLRenderer(), [], {}];
+    renderer.setSize(128, 128);
+    const camera = new THREE.OrthographicCamera(-4, 4, 4, -4);
+    camera.rotateX(-Math.PI / 2).position.set(32, 10, 24);
+    const sun = new THREE.DirectionalLight('white', 5);
+    sun.position.set(1, 0.7, 1);
+    const scene = new THREE.Scene().add(water, sun);
+    const shoot = (time) => (water.update(time), renderer.render(scene, camera), renderer.domElement.toDataURL().split(',')[1]);
+    for (let run = 0; run < 12; run++) {
+      recorder.start('A "name", twice');
+      speeds.push(water.sample(9, 9).velocity.length());
+      shots[water.still] ??= [3, 3.2].map(shoot);
+      // In still water this walker turns back for 6 m.
+      for (let frame = 0, x = 2; x < 49; frame++) {
+        x += water.still && frame >= 200 && frame < 320 ? -0.05 : 0.05;
+        recorder.record(500 + frame / 60, { x, z: 24 });
+      }
+    }
+    return { csv: recorder.toCsv(), speeds, shots };
+  });
+  assert.deepEqual(errors, []);
+  assert.equal(speeds.filter((speed) => speed === 0).length, 6);
+  const [flowing, still] = [false, true].map((key) => harness.patternShift(...shots[key].map((text) => Buffer.from(text, 'base64')), 8));
+  assert.ok(Math.hypot(flowing.x, flowing.y) > 2.5 && Math.hypot(still.x, still.y) < 0.5, JSON.stringify([flowing, still]));
+  const { comparison } = JSON.parse(harness.thalweg('playtest', 'report', '--json', '--scene', scene, harness.newFile('runs.csv', csv))).groups[0];
+  assert.deepEqual([comparison.runs, comparison.wrong_turns.difference.mean, comparison.completion.with_flow.mean], [[6, 6], -1, 1]);
+});
+
 test('the liquid at a point gives its density', async (t) => {
   const lava = 'waters: [(name: "lava", area: Rect(min: (32, 0), max: (64, 48)), density: 2600, flow: Uniform(level: 1))],';
   const { page } = await openWater(t, stream('', lava));

@@ -1,3 +1,5 @@
+use thalweg::scene::{Sculpt, Terrain};
+
 use super::{Desktop, WIDTH, wait_for};
 use crate::support::{Folder, assert_mentions, number};
 
@@ -12,7 +14,29 @@ fn pond() -> Desktop {
     Desktop::showing(folder, "view pond.ron --camera top")
 }
 
+const EDITING_TOOLS: [&str; 11] =
+    ["Channel", "Raise", "Dig", "Move", "Comb", "Swirl", "Calm", "Guide", "Inflow", "Outflow", "Prop"];
+const UNSAVED_TOOLS: [&str; 11] =
+    ["Look", "Throw", "Drag", "Stir", "Paint", "Wound", "Wash", "Grab", "Suck", "Walk", "Steer"];
+
+/// Clicks its button. They are in two groups, in rows of four.
+fn tool(name: &str) -> String {
+    let place =
+        |group: [&str; 11], top: usize| group.iter().position(|own| *own == name).map(|index| (index, top));
+    let (index, top) = place(EDITING_TOOLS, 150).or(place(UNSAVED_TOOLS, 240)).unwrap();
+    format!("mousemove {} {} click 1 sleep 0.3", 56 + 64 * (index % 4), top + 24 * (index / 4))
+}
+
 impl Desktop {
+    /// Drags with a tool through `pixels`, and waits for the level that comes of it.
+    #[track_caller]
+    fn stroke(&self, name: &str, pixels: &[(u32, u32)]) {
+        let moves = Vec::from_iter(pixels.iter().map(|(x, y)| format!("mousemove {x} {y} sleep 0.1")));
+        let input = format!("{} {} mousedown 1 {} mouseup 1", tool(name), moves[0], moves[1..].join(" "));
+        self.rebuilt_by(|desktop| drop(desktop.xdotool(&input)));
+        self.reading();
+    }
+
     fn rebuilds(&self) -> usize {
         self.read("err.txt").matches("rebuilt in").count()
     }
@@ -33,9 +57,14 @@ impl Desktop {
 
     /// The line that the window prints for the water in the middle of the picture, once no build is under way.
     fn reading(&self) -> String {
+        self.reading_at(640, 360)
+    }
+
+    /// The same at any pixel.
+    fn reading_at(&self, x: u32, y: u32) -> String {
         let ask = || {
             let before = self.read("out.txt").lines().count();
-            self.xdotool("mousemove 640 360 key i");
+            self.xdotool(&format!("mousemove {x} {y} key i"));
             wait_for("a reading", || self.read("out.txt").lines().nth(before).map(str::to_owned))
         };
         // The first answer shows that all earlier input has been taken.
@@ -182,17 +211,17 @@ fn combing_is_undone_exactly_and_saved_with_every_comment_but_not_over_a_newer_f
 #[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
 fn the_pencil_adds_moves_and_removes() {
     let mut desktop = pond();
-    // The pillar is at (885, 225). The tools' buttons are in rows of four.
-    let tool = |index: u32| {
-        format!("mousemove {} {} click 1 sleep 0.3", 56 + 64 * (index % 4), 108 + 24 * (index / 4))
-    };
+    // The pillar is at (885, 225).
     let steps = [
         "key x mousemove 885 225 mousedown 1 mousemove 762 400 mouseup 1".to_owned(),
         "key n mousemove 500 300 click 1".to_owned(),
         "key m mousemove 500 450 click 1".to_owned(),
-        format!("{} mousemove 560 250 click 1 mousemove 640 250 click 1 mousemove 700 260 click 1", tool(5)),
-        format!("{} mousemove 600 450 click 1", tool(7)),
-        format!("{} mousemove 850 450 click 1", tool(8)),
+        format!(
+            "{} mousemove 560 250 click 1 mousemove 640 250 click 1 mousemove 700 260 click 1",
+            tool("Guide")
+        ),
+        format!("{} mousemove 600 450 click 1", tool("Outflow")),
+        format!("{} mousemove 850 450 click 1", tool("Prop")),
         "key x mousemove 500 450 key Delete".to_owned(),
     ];
     for step in steps {
@@ -200,10 +229,10 @@ fn the_pencil_adds_moves_and_removes() {
         desktop.reading();
     }
     // The hands change no file, and must not upset the window.
-    for index in 9..17 {
+    for name in UNSAVED_TOOLS[1..9].iter() {
         desktop.xdotool(&format!(
             "{} mousemove 762 400 mousedown 1 mousemove 700 380 sleep 0.2 mouseup 1",
-            tool(index)
+            tool(name)
         ));
     }
     desktop.xdotool("key ctrl+s Escape");
@@ -264,4 +293,70 @@ fn a_boat_is_steered_with_the_keys() {
     wait_for("the boat to turn right", || (place(1) > 33.0).then_some(()));
     desktop.xdotool("keyup w keyup d key Escape");
     desktop.ends_well();
+}
+
+const SAVE: &str = "mousemove 137 12 click 1";
+
+fn brook() -> Desktop {
+    let folder = Folder::new();
+    folder.expect(0, "new brook.ron");
+    Desktop::showing(folder, "view brook.ron --camera top")
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn with_the_mouse_alone_a_side_channel_is_cut_combed_saved_exported_and_reopened_to_the_same_field() {
+    let desktop = brook();
+    let line = [(470, 440), (580, 520), (730, 565), (890, 535), (1010, 440), (1050, 390)];
+    let in_channel = |desktop: &Desktop| {
+        Vec::from_iter(desktop.reading_at(770, 560).split(',').map(|value| value.parse::<f32>().unwrap()))
+    };
+    assert_eq!(in_channel(&desktop)[2], 0.0);
+    desktop.stroke("Channel", &line);
+    let cut = in_channel(&desktop);
+    desktop.stroke("Comb", &line[..4]);
+    let combed = in_channel(&desktop);
+    assert!(
+        cut[2] > 0.5 && cut[4] > 0.2 && combed[2] * combed[4] > 1.3 * cut[2] * cut[4],
+        "{cut:?} {combed:?}"
+    );
+
+    desktop.xdotool(&format!("{SAVE} sleep 0.3 mousemove 35 36 click 1"));
+    wait_for("the export", || desktop.folder.path("brook-gltf/water.json").exists().then_some(()));
+    let saved = desktop.read("brook.ron");
+    assert_mentions(
+        &saved,
+        &["    sculpt: [\n        Channel(points: [(", "guides: [(points: [(", "// Fixed solids."],
+    );
+    let folder = Folder::new();
+    folder.write("brook.ron", saved);
+    drop(desktop);
+    assert_eq!(in_channel(&Desktop::showing(folder, "view brook.ron --camera top")), combed);
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
+fn the_hills_own_channel_is_moved_widened_and_deepened_and_banks_are_raised_dug_and_undone() {
+    let desktop = brook();
+    // The handles of the channel's third point: its depth, its width and itself.
+    desktop.stroke("Move", &[(779, 221), (779, 241), (779, 251)]);
+    desktop.stroke("Move", &[(785, 386), (785, 400), (786, 410)]);
+    desktop.stroke("Move", &[(781, 303), (781, 290), (781, 280)]);
+    desktop.stroke("Raise", &[(500, 600), (560, 600), (600, 600)]);
+    desktop.stroke("Dig", &[(900, 600), (902, 600)]);
+    desktop.stroke("Dig", &[(1000, 600), (1002, 600)]);
+    desktop.rebuilt_by(|desktop| drop(desktop.xdotool("key ctrl+z")));
+    desktop.xdotool(SAVE);
+    wait_for("the save", || desktop.read("brook.ron").contains("sculpt").then_some(()));
+    let scene = thalweg::load(desktop.folder.path("brook.ron")).unwrap().scene().clone();
+    let Terrain::Hills(hills) = &scene.terrain else { panic!("it is still hills") };
+    let channel = &hills.channels[0];
+    let found = [channel.depth, channel.width, channel.points[2].y];
+    assert!(
+        found.iter().zip([1.3, 9.0, 8.0]).all(|(found, wanted)| (found - wanted).abs() < 0.15),
+        "{found:?}"
+    );
+    let rises =
+        scene.sculpt.iter().map(|sculpt| if let Sculpt::Raise(raise) = sculpt { raise.by } else { 0.0 });
+    assert_eq!(Vec::from_iter(rises), [0.6, 0.6, -0.6]);
 }

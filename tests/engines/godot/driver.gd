@@ -3,6 +3,7 @@ extends Node
 
 const Files := preload("res://addons/thalweg/files.gd")
 const Floater := preload("res://addons/thalweg/floater.gd")
+const Recorder := preload("res://addons/thalweg/recorder.gd")
 const Water := preload("res://addons/thalweg/water.gd")
 
 var _callback := JavaScriptBridge.create_callback(func(json: Array) -> void: _requests.append(json[0]))
@@ -132,3 +133,28 @@ func drop_round(at: Array, density: float) -> Array:
 		place.x += 5.0
 	await wait(8.0)
 	return floaters()
+
+
+func set_still(still: bool) -> void:
+	_water.still = still
+
+
+## Walks a player through `points` once for each name. Returns the CSV, and the water's speed in each run.
+func record(names: Array, points: Array) -> Dictionary:
+	var recorder := Recorder.new()
+	recorder.water = _water
+	recorder.player = Node3D.new()
+	recorder.add_child(recorder.player)
+	add_child(recorder)
+	var speeds := []
+	for run_name: String in names:
+		recorder.player.position = Vector3(points[0][0], 0.0, points[0][1])
+		recorder.start(run_name)
+		speeds.append(_water.sample(points[0][0], points[0][1]).velocity.length())
+		for point: Array in points:
+			recorder.player.position = Vector3(point[0], 0.0, point[1])
+			for step in 17:
+				await get_tree().physics_frame
+		recorder.stop()
+	recorder.queue_free()
+	return {csv = FileAccess.get_file_as_string(recorder.path), speeds = speeds}

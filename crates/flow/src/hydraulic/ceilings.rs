@@ -189,10 +189,10 @@ pub impl Hydraulic {
         last: FlowField,
         is_cancelled: &std::sync::atomic::AtomicBool,
         mut show: impl FnMut(FlowField) + Send,
-    ) -> Result<Solution, Invalid> {
+    ) -> Result<FlowField, Invalid> {
         let (origin, local) = (bed.grid().origin(), bed.clone().moved_to(glam::Vec2::ZERO));
         let (river, last) = (self.translated(-origin), last.moved_to(glam::Vec2::ZERO));
-        let show = |field: &FlowField| show(field.clone().moved_to(origin));
+        let show = |field: FlowField| show(field.moved_to(origin));
         Ok(river.resettle_at_zero(&local, ceilings, &last, is_cancelled, show)?.moved_to(origin))
     }
 }

@@ -1,18 +1,19 @@
 //! Settling an edited river from the field that it had before.
 //!
-//! It is quick, and close to what [`Hydraulic::settle`] gives, but it depends on that earlier field. So it is for
-//! showing while an edit is made, and never for keeping.
+//! It is quick, and close to what [`Hydraulic::settle`] gives. But it works at half the resolution, and depends on that
+//! earlier field. So it is for showing while an edit is made, and never for keeping.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::ceilings::{Ceiling, ShallowWaterExt, coarsened};
 use super::{Hydraulic, ShallowWater};
-use crate::{FlowField, Invalid, Map, Solution, WaterSample};
+use crate::{FlowField, Invalid, Map, WaterSample};
 
 /// The length of a window, in the times that a wave takes to cross the level.
-const COARSE_WINDOW: f32 = 0.5;
-const FINE_WINDOW: f32 = 0.15;
+const WINDOW: f32 = 0.5;
+/// Showing a stage costs as much as a window does.
+const WINDOWS_PER_STAGE: u32 = 3;
 /// A bed that is lower by this many metres has been dug.
 const DUG: f32 = 0.01;
 
@@ -45,32 +46,27 @@ impl Hydraulic {
         ceilings: &[Ceiling],
         last: &FlowField,
         is_cancelled: &AtomicBool,
-        mut show: impl FnMut(&FlowField) + Send,
-    ) -> Result<Solution, Invalid> {
-        let mut guess = carried_onto(last, bed);
-        show(&guess);
-        rayon::scope(|_| {
-            let started = |own: &Map<f32>, guess: &FlowField| {
-                let mut water =
-                    ShallowWater::new(own, self)?.under(&coarsened(ceilings, bed.grid(), own.grid()));
-                self.start_from(guess, own, &mut water);
-                Ok::<_, Invalid>(water)
-            };
-            if let Some(coarse) = self.coarser(bed) {
-                let fine = guess;
-                guess = self
-                    .run(&mut started(&coarse, &fine)?, COARSE_WINDOW, is_cancelled, |_, _, field| {
-                        let sampled = Map::from_fn(bed.grid(), |point| field.sample(point));
-                        show(&carried_onto(&sampled.into(), bed));
-                    })
-                    .field;
-            }
-            let mut solution =
-                self.run(&mut started(bed, &guess)?, FINE_WINDOW, is_cancelled, |_, _, field| {
-                    (!is_cancelled.load(Ordering::Relaxed)).then(|| show(field));
-                });
-            self.remove_stray_puddles(&mut solution.field);
-            Ok(solution)
-        })
+        mut show: impl FnMut(FlowField) + Send,
+    ) -> Result<FlowField, Invalid> {
+        let guess = carried_onto(last, bed);
+        show(guess.clone());
+        let coarse = self.coarser(bed);
+        let own = coarse.as_ref().unwrap_or(bed);
+        let mut water = ShallowWater::new(own, self)?.under(&coarsened(ceilings, bed.grid(), own.grid()));
+        self.start_from(&guess, own, &mut water);
+        let refined = |field: &FlowField| match coarse {
+            Some(_) => carried_onto(&Map::from_fn(bed.grid(), |point| field.sample(point)).into(), bed),
+            None => field.clone(),
+        };
+        let mut windows = 0;
+        let solution = rayon::scope(|_| {
+            self.run(&mut water, WINDOW, is_cancelled, |done, _, field| {
+                if windows % WINDOWS_PER_STAGE == 0 && done < 1.0 && !is_cancelled.load(Ordering::Relaxed) {
+                    show(refined(field));
+                }
+                windows += 1;
+            })
+        });
+        Ok(refined(&solution.field))
     }
 }

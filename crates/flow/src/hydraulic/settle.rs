@@ -139,7 +139,7 @@ impl Hydraulic {
     }
 
     /// Dries hollows that only a coarser grid's overflow filled.
-    pub(super) fn remove_stray_puddles(&self, field: &mut FlowField) {
+    fn remove_stray_puddles(&self, field: &mut FlowField) {
         let grid = field.grid();
         let areas = (self.inflows.iter().map(|inflow| inflow.area))
             .chain(self.outflows.iter().map(|outflow| outflow.area))

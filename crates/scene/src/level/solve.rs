@@ -141,12 +141,12 @@ pub impl Level {
         for (index, LevelLiquid { flow, window, .. }) in self.liquids.iter().enumerate() {
             let Flow::Hydraulic(river) = flow else { continue };
             let (bed, last) = (self.bed_of(index), field.cropped(*window, index));
-            let solution =
+            let settled =
                 river.resettle_under(&bed, &self.bed.ceilings[index], last, &self.is_cancelled, |part| {
                     field.paste(&part, *window, index);
                     show(field);
                 });
-            solution.map_err(|fault| self.refuse_flow(index, fault))?;
+            field.paste(&settled.map_err(|fault| self.refuse_flow(index, fault))?, *window, index);
         }
         self.check_cancelled()
     }
