@@ -148,7 +148,7 @@ pub struct Floater {
 impl Floater {
     /// With its mass spread evenly.
     pub fn new(volume: Volume, mass: f32) -> Self {
-        let (mut record, mut centre_of_mass) = (Record::new(0), Vec3::ZERO);
+        let (mut record, mut centre_of_mass) = (Record::default(), Vec3::ZERO);
         record.own_scale = 1.0;
         if let Volume::Hull(hull) = &volume {
             record.vessel = Some(Box::new(Vessel { hull: Some(Arc::clone(hull)), ..Vessel::default() }));

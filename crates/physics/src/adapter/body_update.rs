@@ -34,13 +34,16 @@ fn state_of(body: &RigidBody, record: &Record, added: f32) -> BodyState {
 /// Sums the parts of a body's colliders that are under `plane`, about its centre of mass.
 #[inline]
 fn cut_colliders(body: &RigidBody, colliders: &ColliderSet, plane: Plane) -> Cut {
-    let mut origin = *body.position();
-    origin.translation = -(origin.rotation * body.local_center_of_mass());
-    let parts = body.colliders().iter().filter_map(|&handle| colliders.get(handle));
-    parts
-        .filter(|part| part.is_enabled() && !part.is_sensor())
-        .filter_map(|part| Some(shapes::cut(part.shape(), &(origin * *part.position_wrt_parent()?), plane)))
-        .fold(Cut::NOTHING, Cut::joined)
+    let (rotation, mut sum) = (*body.rotation(), Cut::NOTHING);
+    // The sum is taken in the body's own axes, so that the plane and the moment are each turned once.
+    let own = Plane { normal: rotation.inverse() * plane.normal, depth: plane.depth };
+    for part in body.colliders().iter().filter_map(|&handle| colliders.get(handle)) {
+        let Some(pose) = part.position_wrt_parent().filter(|_| part.is_enabled() && !part.is_sensor()) else {
+            continue;
+        };
+        sum = sum.joined(shapes::cut_from(part.shape(), pose, body.local_center_of_mass(), own));
+    }
+    Cut { moment: rotation * sum.moment, ..sum }
 }
 
 /// What is to be done to one body, and by it to the water.

@@ -99,29 +99,18 @@ impl Buoyancy {
             linear_drag,
             bank_push,
         };
-        bodies.iter().for_each(|(handle, _)| _ = self.ensure_record(handle));
         self.boats.retain(|&boat| bodies.contains(boat));
         let mut shelters = std::mem::take(&mut self.shelters);
         shelters.clear();
         shelters.extend(self.shelters(bodies));
         let disturbed = wakes.as_deref().map(|wakes| wakes.over(field));
         let scene = StepContext { field, disturbed, shelters: &shelters, conditions };
-        self.plans.resize_with(self.records.len(), BodyUpdate::default);
-        // Each body is worked out from the state before the step, so the number of threads changes nothing.
-        let plan = |(index, (record, plan)): (usize, (&mut Record, &mut BodyUpdate))| {
-            let body = bodies
-                .get_unknown_gen(index as u32)
-                .filter(|(body, _)| !body.is_fixed() && body.is_enabled());
-            *plan = body.map_or_else(BodyUpdate::default, |(body, _)| {
-                BodyUpdate::plan(record, body, colliders, &scene)
-            });
-        };
-        self.records
-            .par_iter_mut()
-            .zip(&mut self.plans)
-            .enumerate()
-            .with_min_len(BODIES_PER_THREAD)
-            .for_each(plan);
+        // A pass over all bodies to look for new ones is slow, so it is made only if some were missed.
+        let known = self.records.len();
+        if self.plan_from(0, bodies, colliders, &scene) < bodies.len() {
+            bodies.iter().for_each(|(handle, _)| _ = self.ensure_record(handle));
+            self.plan_from(known, bodies, colliders, &scene);
+        }
         self.shelters = shelters;
 
         for (index, (record, plan)) in (0..).zip(self.records.iter_mut().zip(&self.plans)) {
@@ -137,6 +126,32 @@ impl Buoyancy {
         }
     }
 
+    /// Plans the bodies that have records, from the index `first` on, and returns how many there are.
+    ///
+    /// Each is worked out from the state before the step, so the number of threads changes nothing.
+    fn plan_from(
+        &mut self,
+        first: usize,
+        bodies: &RigidBodySet,
+        colliders: &ColliderSet,
+        scene: &StepContext<'_>,
+    ) -> usize {
+        self.plans.resize_with(self.records.len(), BodyUpdate::default);
+        let plan = |(index, (record, plan)): (usize, (&mut Record, &mut BodyUpdate))| {
+            let found = bodies.get_unknown_gen((first + index) as u32);
+            found.iter().for_each(|(_, handle)| record.claim(handle.into_raw_parts().1));
+            match found {
+                Some((body, _)) if !body.is_fixed() && body.is_enabled() => {
+                    *plan = BodyUpdate::plan(record, body, colliders, scene)
+                }
+                _ => *plan = BodyUpdate::default(),
+            }
+            usize::from(found.is_some())
+        };
+        let each = self.records[first..].par_iter_mut().zip(&mut self.plans[first..]);
+        each.enumerate().with_min_len(BODIES_PER_THREAD).map(plan).sum()
+    }
+
     #[inline]
     pub(super) fn ensure_record(&mut self, body: RigidBodyHandle) -> &mut Record {
         let (index, generation) = body.into_raw_parts();
@@ -144,9 +159,7 @@ impl Buoyancy {
             self.records.resize(index as usize + 1, Record::default());
         }
         let record = &mut self.records[index as usize];
-        if record.generation != generation {
-            *record = Record::new(generation);
-        }
+        record.claim(generation);
         record
     }
 

@@ -1,5 +1,6 @@
 //! The part of a rapier shape that lies under a plane.
 
+use glam::{Quat, Vec3};
 use rapier3d::math::Pose;
 use rapier3d::parry::shape::{ConvexPolyhedron, Shape, TypedShape};
 use thalweg_hull::internal::Plane;
@@ -7,11 +8,22 @@ use thalweg_hull::internal::Plane;
 use crate::volume::{self, Cut};
 
 /// Cuts a shape that stands at `pose`. The plane and the result are in the space that holds the pose.
-#[inline]
-pub fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
+fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
     volume::placed(pose.rotation, pose.translation, plane, |own| cut_in_own_space(shape, own))
 }
 
+/// The same, with the plane and the result measured from `centre`.
+#[inline]
+pub fn cut_from(shape: &dyn Shape, pose: &Pose, centre: Vec3, plane: Plane) -> Cut {
+    let offset = pose.translation - centre;
+    // Most bodies are one collider about their own centre.
+    match offset == Vec3::ZERO && pose.rotation == Quat::IDENTITY {
+        true => cut_in_own_space(shape, plane),
+        false => cut(shape, &Pose::from_parts(offset, pose.rotation), plane),
+    }
+}
+
+#[inline]
 fn cut_in_own_space(shape: &dyn Shape, plane: Plane) -> Cut {
     match shape.as_typed_shape() {
         TypedShape::Cuboid(cuboid) => volume::cuboid(cuboid.half_extents, plane),

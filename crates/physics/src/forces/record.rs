@@ -72,8 +72,13 @@ fn wake_of(body: &BodyState, Immersion { water, cut, .. }: &Immersion) -> Option
 }
 
 impl Record {
-    pub fn new(generation: u32) -> Self {
-        Self { generation, ..Self::default() }
+    /// Forgets all, if it was the record of an earlier body with the same index.
+    #[cfg(feature = "rapier")]
+    #[inline]
+    pub fn claim(&mut self, generation: u32) {
+        if self.generation != generation {
+            *self = Self { generation, ..Self::default() };
+        }
     }
 
     /// `cut_by` cuts the body's shape with a plane that is measured from its centre of mass. A hull replaces it.
