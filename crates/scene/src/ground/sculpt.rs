@@ -49,8 +49,10 @@ fn change_within(heights: &mut Map<f32>, (min, max): (Vec2, Vec2), change: impl 
 fn cut(heights: &mut Map<f32>, channel: &Channel) {
     let (curve, spans) = (Curve::through(&channel.points), (channel.points.len() - 1) as f32);
     let longest = channel.points.windows(2).map(|span| span[0].distance(span[1])).fold(0.0, f32::max);
-    let per_span =
-        (2.0 * longest / heights.grid().texel_size().min_element()).min(MOST_STATIONS / spans).ceil();
+    let per_span = (2.0 * longest / heights.grid().texel_size().min_element())
+        .min(MOST_STATIONS / spans)
+        .ceil()
+        .max(1.0);
     // At each station: the floor, and how much deeper than asked it lies there, so as not to run uphill.
     let stations = (0..=(spans * per_span) as usize).scan(f32::INFINITY, |floor, station| {
         let along = station as f32 / per_span;
