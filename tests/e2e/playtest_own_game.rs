@@ -9,7 +9,7 @@ use crate::support::{Folder, assert_mentions, level, scene};
 
 /// A terrace 2 m high in the West. Its only ramp, if it has one, is along the South edge.
 fn terrace(has_ramp: bool, playtest: &str) -> String {
-    let ramp = "(shape: Box(size: (10.2, 1, 3)), at: (24.9, 0.51, 18.5), rotation: (0, 0, -11.31))";
+    let ramp = "(shape: Box(size: (10.2, 4, 3)), at: (24.6, -0.96, 18.5), rotation: (0, 0, -11.31))";
     format!(
         "terrain: Flat(size: (40, 20)), water: (flow: Dry), playtest: ({playtest}), props: [(shape: Box(size: (20, 2, 20)), at: (10, 1, 10)), {}]",
         if has_ramp { ramp } else { "" }

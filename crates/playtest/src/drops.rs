@@ -12,6 +12,8 @@ const LEVEL: f32 = 1e-4;
 pub struct Drops {
     pub is_drop: Vec<bool>,
     bed: Vec<f32>,
+    /// The lowest that one may get to from each such texel: `max_drop` below the floor that leads to it.
+    lowest: Vec<f32>,
     /// The metres that one climbs in a step onto such a texel, or off it.
     climb: f32,
 }
@@ -51,13 +53,16 @@ impl Drops {
         let (feet, tops) = (nearest_floors(1.0), nearest_floors(-1.0));
         let is_drop =
             (0..bed.len()).map(|texel| is_steep[texel] && -tops[texel] - feet[texel] <= max_drop + LEVEL);
-        Self { is_drop: is_drop.collect(), bed: bed.to_vec(), climb }
+        let lowest = tops.iter().map(|top| -top - max_drop - LEVEL).collect();
+        Self { is_drop: is_drop.collect(), lowest, bed: bed.to_vec(), climb }
     }
 
     /// Whether one can step between two texels of the floor that are side by side.
     pub fn allows(&self, from: usize, to: usize) -> bool {
         match (self.is_drop[from], self.is_drop[to]) {
             (false, false) => true,
+            // A ledge that can be jumped at one place may be too high at the next.
+            (true, _) if self.bed[to] < self.lowest[from] => false,
             (true, true) => self.bed[to] <= self.bed[from] + LEVEL,
             _ => self.bed[to] <= self.bed[from] + self.climb,
         }
