@@ -47,10 +47,9 @@ pub fn load(files: &[PathBuf]) -> Result<Sources, String> {
         let wgsl = sources.compile_pass(pass, &features).map_err(describe)?;
         let module =
             naga::front::wgsl::parse_str(&wgsl).map_err(|error| describe(error.emit_to_string(&wgsl)))?;
-        let mut validator = naga::valid::Validator::new(
-            naga::valid::ValidationFlags::all(),
-            naga::valid::Capabilities::empty(),
-        );
+        // Shading each sample is for a host's multisampled target.
+        let capabilities = naga::valid::Capabilities::MULTISAMPLED_SHADING;
+        let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), capabilities);
         validator.validate(&module).map_err(|error| describe(error.emit_to_string(&wgsl)))?;
     }
     Ok(sources)
