@@ -31,8 +31,8 @@ impl Default for Sources {
                 "spray", "stain", "terrain", "terrain_low", "water", "water_below", "water_low",
             ),
             shared: sources!("shared":
-                "background", "blob", "boats", "deform", "flipbook", "flow", "flowing", "frame", "ground", "lighting", "liquid",
-                "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "obstacles", "particle",
+                "background", "blob", "boats", "deform", "flipbook", "flow", "flowing", "frame", "fullscreen", "ground", "lighting",
+                "liquid", "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "obstacles", "particle",
                 "patches", "random", "rims", "sprite_params", "sprites", "surface", "surface_mesh", "surroundings",
                 "underwater", "wet", "white_water",
             ),

@@ -5,21 +5,16 @@
 
 import package::flow::clamping;
 import package::frame::frame;
+import package::fullscreen::{ScreenPoint, screen_corner};
 import package::lighting::{encode_srgb, tone_map};
 import package::random::cell_random;
 import package::underwater::depth_near_eye;
 
 @group(2) @binding(0) var hdr_map: texture_2d<f32>;
 
-struct VertexOutput {
-    @builtin(position) clip: vec4f,
-    @location(0) uv: vec2f,
-}
-
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
-    let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0;
-    return VertexOutput(vec4f(2.0 * corner.x - 1.0, 1.0 - 2.0 * corner.y, 0.0, 1.0), corner);
+fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
+    return screen_corner(index);
 }
 
 // Tone-map before averaging, or one bright glint would fill its whole pixel.
@@ -32,7 +27,7 @@ fn luma(colour: vec3f) -> f32 {
 }
 
 @fragment
-fn fragment(point: VertexOutput) -> @location(0) vec4f {
+fn fragment(point: ScreenPoint) -> @location(0) vec4f {
     let pixel = vec2f(dpdx(point.uv.x), abs(dpdy(point.uv.y)));
     var reach = 0.5 * pixel;
     @if(SUPERSAMPLED) { reach = 0.25 * pixel; }

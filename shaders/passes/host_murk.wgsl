@@ -2,22 +2,17 @@
 
 import package::background::solid_distance;
 import package::frame::{frame, point_along, ray_through};
+import package::fullscreen::{ScreenPoint, screen_corner};
 import package::lighting::{colour_transmittance, encode_srgb, liquid_light, murk_light};
 import package::underwater::starts_in_liquid;
 
-struct VertexOutput {
-    @builtin(position) clip: vec4f,
-    @location(0) uv: vec2f,
-}
-
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
-    let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0;
-    return VertexOutput(vec4f(2.0 * corner.x - 1.0, 1.0 - 2.0 * corner.y, 0.0, 1.0), corner);
+fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
+    return screen_corner(index);
 }
 
 @fragment
-fn fragment(point: VertexOutput) -> @location(0) vec4f {
+fn fragment(point: ScreenPoint) -> @location(0) vec4f {
     let ray = ray_through(point.uv);
     if !starts_in_liquid(ray.direction) {
         discard;

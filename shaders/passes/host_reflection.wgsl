@@ -6,6 +6,7 @@
 import package::background::{background_map, solid_distance};
 import package::flow::nearby_water;
 import package::frame::{frame, point_along, ray_through};
+import package::fullscreen::{ScreenPoint, screen_corner};
 
 const STEPS = 40;
 const REFINEMENTS = 4;
@@ -13,15 +14,11 @@ const REFINEMENTS = 4;
 const THICKNESS = vec2f(0.5, 0.4);
 const FARTHEST = 2000.0;
 
-struct VertexOutput {
-    @builtin(position) clip: vec4f,
-    @location(0) uv: vec2f,
-}
-
 @vertex
-fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
-    let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 2.0;
-    return VertexOutput(vec4f(1.0 - 2.0 * corner.x, 1.0 - 2.0 * corner.y, 0.0, 1.0), corner);
+fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
+    var corner = screen_corner(index);
+    corner.clip.x = -corner.clip.x;
+    return corner;
 }
 
 // A point's place in the picture, and its linear depth and 1, both over w. All four are linear along a line on the screen.
@@ -41,7 +38,7 @@ fn depth_behind(place: vec4f) -> f32 {
 }
 
 @fragment
-fn fragment(point: VertexOutput) -> @location(0) vec4f {
+fn fragment(point: ScreenPoint) -> @location(0) vec4f {
     let ray = ray_through(point.uv);
     let slope = select(ray.direction.y, 1e-6, abs(ray.direction.y) < 1e-6);
     // A river is not level, so the point where the ray meets it is found twice over.
