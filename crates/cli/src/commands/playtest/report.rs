@@ -78,12 +78,11 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let latest = log.runs.last().ok_or_else(|| {
         Problem::new(&options.logs[0], "holds no runs", "make some with `thalweg playtest play`")
     })?;
-    let current = options
-        .scene
-        .as_ref()
-        .map(thalweg::load)
-        .transpose()?
-        .map_or_else(|| latest.fingerprint.clone(), |level| level.fingerprint());
+    let current = match (loaded, &options.scene) {
+        (Some((level, ..)), _) => level.fingerprint(),
+        (None, Some(scene)) => thalweg::load(scene)?.fingerprint(),
+        (None, None) => latest.fingerprint.clone(),
+    };
     let mut runs = Vec::from_iter(&log.runs);
     runs.sort_by_key(|run| (run.fingerprint != current, Group::key(run)));
     let groups = Vec::from_iter(
