@@ -1,6 +1,7 @@
 //! Hashing that is the same in every release, for comparing runs and checking snapshots.
 
 use thalweg_flow::FlowField;
+use thalweg_flow::internal::FieldTilesExt;
 
 use crate::bodies::report::BodyReport;
 
@@ -12,7 +13,8 @@ pub fn digest(words: impl Iterator<Item = u64>) -> u64 {
 }
 
 pub fn of_state(field: &FlowField, bodies: &[BodyReport], steps: u64) -> u64 {
-    let water = field.texels().iter().flat_map(|texel| [texel.velocity.x, texel.velocity.y, texel.depth]);
+    let texels = (0..field.grid().texel_count()).map(|texel| field.tiles()[texel]);
+    let water = texels.flat_map(|texel| [texel.velocity.x, texel.velocity.y, texel.depth]);
     let bodies = bodies.iter().flat_map(|body| {
         body.position.to_array().into_iter().chain(body.rotation.to_array()).chain(body.velocity.to_array())
     });

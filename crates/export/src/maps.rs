@@ -73,7 +73,7 @@ fn standing_waves(white: &WhiteWater) -> RgbImage {
 
 /// The depth that white stands for in `depth.png`.
 pub fn full_depth(field: &FlowField) -> f32 {
-    field.texels().iter().map(|water| water.depth).fold(0.01, f32::max)
+    field.wet_texels().map(|(_, water)| water.depth).fold(0.01, f32::max)
 }
 
 pub fn files(level: &Level, field: &FlowField, white: &WhiteWater) -> Vec<File> {

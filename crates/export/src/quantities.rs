@@ -28,9 +28,9 @@ impl Quantity {
     /// Depth is not padded, because a depth of zero is what marks the bank.
     pub fn measure(self, level: &Level, field: &FlowField, padding: u32) -> Map<f32> {
         match self {
-            Self::Depth => field.padded(0, |texel| field.texels()[texel].depth),
+            Self::Depth => field.padded(0, |texel| field.texel(texel).depth),
             Self::Surface => {
-                by_liquid(level, field, |own| own.padded(padding, |texel| own.texels()[texel].surface))
+                by_liquid(level, field, |own| own.padded(padding, |texel| own.texel(texel).surface))
             }
             Self::Foam => by_liquid(level, field, |own| {
                 let foam = Foam::settled(own);
@@ -51,7 +51,7 @@ impl Quantity {
 }
 
 pub fn velocities(level: &Level, field: &FlowField, padding: u32) -> Map<Vec2> {
-    by_liquid(level, field, |own| own.padded(padding, |texel| own.texels()[texel].velocity))
+    by_liquid(level, field, |own| own.padded(padding, |texel| own.texel(texel).velocity))
 }
 
 /// Measures each liquid by itself, so that no value is carried into the area of another.

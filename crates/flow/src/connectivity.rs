@@ -1,5 +1,7 @@
 //! Flood fill, connected components and the distance transform on a grid.
 
+use std::ops::IndexMut;
+
 use crate::{Grid, Map};
 
 impl Grid {
@@ -10,7 +12,18 @@ impl Grid {
         passes: impl Fn(usize, usize) -> bool,
     ) -> Vec<bool> {
         let mut reached = vec![false; self.texel_count()];
-        let mut frontier: Vec<usize> = seeds.into_iter().filter(|&seed| seed < reached.len()).collect();
+        self.spread(&mut reached, seeds, passes);
+        reached
+    }
+
+    /// The same into `reached`, where no step enters a texel that is marked already.
+    pub(crate) fn spread(
+        &self,
+        reached: &mut impl IndexMut<usize, Output = bool>,
+        seeds: impl IntoIterator<Item = usize>,
+        passes: impl Fn(usize, usize) -> bool,
+    ) {
+        let mut frontier = Vec::from_iter(seeds.into_iter().filter(|&seed| seed < self.texel_count()));
         frontier.iter().for_each(|&seed| reached[seed] = true);
         while let Some(from) = frontier.pop() {
             for to in self.neighbours(from) {
@@ -20,7 +33,6 @@ impl Grid {
                 }
             }
         }
-        reached
     }
 
     /// Numbers the connected regions of texels that are `inside` from 1, and the rest 0. Also gives how

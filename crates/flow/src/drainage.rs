@@ -78,7 +78,7 @@ impl Drainage {
 }
 
 /// An integer that sorts as `height` does.
-fn sort_key(height: f32) -> i32 {
+pub(crate) fn sort_key(height: f32) -> i32 {
     let magnitude = height.abs().to_bits() as i32;
     if height < 0.0 { -magnitude } else { magnitude }
 }

@@ -1,11 +1,13 @@
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Mat4, Vec2, Vec4};
 use rayon::prelude::*;
 
 use crate::falls::FallSet;
+use crate::heights::Heights;
 use crate::liquids::Liquids;
 use crate::overhangs::Overhangs;
+use crate::tiles::{TILE, Tile, Tiled, Tiling};
 use crate::{Area, Discharge, Grid, Map};
 
 /// The water at one place.
@@ -50,9 +52,15 @@ impl WaterSample {
 }
 
 /// Velocity, depth and surface over a level: the one field that everything reads.
-#[derive(Debug, Clone, PartialEq)]
+///
+/// Only the ground near water takes memory, and a clone shares that until either changes.
+#[derive(Debug, Clone)]
 pub struct FlowField {
-    texels: Map<WaterSample>,
+    /// Every tile that has water. The others are dry, at the height of `ground`.
+    water: Tiled<WaterSample>,
+    ground: Heights,
+    /// What [`texels`](Self::texels) gives, from when it is first asked for until the field changes.
+    dense: OnceLock<Arc<[WaterSample]>>,
     pub(crate) liquids: Option<Arc<Liquids>>,
     pub(crate) overhangs: Option<Arc<Overhangs>>,
     pub(crate) falls: FallSet,
@@ -60,7 +68,18 @@ pub struct FlowField {
 
 impl From<Map<WaterSample>> for FlowField {
     fn from(texels: Map<WaterSample>) -> Self {
-        Self { texels, liquids: None, overhangs: None, falls: FallSet::default() }
+        let beds = Map::from_index_fn(texels.grid(), |texel| texels.values()[texel].bed());
+        Self::from_index_fn(beds.into(), |texel| texels.values()[texel])
+    }
+}
+
+impl PartialEq for FlowField {
+    fn eq(&self, other: &Self) -> bool {
+        let is_same =
+            |tile| self.water.tiling().texels(tile).all(|(at, _)| self.texel(at) == other.texel(at));
+        (self.grid(), &self.liquids, &self.overhangs, &self.falls)
+            == (other.grid(), &other.liquids, &other.overhangs, &other.falls)
+            && self.water.differing(&other.water).chain(self.ground.differing(&other.ground)).all(is_same)
     }
 }
 
@@ -77,23 +96,20 @@ impl FlowField {
     /// # Ok::<(), thalweg_flow::Invalid>(())
     /// ```
     pub fn level(bed: &Map<f32>, level: f32, velocity_at: impl Fn(Vec2) -> Vec2 + Sync) -> Self {
-        let grid = bed.grid();
-        Self::from(Map::from_index_fn(grid, |index| match bed.values()[index] {
-            floor if floor < level => WaterSample::new(velocity_at(grid.centre(index)), level - floor, level),
-            floor => WaterSample::dry(floor),
-        }))
+        Self::level_over(bed.clone().into(), level, velocity_at)
     }
 
     /// The grid that the field is stored on.
+    #[inline(always)]
     pub fn grid(&self) -> Grid {
-        self.texels.grid()
+        self.ground.grid()
     }
 
     /// The same water with its grid's North-West corner at `origin`.
     #[must_use]
     pub fn moved_to(self, origin: Vec2) -> Self {
         let offset = origin - self.grid().origin();
-        Self { texels: self.texels.moved_to(origin), falls: self.falls.moved_by(offset), ..self }
+        Self { ground: self.ground.moved_to(origin), falls: self.falls.moved_by(offset), ..self }
     }
 
     /// Whose area `point` lies in: 0 for the main water, then a scene's `waters` counted from 1.
@@ -112,19 +128,53 @@ impl FlowField {
     }
 
     /// The stored values, row by row from the North-West corner.
+    ///
+    /// The first call after a change makes a copy, at 16 bytes for each texel of the level, dry or wet. On a large
+    /// level, prefer [`texel`](Self::texel) and [`wet_texels`](Self::wet_texels).
     pub fn texels(&self) -> &[WaterSample] {
-        self.texels.values()
+        self.dense.get_or_init(|| (0..self.grid().texel_count()).map(|texel| self.texel(texel)).collect())
     }
 
-    /// Takes what `other` knows of the level apart from its texels.
-    pub(crate) fn share_layout(&mut self, other: &Self) {
-        self.liquids.clone_from(&other.liquids);
-        self.overhangs.clone_from(&other.overhangs);
-        self.falls.clone_from(&other.falls);
+    /// The stored value of one texel.
+    ///
+    /// # Panics
+    ///
+    /// It may, if the grid has no texel of that index.
+    #[inline]
+    pub fn texel(&self, index: usize) -> WaterSample {
+        self.water.get(index).copied().unwrap_or_else(|| WaterSample::dry(self.ground.at(index)))
     }
 
-    pub(crate) fn texels_mut(&mut self) -> &mut [WaterSample] {
-        self.texels.values_mut()
+    /// Each texel that has water, with its index, row by row from the North-West corner.
+    pub fn wet_texels(&self) -> impl Iterator<Item = (usize, WaterSample)> {
+        let stored = self.water.runs().flat_map(|(first, run)| (first..).zip(run.iter().copied()));
+        stored.filter(|(_, water)| water.is_wet())
+    }
+
+    /// One tile's texels, to change.
+    pub(crate) fn tile_mut(&mut self, tile: usize) -> &mut Tile<WaterSample> {
+        self.dense.take();
+        self.water.tile_mut(tile, |texel| WaterSample::dry(self.ground.at(texel)))
+    }
+
+    /// The tiles, to change. Any that is stored must have the ground's height in its dry texels.
+    pub(crate) fn tiles_mut(&mut self) -> &mut Tiled<WaterSample> {
+        self.dense.take();
+        &mut self.water
+    }
+
+    /// The texels round the corner South-East of a column and a row, if they all lie in one tile that is stored.
+    #[inline(always)]
+    fn square_at(&self, [column, row]: [usize; 2]) -> Option<[&WaterSample; 4]> {
+        let (tile, place) = self.water.tiling().locate_at(column, row);
+        let texels =
+            self.water.tile(tile).filter(|_| column % TILE < TILE - 1 && place < TILE * (TILE - 1) - 1)?;
+        Some([&texels[place], &texels[place + 1], &texels[place + TILE], &texels[place + TILE + 1]])
+    }
+
+    #[inline(never)]
+    fn texels_at(&self, corners: [usize; 4]) -> [WaterSample; 4] {
+        corners.map(|texel| self.texel(texel))
     }
 
     /// The water at any point `(x, z)`. Off the grid, or at NaN, it is dry.
@@ -143,15 +193,21 @@ impl FlowField {
         if !grid.contains(point) {
             return WaterSample::default();
         }
-        let [a, b, c, d] = self.corners(grid, point);
-        let texels = self.texels();
-        let (base, weights) = (texels[a.0].surface, Vec4::new(a.1, b.1, c.1, d.1));
+        let ([column, row], weights) = grid.cell_and_weights(point);
+        let is_plain = self.liquids.is_none() && !self.is_by_lip([column, row]);
+        let square = self.square_at([column, row]);
+        let texels = match square.filter(|_| is_plain && column + 1 < grid.columns() && row + 1 < grid.rows())
+        {
+            Some(square) => square.map(|texel| *texel),
+            None => self.texels_at(self.corners(grid, point).map(|corner| corner.0)),
+        };
+        let (base, weights) = (texels[0].surface, Vec4::from(weights));
         // Heights are blended as offsets, which keeps a level surface exact at any altitude.
-        let load = |index: usize| {
-            let WaterSample { velocity, depth, surface } = texels[index];
+        let load = |corner: usize| {
+            let WaterSample { velocity, depth, surface } = texels[corner];
             Vec4::new(velocity.x, velocity.y, depth, surface) - Vec4::W * base
         };
-        let corners = Mat4::from_cols(load(a.0), load(b.0), load(c.0), load(d.0));
+        let corners = Mat4::from_cols(load(0), load(1), load(2), load(3));
         let mut blend = corners * weights;
         let is_wet = corners.row(2).cmpgt(Vec4::ZERO);
         if !is_wet.all() && blend.z > 0.0 {
@@ -159,6 +215,14 @@ impl FlowField {
             blend.w = corners.row(3).dot(wet_weights) / wet_weights.element_sum();
         }
         WaterSample { velocity: Vec2::new(blend.x, blend.y), depth: blend.z, surface: base + blend.w }
+    }
+
+    /// Whether a fall leaves any texel round the corner South-East of a column and a row.
+    #[inline(always)]
+    fn is_by_lip(&self, [column, row]: [usize; 2]) -> bool {
+        let (first, south) = (self.grid().index(column, row), self.grid().columns());
+        !self.falls.list.is_empty()
+            && [0, 1, south, south + 1].iter().any(|step| self.falls.is_at_lip(first + step))
     }
 
     /// The four texels to blend at `point`, and their weights. None is in another liquid or across a lip.
@@ -188,9 +252,9 @@ impl FlowField {
     #[inline(never)]
     fn keep_to_one_side_of_lips(&self, corners: &mut [(usize, f32); 4], nearest: usize) {
         if corners.iter().any(|&(texel, _)| self.falls.is_at_lip(texel)) {
-            let own = self.texels()[nearest];
+            let own = self.texel(nearest);
             for (texel, _) in corners {
-                let other = self.texels()[*texel];
+                let other = self.texel(*texel);
                 if (own.is_wet() && other.surface < own.bed())
                     || (other.is_wet() && own.surface < other.bed())
                 {
@@ -213,18 +277,21 @@ impl FlowField {
 
     #[inline(always)]
     fn sample_open_water(&self, x: Vec4, z: Vec4) -> Option<[WaterSample; 4]> {
-        let columns = self.grid().columns();
-        let (corners, east, south) = self.grid().inner_corners(x, z).filter(|_| self.liquids.is_none())?;
-        let is_by_lip =
-            |&corner: &usize| [corner, corner + columns + 1].iter().any(|&at| self.falls.is_at_lip(at));
-        if !self.falls.list.is_empty() && corners.iter().any(is_by_lip) {
+        let (grid, columns) = (self.grid(), self.grid().columns());
+        let (corners, east, south) = grid.inner_corners(x, z).filter(|_| self.liquids.is_none())?;
+        if corners.iter().any(|&corner| self.is_by_lip(corner)) {
             return None;
         }
         let (mut samples, mut least) = ([WaterSample::default(); 4], Vec4::INFINITY);
         for lane in 0..4 {
-            let block = &self.texels()[corners[lane]..][..columns + 2];
-            let load = |at: usize| block[at].velocity.extend(block[at].depth).extend(block[at].surface);
-            let (a, b, c, d) = (load(0), load(1), load(columns), load(columns + 1));
+            let load = |water: &WaterSample| water.velocity.extend(water.depth).extend(water.surface);
+            let [a, b, c, d] = match self.square_at(corners[lane]) {
+                Some(square) => square.map(load),
+                None => {
+                    let first = grid.index(corners[lane][0], corners[lane][1]);
+                    self.texels_at([0, 1, columns, columns + 1].map(|step| first + step)).each_ref().map(load)
+                }
+            };
             least = least.min(a.min(b)).min(c.min(d));
             let (upper, lower) = (a + (b - a) * east[lane], c + (d - c) * east[lane]);
             let blend = upper + (lower - upper) * south[lane];
@@ -241,12 +308,12 @@ impl FlowField {
 
     /// The highest speed anywhere, in m/s.
     pub fn max_speed(&self) -> f32 {
-        self.texels().iter().map(|texel| texel.velocity.length_squared()).fold(0.0, f32::max).sqrt()
+        self.wet_texels().map(|(_, water)| water.velocity.length_squared()).fold(0.0, f32::max).sqrt()
     }
 
     /// Whether there is water anywhere.
     pub fn has_water(&self) -> bool {
-        self.texels().iter().any(WaterSample::is_wet)
+        self.wet_texels().next().is_some()
     }
 
     /// What the field carries in and out across the grid's four edges.
@@ -256,12 +323,75 @@ impl FlowField {
         for edge in Area::EDGES {
             let inward = edge.inward().unwrap_or_default();
             let width = grid.texel_size().dot(inward.perp().abs());
-            for texel in edge.texels(grid).into_iter().map(|index| self.texels()[index]) {
+            for texel in edge.texels(grid).into_iter().map(|index| self.water[index]) {
                 let entering = f64::from(texel.velocity.dot(inward) * texel.depth * width);
                 inflow += entering.max(0.0);
                 outflow += (-entering).max(0.0);
             }
         }
         Discharge { inflow: inflow as f32, outflow: outflow as f32 }
+    }
+}
+
+/// For the crates that make a field, and those that keep a copy of it, tile by tile.
+#[easy_ext::ext(FieldTilesExt)]
+pub impl FlowField {
+    /// With no water.
+    fn dry(ground: Heights) -> FlowField {
+        let (water, dense) = (Tiled::new(ground.grid()), OnceLock::new());
+        FlowField { water, ground, dense, liquids: None, overhangs: None, falls: FallSet::default() }
+    }
+
+    /// The water that `water_at` gives for each texel. Where that is dry, it must lie at the height of `ground`.
+    fn from_index_fn(ground: Heights, water_at: impl Fn(usize) -> WaterSample + Sync) -> FlowField {
+        let tiles = 0..Tiling::of(ground.grid()).count();
+        FlowField::from_tiles(ground, tiles, water_at)
+    }
+
+    /// The same, with no water outside `tiles`.
+    fn from_tiles(
+        ground: Heights,
+        tiles: impl IntoIterator<Item = usize>,
+        water_at: impl Fn(usize) -> WaterSample + Sync,
+    ) -> FlowField {
+        let tiling = Tiling::of(ground.grid());
+        let water = Tiled::from_tiles(ground.grid(), tiles, |tile, texels: &mut Tile<WaterSample>| {
+            tiling.texels(tile).for_each(|(texel, place)| texels[place] = water_at(texel));
+            texels.iter().any(|water| water.depth != 0.0 || water.velocity != Vec2::ZERO)
+        });
+        FlowField { water, ..FlowField::dry(ground) }
+    }
+
+    /// As [`FlowField::level`].
+    fn level_over(ground: Heights, level: f32, velocity_at: impl Fn(Vec2) -> Vec2 + Sync) -> FlowField {
+        FlowField::from_index_fn(ground.clone(), |texel| match ground.at(texel) {
+            floor if floor < level => {
+                WaterSample::new(velocity_at(ground.grid().centre(texel)), level - floor, level)
+            }
+            floor => WaterSample::dry(floor),
+        })
+    }
+
+    /// Every tile that has water. Outside them, this gives texels that are dry but lie at height zero.
+    #[inline(always)]
+    fn tiles(&self) -> &Tiled<WaterSample> {
+        &self.water
+    }
+
+    /// The ground outside those tiles.
+    fn ground(&self) -> &Heights {
+        &self.ground
+    }
+
+    /// Replaces that ground with another on the same grid.
+    fn set_ground(&mut self, ground: Heights) {
+        self.dense.take();
+        self.ground = ground;
+    }
+
+    /// Changes one texel.
+    fn set_texel(&mut self, texel: usize, water: WaterSample) {
+        let (tile, place) = self.water.tiling().locate(texel);
+        self.tile_mut(tile)[place] = water;
     }
 }

@@ -2,9 +2,11 @@
 
 use glam::Vec2;
 
+use crate::tiles::{Tiled, Tiling};
+use crate::white_water::Quantity;
 use crate::white_water::layer::{Layer, MEMORY};
 use crate::white_water::sources::Sources;
-use crate::{FlowField, Map};
+use crate::{FlowField, Grid, Map};
 
 /// The longest step, in seconds.
 const MAX_STEP: f32 = 0.4;
@@ -12,11 +14,18 @@ const MAX_STEP: f32 = 0.4;
 /// The share of the surface that foam covers, from 0 to 1, on a field's grid.
 ///
 /// It is the foam of [`WhiteWater`](crate::WhiteWater), for plain water on a bed of the default roughness.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Foam {
-    map: Map<f32>,
+    grid: Grid,
+    cover: Quantity<f32>,
     /// The air and the foam of each texel that has any.
     entries: Vec<(u32, Vec2)>,
+}
+
+impl PartialEq for Foam {
+    fn eq(&self, other: &Self) -> bool {
+        (self.grid, &self.entries) == (other.grid, &other.entries)
+    }
 }
 
 impl Foam {
@@ -27,7 +36,7 @@ impl Foam {
 
     /// Lets `seconds` pass on a field that may have changed.
     pub fn advance(&mut self, field: &FlowField, seconds: f32) {
-        if seconds >= MEMORY || field.texels().len() != self.map.values().len() {
+        if seconds >= MEMORY || Tiling::of(field.grid()) != Tiling::of(self.grid) {
             *self = Self::settled(field);
         } else if seconds > 0.0 {
             let (mut layer, sources) = (Layer::from_entries(field, &self.entries), Sources::of(field, &[]));
@@ -41,13 +50,22 @@ impl Foam {
 
     /// The covered share at each texel.
     pub fn map(&self) -> &Map<f32> {
-        &self.map
+        self.cover.map(self.grid)
     }
 
     fn of(field: &FlowField, layer: &Layer) -> Self {
-        let mut map = Map::filled(field.grid(), 0.0);
-        layer.cover(1, &mut map);
-        Self { map, entries: layer.entries().collect() }
+        let mut cover = Tiled::new(field.grid());
+        layer.cover(1, &mut cover);
+        Self { grid: field.grid(), cover: Quantity::new(cover), entries: layer.entries().collect() }
+    }
+}
+
+/// For the crate that draws it.
+#[easy_ext::ext(FoamTilesExt)]
+pub impl Foam {
+    /// The same as [`Foam::map`].
+    fn tiles(&self) -> &Tiled<f32> {
+        &self.cover.tiles
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Most texels in one grid (8192 × 4096): a solve of that size needs a few gigabytes.
+    /// Most texels in one grid (8192 × 4096): a solve of that size needs a few gigabytes if it is all wet.
     pub const MAX_TEXELS: usize = 1 << 25;
 
     /// A grid of `columns` × `rows` texels over `size` metres.
@@ -178,10 +178,10 @@ impl Grid {
         grid.touching(grid.centre(index) - texel, grid.centre(index) + texel)
     }
 
-    /// For four points that all lie between texel centres: the texel North-West of each, and how far East
-    /// and South of it they are.
+    /// For four points that all lie between texel centres: the column and row of the texel North-West of each, and how
+    /// far East and South of it they are.
     #[inline(always)]
-    pub(crate) fn inner_corners(&self, x: Vec4, z: Vec4) -> Option<([usize; 4], Vec4, Vec4)> {
+    pub(crate) fn inner_corners(&self, x: Vec4, z: Vec4) -> Option<([[usize; 2]; 4], Vec4, Vec4)> {
         // Adding this rounds to a whole number and leaves it in the low bits, four at a time.
         const ROUNDER: f32 = 12_582_912.0;
         const REACH: usize = 1 << 22;
@@ -195,13 +195,14 @@ impl Grid {
         }
         let (column, row) = (x - 0.5 + ROUNDER, z - 0.5 + ROUNDER);
         let whole = |value: f32| value.to_bits() as usize % REACH;
-        let corner = |lane: usize| self.index(whole(column[lane]), whole(row[lane]));
+        let corner = |lane: usize| [whole(column[lane]), whole(row[lane])];
         Some(([corner(0), corner(1), corner(2), corner(3)], x - (column - ROUNDER), z - (row - ROUNDER)))
     }
 
-    /// The four texels round `point` and their bilinear weights, clamped at the edges.
+    /// The column and row of the texel North-West of `point`, and the bilinear weights of it and of those to its East,
+    /// South and South-East. They are clamped at the edges.
     #[inline(always)]
-    pub(crate) fn bilinear(&self, point: Vec2) -> [(usize, f32); 4] {
+    pub(crate) fn cell_and_weights(&self, point: Vec2) -> ([usize; 2], [f32; 4]) {
         let split = |place: f32, count: usize| {
             let whole = (place as i32).min(count as i32 - 1).max(0);
             let share = place - whole as f32;
@@ -212,14 +213,16 @@ impl Grid {
             (split(texel.x, self.columns), split(texel.y, self.rows));
         let far = vec2(east_share, south_share);
         let near = 1.0 - far;
+        ([column, row], [near.x * near.y, far.x * near.y, near.x * far.y, far.x * far.y])
+    }
+
+    /// The four texels round `point` and their bilinear weights, clamped at the edges.
+    #[inline(always)]
+    pub(crate) fn bilinear(&self, point: Vec2) -> [(usize, f32); 4] {
+        let ([column, row], [a, b, c, d]) = self.cell_and_weights(point);
         let first = self.index(column, row);
         let east = usize::from(column + 1 < self.columns);
         let south = if row + 1 < self.rows { self.columns } else { 0 };
-        [
-            (first, near.x * near.y),
-            (first + east, far.x * near.y),
-            (first + south, near.x * far.y),
-            (first + south + east, far.x * far.y),
-        ]
+        [(first, a), (first + east, b), (first + south, c), (first + south + east, d)]
     }
 }

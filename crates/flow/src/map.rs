@@ -88,8 +88,8 @@ impl<T: Copy + Send + Sync + Add<Output = T> + Mul<f32, Output = T>> Map<T> {
     }
 
     #[inline]
-    pub(crate) fn blend(&self, [a, b, c, d]: [(usize, f32); 4]) -> T {
-        (self.values[a.0] * a.1 + self.values[b.0] * b.1) + (self.values[c.0] * c.1 + self.values[d.0] * d.1)
+    fn blend(&self, corners: [(usize, f32); 4]) -> T {
+        blend(corners, |texel| self.values[texel])
     }
 
     /// The map stretched over another grid. Where that is coarser, each texel averages what it covers.
@@ -143,11 +143,23 @@ impl Map<f32> {
             return self.clone();
         }
         let (own, offset) = (self.grid.local(), grid.origin() - self.grid.origin());
-        Self::from_fn(grid.moved_to(offset), |point| {
-            let corners = own.bilinear(point);
-            let base = self.values[corners[0].0];
-            base + corners.iter().map(|&(index, weight)| (self.values[index] - base) * weight).sum::<f32>()
-        })
-        .moved_to(grid.origin())
+        let height_at = |point| blend_heights(own.bilinear(point), |texel| self.values[texel]);
+        Self::from_fn(grid.moved_to(offset), height_at).moved_to(grid.origin())
     }
+}
+
+/// The weighted sum of four texels.
+#[inline]
+pub(crate) fn blend<T: Add<Output = T> + Mul<f32, Output = T>>(
+    [a, b, c, d]: [(usize, f32); 4],
+    value_at: impl Fn(usize) -> T,
+) -> T {
+    (value_at(a.0) * a.1 + value_at(b.0) * b.1) + (value_at(c.0) * c.1 + value_at(d.0) * d.1)
+}
+
+/// The same as offsets from the first, so that level ground stays exactly level.
+#[inline]
+pub(crate) fn blend_heights(corners: [(usize, f32); 4], height_at: impl Fn(usize) -> f32) -> f32 {
+    let heights = corners.map(|(texel, _)| height_at(texel));
+    heights[0] + (0..4).map(|corner| (heights[corner] - heights[0]) * corners[corner].1).sum::<f32>()
 }

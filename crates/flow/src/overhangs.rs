@@ -114,16 +114,16 @@ pub impl FlowField {
         let (grid, plan) = (self.grid(), point.xz());
         let Some(overhangs) = self.overhangs.as_ref().filter(|_| grid.contains(plan)) else { return sampled };
         let texel = grid.nearest(plan);
-        let (mut own, mut is_beside_wall) = (self.texels()[texel], false);
+        let (mut own, mut is_beside_wall) = (self.texel(texel), false);
         if overhangs.is_listed.get(texel) == Some(&true) {
             if let Some(cavity) = overhangs.cavities_of(texel).find(|cavity| point.y < cavity.ceiling) {
-                let source = self.texels()[cavity.source];
+                let source = self.texel(cavity.source);
                 let depth = if source.is_wet() { source.surface - cavity.floor } else { 0.0 };
                 return WaterSample::new(source.velocity, depth, cavity.floor + depth);
             }
             if let Some(wall) = overhangs.wall_of(texel).filter(|wall| point.y < wall.crest) {
                 let is_in_front = (plan - grid.centre(texel)).dot(wall.normal) > wall.offset;
-                (own, is_beside_wall) = (self.texels()[wall.sides[usize::from(is_in_front)]], true);
+                (own, is_beside_wall) = (self.texel(wall.sides[usize::from(is_in_front)]), true);
             }
         }
         let is_lower = sampled.is_wet() && own.surface < sampled.surface - LEVEL_TOLERANCE;
@@ -137,14 +137,13 @@ pub impl FlowField {
     fn dammed_cavity(&self) -> Option<Vec2> {
         let (overhangs, grid) = (self.overhangs.as_ref()?, self.grid());
         let drop = |cavity: &Cavity| {
-            let water = self.texels()[cavity.source];
+            let water = self.texel(cavity.source);
             let beside = grid.neighbours(cavity.texel).flat_map(|texel| overhangs.cavities_of(texel));
             let joined = beside.filter(|other| {
                 other.floor < cavity.ceiling.min(water.surface) && other.ceiling > cavity.floor
             });
-            let lowest =
-                joined.map(|other| self.texels()[other.source].surface).fold(water.surface, f32::min);
-            let above = self.texels()[cavity.texel];
+            let lowest = joined.map(|other| self.texel(other.source).surface).fold(water.surface, f32::min);
+            let above = self.texel(cavity.texel);
             let is_lower_layer =
                 above.is_wet() && water.depth > LEVEL_TOLERANCE && water.surface < above.bed();
             if is_lower_layer { (water.surface - lowest).min(water.depth) } else { 0.0 }

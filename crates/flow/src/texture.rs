@@ -4,6 +4,7 @@ use glam::{Vec2, vec2};
 use image::{DynamicImage, ImageBuffer, Rgb};
 use serde::{Deserialize, Serialize};
 
+use crate::tiles::Tiled;
 use crate::{FlowField, Map};
 
 /// The way that water moves, in the upright image, where red and green are high.
@@ -141,8 +142,8 @@ impl FlowField {
     {
         let grid = self.grid();
         let mut map = Map::from_index_fn(grid, value_of);
-        let mut is_known: Vec<bool> = self.texels().iter().map(|texel| texel.is_wet()).collect();
-        let mut ring: Vec<usize> = (0..is_known.len()).filter(|&texel| is_known[texel]).collect();
+        let (mut is_known, mut ring) = (Tiled::new(grid), Vec::from_iter(self.wet_texels().map(|wet| wet.0)));
+        ring.iter().for_each(|&texel| is_known[texel] = true);
         for _ in 0..padding {
             ring = ring
                 .iter()

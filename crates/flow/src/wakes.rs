@@ -7,6 +7,7 @@
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
+use crate::field::FieldTilesExt;
 use crate::noise::smoothstep;
 use crate::white_water::layer::Source;
 use crate::{FlowField, GRAVITY, Grid, WaterSample};
@@ -155,7 +156,7 @@ impl Wakes {
 
     /// Makes room for a disturbance on `base`'s grid, dropping any that was on another.
     fn allocate_for(&mut self, base: &FlowField) -> Tiles {
-        let (tiles, count) = (Tiles::over(base.grid()), base.texels().len());
+        let (tiles, count) = (Tiles::over(base.grid()), base.grid().texel_count());
         if self.disturbance.len() != count || self.is_active.len() != tiles.across * tiles.down {
             *self = Self {
                 disturbance: vec![Vec3::ZERO; count],
@@ -188,7 +189,7 @@ impl Wakes {
             let offset = grid.centre(index) - stir.centre;
             let inside = (half - Vec2::new(offset.dot(along), offset.perp_dot(along)).abs()) / texel + 0.5;
             let cover = inside.min(2.0 * half / texel).clamp(Vec2::ZERO, Vec2::ONE).element_product();
-            let water = base.texels()[index];
+            let water = base.texel(index);
             if cover > 0.0 && water.is_wet() && base.liquid_of(index) == liquid {
                 let relative = (stir.velocity.xz() - water.velocity).clamp_length_max(MAX_STIR_SPEED);
                 let own = &mut self.disturbance[index];
@@ -224,13 +225,13 @@ impl Wakes {
             }
         }
 
-        let disturbed = self.disturbed.get_or_insert_with(|| base.clone()).texels_mut();
+        let disturbed = self.disturbed.get_or_insert_with(|| base.clone());
         for tile in (0..self.is_active.len()).filter(|&tile| self.is_active[tile]) {
             tiles.visit(tile, |texel, _| {
                 if !self.next_active[tile] {
                     (self.disturbance[texel], self.next[texel]) = (Vec3::ZERO, Vec3::ZERO);
                 }
-                disturbed[texel] = disturb(base.texels()[texel], self.disturbance[texel]);
+                disturbed.set_texel(texel, disturb(base.texel(texel), self.disturbance[texel]));
             });
         }
         std::mem::swap(&mut self.is_active, &mut self.next_active);
@@ -239,7 +240,7 @@ impl Wakes {
 
     /// Writes the next state of the active tiles: velocities first, then the surface from those.
     fn propagate(&mut self, base: &FlowField, tiles: Tiles, seconds: f32) {
-        let (texels, now) = (base.texels(), &self.disturbance);
+        let (texels, now) = (base.tiles(), &self.disturbance);
         let reach = seconds / tiles.texels.texel_size();
         // The CFL limit: nothing may cross more than 0.3 of a texel in a step.
         let fastest = 0.3 / reach.max_element();
@@ -282,7 +283,7 @@ impl Wakes {
     /// Where the disturbance is strong enough to break the surface.
     pub(crate) fn foam_sources(&self, base: &FlowField) -> Vec<Source> {
         let (tiles, mut sources) = (Tiles::over(base.grid()), Vec::new());
-        if self.is_shown && self.disturbance.len() == base.texels().len() {
+        if self.is_shown && self.disturbance.len() == base.grid().texel_count() {
             for tile in (0..self.is_active.len()).filter(|&tile| self.is_active[tile]) {
                 tiles.visit(tile, |texel, _| {
                     let speed =
@@ -300,14 +301,11 @@ impl Wakes {
 
     /// Call it when `base` has changed.
     pub fn rebase(&mut self, base: &FlowField) {
-        let kept = self.disturbed.take().filter(|disturbed| disturbed.grid() == base.grid());
-        if self.is_shown && self.disturbance.len() == base.texels().len() {
-            let mut field = kept.unwrap_or_else(|| base.clone());
-            field.share_layout(base);
-            for ((texel, water), change) in
-                field.texels_mut().iter_mut().zip(base.texels()).zip(&self.disturbance)
-            {
-                *texel = disturb(*water, *change);
+        self.disturbed = None;
+        if self.is_shown && self.disturbance.len() == base.grid().texel_count() {
+            let mut field = base.clone();
+            for (texel, water) in base.wet_texels() {
+                field.set_texel(texel, disturb(water, self.disturbance[texel]));
             }
             self.disturbed = Some(field);
         }

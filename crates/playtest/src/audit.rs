@@ -133,16 +133,12 @@ impl LocalCourse {
         let liquid_of = |texel: usize| field.liquid_at(field.grid().centre(texel));
         let own = liquid_of(grid.nearest(point));
         let near = grid.touching(point - SAMPLE_RADIUS, point + SAMPLE_RADIUS).filter(|&texel| {
-            field.texels()[texel].is_wet()
+            field.texel(texel).is_wet()
                 && liquid_of(texel) == own
                 && self.floor.is_clear(point, grid.centre(texel))
         });
-        let sum: glam::Vec3 = near.map(|texel| field.texels()[texel].velocity.extend(1.0)).sum();
-        if field.texels()[grid.nearest(point)].is_wet() {
-            sum.truncate() / sum.z.max(1.0)
-        } else {
-            Vec2::ZERO
-        }
+        let sum: glam::Vec3 = near.map(|texel| field.texel(texel).velocity.extend(1.0)).sum();
+        if field.texel(grid.nearest(point)).is_wet() { sum.truncate() / sum.z.max(1.0) } else { Vec2::ZERO }
     }
 
     pub fn audit(&self, field: &FlowField) -> Audit {

@@ -63,7 +63,7 @@ impl Floor {
         // The tolerance accepts a depth that differs from the limit only by rounding.
         let depths = limits.min_depth..=limits.max_depth + 1e-4;
         let mut texels = Map::from_index_fn(grid, |index| {
-            !is_steep.values()[index] && depths.contains(&field.texels()[index].depth)
+            !is_steep.values()[index] && depths.contains(&field.texel(index).depth)
         });
         let drops = (limits.max_drop > 0.0).then(|| {
             let drops = Drops::new(grid, bed, texels.values(), is_steep.values(), steepest, limits.max_drop);

@@ -137,7 +137,7 @@ pub fn search(
     liquid: usize,
 ) -> (Additions, FlowField) {
     let (settings, window) = (&course.settings, level.liquids()[liquid].window);
-    let bed = level.bed_of(liquid).into_owned().moved_to(window.grid.origin() - level.grid().origin());
+    let bed = level.bed_of(liquid).to_map().moved_to(window.grid.origin() - level.grid().origin());
     let (flow, origin) = (&level.liquids()[liquid].flow, level.grid().origin());
     let is_river = matches!(flow, Flow::Hydraulic(_));
     let judge = |added: Additions| {

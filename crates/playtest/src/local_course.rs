@@ -148,7 +148,7 @@ impl LocalCourse {
             }
         };
         let legs = targets.into_iter().zip(all_ways.into_iter().rev()).map(leg).collect();
-        let depths = Map::from_index_fn(grid, |index| field.texels()[index].depth);
+        let depths = Map::from_index_fn(grid, |index| field.texel(index).depth);
         Ok(Self { settings, floor, open, clearance, depths, legs, seed: level.scene().short_seed() })
     }
 

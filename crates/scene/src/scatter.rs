@@ -1,10 +1,12 @@
 //! Seeded placing of rocks, trees and anything else, by rejection sampling.
 
+use std::cell::LazyCell;
 use std::collections::HashMap;
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
+use thalweg_flow::Area;
+use thalweg_flow::internal::Heights;
 use thalweg_flow::internal::noise::{Random, fractal};
-use thalweg_flow::{Area, Map};
 use thalweg_format::internal::{FlowExt, ScatterExt, SceneExt, ShapeExt, Source};
 
 use crate::{Flow, Problem, Prop, Scatter, Scene, Shape, Terrain};
@@ -20,17 +22,17 @@ const CLUMP_SPACING: f32 = 7.0;
 pub fn place_all<'a>(
     scene: &Scene,
     flow_at: impl Fn(Vec2) -> &'a Flow,
-    ground: &Map<f32>,
-    bed: &Map<f32>,
+    ground: &Heights,
+    bed: &Heights,
     source: &Source,
     warnings: &mut Vec<Problem>,
 ) -> Vec<(usize, Prop)> {
     // A river's own level is not known until its bed is, so the plain that it is carved in stands in.
-    let lowest = bed.range().0;
+    let lowest = LazyCell::new(|| bed.to_map().range().0);
     let waterline = |point: Vec2| match (flow_at(point).level(), &scene.terrain) {
         (Some(level), _) => level,
         (None, Terrain::Hills(hills)) if !hills.channels.is_empty() => hills.height + hills.tilt.dot(point),
-        (None, _) => flow_at(point).highest_level().unwrap_or(lowest),
+        (None, _) => flow_at(point).highest_level().unwrap_or_else(|| *lowest),
     };
     let keep_clear =
         scene.cameras.iter().map(|camera| camera.at).chain(scene.debris.iter().map(|debris| debris.at));
@@ -55,8 +57,8 @@ pub fn place_all<'a>(
 }
 
 struct Site<'a> {
-    ground: &'a Map<f32>,
-    bed: &'a Map<f32>,
+    ground: &'a Heights,
+    bed: &'a Heights,
     waterline: &'a dyn Fn(Vec2) -> f32,
     keep_clear: Vec<Vec3>,
     seed: u32,

@@ -45,9 +45,8 @@ impl Trial {
         let (with_flow, mut scene, field) = (recorder.assign(), level.scene().clone(), solution.field);
         scene.timeline.clear();
         scene.sky.visibility = Some(course.settings().sight);
-        let still = |texel: usize| {
-            WaterSample::new(Vec2::ZERO, field.texels()[texel].depth, field.texels()[texel].surface)
-        };
+        let still =
+            |texel: usize| WaterSample::new(Vec2::ZERO, field.texel(texel).depth, field.texel(texel).surface);
         let field = if with_flow { field.clone() } else { Map::from_index_fn(field.grid(), still).into() };
         Ok(Self {
             simulation: Simulation::on_field(Level::new(scene, level.path())?, field)?,

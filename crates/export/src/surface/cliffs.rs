@@ -39,8 +39,7 @@ impl<'a> Cliffs<'a> {
         let is_steep = self.lattice.nodes[upper].level - level
             > CLIFF_SLOPE * self.field.grid().texel_size().max_element();
         // A bore, a drowned lip or the water behind a gate may be steep too, but it is all one body.
-        self.field.texels()[upper].bed() > level
-            && (is_steep || self.is_at_lip[upper] && self.is_at_lip[lower])
+        self.field.texel(upper).bed() > level && (is_steep || self.is_at_lip[upper] && self.is_at_lip[lower])
     }
 
     /// Whether the surface breaks between two neighbouring texels that it covers.
@@ -53,7 +52,7 @@ impl<'a> Cliffs<'a> {
     /// beyond the surface's rim, or parted from `inside`.
     pub fn crossing(&self, inside: usize, outside: usize) -> (f32, bool) {
         let (own, other) = (self.lattice.nodes[inside], self.lattice.nodes[outside]);
-        let ground = self.field.texels()[outside].bed();
+        let ground = self.field.texel(outside).bed();
         let is_above =
             if other.is_inside() { other.level < own.level } else { self.overhangs(inside, outside, ground) };
         if is_above {

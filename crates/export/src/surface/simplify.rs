@@ -60,7 +60,7 @@ fn fits(field: &FlowField, cliffs: &Cliffs, corners: [Vec3; 3]) -> bool {
 }
 
 fn is_flat(field: &FlowField) -> bool {
-    let mut levels = field.texels().iter().filter(|water| water.is_wet()).map(|water| water.surface);
+    let mut levels = field.wet_texels().map(|(_, water)| water.surface);
     levels.next().is_none_or(|first| levels.all(|level| level == first))
 }
 

@@ -112,7 +112,7 @@ pub fn bake(relief: &Relief, land: &Land, field: &FlowField) -> RgbImage {
         .min(MAX_SIDE / size.max_element())
         .min(MAX_PIXELS_PER_METRE);
     let levels = extrapolated_levels(&field);
-    let away = grid.distances(|texel| field.texels()[texel].is_wet());
+    let away = grid.distances(|texel| field.texel(texel).is_wet());
     let shader = Shader {
         relief,
         water: Map::from_index_fn(grid, |texel| vec2(levels.values()[texel], away.values()[texel].min(FAR))),

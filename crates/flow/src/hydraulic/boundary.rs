@@ -1,8 +1,10 @@
 //! Inflows and outflows, applied to the few cells and faces that they touch.
 
 use super::Hydraulic;
-use super::lattice::{FILM, Lattice, State, Step};
-use crate::{Area, Discharge, GRAVITY};
+use super::lattice::Lattice;
+use super::state::{FILM, State, Step};
+use crate::heights::Heights;
+use crate::{Area, Discharge, GRAVITY, Grid};
 
 /// A spring wets ground up to this many metres above its lowest point, even while that is dry.
 const SPRING_RISE: f32 = 0.1;
@@ -14,46 +16,58 @@ struct Edge {
     /// The sign of a velocity that points into the grid.
     inward: f32,
     face_width: f32,
+    texels: Vec<usize>,
+    /// Those of its faces that are stored.
     gates: Vec<Gate>,
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Gate {
+    /// Its place along the edge.
+    index: usize,
     inner: usize,
     ghost: usize,
     face: usize,
 }
 
 impl Edge {
-    fn of(area: Area, lattice: Lattice) -> Option<Self> {
+    fn of(area: Area, grid: Grid) -> Option<Self> {
         let direction = area.inward()?;
         let axis = usize::from(direction.x == 0.0);
-        let (inward, offset) = (direction[axis], lattice.offsets()[axis]);
-        let gate = |inner: usize| {
-            let ghost = if inward > 0.0 { inner - offset } else { inner + offset };
-            Gate { inner, ghost, face: inner.max(ghost) }
+        let (inward, face_width) = (direction[axis], grid.texel_size()[1 - axis]);
+        Some(Self { axis, inward, face_width, texels: area.texels(grid), gates: Vec::new() })
+    }
+
+    fn locate(&mut self, lattice: &Lattice) {
+        let outward = glam::IVec2::AXES[self.axis] * -self.inward as i32;
+        let gate = |(index, &texel): (usize, &usize)| {
+            let (inner, ghost) = (lattice.cell(texel), lattice.cell_at(lattice.place(texel) + outward));
+            let face = if self.inward > 0.0 { inner } else { ghost };
+            (Lattice::is_real(inner) && Lattice::is_real(ghost)).then_some(Gate { index, inner, ghost, face })
         };
-        let gates = cells_of(area, lattice).into_iter().map(gate).collect();
-        Some(Self { axis, inward, face_width: lattice.grid.texel_size()[1 - axis], gates })
+        self.gates = self.texels.iter().enumerate().filter_map(gate).collect();
     }
 
     /// The level at which this edge would pass `discharge` at critical speed: the lowest that can.
-    fn critical_level(&self, bed: &[f32], discharge: f32) -> f64 {
-        let floors = || self.gates.iter().map(|gate| f64::from(bed[gate.inner]));
+    fn critical_level(&self, ground: &Heights, discharge: f32) -> f64 {
+        let floors = Vec::from_iter(self.texels.iter().map(|&texel| f64::from(ground.at(texel))));
+        let floors = || floors.iter().copied();
         let wanted = f64::from(discharge / self.face_width / GRAVITY.sqrt());
         let mut low = floors().fold(f64::INFINITY, f64::min);
-        let mut high = low + wanted.powf(2.0 / 3.0) + f64::from(FILM);
-        for _ in 0..40 {
+        let mut high = low + wanted.max(wanted.sqrt()) + f64::from(FILM);
+        for _ in 0..48 {
             let level = (low + high) / 2.0;
-            let passed: f64 = floors().map(|floor| (level - floor).max(0.0).powf(1.5)).sum();
+            let passed: f64 =
+                floors().map(|floor| (level - floor).max(0.0)).map(|depth| depth * depth.sqrt()).sum();
             *(if passed < wanted { &mut low } else { &mut high }) = level;
         }
         high
     }
 }
 
-fn cells_of(area: Area, lattice: Lattice) -> Vec<usize> {
-    area.texels(lattice.grid).into_iter().map(|texel| lattice.cell(texel)).collect()
+/// The cells of those of `texels` that are stored.
+fn cells_of(texels: &[usize], lattice: &Lattice) -> Vec<usize> {
+    texels.iter().map(|&texel| lattice.cell(texel)).filter(|&cell| Lattice::is_real(cell)).collect()
 }
 
 #[derive(Debug, Clone)]
@@ -66,7 +80,7 @@ struct Inlet {
 impl Inlet {
     /// Shares the discharge out at one Froude number, under one level surface.
     fn feed(&self, state: &mut State) {
-        let Edge { axis, inward, face_width, ref gates } = self.edge;
+        let Edge { axis, inward, face_width, ref gates, .. } = self.edge;
         // Each gate's own depth would feed a sloshing edge where it is highest, and so amplify it.
         let (mut weight, mut moment) = (0.0, 0.0);
         for gate in gates {
@@ -92,7 +106,9 @@ impl Inlet {
 
 #[derive(Debug, Clone)]
 struct Spring {
+    texels: Vec<usize>,
     cells: Vec<usize>,
+    /// The lowest of those cells.
     lowest: usize,
     discharge: f32,
 }
@@ -112,12 +128,13 @@ impl Spring {
 struct Outlet {
     edge: Edge,
     level: Option<f32>,
-    /// Each gate's outward flux, averaged over the recent past.
+    /// The outward flux at each place along the edge, averaged over the recent past.
     usual_flux: Vec<f32>,
 }
 
 #[derive(Debug, Clone)]
 struct Drain {
+    texels: Vec<usize>,
     cells: Vec<usize>,
     level: Option<f32>,
 }
@@ -132,6 +149,8 @@ pub struct Boundaries {
     springs: Vec<Spring>,
     outlets: Vec<Outlet>,
     drains: Vec<Drain>,
+    /// The texels where water can appear with none beside it.
+    sources: Vec<usize>,
     /// Metres of depth that springs added to their cells in this step.
     welled: Vec<(usize, f32)>,
     /// If set, outlets let out waves shorter than this many seconds, which a fixed level would reflect.
@@ -139,61 +158,68 @@ pub struct Boundaries {
 }
 
 impl Boundaries {
-    /// Also opens the ghost cells behind each outlet.
-    pub fn new(settings: &Hydraulic, state: &mut State) -> Self {
-        let lattice = state.lattice;
-        let mut all = Self::default();
+    /// They do nothing until they have been [located](Self::locate).
+    pub fn new(settings: &Hydraulic, ground: &Heights) -> Self {
+        let (grid, mut all) = (ground.grid(), Self::default());
         for (index, inflow) in settings.inflows.iter().enumerate() {
             if settings.inflows[..index].iter().any(|earlier| earlier.area == inflow.area) {
                 continue;
             }
             let same_place = settings.inflows.iter().filter(|other| other.area == inflow.area);
             let discharge = same_place.map(|other| other.discharge).sum();
-            if let Some(edge) = Edge::of(inflow.area, lattice) {
-                all.inlets.push(Inlet {
-                    critical_level: edge.critical_level(&state.bed, discharge),
-                    edge,
-                    discharge,
-                });
+            if let Some(edge) = Edge::of(inflow.area, grid) {
+                let critical_level = edge.critical_level(ground, discharge);
+                all.sources.extend(
+                    edge.texels.iter().filter(|&&texel| f64::from(ground.at(texel)) < critical_level),
+                );
+                all.inlets.push(Inlet { critical_level, edge, discharge });
             } else {
-                let cells = cells_of(inflow.area, lattice);
-                let lowest =
-                    cells.iter().fold(cells[0], |a, &b| if state.bed[b] < state.bed[a] { b } else { a });
-                all.springs.push(Spring { cells, lowest, discharge });
+                let texels = inflow.area.texels(grid);
+                all.sources.extend(&texels);
+                all.springs.push(Spring { texels, cells: Vec::new(), lowest: 0, discharge });
             }
         }
         for outflow in &settings.outflows {
-            let level = outflow.level;
-            if let Some(edge) = Edge::of(outflow.area, lattice) {
-                for gate in &edge.gates {
-                    state.bed[gate.ghost] = state.bed[gate.inner];
-                    state.depth[gate.ghost] = held_depth(level, state.bed[gate.inner]);
-                }
-                all.outlets.push(Outlet { usual_flux: vec![0.0; edge.gates.len()], edge, level });
-            } else {
-                all.drains.push(Drain { cells: cells_of(outflow.area, lattice), level });
+            let (level, texels) = (outflow.level, outflow.area.texels(grid));
+            all.sources.extend(texels.iter().filter(|&&texel| held_depth(level, ground.at(texel)) > 0.0));
+            match Edge::of(outflow.area, grid) {
+                Some(edge) => all.outlets.push(Outlet { usual_flux: vec![0.0; texels.len()], edge, level }),
+                None => all.drains.push(Drain { texels, cells: Vec::new(), level }),
             }
         }
         all
     }
 
-    /// The cells where water can appear with none beside it.
-    pub fn cells(&self) -> impl Iterator<Item = usize> {
-        let edges =
-            self.inlets.iter().map(|inlet| &inlet.edge).chain(self.outlets.iter().map(|outlet| &outlet.edge));
-        let inner = self
-            .springs
-            .iter()
-            .map(|spring| &spring.cells)
-            .chain(self.drains.iter().map(|drain| &drain.cells));
-        edges.flat_map(|edge| edge.gates.iter().map(|gate| gate.inner)).chain(inner.flatten().copied())
+    /// Finds their cells in a new lattice, which holds the [`sources`](Self::sources). Also opens the ghost cells
+    /// behind each outlet.
+    pub fn locate(&mut self, state: &mut State) {
+        self.inlets.iter_mut().for_each(|inlet| inlet.edge.locate(&state.lattice));
+        for Outlet { edge, level, .. } in &mut self.outlets {
+            edge.locate(&state.lattice);
+            for gate in &edge.gates {
+                if state.bed[gate.ghost] != state.bed[gate.inner] {
+                    state.bed[gate.ghost] = state.bed[gate.inner];
+                    state.depth[gate.ghost] = held_depth(*level, state.bed[gate.inner]);
+                }
+            }
+        }
+        for Spring { texels, cells, lowest, .. } in &mut self.springs {
+            *cells = cells_of(texels, &state.lattice);
+            *lowest = cells.iter().fold(cells[0], |a, &b| if state.bed[b] < state.bed[a] { b } else { a });
+        }
+        self.drains.iter_mut().for_each(|drain| drain.cells = cells_of(&drain.texels, &state.lattice));
+    }
+
+    /// The texels where water can appear with none beside it.
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        self.sources.iter().copied()
     }
 
     /// Takes the present fluxes as the outlets' usual ones.
     pub fn get_used_to(&mut self, state: &State) {
         for Outlet { edge, usual_flux, .. } in &mut self.outlets {
-            for (gate, usual) in edge.gates.iter().zip(usual_flux) {
-                *usual = -edge.inward * state.faces.flux[edge.axis][gate.face];
+            for gate in &edge.gates {
+                usual_flux[gate.index] = -edge.inward * state.faces.flux[edge.axis][gate.face];
             }
         }
     }
@@ -210,9 +236,10 @@ impl Boundaries {
         for spring in &self.springs {
             let (cells, rate) = spring.spread(state);
             for cell in cells {
-                next_depth[cell] += rate * step.seconds;
-                deepest = deepest.max(next_depth[cell]);
-                self.welled.push((cell, rate * step.seconds));
+                let pace = state.pace(cell);
+                next_depth[cell] += rate * step.seconds * pace;
+                deepest = deepest.max(next_depth[cell] * pace * pace);
+                self.welled.push((cell, rate * step.seconds * pace));
             }
         }
         (GRAVITY * deepest).sqrt() * step.wave_reach()
@@ -228,7 +255,8 @@ impl Boundaries {
 
         for Outlet { edge, level, usual_flux } in &mut self.outlets {
             let mut leaving = 0.0;
-            for (gate, usual) in edge.gates.iter().zip(usual_flux) {
+            for gate in &edge.gates {
+                let usual = &mut usual_flux[gate.index];
                 let flux = -edge.inward * state.faces.flux[edge.axis][gate.face];
                 let mut depth = held_depth(*level, state.bed[gate.ghost]);
                 if let Some(memory) = self.absorb_seconds {
@@ -247,7 +275,7 @@ impl Boundaries {
             let mut removed = 0.0;
             for &cell in &drain.cells {
                 let depth = held_depth(drain.level, state.bed[cell]);
-                removed += std::mem::replace(&mut state.depth[cell], depth) - depth;
+                removed += (std::mem::replace(&mut state.depth[cell], depth) - depth) / state.pace(cell);
             }
             discharge.count(removed * cell_area / step.seconds);
         }
@@ -257,9 +285,9 @@ impl Boundaries {
     /// Water that wells up has no momentum, so it slows the water that it joins.
     fn dilute_momentum(&self, state: &mut State) {
         for &(cell, added) in &self.welled {
-            for (axis, offset) in state.lattice.offsets().into_iter().enumerate() {
-                for face in [cell, cell + offset] {
-                    let both = state.depth[face - offset] + state.depth[face];
+            for axis in 0..2 {
+                for face in [cell, state.lattice.ahead(axis, cell)] {
+                    let both = state.depth[state.lattice.behind(axis, face)] + state.depth[face];
                     state.faces.velocity[axis][face] *= 1.0 - added / both.max(added).max(FILM);
                 }
             }

@@ -7,11 +7,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::lattice::{FILM, Faces, State, Step};
-use super::{Hydraulic, ShallowWater};
+use super::lattice::Lattice;
+use super::state::{FILM, Faces, State, Step};
+use super::{Hydraulic, SavedWater, ShallowWater};
+use crate::heights::Heights;
 use crate::noise::smoothstep;
 use crate::translate::Translate;
-use crate::{FlowField, GRAVITY, Grid, Invalid, Map, Progress, Solution};
+use crate::{FlowField, GRAVITY, Grid, Invalid, Progress, Solution};
 
 /// The depth of the jet under a sharp gate, as a share of the gap.
 const CONTRACTION: f32 = 0.61;
@@ -46,6 +48,7 @@ pub(super) fn coarsened(ceilings: &[Ceiling], fine: Grid, coarse: Grid) -> Vec<C
 
 #[derive(Debug, Clone, Copy)]
 struct Opening {
+    /// It is dry wall while its texel is not stored.
     face: usize,
     ceiling: Ceiling,
     /// The gaps of the faces behind and ahead along the axis; infinite under open sky.
@@ -57,33 +60,37 @@ struct Opening {
 pub struct Openings(Vec<Opening>);
 
 impl Openings {
-    fn new(ceilings: &[Ceiling], state: &State) -> Self {
-        let lattice = state.lattice;
+    fn new(ceilings: &[Ceiling], lattice: &Lattice) -> Self {
         // The grid's own edges are walls or ports.
         let is_inner = |ceiling: &&Ceiling| lattice.grid.beside(ceiling.texel)[2 * ceiling.axis].is_some();
         let mut ceilings = Vec::from_iter(ceilings.iter().filter(is_inner).copied());
-        let key = |ceiling: &Ceiling| (ceiling.axis, lattice.cell(ceiling.texel));
+        let key = |ceiling: &Ceiling| (ceiling.axis, ceiling.texel);
         ceilings.sort_by(|a, b| key(a).cmp(&key(b)).then(a.gap.total_cmp(&b.gap)));
         ceilings.dedup_by_key(|ceiling| key(ceiling));
         let opening = |ceiling: &Ceiling| {
-            let ((axis, face), offset) = (key(ceiling), lattice.offsets()[ceiling.axis]);
-            let gap_at = |face: usize| {
-                ceilings
-                    .binary_search_by_key(&(axis, face), key)
-                    .map_or(f32::INFINITY, |index| ceilings[index].gap)
+            let (axis, beside) = (ceiling.axis, lattice.grid.beside(ceiling.texel));
+            let gap_at = |texel: Option<usize>| {
+                let index = texel.and_then(|texel| ceilings.binary_search_by_key(&(axis, texel), key).ok());
+                index.map_or(f32::INFINITY, |index| ceilings[index].gap)
             };
-            Opening { face, ceiling: *ceiling, beside: [face - offset, face + offset].map(gap_at) }
+            let beside = [beside[2 * axis], beside[2 * axis + 1]].map(gap_at);
+            Opening { face: lattice.cell(ceiling.texel), ceiling: *ceiling, beside }
         };
         Self(ceilings.iter().map(opening).collect())
+    }
+
+    /// Finds their faces in a new lattice.
+    pub fn locate(&mut self, lattice: &Lattice) {
+        self.0.iter_mut().for_each(|opening| opening.face = lattice.cell(opening.ceiling.texel));
     }
 
     /// Limits the newly accelerated faces in `next` to what their openings pass.
     pub fn throttle(&self, state: &State, step: Step, next: &mut Faces) {
         for opening in &self.0 {
             let (face, axis) = (opening.face, opening.ceiling.axis);
-            let offset = state.lattice.offsets()[axis];
-            if state.depth[face].max(state.depth[face - offset]) > opening.ceiling.gap
-                && let Some(motion) = opening.throttled(state, step, next.velocity[axis][face])
+            if state.depth[face].max(state.depth[state.lattice.behind(axis, face)]) > opening.ceiling.gap
+                && let Some(motion) =
+                    opening.throttled(state, step.at_pace(state.pace(face)), next.velocity[axis][face])
             {
                 (next.velocity[axis][face], next.flux[axis][face]) = motion;
             }
@@ -91,9 +98,10 @@ impl Openings {
     }
 
     /// Keeps the flux through each opening within what it was. A jet's velocity times the whole depth is far more.
-    pub fn keep_flux(&self, before: &Faces, faces: &mut Faces) {
-        for Opening { face, ceiling: Ceiling { axis, .. }, .. } in &self.0 {
-            let (flux, most) = (&mut faces.flux[*axis][*face], before.flux[*axis][*face].abs());
+    pub fn keep_flux(&self, before: &State, faces: &mut Faces) {
+        for Opening { face, ceiling: Ceiling { axis, texel, .. }, .. } in &self.0 {
+            let most = before.faces.flux[*axis][before.lattice.cell(*texel)].abs();
+            let flux = &mut faces.flux[*axis][*face];
             *flux = flux.min(most).max(-most);
         }
     }
@@ -107,9 +115,11 @@ impl Opening {
         if head <= gap || free == 0.0 {
             return None;
         }
-        let offset = state.lattice.offsets()[axis];
-        let (upstream, upstream_gap) =
-            if free > 0.0 { (face - offset, self.beside[0]) } else { (face + offset, self.beside[1]) };
+        let (upstream, upstream_gap) = if free > 0.0 {
+            (state.lattice.behind(axis, face), self.beside[0])
+        } else {
+            (state.lattice.ahead(axis, face), self.beside[1])
+        };
         let approach = (state.faces.velocity[axis][upstream] * free.signum()).max(0.0);
         let speed_after = |drop: f32| (approach * approach + 2.0 * GRAVITY * drop).max(0.0).sqrt();
 
@@ -147,21 +157,45 @@ impl Opening {
 /// For the crate that finds a level's ceilings.
 #[easy_ext::ext(ShallowWaterExt)]
 pub impl ShallowWater {
+    /// As [`ShallowWater::new`].
+    fn over(bed: &Heights, settings: &Hydraulic) -> Result<ShallowWater, Invalid> {
+        ShallowWater::start(bed, settings)
+    }
+
+    /// As [`ShallowWater::continuing`].
+    fn continuing_over(
+        bed: &Heights,
+        settings: &Hydraulic,
+        field: &FlowField,
+        time: f64,
+    ) -> Result<ShallowWater, Invalid> {
+        ShallowWater::continue_from(bed, settings, field, time)
+    }
+
+    /// As [`ShallowWater::restored`].
+    fn restored_over(
+        bed: &Heights,
+        settings: &Hydraulic,
+        saved: &SavedWater,
+    ) -> Result<ShallowWater, Invalid> {
+        ShallowWater::restore(bed, settings, saved)
+    }
+
     /// The same water under `ceilings`.
     fn under(mut self, ceilings: &[Ceiling]) -> ShallowWater {
-        self.openings = Openings::new(ceilings, &self.state);
+        self.openings = Openings::new(ceilings, &self.state.lattice);
         self
     }
 
     /// As [`ShallowWater::change`], with other ceilings too.
     fn change_under(
         &mut self,
-        bed: &Map<f32>,
+        bed: &Heights,
         ceilings: &[Ceiling],
         settings: &Hydraulic,
     ) -> Result<(), Invalid> {
-        self.openings = Openings::new(ceilings, &self.state);
-        self.change(bed, settings)
+        self.openings = Openings::new(ceilings, &self.state.lattice);
+        self.change_bed(bed, settings)
     }
 }
 
@@ -171,7 +205,7 @@ pub impl Hydraulic {
     /// As [`Hydraulic::settle`], under `ceilings`. Once `is_cancelled` is set, it soon returns what it has.
     fn settle_under(
         &self,
-        bed: &Map<f32>,
+        bed: &Heights,
         ceilings: &[Ceiling],
         is_cancelled: &std::sync::atomic::AtomicBool,
         report: impl FnMut(Progress) + Send,
@@ -184,7 +218,7 @@ pub impl Hydraulic {
     /// Nearly the same, and sooner, from the `last` field on the same grid. `show` gets each stage on the way.
     fn resettle_under(
         &self,
-        bed: &Map<f32>,
+        bed: &Heights,
         ceilings: &[Ceiling],
         last: FlowField,
         is_cancelled: &std::sync::atomic::AtomicBool,

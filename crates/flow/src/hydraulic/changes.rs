@@ -1,11 +1,17 @@
 //! Changing live water's bed and ports, and saving its state.
 
+use glam::{IVec2, ivec2};
 use serde::{Deserialize, Serialize};
 
 use super::falls::Airborne;
 use super::lattice::Lattice;
+use super::solver::heights_of;
+use super::start::tiles_under;
+use super::state::State;
 use super::{Hydraulic, ShallowWater};
-use crate::{FlowField, Invalid, Map};
+use crate::heights::Heights;
+use crate::tiles::Tiled;
+use crate::{FlowField, Grid, Invalid, Map};
 
 /// The state of [`ShallowWater`], in a form that does not depend on how it is stored.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -19,11 +25,15 @@ pub struct SavedWater {
     airborne: Airborne,
 }
 
-fn ringed_cells(lattice: Lattice) -> impl Iterator<Item = usize> {
-    let first = lattice.row_start(0) - lattice.stride - 1;
-    (0..lattice.grid.rows() + 2).flat_map(move |row| {
-        (0..lattice.grid.columns() + 2).map(move |column| first + row * lattice.stride + column)
-    })
+fn ringed_places(grid: Grid) -> impl Iterator<Item = IVec2> {
+    (-1..=grid.rows() as i32)
+        .flat_map(move |row| (-1..=grid.columns() as i32).map(move |column| ivec2(column, row)))
+}
+
+/// The depth of `field` at each texel of `grid` where it is wet, in order.
+fn depths_on(grid: Grid, field: &FlowField) -> Vec<(usize, f32)> {
+    let tiles = tiles_under(field, grid);
+    Tiled::from_index_fn(grid, tiles, |texel| field.sample(grid.centre(texel)).depth).entries().collect()
 }
 
 impl ShallowWater {
@@ -34,9 +44,17 @@ impl ShallowWater {
         field: &FlowField,
         time: f64,
     ) -> Result<Self, Invalid> {
-        let mut water = Self::new(bed, &Hydraulic { pools: Vec::new(), ..settings.clone() })?;
-        let guess = Map::from_fn(bed.grid(), |point| field.sample(point));
-        water.take_over(field, guess.values(), |texel| guess.values()[texel].is_wet());
+        Self::continue_from(&heights_of(bed)?, settings, field, time)
+    }
+
+    pub(super) fn continue_from(
+        bed: &Heights,
+        settings: &Hydraulic,
+        field: &FlowField,
+        time: f64,
+    ) -> Result<Self, Invalid> {
+        let mut water = Self::start(bed, &Hydraulic { pools: Vec::new(), ..settings.clone() })?;
+        water.take_over(field, &depths_on(bed.grid(), field));
         water.falls.start(&mut water.state);
         water.pour_again();
         water.falls.fill_sheets(water.state.lattice.grid, time);
@@ -49,45 +67,67 @@ impl ShallowWater {
     ///
     /// No water is lost: what a raised bed displaces goes to the water beside it.
     pub fn change(&mut self, bed: &Map<f32>, settings: &Hydraulic) -> Result<(), Invalid> {
-        let (lattice, grid) = (self.state.lattice, bed.grid());
-        if grid != lattice.grid {
+        self.change_bed(&heights_of(bed)?, settings)
+    }
+
+    pub(super) fn change_bed(&mut self, bed: &Heights, settings: &Hydraulic) -> Result<(), Invalid> {
+        let (old, grid) = (&self.state, bed.grid());
+        if grid != old.lattice.grid {
             return Err(Invalid::new("bed", "is on another grid", "make new water for it"));
         }
-        let mut changed =
-            Self::new(bed, &Hydraulic { pools: Vec::new(), ..settings.clone() })?.with_kernel(self.kernel);
-        let (old, new) = (&self.state, &mut changed.state);
-        let rise = |texel: usize| bed.values()[texel] - old.bed[lattice.cell(texel)];
-        let depth = |texel: usize| old.depth[lattice.cell(texel)];
-        let (regions, count) = grid.regions(|texel| rise(texel) > 0.0 && depth(texel) > 0.0);
-        let mut takers: Vec<Vec<usize>> = vec![Vec::new(); count + 1];
-        for texel in (0..regions.len()).filter(|&texel| regions[texel] > 0) {
-            takers[regions[texel] as usize]
-                .extend(grid.neighbours(texel).filter(|&other| regions[other] == 0 && depth(other) > 0.0));
-        }
-        let mut displaced = vec![0.0; count + 1];
-        for (texel, &region) in regions.iter().enumerate() {
-            let lost = if takers[region as usize].is_empty() { 0.0 } else { rise(texel).min(depth(texel)) };
-            displaced[region as usize] += lost;
-            new.depth[lattice.cell(texel)] = depth(texel) - lost;
-        }
-        // By depth, so that a gate which closes between a pond and a trickle does not flood the trickle.
-        for (takers, displaced) in takers.iter().zip(displaced) {
-            let total: f32 = takers.iter().map(|&texel| depth(texel)).sum();
-            takers
-                .iter()
-                .for_each(|&texel| new.depth[lattice.cell(texel)] += displaced * depth(texel) / total);
-        }
-        for face in lattice.writable() {
-            (0..2).for_each(|axis| new.set_velocity(axis, face, old.faces.velocity[axis][face]));
+        let mut changed = Self::start(bed, &Hydraulic { pools: Vec::new(), ..settings.clone() })?;
+        changed.grow(old.lattice.core().chain(self.active.tiles().iter().copied()).collect());
+        changed = changed.with_kernel(self.kernel);
+        changed.make_room(self.falls.airborne.texels(grid));
+        let new = &mut changed.state;
+        self.wet_texels().for_each(|(texel, depth)| new.depth[new.lattice.cell(texel)] = depth);
+        self.displace(new);
+        for face in self.active.spans().flatten() {
+            let own = new.lattice.cell_at(old.lattice.place_of(face));
+            (0..2).for_each(|axis| new.set_velocity(axis, own, old.faces.velocity[axis][face]));
         }
         changed.openings = std::mem::take(&mut self.openings);
-        changed.openings.keep_flux(&self.state.faces, &mut changed.state.faces);
+        changed.openings.locate(&changed.state.lattice);
+        changed.openings.keep_flux(&self.state, &mut changed.state.faces);
         changed.falls.airborne = std::mem::take(&mut self.falls.airborne);
         changed.pour_again();
         changed.boundaries.feed(&mut changed.state);
         (changed.time, changed.stable_step) = (self.time, self.stable_step);
         *self = changed;
         Ok(())
+    }
+
+    /// Moves the water that each raised part of the `new` bed displaces to the water beside that part.
+    fn displace(&self, new: &mut State) {
+        let (old, grid) = (&self.state, new.lattice.grid);
+        let depth = |texel: usize| old.depth[old.lattice.cell(texel)];
+        let mut lost = Tiled::<f32>::new(grid);
+        for (texel, depth) in self.wet_texels() {
+            let rise = new.bed[new.lattice.cell(texel)] - old.bed[old.lattice.cell(texel)];
+            if rise > 0.0 {
+                lost[texel] = rise.min(depth);
+            }
+        }
+        let mut is_done = Tiled::<bool>::new(grid);
+        for (first, _) in lost.entries() {
+            if is_done[first] {
+                continue;
+            }
+            let part = Vec::from_iter(Tiled::flood(grid, [first], |_, to| lost[to] > 0.0).marked());
+            part.iter().for_each(|&texel| is_done[texel] = true);
+            let beside = part.iter().flat_map(|&texel| grid.neighbours(texel));
+            let takers = Vec::from_iter(beside.filter(|&other| lost[other] == 0.0 && depth(other) > 0.0));
+            if takers.is_empty() {
+                continue;
+            }
+            let displaced: f32 = part.iter().map(|&texel| lost[texel]).sum();
+            part.iter().for_each(|&texel| new.depth[new.lattice.cell(texel)] -= lost[texel]);
+            // By depth, so that a gate which closes between a pond and a trickle does not flood the trickle.
+            let total: f32 = takers.iter().map(|&texel| depth(texel)).sum();
+            takers
+                .iter()
+                .for_each(|&texel| new.depth[new.lattice.cell(texel)] += displaced * depth(texel) / total);
+        }
     }
 
     /// Hands the lips to the falls, after their faces were set as if they were like any other.
@@ -102,8 +142,9 @@ impl ShallowWater {
     /// The whole state, to serialise.
     pub fn save(&self) -> SavedWater {
         let ([u, v], [p, q]) = (&self.state.faces.velocity, &self.state.faces.flux);
+        let lattice = &self.state.lattice;
         let arrays = [&self.state.depth, u, v, p, q]
-            .map(|array| ringed_cells(self.state.lattice).map(|cell| array[cell]).collect());
+            .map(|array| ringed_places(lattice.grid).map(|place| array[lattice.cell_at(place)]).collect());
         SavedWater {
             time: self.time,
             stable_step: self.stable_step,
@@ -114,10 +155,13 @@ impl ShallowWater {
 
     /// Water that carries on from `saved`, exactly as the original would on the same bed and settings.
     pub fn restored(bed: &Map<f32>, settings: &Hydraulic, saved: &SavedWater) -> Result<Self, Invalid> {
-        let mut water = Self::new(bed, settings)?;
-        let lattice = water.state.lattice;
-        if saved.arrays.iter().any(|array| array.len() != ringed_cells(lattice).count())
-            || !saved.airborne.fits(lattice.grid.texel_count())
+        Self::restore(&heights_of(bed)?, settings, saved)
+    }
+
+    pub(super) fn restore(bed: &Heights, settings: &Hydraulic, saved: &SavedWater) -> Result<Self, Invalid> {
+        let (mut water, grid) = (Self::start(bed, settings)?, bed.grid());
+        if saved.arrays.iter().any(|array| array.len() != (grid.columns() + 2) * (grid.rows() + 2))
+            || !saved.airborne.fits(grid.texel_count())
         {
             return Err(Invalid::new(
                 "water",
@@ -125,9 +169,18 @@ impl ShallowWater {
                 "restore it into the level that it came from",
             ));
         }
-        let arrays = [&mut water.state.depth[..]].into_iter().chain(water.state.faces.arrays_mut());
-        for (array, values) in arrays.zip(&saved.arrays) {
-            ringed_cells(lattice).zip(values).for_each(|(cell, value)| array[cell] = *value);
+        let is_used = |(index, _): &(usize, IVec2)| saved.arrays.iter().any(|array| array[*index] != 0.0);
+        let last = ivec2(grid.columns() as i32, grid.rows() as i32) - 1;
+        let used =
+            ringed_places(grid).enumerate().filter(is_used).map(|(_, place)| place.clamp(IVec2::ZERO, last));
+        water.make_room(
+            used.map(|place| grid.index(place.x as usize, place.y as usize))
+                .chain(saved.airborne.texels(grid)),
+        );
+        let State { lattice, depth, faces, .. } = &mut water.state;
+        for (array, values) in [depth].into_iter().chain(faces.arrays_mut()).zip(&saved.arrays) {
+            let cells = ringed_places(grid).map(|place| lattice.cell_at(place)).zip(values);
+            cells.filter(|(cell, _)| Lattice::is_real(*cell)).for_each(|(cell, value)| array[cell] = *value);
         }
         water.falls.airborne = saved.airborne.clone();
         (water.time, water.stable_step) = (saved.time, saved.stable_step);

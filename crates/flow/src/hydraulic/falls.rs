@@ -7,12 +7,13 @@
 use std::collections::BTreeMap;
 
 use glam::{Vec2, Vec3Swizzles};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::active::ActiveCells;
 use super::flight::trace;
-use super::lattice::{FILM, Faces, State, Step};
 use super::lips::{self, Lip, SIDES, beside, face_centre};
+use super::state::{FILM, Faces, State, Step};
 use crate::noise::smoothstep;
 use crate::{GRAVITY, Grid, Jet};
 
@@ -72,13 +73,28 @@ impl Airborne {
         self.parcels.values().flatten().map(|parcel| f64::from(parcel.depth)).sum()
     }
 
+    /// Where the water that is leaving now will land.
+    pub fn feet(&self) -> impl Iterator<Item = Vec2> {
+        self.outfalls.iter().map(|outfall| outfall.jet.foot().xz())
+    }
+
+    /// Every texel that it leaves or will land on.
+    pub fn texels(&self, grid: Grid) -> impl Iterator<Item = usize> {
+        let feet = self.parcels.values().flatten().map(|parcel| parcel.foot).chain(self.feet());
+        feet.map(move |foot| grid.local().nearest(foot))
+            .chain(self.outfalls.iter().map(|outfall| outfall.texel))
+    }
+
     pub fn fits(&self, texels: usize) -> bool {
         self.outfalls.iter().all(|outfall| outfall.texel < texels && outfall.side < SIDES.len())
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Falls {
+    /// Whether each of the lattice's tiles has been searched for lips, as it is when water first comes near.
+    is_surveyed: Vec<bool>,
+    /// By texel and then by side.
     lips: Vec<Lip>,
     /// Those among the active cells.
     near: Vec<Lip>,
@@ -90,24 +106,13 @@ pub struct Falls {
 }
 
 impl Falls {
-    pub fn new(state: &State) -> Self {
-        let lips = lips::find(state);
-        Self {
-            near: lips.clone(),
-            lips,
-            airborne: Airborne::default(),
-            landed: Vec::new(),
-            is_instant: false,
-        }
-    }
-
     pub fn has_lips(&self) -> bool {
-        !self.lips.is_empty()
+        !self.near.is_empty()
     }
 
     /// Sets the free lips flowing. A field's velocity at a lip may be that of the pool below.
     pub fn start(&self, state: &mut State) {
-        for lip in &self.lips {
+        for lip in &self.near {
             if freedom(state, lip) > 0.0 {
                 let (face, outward) = face_of(state, lip.cell, lip.side);
                 state.set_velocity(lip.side / 2, face, outward * (GRAVITY * state.depth[lip.cell]).sqrt());
@@ -130,9 +135,25 @@ impl Falls {
     }
 
     /// Call it when the active cells have changed.
-    pub fn follow(&mut self, active: &ActiveCells) {
+    pub fn follow(&mut self, state: &State, active: &ActiveCells) {
+        let lattice = &state.lattice;
+        self.is_surveyed.resize(lattice.tile_count(), false);
+        let is_new = |tile: &usize| !std::mem::replace(&mut self.is_surveyed[*tile], true);
+        let new = Vec::from_iter(active.tiles().iter().copied().filter(is_new));
+        if !new.is_empty() {
+            self.lips
+                .par_extend(new.par_iter().with_min_len(8).flat_map_iter(|&tile| lips::find(state, tile)));
+            self.lips.sort_by_key(|lip| (lip.texel, lip.side));
+        }
         self.near.clear();
         self.near.extend(self.lips.iter().filter(|lip| active.contains(lip.cell)));
+    }
+
+    /// Finds its lips in a new lattice. Call [`follow`](Self::follow) next.
+    pub fn locate(&mut self, state: &State) {
+        for lip in &mut self.lips {
+            (lip.cell, lip.toe_cell) = (state.lattice.cell(lip.texel), state.lattice.cell_at(lip.toe));
+        }
     }
 
     /// Takes a step's water from above each lip, and puts down what has landed by `time`.
@@ -140,9 +161,10 @@ impl Falls {
         self.landed.clear();
         let per_cell = step.seconds * step.per_metre[0] * step.per_metre[1];
         for outfall @ Outfall { texel, jet, .. } in &self.airborne.outfalls {
-            let depth = &mut state.depth[state.lattice.cell(*texel)];
-            let left = (*depth - jet.discharge * per_cell).max(0.0);
-            let taken = std::mem::replace(depth, left) - left;
+            let cell = state.lattice.cell(*texel);
+            let (pace, depth) = (state.pace(cell), &mut state.depth[cell]);
+            let left = (*depth - jet.discharge * per_cell * pace).max(0.0);
+            let taken = (std::mem::replace(depth, left) - left) / pace;
             let due = if self.is_instant { 0 } else { tick(time + f64::from(jet.seconds)) };
             self.airborne.parcels.entry(due).or_default().push(outfall.parcel(taken));
         }
@@ -173,12 +195,12 @@ impl Falls {
 /// From 0 for a drowned lip to 1 for a free one.
 #[inline]
 fn freedom(state: &State, lip: &Lip) -> f32 {
-    smoothstep(DROWNING[0], DROWNING[1], (state.bed[lip.cell] - state.bed[lip.toe]) - state.depth[lip.toe])
+    smoothstep(DROWNING[0], DROWNING[1], lip.drop - state.depth[lip.toe_cell])
 }
 
 /// The index of the face on one side of a cell, and the sign of a velocity that leaves by it.
 fn face_of(state: &State, cell: usize, side: usize) -> (usize, f32) {
-    (cell.max(beside(state, cell, side)), SIDES[side].element_sum() as f32)
+    (if side % 2 == 1 { beside(state, cell, side) } else { cell }, SIDES[side].element_sum() as f32)
 }
 
 /// Sets a lip's face to pass water freely. Returns the flux that goes into the air, which the face is left without.
@@ -216,7 +238,7 @@ fn fly(state: &State, faces: &Faces, lip: &Lip, flux: f32) -> Outfall {
 
     let height = state.bed[lip.cell] + depth * thinning - thickness / 2.0;
     let start = face_centre(grid, lip.texel, lip.side).extend(height).xzy();
-    let landing = trace(state, start, beside(state, lip.cell, lip.side), velocity);
+    let landing = trace(state, start, state.lattice.place(lip.texel) + SIDES[lip.side], velocity);
     let face_width = grid.texel_size()[1 - axis];
     let jet = Jet {
         lip: start,
@@ -231,15 +253,16 @@ fn fly(state: &State, faces: &Faces, lip: &Lip, flux: f32) -> Outfall {
 
 /// Shares a parcel between the cells round its foot that the water there could reach.
 fn put_down(state: &mut State, parcel: Parcel, landed: &mut Vec<usize>) {
-    let (lattice, grid) = (state.lattice, state.lattice.grid.local());
-    let hit = lattice.cell(grid.nearest(parcel.foot));
+    let grid = state.lattice.grid.local();
+    let hit = state.lattice.cell(grid.nearest(parcel.foot));
     let (floor, surface) = (state.bed[hit], state.bed[hit] + state.depth[hit]);
     let tolerance = grid.texel_size().min_element() / 2.0;
     for (texel, weight) in grid.bilinear(parcel.foot).into_iter().filter(|(_, weight)| *weight > 0.0) {
-        let cell = lattice.cell(texel);
+        let cell = state.lattice.cell(texel);
         let is_joined =
             state.bed[cell] < surface + tolerance && state.bed[cell] + state.depth[cell] > floor - tolerance;
-        let (cell, added) = (if is_joined { cell } else { hit }, parcel.depth * weight);
+        let cell = if is_joined { cell } else { hit };
+        let added = parcel.depth * weight * state.pace(cell);
         state.depth[cell] += added;
         landed.push(cell);
         for side in 0..SIDES.len() {

@@ -1,149 +1,223 @@
-//! The solver's storage: the grid inside a ring of ghost cells, padded to whole vectors.
+//! Where each texel lives in the solver's arrays.
+//!
+//! Only the tiles near water are stored, with a ring of tiles round the grid for the ghost cells, which are walls unless
+//! an outflow opens them. The stored tiles of one band lie side by side, and the band is laid out row by row. So a kernel
+//! runs along a whole stretch of river with no copying between tiles. The next cell along x is the next in memory, and
+//! the cells to the North and South are looked up once for each vector.
 
-use glam::Vec2;
+use glam::{IVec2, ivec2};
 
-use crate::{Grid, WaterSample};
+use crate::Grid;
+use crate::tiles::{TILE, Tiling};
 
-/// Cells that one AVX2 vector holds. Rows and spans are whole multiples of it.
+/// Cells that one AVX2 vector holds, and so a block. Spans are whole multiples of it.
 pub const LANES: usize = 8;
-/// Metres of water below which nothing flows.
-pub const FILM: f32 = 1e-4;
-/// Bed height of the cells round the grid, in metres: above any water.
-pub const WALL: f32 = 1e9;
+/// A row of dry wall that stands in for any row of a tile that is not stored. Nothing writes to it.
+const NOWHERE: usize = LANES;
+const FIRST_CELL: usize = NOWHERE + TILE + LANES;
+const SIDE: i32 = TILE as i32;
 
-/// Where each texel lives in the padded arrays.
-///
-/// Round the grid lies one ring of ghost cells, which are walls unless an outflow opens them. A guard
-/// row above and below, and at least one guard column, let kernels read neighbours without tests.
+/// A vector of cells.
 #[derive(Debug, Clone, Copy)]
+struct Block {
+    /// The column and row of its first cell.
+    place: IVec2,
+    /// The first cells of the blocks to its North and South.
+    north: u32,
+    south: u32,
+}
+
+/// The first cells of a stretch of one row, and of the same stretch of the rows to its North and South.
+#[derive(Debug, Clone, Copy)]
+pub struct Rows {
+    pub north: usize,
+    pub own: usize,
+    pub south: usize,
+}
+
+/// Its tiles count row by row, and include the ring. A *core* tile is one whose neighbours are all stored.
+#[derive(Debug, Clone)]
 pub struct Lattice {
     pub grid: Grid,
-    pub stride: usize,
+    across: usize,
+    is_core: Vec<bool>,
+    /// The first cell of each tile, or zero if it is not stored.
+    starts: Vec<u32>,
+    /// The cells in a row of each band.
+    strides: Vec<u32>,
+    blocks: Vec<Block>,
 }
 
 impl Lattice {
-    pub fn new(grid: Grid) -> Self {
-        Self { grid, stride: (grid.columns() + 3).next_multiple_of(LANES) }
+    /// With nothing stored.
+    pub fn empty(grid: Grid) -> Self {
+        let tiling = Tiling::of(grid);
+        Self::of_core(grid, vec![false; (tiling.across() + 2) * (tiling.down() + 2)])
     }
 
+    /// The same, with `tiles` in its core too.
+    pub fn grown(&self, tiles: impl IntoIterator<Item = usize>) -> Self {
+        let mut is_core = self.is_core.clone();
+        tiles.into_iter().for_each(|tile| is_core[tile] = true);
+        Self::of_core(self.grid, is_core)
+    }
+
+    fn of_core(grid: Grid, is_core: Vec<bool>) -> Self {
+        let (across, starts) = (Tiling::of(grid).across() + 2, vec![0; is_core.len()]);
+        let mut lattice = Self { grid, across, is_core, starts, strides: Vec::new(), blocks: Vec::new() };
+        let mut is_stored = vec![false; lattice.tile_count()];
+        lattice.core().flat_map(|tile| lattice.around(tile)).for_each(|tile| is_stored[tile] = true);
+        let mut end = FIRST_CELL;
+        for (starts, is_stored) in lattice.starts.chunks_mut(across).zip(is_stored.chunks(across)) {
+            let mut stride = 0;
+            for (start, _) in starts.iter_mut().zip(is_stored).filter(|(_, is_stored)| **is_stored) {
+                *start = (end + stride) as u32;
+                stride += TILE;
+            }
+            lattice.strides.push(stride as u32);
+            end += stride * TILE;
+        }
+        let wall = Block { place: IVec2::splat(-SIDE), north: NOWHERE as u32, south: NOWHERE as u32 };
+        let mut blocks = vec![wall; end / LANES + 1];
+        for (first, cell) in lattice.stored().flat_map(|tile| lattice.rows_of(tile)) {
+            let [north, south] = [-1, 1].map(|way| lattice.cell_at(first + ivec2(0, way)));
+            for step in (0..TILE).step_by(LANES) {
+                let [north, south] = [north, south].map(|cell| (cell + step) as u32);
+                blocks[(cell + step) / LANES] = Block { place: first + ivec2(step as i32, 0), north, south };
+            }
+        }
+        Self { blocks, ..lattice }
+    }
+
+    /// The length of each array.
     pub fn len(&self) -> usize {
-        (self.grid.rows() + 4) * self.stride + 2 * LANES
+        self.blocks.len() * LANES
     }
 
-    /// The cells that kernels may write: all but the guard rows.
-    pub fn writable(&self) -> std::ops::Range<usize> {
-        LANES + self.stride..LANES + (self.grid.rows() + 3) * self.stride
+    pub fn tile_count(&self) -> usize {
+        self.starts.len()
     }
 
-    pub fn row_start(&self, row: usize) -> usize {
-        LANES + (row + 2) * self.stride + 1
+    pub fn stored(&self) -> impl Iterator<Item = usize> {
+        (0..self.tile_count()).filter(|&tile| self.is_stored(tile))
     }
 
-    pub fn cell(&self, texel: usize) -> usize {
-        let (column, row) = self.grid.column_and_row(texel);
-        self.row_start(row) + column
+    pub fn is_stored(&self, tile: usize) -> bool {
+        self.starts[tile] != 0
     }
 
-    /// The offset to the next cell along x and along z.
-    pub fn offsets(&self) -> [usize; 2] {
-        [1, self.stride]
-    }
-}
-
-/// Motion through each cell's West face (axis 0) and North face (axis 1).
-#[derive(Debug, Clone)]
-pub struct Faces {
-    /// In m/s.
-    pub velocity: [Vec<f32>; 2],
-    /// Discharge per metre of face, in m²/s.
-    pub flux: [Vec<f32>; 2],
-}
-
-impl Faces {
-    pub fn still(lattice: Lattice) -> Self {
-        let zeros = || [vec![0.0; lattice.len()], vec![0.0; lattice.len()]];
-        Self { velocity: zeros(), flux: zeros() }
+    pub fn core(&self) -> impl Iterator<Item = usize> {
+        (0..self.tile_count()).filter(|&tile| self.is_core(tile))
     }
 
-    pub fn arrays_mut(&mut self) -> [&mut [f32]; 4] {
-        let Self { velocity: [u, v], flux: [p, q] } = self;
-        [u, v, p, q]
-    }
-}
-
-/// Everything that a kernel reads.
-#[derive(Debug, Clone)]
-pub struct State {
-    pub lattice: Lattice,
-    pub bed: Vec<f32>,
-    pub depth: Vec<f32>,
-    pub faces: Faces,
-}
-
-impl State {
-    /// The depth of water that stands over a face, on the side that `velocity` draws from.
-    pub fn upwind_depth(&self, axis: usize, face: usize, velocity: f32) -> f32 {
-        let behind = face - self.lattice.offsets()[axis];
-        let (from, to) = if velocity > 0.0 { (behind, face) } else { (face, behind) };
-        self.depth[from] - (self.bed[to] - self.bed[from]).max(0.0)
+    pub fn is_core(&self, tile: usize) -> bool {
+        self.is_core[tile]
     }
 
-    /// Sets a face moving, if there is water to move through it.
-    pub fn set_velocity(&mut self, axis: usize, face: usize, velocity: f32) {
-        let depth = self.upwind_depth(axis, face, velocity);
-        if depth > FILM {
-            self.faces.velocity[axis][face] = velocity;
-            self.faces.flux[axis][face] = velocity * depth;
+    /// A tile and the up to eight round it.
+    pub fn around(&self, tile: usize) -> impl Iterator<Item = usize> + use<> {
+        self.tiles_near(self.corner(tile), SIDE)
+    }
+
+    /// The tiles within `reach` columns and rows of a place.
+    pub fn tiles_near(&self, place: IVec2, reach: i32) -> impl Iterator<Item = usize> + use<> {
+        let (across, limit) = (self.across, ivec2(self.across as i32, self.down()) - 1);
+        let [first, last] = [-reach, reach].map(|by| ((place + by + SIDE) / SIDE).clamp(IVec2::ZERO, limit));
+        (first.y..=last.y)
+            .flat_map(move |z| (first.x..=last.x).map(move |x| z as usize * across + x as usize))
+    }
+
+    fn down(&self) -> i32 {
+        (self.tile_count() / self.across) as i32
+    }
+
+    /// The column and row of a tile's North-West cell.
+    pub fn corner(&self, tile: usize) -> IVec2 {
+        (ivec2((tile % self.across) as i32, (tile / self.across) as i32) - 1) * SIDE
+    }
+
+    /// The place and the cell at which each row of a stored tile starts.
+    pub fn rows_of(&self, tile: usize) -> impl Iterator<Item = (IVec2, usize)> + use<> {
+        let (corner, start, stride) =
+            (self.corner(tile), self.starts[tile], self.strides[tile / self.across]);
+        (0..SIDE).map(move |row| (corner + ivec2(0, row), (start + row as u32 * stride) as usize))
+    }
+
+    /// The tile that holds a place on the grid or in its ring.
+    #[inline]
+    pub fn tile_at(&self, place: IVec2) -> usize {
+        (place.y + SIDE) as usize / TILE * self.across + (place.x + SIDE) as usize / TILE
+    }
+
+    #[inline]
+    pub fn tile_of(&self, cell: usize) -> usize {
+        self.tile_at(self.blocks[cell / LANES].place)
+    }
+
+    /// The cell at a column and a row. Where none is stored it is a dry wall, which must not be written to.
+    #[inline]
+    pub fn cell_at(&self, place: IVec2) -> usize {
+        let (x, z) = ((place.x + SIDE) as usize, (place.y + SIDE) as usize);
+        let band = self.strides.get(z / TILE).filter(|_| x / TILE < self.across);
+        match band.map(|stride| (self.starts[z / TILE * self.across + x / TILE] as usize, *stride as usize)) {
+            Some((start @ 1.., stride)) => start + z % TILE * stride + x % TILE,
+            _ => NOWHERE + x % TILE,
         }
     }
 
-    /// Depth times velocity at a cell's centre, in m²/s.
+    /// The same for a texel.
     #[inline]
-    pub fn discharge(&self, cell: usize) -> Vec2 {
-        let along = |axis: usize| {
-            let ahead = cell + self.lattice.offsets()[axis];
-            let (velocity, flux) = (&self.faces.velocity[axis], &self.faces.flux[axis]);
-            centred_flux(self.depth[cell], [velocity[cell], velocity[ahead]], [flux[cell], flux[ahead]])
-        };
-        Vec2::new(along(0), along(1))
+    pub fn cell(&self, texel: usize) -> usize {
+        self.cell_at(self.place(texel))
     }
-}
 
-/// Metres of water below which a field calls the ground dry.
-const VISIBLE_DEPTH: f32 = 5.0 * FILM;
+    /// Whether a cell is stored, and does not stand in for one that is not.
+    #[inline]
+    pub fn is_real(cell: usize) -> bool {
+        cell >= FIRST_CELL
+    }
 
-/// The flux at a cell's centre along one axis, from the velocity and the flux at its two faces.
-#[inline(always)]
-pub fn centred_flux(depth: f32, velocity: [f32; 2], flux: [f32; 2]) -> f32 {
-    // A cell that has just been wetted holds too little to carry what is pouring into it.
-    let most = depth * velocity[0].abs().max(velocity[1].abs());
-    (0.5 * (flux[0] + flux[1])).min(most).max(-most)
-}
+    /// A texel's column and row.
+    #[inline]
+    pub fn place(&self, texel: usize) -> IVec2 {
+        let (column, row) = self.grid.column_and_row(texel);
+        ivec2(column as i32, row as i32)
+    }
 
-/// A cell's water as the field shows it. It has no branches, so that a loop over it vectorises.
-#[inline(always)]
-pub fn sample_of(bed: f32, depth: f32, discharge: Vec2) -> WaterSample {
-    let velocity = discharge / depth;
-    let is_wet = (depth > VISIBLE_DEPTH) & ((velocity.element_sum() + depth).abs() < f32::INFINITY);
-    let [x, z, depth] = [velocity.x, velocity.y, depth].map(|value| if is_wet { value } else { 0.0 });
-    WaterSample { velocity: Vec2::new(x, z), depth, surface: bed + depth }
-}
+    /// A cell's column and row.
+    #[inline]
+    pub fn place_of(&self, cell: usize) -> IVec2 {
+        self.blocks[cell / LANES].place + ivec2((cell % LANES) as i32, 0)
+    }
 
-/// The constants of one step.
-#[derive(Debug, Clone, Copy)]
-pub struct Step {
-    pub seconds: f32,
-    /// One over the cell's size along x and z.
-    pub per_metre: [f32; 2],
-    /// Manning's n.
-    pub roughness: f32,
-    /// The share of velocity that survives artificial calming; 1 for true physics.
-    pub kept: f32,
-}
+    /// The texel at a column and a row, if that is on the grid.
+    #[inline]
+    pub fn texel_at(&self, place: IVec2) -> Option<usize> {
+        let (column, row) = (place.x as usize, place.y as usize);
+        (column < self.grid.columns() && row < self.grid.rows()).then(|| self.grid.index(column, row))
+    }
 
-impl Step {
-    /// What a wave's speed is multiplied by to give the cells that it crosses in a second.
-    pub fn wave_reach(&self) -> f32 {
-        Vec2::from(self.per_metre).length()
+    /// Whether kernels may write a block: it holds a texel or a ghost cell.
+    pub fn is_writable(&self, block: usize) -> bool {
+        let IVec2 { x, y } = self.blocks[block].place;
+        (-(LANES as i32)..=self.grid.columns() as i32).contains(&x)
+            && (-1..=self.grid.rows() as i32).contains(&y)
+    }
+
+    /// The next cell toward the West (axis 0) or the North (axis 1).
+    #[inline]
+    pub fn behind(&self, axis: usize, cell: usize) -> usize {
+        if axis == 0 { cell - 1 } else { self.blocks[cell / LANES].north as usize + cell % LANES }
+    }
+
+    /// The next cell toward the East or the South.
+    #[inline]
+    pub fn ahead(&self, axis: usize, cell: usize) -> usize {
+        if axis == 0 { cell + 1 } else { self.blocks[cell / LANES].south as usize + cell % LANES }
+    }
+
+    #[inline]
+    pub fn rows(&self, own: usize) -> Rows {
+        Rows { north: self.behind(1, own), own, south: self.ahead(1, own) }
     }
 }

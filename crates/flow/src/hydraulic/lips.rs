@@ -6,8 +6,9 @@
 
 use glam::{IVec2, Vec2};
 
-use super::lattice::State;
+use super::state::{State, WALL};
 use crate::Grid;
+use crate::tiles::TILE;
 
 /// Water cannot cling to ground of this slope, however it arrives.
 pub const CLIFF: f32 = 1.5;
@@ -32,8 +33,10 @@ pub struct Lip {
     pub texel: usize,
     pub cell: usize,
     pub side: usize,
-    /// The cell at the bottom of the drop.
-    pub toe: usize,
+    /// The column and row at the bottom of the drop, its cell, and the metres down to its bed.
+    pub toe: IVec2,
+    pub toe_cell: usize,
+    pub drop: f32,
     /// Where the lip as a whole looks.
     pub normal: Vec2,
     /// The cosine of the slope that leads to it. The equations take all the speed on that slope for level speed.
@@ -43,8 +46,7 @@ pub struct Lip {
 /// The cell on one `side` of `cell`.
 #[inline]
 pub fn beside(state: &State, cell: usize, side: usize) -> usize {
-    let offset = state.lattice.offsets()[side / 2];
-    if side % 2 == 1 { cell + offset } else { cell - offset }
+    if side % 2 == 1 { state.lattice.ahead(side / 2, cell) } else { state.lattice.behind(side / 2, cell) }
 }
 
 /// The middle of a texel's side, from the grid's corner.
@@ -52,36 +54,66 @@ pub fn face_centre(grid: Grid, texel: usize, side: usize) -> Vec2 {
     grid.local().centre(texel) + SIDES[side].as_vec2() * grid.texel_size() / 2.0
 }
 
+/// Texels round a tile that its lips depend on, but for their toes.
+const APRON: i32 = SMOOTHING + 2;
+const PATCH: i32 = TILE as i32 + 2 * APRON;
+
+/// The bed in and round one tile. What it finds does not depend on which tiles are stored.
 struct Survey<'a> {
     state: &'a State,
     per_metre: Vec2,
+    /// The column and row of the first of `floors`.
+    corner: IVec2,
+    floors: Vec<f32>,
 }
 
 impl Survey<'_> {
-    /// The slope down to the next cell.
     #[inline]
-    fn descent(&self, cell: usize, side: usize) -> f32 {
-        (self.state.bed[cell] - self.state.bed[beside(self.state, cell, side)]) * self.per_metre[side / 2]
+    fn index(&self, place: IVec2) -> Option<usize> {
+        let local = place - self.corner;
+        (local.min_element() >= 0 && local.max_element() < PATCH)
+            .then(|| (local.y * PATCH + local.x) as usize)
+    }
+
+    #[inline]
+    fn floor(&self, place: IVec2) -> f32 {
+        self.index(place).map_or_else(|| self.state.floor_at(place), |index| self.floors[index])
+    }
+
+    /// The slope down to the next texel.
+    #[inline]
+    fn descent(&self, place: IVec2, side: usize) -> f32 {
+        (self.floor(place) - self.floor(place + SIDES[side])) * self.per_metre[side / 2]
     }
 
     /// The same, but the ground's whole slope if a fair part of that is toward `side`. So a slope is as steep
     /// whichever way it faces.
-    fn steepness(&self, cell: usize, side: usize) -> f32 {
-        let (own, across) = (self.descent(cell, side).max(0.0), (side & 2) ^ 2);
-        let cross = self.descent(cell, across).max(self.descent(cell, across + 1)).max(0.0);
+    fn steepness(&self, place: IVec2, side: usize) -> f32 {
+        let (own, across) = (self.descent(place, side).max(0.0), (side & 2) ^ 2);
+        let cross = self.descent(place, across).max(self.descent(place, across + 1)).max(0.0);
         let whole = Vec2::new(own, cross).length();
         if own >= 0.25 * whole { whole } else { own }
     }
 
-    fn lip(&self, texel: usize, cell: usize, side: usize) -> Option<Lip> {
-        let (state, grid) = (self.state, self.state.lattice.grid);
-        let below = beside(state, cell, side);
-        let (here, ahead) = (self.steepness(cell, side), self.steepness(below, side));
+    /// Whether any slope could be part of a break. Most tiles have none.
+    fn is_steep(&self) -> bool {
+        let least = BREAK / 1.5 / self.per_metre;
+        [(1, least.x), (PATCH as usize, least.y)].into_iter().any(|(step, least)| {
+            let pairs = self.floors.iter().zip(&self.floors[step..]).enumerate();
+            let mut pairs = pairs.filter(|(index, _)| step > 1 || (index + 1) % PATCH as usize > 0);
+            pairs.any(|(_, (a, b))| (a - b).abs() >= least && a.max(*b) < WALL)
+        })
+    }
+
+    fn lip(&self, place: IVec2, side: usize) -> Option<Lip> {
+        let lattice = &self.state.lattice;
+        let texel = lattice.texel_at(place).filter(|_| self.descent(place, side) >= ONSET / 4.0)?;
+        let (above, below) = (place - SIDES[side], place + SIDES[side]);
+        let (here, ahead) = (self.steepness(place, side), self.steepness(below, side));
         if here.max(ahead) < BREAK {
             return None;
         }
-        let behind = grid.beside(texel)[side ^ 1]
-            .map_or(here, |_| self.steepness(beside(state, cell, side ^ 1), side));
+        let behind = lattice.texel_at(above).map_or(here, |_| self.steepness(above, side));
         // No water arrives along a wall, so what is at its foot starts from level.
         let behind = if behind < CLIFF { behind } else { 0.0 };
         let is_break = here - behind >= ONSET && here.max(ahead) - behind >= BREAK;
@@ -89,78 +121,73 @@ impl Survey<'_> {
             return None;
         }
         let toe = self.toe(below);
-        (state.bed[cell] - state.bed[toe] >= LEAST_DROP).then(|| Lip {
+        let drop = self.floor(place) - self.floor(toe);
+        (drop >= LEAST_DROP).then(|| Lip {
             texel,
-            cell,
+            cell: lattice.cell_at(place),
             side,
             toe,
+            toe_cell: lattice.cell_at(toe),
+            drop,
             normal: SIDES[side].as_vec2(),
             level_share: 1.0 / Vec2::new(1.0, behind).length(),
         })
     }
 
-    /// Follows steep ground down from `cell`, for a bounded way.
-    fn toe(&self, mut cell: usize) -> usize {
+    /// Follows steep ground down from `place`, for a bounded way.
+    fn toe(&self, mut place: IVec2) -> IVec2 {
         for _ in 0..32 {
-            let steepest =
-                (1..4).fold(
-                    0,
-                    |best, side| {
-                        if self.descent(cell, side) > self.descent(cell, best) { side } else { best }
-                    },
-                );
-            if self.descent(cell, steepest) < TOE_SLOPE {
+            let steeper =
+                |best, side| if self.descent(place, side) > self.descent(place, best) { side } else { best };
+            let steepest = (1..4).fold(0, steeper);
+            if self.descent(place, steepest) < TOE_SLOPE {
                 break;
             }
-            cell = beside(self.state, cell, steepest);
+            place += SIDES[steepest];
         }
-        cell
+        place
     }
-}
 
-/// Every lip of the bed, by texel and then by side.
-pub fn find(state: &State) -> Vec<Lip> {
-    let grid = state.lattice.grid;
-    let (survey, mut lips) = (Survey { state, per_metre: grid.texel_size().recip() }, Vec::new());
-    let mut sides_of = vec![0_u8; grid.texel_count()];
-    for row in 0..grid.rows() {
-        for (texel, cell) in (grid.index(0, row)..).zip(state.lattice.row_start(row)..).take(grid.columns()) {
-            for side in (0..4).filter(|&side| survey.descent(cell, side) >= ONSET / 4.0) {
-                if let Some(lip) = survey.lip(texel, cell, side) {
-                    sides_of[texel] |= 1 << side;
-                    lips.push(lip);
-                }
+    /// The normals of a staircase's faces add up to the normal of the line that it stands for.
+    fn smoothed_normal(&self, sides_of: &[u8], lip: &Lip) -> Vec2 {
+        let (lattice, mut sum) = (&self.state.lattice, Vec2::ZERO);
+        let (place, same_height) = (lattice.place(lip.texel), 0.5 * lip.drop.min(2.0));
+        for other in square(place - SMOOTHING, 2 * SMOOTHING + 1) {
+            let sides = self.index(other).map_or(0, |index| sides_of[index]);
+            if sides == 0 || (self.floor(other) - self.floor(place)).abs() > same_height {
+                continue;
+            }
+            let weight = (SMOOTHING + 1 - (other - place).abs()).element_product() as f32;
+            for side in (0..4).filter(|&side| sides & (1 << side) != 0 && side != lip.side ^ 1) {
+                sum += SIDES[side].as_vec2() * lattice.grid.texel_size()[1 - side / 2] * weight;
             }
         }
+        sum.normalize_or(lip.normal)
     }
-    for lip in &mut lips {
-        lip.normal = smoothed_normal(state, &sides_of, lip);
-    }
-    lips
 }
 
-/// The normals of a staircase's faces add up to the normal of the line that it stands for.
-fn smoothed_normal(state: &State, sides_of: &[u8], lip: &Lip) -> Vec2 {
-    let grid = state.lattice.grid;
-    let (column, row) = grid.column_and_row(lip.texel);
-    let (place, size) =
-        (IVec2::new(column as i32, row as i32), IVec2::new(grid.columns() as i32, grid.rows() as i32));
-    let (first, last) = ((place - SMOOTHING).max(IVec2::ZERO), (place + SMOOTHING).min(size - 1));
-    let same_height = 0.5 * (state.bed[lip.cell] - state.bed[lip.toe]).min(2.0);
-    let mut sum = Vec2::ZERO;
-    for other in
-        (first.y..=last.y).flat_map(|row| (first.x..=last.x).map(move |column| IVec2::new(column, row)))
-    {
-        let texel = grid.index(other.x as usize, other.y as usize);
-        if sides_of[texel] == 0
-            || (state.bed[state.lattice.cell(texel)] - state.bed[lip.cell]).abs() > same_height
-        {
-            continue;
-        }
-        let weight = (SMOOTHING + 1 - (other - place).abs()).element_product() as f32;
-        for side in (0..4).filter(|&side| sides_of[texel] & (1 << side) != 0 && side != lip.side ^ 1) {
-            sum += SIDES[side].as_vec2() * grid.texel_size()[1 - side / 2] * weight;
+fn square(corner: IVec2, side: i32) -> impl Iterator<Item = IVec2> {
+    (0..side).flat_map(move |row| (0..side).map(move |column| corner + IVec2::new(column, row)))
+}
+
+/// Every lip in one of the lattice's tiles.
+pub fn find(state: &State, tile: usize) -> Vec<Lip> {
+    let lattice = &state.lattice;
+    let (corner, per_metre) = (lattice.corner(tile) - APRON, lattice.grid.texel_size().recip());
+    if lattice.texel_at(lattice.corner(tile)).is_none() {
+        return Vec::new();
+    }
+    let floors = square(corner, PATCH).map(|place| state.floor_at(place)).collect();
+    let survey = Survey { state, per_metre, corner, floors };
+    if !survey.is_steep() {
+        return Vec::new();
+    }
+    let (mut sides_of, mut lips) = (vec![0_u8; survey.floors.len()], Vec::new());
+    for place in square(lattice.corner(tile) - SMOOTHING, TILE as i32 + 2 * SMOOTHING) {
+        for lip in (0..4).filter_map(|side| survey.lip(place, side)) {
+            sides_of[survey.index(place).expect("it lies in the patch")] |= 1 << lip.side;
+            lips.extend((lattice.tile_at(place) == tile).then_some(lip));
         }
     }
-    sum.normalize_or(lip.normal)
+    lips.into_iter().map(|lip| Lip { normal: survey.smoothed_normal(&sides_of, &lip), ..lip }).collect()
 }

@@ -9,19 +9,25 @@
 //! difference of surface heights. Precision therefore follows the depth and not the altitude.
 
 mod active;
+mod backwater;
 mod boundary;
 pub mod ceilings;
 mod changes;
 mod falls;
+mod first_guess;
 mod flight;
 mod lattice;
 mod lips;
 mod outfalls;
+mod output;
+mod pace;
 mod pull;
 mod resettle;
 mod scalar;
 mod settle;
 mod solver;
+mod start;
+mod state;
 mod vector;
 
 pub use changes::SavedWater;

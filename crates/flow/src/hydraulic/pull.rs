@@ -3,14 +3,17 @@
 //! They change only the velocity at faces, so volume is kept. Each force is capped by the head that it may build up
 //! over its own length. Without that a guide would pump the river over its banks, and a calm would dam it.
 
-use glam::Vec2;
+use glam::{IVec2, Vec2};
 use multiversion::multiversion;
+use rayon::prelude::*;
 
-use super::lattice::{FILM, Faces, Lattice, State};
+use super::lattice::Lattice;
+use super::state::{FILM, Faces, State};
 use crate::curve::Curve;
 use crate::noise::smoothstep;
 use crate::steering::Steering;
-use crate::{GRAVITY, Map};
+use crate::tiles::TILE;
+use crate::{GRAVITY, Grid};
 
 /// How fast water is drawn toward the wish, per second, where the cap allows.
 const RATE: f32 = 2.0;
@@ -28,11 +31,12 @@ struct Wish {
     most_acceleration: f32,
 }
 
-fn wishes(steering: Steering<'_>, lattice: Lattice) -> Map<Wish> {
-    let (grid, curves) = (lattice.grid, steering.guides.iter().map(|guide| Curve::through(&guide.points)));
+/// The wish at each texel.
+fn wishes(steering: Steering<'_>, grid: Grid) -> impl Fn(usize) -> Wish + Sync {
+    let curves = steering.guides.iter().map(|guide| Curve::through(&guide.points));
     let curves = Vec::from_iter(curves.map(|curve| (curve.length(), curve)));
-    Map::from_fn(grid, |point| {
-        let mut sum = Wish::default();
+    move |texel| {
+        let (point, mut sum) = (grid.centre(texel), Wish::default());
         let mut add = |velocity: Vec2, weight: f32, lift: f32, length: f32| {
             (sum.velocity, sum.weight) = (sum.velocity + velocity * weight, sum.weight + weight);
             let slope = lift / length.max(grid.texel_size().max_element());
@@ -56,17 +60,49 @@ fn wishes(steering: Steering<'_>, lattice: Lattice) -> Map<Wish> {
             weight: sum.weight.min(1.0),
             ..sum
         }
-    })
+    }
 }
 
-/// Faces of one axis that lie side by side in a row.
+/// Faces of one axis that lie side by side in a row of one tile.
 #[derive(Debug, Clone, Default)]
 struct Run {
     axis: usize,
+    /// The column and row of the first, and its cell.
+    place: IVec2,
     start: usize,
     wish: Vec<f32>,
     rate: Vec<f32>,
     most_acceleration: Vec<f32>,
+}
+
+fn runs_in(tile: usize, lattice: &Lattice, wish_at: &impl Fn(usize) -> Wish) -> Vec<Run> {
+    // The tile, and the column and the row before it.
+    let (corner, side) = (lattice.corner(tile), TILE as i32 + 1);
+    let places = (0..side * side).map(|index| corner + IVec2::new(index % side, index / side) - 1);
+    let wishes = Vec::from_iter(places.clone().map(|place| lattice.texel_at(place).map(wish_at)));
+    let mut runs = Vec::<Run>::new();
+    for (axis, back) in [1, side as usize].into_iter().enumerate() {
+        for (index, place) in places.clone().enumerate().filter(|(_, place)| place.cmpge(corner).all()) {
+            // The grid's own edges are walls or ports.
+            let (Some(ahead), Some(behind)) = (wishes[index], wishes[index - back]) else { continue };
+            let weight = ahead.weight + behind.weight;
+            if weight < 1e-3 {
+                continue;
+            }
+            if runs
+                .last()
+                .is_none_or(|run| run.axis != axis || run.place + IVec2::X * run.wish.len() as i32 != place)
+            {
+                runs.push(Run { axis, place, ..Run::default() });
+            }
+            let run = runs.last_mut().expect("one has just been added");
+            run.wish
+                .push((ahead.velocity[axis] * ahead.weight + behind.velocity[axis] * behind.weight) / weight);
+            run.rate.push(RATE * weight / 2.0);
+            run.most_acceleration.push(ahead.most_acceleration.midpoint(behind.most_acceleration));
+        }
+    }
+    runs
 }
 
 /// The faces that are pulled.
@@ -74,51 +110,28 @@ struct Run {
 pub struct Pull(Vec<Run>);
 
 impl Pull {
-    pub fn new(steering: Steering<'_>, lattice: Lattice) -> Self {
-        if !steering.pushes() && steering.calms.is_empty() {
-            return Self::default();
+    /// Finds its faces in a new lattice, which has the tiles `added`.
+    pub fn locate(&mut self, steering: Steering<'_>, lattice: &Lattice, added: &[usize]) {
+        if steering.pushes() || !steering.calms.is_empty() {
+            let wish_at = wishes(steering, lattice.grid);
+            self.0.par_extend(added.par_iter().flat_map_iter(|&tile| runs_in(tile, lattice, &wish_at)));
+            self.0.iter_mut().for_each(|run| run.start = lattice.cell_at(run.place));
         }
-        let (wishes, mut runs) = (wishes(steering, lattice), Vec::<Run>::new());
-        for axis in 0..2 {
-            for (texel, ahead) in wishes.values().iter().enumerate() {
-                // The grid's own edges are walls or ports.
-                let Some(behind) = lattice.grid.beside(texel)[2 * axis] else { continue };
-                let (behind, face) = (wishes.values()[behind], lattice.cell(texel));
-                let weight = ahead.weight + behind.weight;
-                if weight < 1e-3 {
-                    continue;
-                }
-                if runs.last().is_none_or(|run| run.axis != axis || run.start + run.wish.len() != face) {
-                    runs.push(Run { axis, start: face, ..Run::default() });
-                }
-                let run = runs.last_mut().expect("one has just been added");
-                run.wish.push(
-                    (ahead.velocity[axis] * ahead.weight + behind.velocity[axis] * behind.weight) / weight,
-                );
-                run.rate.push(RATE * weight / 2.0);
-                run.most_acceleration.push(ahead.most_acceleration.midpoint(behind.most_acceleration));
-            }
-        }
-        Self(runs)
     }
 
     /// Draws the newly accelerated faces in `next` toward their wishes.
     pub fn apply(&self, state: &State, seconds: f32, next: &mut Faces) {
         for run in &self.0 {
-            pull(
-                run,
-                state,
-                seconds,
-                &mut next.velocity[run.axis][run.start..],
-                &mut next.flux[run.axis][run.start..],
-            );
+            let (velocity, flux) =
+                (&mut next.velocity[run.axis][run.start..], &mut next.flux[run.axis][run.start..]);
+            pull(run, state, seconds * state.pace(run.start), velocity, flux);
         }
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 fn pull(run: &Run, state: &State, seconds: f32, velocity: &mut [f32], flux: &mut [f32]) {
-    let (count, behind) = (run.wish.len(), run.start - state.lattice.offsets()[run.axis]);
+    let (count, behind) = (run.wish.len(), state.lattice.behind(run.axis, run.start));
     let (velocity, flux) = (&mut velocity[..count], &mut flux[..count]);
     let (rate, most_acceleration) = (&run.rate[..count], &run.most_acceleration[..count]);
     let (depth_behind, depth_ahead) = (&state.depth[behind..][..count], &state.depth[run.start..][..count]);

@@ -7,8 +7,11 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::ceilings::{Ceiling, ShallowWaterExt, coarsened};
+use super::start::tiles_under;
 use super::{Hydraulic, ShallowWater};
-use crate::{FlowField, Invalid, Map, WaterSample};
+use crate::field::FieldTilesExt;
+use crate::heights::Heights;
+use crate::{FlowField, Invalid, WaterSample};
 
 /// The length of a window, in the times that a wave takes to cross the level.
 const WINDOW: f32 = 0.5;
@@ -18,20 +21,19 @@ const WINDOWS_PER_STAGE: u32 = 3;
 const DUG: f32 = 0.01;
 
 /// `last` laid on `bed` with its surface kept. Ground that was dug beside the water is filled to that water's level.
-fn carried_onto(last: &FlowField, bed: &Map<f32>) -> FlowField {
-    let (grid, floors, before) = (bed.grid(), bed.values(), last.texels());
-    let laid = |texel: usize, water: WaterSample| match water.surface - floors[texel] {
+fn carried_onto(last: &FlowField, bed: &Heights) -> FlowField {
+    let laid = |texel: usize, water: WaterSample| match water.surface - bed.at(texel) {
         depth if water.is_wet() && depth > 0.0 => WaterSample::new(water.velocity, depth, water.surface),
-        _ => WaterSample::dry(floors[texel]),
+        _ => WaterSample::dry(bed.at(texel)),
     };
-    let mut field = FlowField::from(Map::from_index_fn(grid, |texel| laid(texel, before[texel])));
-    let texels = field.texels_mut();
-    let mut queue = VecDeque::from_iter((0..texels.len()).filter(|&texel| texels[texel].is_wet()));
+    let mut field =
+        FlowField::from_tiles(bed.clone(), last.tiles().stored(), |texel| laid(texel, last.texel(texel)));
+    let mut queue = VecDeque::from_iter(field.wet_texels().map(|(texel, _)| texel));
     while let Some(texel) = queue.pop_front() {
-        for other in grid.neighbours(texel) {
-            if !texels[other].is_wet() && floors[other] < before[other].bed() - DUG {
-                texels[other] = laid(other, texels[texel]);
-                queue.extend(texels[other].is_wet().then_some(other));
+        for other in bed.grid().neighbours(texel) {
+            if !field.tiles()[other].is_wet() && bed.at(other) < last.texel(other).bed() - DUG {
+                field.set_texel(other, laid(other, field.texel(texel)));
+                queue.extend(field.texel(other).is_wet().then_some(other));
             }
         }
     }
@@ -42,7 +44,7 @@ impl Hydraulic {
     /// `show` gets each stage on the grid of `bed`. The first comes at once, even if `is_cancelled` is set.
     pub(super) fn resettle_at_zero(
         &self,
-        bed: &Map<f32>,
+        bed: &Heights,
         ceilings: &[Ceiling],
         last: &FlowField,
         is_cancelled: &AtomicBool,
@@ -52,10 +54,14 @@ impl Hydraulic {
         show(guess.clone());
         let coarse = self.coarser(bed);
         let own = coarse.as_ref().unwrap_or(bed);
-        let mut water = ShallowWater::new(own, self)?.under(&coarsened(ceilings, bed.grid(), own.grid()));
+        let mut water = ShallowWater::start(own, self)?.under(&coarsened(ceilings, bed.grid(), own.grid()));
         self.start_from(&guess, own, &mut water);
         let refined = |field: &FlowField| match coarse {
-            Some(_) => carried_onto(&Map::from_fn(bed.grid(), |point| field.sample(point)).into(), bed),
+            Some(_) => {
+                let tiles = tiles_under(field, bed.grid());
+                let sample = |texel| field.sample(bed.grid().centre(texel));
+                carried_onto(&FlowField::from_tiles(field.ground().resampled(bed.grid()), tiles, sample), bed)
+            }
             None => field.clone(),
         };
         let mut windows = 0;

@@ -2,16 +2,16 @@
 
 use glam::Vec2;
 
-use super::active::ActiveCells;
+use super::active::{ActiveCells, MARGIN};
 use super::boundary::Boundaries;
 use super::ceilings::Openings;
-use super::falls::{Falls, Outfall};
-use super::lattice::{Faces, Lattice, State, Step, WALL, sample_of};
+use super::falls::Falls;
 use super::pull::Pull;
-use super::{Hydraulic, outfalls, scalar, vector};
+use super::state::{Faces, State, Step, WALL};
+use super::{Hydraulic, scalar, vector};
 use crate::check::{self, Invalid};
-use crate::falls::FieldFallsExt;
-use crate::{Discharge, FlowField, Map, WaterSample};
+use crate::heights::Heights;
+use crate::{Discharge, FlowField, Map};
 
 /// The share of a cell that the fastest signal crosses in a step. Above 1 the scheme is unstable.
 const COURANT: f32 = 0.9;
@@ -30,6 +30,8 @@ pub enum Kernel {
 }
 
 /// Live shallow water, which starts from a [`Hydraulic`]'s pools.
+///
+/// Its memory and its steps follow the ground that has been wet, and not the size of the bed.
 #[derive(Debug, Clone)]
 pub struct ShallowWater {
     pub(super) state: State,
@@ -40,58 +42,123 @@ pub struct ShallowWater {
     pub(super) active: ActiveCells,
     /// Artificial damping, per second, which brings water with no through-flow to rest.
     pub(super) calming: f32,
+    /// Artificial damping of short waves: see [`Step::lead`]. The scalar kernel has none.
+    pub(super) lead: f32,
     next_depth: Vec<f32>,
     next_faces: Faces,
     pub(super) kernel: Kernel,
-    roughness: f32,
+    settings: Hydraulic,
+    /// What an average has summed in each cell so far. Empty unless one is being taken.
+    pub(super) sums: Vec<Vec<f32>>,
     /// The step that the last one's speeds allow, in seconds.
     pub(super) stable_step: f32,
     pub(super) time: f64,
     discharge: Discharge,
 }
 
+/// The heights of a bed that a caller gave, once they are checked.
+pub(super) fn heights_of(bed: &Map<f32>) -> Result<Heights, Invalid> {
+    bed.values().iter().try_for_each(|&floor| check::range("bed", floor, -WALL..=WALL))?;
+    Ok(bed.clone().into())
+}
+
 impl ShallowWater {
     /// Water at time zero over `bed`, the floor height of each texel.
     pub fn new(bed: &Map<f32>, settings: &Hydraulic) -> Result<Self, Invalid> {
-        let grid = bed.grid();
-        settings.check(grid)?;
-        bed.values().iter().try_for_each(|&floor| check::range("bed", floor, -WALL..=WALL))?;
-        let lattice = Lattice::new(grid);
-        let (walls, zeros) = (vec![WALL; lattice.len()], vec![0.0; lattice.len()]);
-        let mut state = State { lattice, bed: walls, depth: zeros.clone(), faces: Faces::still(lattice) };
-        for (row, floors) in bed.values().chunks(grid.columns()).enumerate() {
-            state.bed[lattice.row_start(row)..][..floors.len()].copy_from_slice(floors);
-        }
-        for pool in &settings.pools {
-            for cell in pool.area.texels(grid).into_iter().map(|texel| lattice.cell(texel)) {
-                state.depth[cell] = state.depth[cell].max(pool.level - state.bed[cell]);
-            }
-        }
-        let falls = Falls::new(&state);
-        let boundaries = Boundaries::new(settings, &mut state);
-        boundaries.feed(&mut state);
-        Ok(Self {
-            boundaries,
+        Self::start(&heights_of(bed)?, settings)
+    }
+
+    pub(super) fn start(bed: &Heights, settings: &Hydraulic) -> Result<Self, Invalid> {
+        settings.check(bed.grid())?;
+        let state = State::new(bed.clone());
+        let mut water = Self {
+            boundaries: Boundaries::new(settings, bed),
             openings: Openings::default(),
-            pull: Pull::new(settings.steering(), lattice),
-            falls,
-            state,
-            active: ActiveCells::everywhere(lattice),
+            pull: Pull::default(),
+            falls: Falls::default(),
+            active: ActiveCells::everywhere(&state),
             calming: 0.0,
-            next_depth: zeros,
-            next_faces: Faces::still(lattice),
+            lead: 0.0,
+            next_depth: state.depth.clone(),
+            next_faces: Faces::still(&state.lattice),
+            state,
             kernel: Kernel::default(),
-            roughness: settings.roughness,
+            settings: settings.clone(),
+            sums: Vec::new(),
             stable_step: 1.0,
             time: 0.0,
             discharge: Discharge::default(),
-        })
+        };
+        let pools = Vec::from_iter(settings.pools.iter().flat_map(|pool| {
+            let depths =
+                pool.area.texels(bed.grid()).into_iter().map(|texel| (texel, pool.level - bed.at(texel)));
+            depths.filter(|(_, depth)| *depth > 0.0)
+        }));
+        water.make_room(Vec::from_iter(water.boundaries.sources().chain(pools.iter().map(|pool| pool.0))));
+        water.fill(&pools);
+        water.boundaries.feed(&mut water.state);
+        Ok(water)
+    }
+
+    /// Gives each of some texels at least that depth.
+    pub(super) fn fill(&mut self, depths: &[(usize, f32)]) {
+        self.make_room(depths.iter().map(|(texel, _)| *texel));
+        for &(texel, least) in depths {
+            let depth = &mut self.state.depth[self.state.lattice.cell(texel)];
+            *depth = depth.max(least);
+        }
+    }
+
+    /// Has the lattice hold water at `texels`, and has the next step look for it there.
+    pub(super) fn make_room(&mut self, texels: impl IntoIterator<Item = usize>) {
+        let lattice = &self.state.lattice;
+        let mut is_needed = vec![false; lattice.tile_count()];
+        for texel in texels {
+            lattice
+                .tiles_near(lattice.place(texel), MARGIN as i32 + 1)
+                .for_each(|tile| is_needed[tile] = true);
+        }
+        self.grow((0..is_needed.len()).filter(|&tile| is_needed[tile]).collect());
+    }
+
+    /// Adds `tiles` to the lattice's core, and makes all of that active.
+    pub(super) fn grow(&mut self, tiles: Vec<usize>) {
+        let state = &mut self.state;
+        if !tiles.iter().all(|&tile| state.lattice.is_core(tile)) {
+            let lattice = state.lattice.grown(tiles);
+            let added = Vec::from_iter(lattice.stored().filter(|&tile| !state.lattice.is_stored(tile)));
+            state.move_to(lattice, &mut self.sums);
+            self.boundaries.locate(state);
+            self.openings.locate(&state.lattice);
+            self.pull.locate(self.settings.steering(), &state.lattice, &added);
+            self.falls.locate(state);
+            (self.next_depth, self.next_faces) = (state.depth.clone(), Faces::still(&state.lattice));
+        }
+        self.active = ActiveCells::everywhere(state);
+        self.falls.follow(state, &self.active);
+    }
+
+    /// Grows the lattice if the water has come near the edge of its core, or is about to land beyond that.
+    fn keep_ahead_of_water(&mut self) {
+        let (lattice, grid) = (&self.state.lattice, self.state.lattice.grid.local());
+        let feet = self.falls.airborne.feet().map(|foot| lattice.place(grid.nearest(foot)));
+        let mut reached =
+            feet.flat_map(|foot| lattice.tiles_near(foot, 1)).chain(self.active.tiles().iter().copied());
+        if let Some(first) = reached.find(|&tile| !lattice.is_core(tile)) {
+            // A tile to spare all round, so that a flood does not lay the lattice out anew for each that it enters.
+            let tiles = reached.chain([first]).chain(self.active.tiles().iter().copied());
+            self.grow(tiles.flat_map(|tile| lattice.around(tile)).collect());
+        }
     }
 
     /// The same water, stepped by another kernel.
     pub fn with_kernel(mut self, kernel: Kernel) -> Self {
-        (self.kernel, self.active) = (kernel, ActiveCells::everywhere(self.state.lattice));
-        self.falls.follow(&self.active);
+        self.kernel = kernel;
+        self.grow(if kernel == Kernel::Scalar {
+            (0..self.state.lattice.tile_count()).collect()
+        } else {
+            Vec::new()
+        });
         self
     }
 
@@ -107,11 +174,17 @@ impl ShallowWater {
 
     /// All the water on the grid, and in the air over it, in m³.
     pub fn volume(&self) -> f64 {
-        let lattice = self.state.lattice;
-        let depths =
-            (0..lattice.grid.texel_count()).map(|texel| f64::from(self.state.depth[lattice.cell(texel)]));
+        let lattice = &self.state.lattice;
+        let depths = self.wet_texels().map(|(_, depth)| f64::from(depth));
         (depths.sum::<f64>() + self.falls.airborne.depth())
             * f64::from(lattice.grid.texel_size().element_product())
+    }
+
+    /// Each texel that has any water at all, in order, with its depth.
+    pub(super) fn wet_texels(&self) -> impl Iterator<Item = (usize, f32)> {
+        let (lattice, cells) = (&self.state.lattice, self.state.depth.iter().enumerate());
+        let wet = cells.filter(|(_, depth)| **depth > 0.0);
+        wet.filter_map(|(cell, depth)| Some((lattice.texel_at(lattice.place_of(cell))?, *depth)))
     }
 
     /// Steps to within half a step of `time` seconds. Returns whether it took a step.
@@ -138,13 +211,14 @@ impl ShallowWater {
     }
 
     fn step_at_most(&mut self, longest: f32) -> f32 {
+        self.keep_ahead_of_water();
         let per_metre = self.state.lattice.grid.texel_size().recip().to_array();
         // A step is kept only if nothing in it crossed more than a cell. No cell can then give more than
         // it holds, so depths stay positive and no water is made by clamping them.
         let step = loop {
             let seconds = self.stable_step.min(longest);
             let kept = 1.0 / (1.0 + self.calming * seconds);
-            let step = Step { seconds, per_metre, roughness: self.roughness, kept };
+            let step = Step { seconds, per_metre, roughness: self.settings.roughness, kept, lead: self.lead };
             let moving = self.move_water(step);
             let fastest = moving.max(self.boundaries.well_up(&self.state, step, &mut self.next_depth));
             self.stable_step = (COURANT / fastest).min(2.0 * self.stable_step).clamp(1e-9, 60.0);
@@ -169,119 +243,57 @@ impl ShallowWater {
     fn move_water(&mut self, step: Step) -> f32 {
         let state = &self.state;
         match self.kernel {
-            Kernel::Scalar => scalar::move_water(state, step, &mut self.next_depth),
-            Kernel::Tuned => self
-                .active
-                .run([&mut self.next_depth], |start, [depth]| vector::move_water(state, step, start, depth)),
+            Kernel::Scalar => {
+                scalar::move_water(state, step, self.active.spans().flatten(), &mut self.next_depth)
+            }
+            Kernel::Tuned => self.active.run([&mut self.next_depth], |span, [depth]| {
+                span.pace * vector::move_water(state, step.at_pace(span.pace), span.rows, depth)
+            }),
         }
     }
 
     fn accelerate(&mut self, step: Step) {
         if self.kernel == Kernel::Scalar {
-            return scalar::accelerate(&self.state, step, &mut self.next_faces);
+            return scalar::accelerate(
+                &self.state,
+                step,
+                self.active.spans().flatten(),
+                &mut self.next_faces,
+            );
         }
-        let State { depth, faces, .. } = &mut self.state;
-        let landed = self.falls.landed.iter().copied();
-        if self.active.is_stale(depth) || landed.clone().any(|cell| !self.active.contains(cell)) {
-            self.active.rebuild(depth, self.boundaries.cells().chain(landed), |cells| {
-                self.next_depth[cells.clone()].copy_from_slice(&depth[cells.clone()]);
-                for array in faces.arrays_mut().into_iter().chain(self.next_faces.arrays_mut()) {
+        let (state, landed) = (&mut self.state, self.falls.landed.iter().copied());
+        if self.active.is_stale(&state.depth) || landed.clone().any(|cell| !self.active.contains(cell)) {
+            let ports = self.boundaries.sources().map(|texel| state.lattice.cell(texel)).chain(landed);
+            for cells in self.active.rebuild(state, ports) {
+                self.next_depth[cells.clone()].copy_from_slice(&state.depth[cells.clone()]);
+                for array in state.faces.arrays_mut().into_iter().chain(self.next_faces.arrays_mut()) {
                     array[cells.clone()].fill(0.0);
                 }
-            });
-            self.falls.follow(&self.active);
+            }
+            self.falls.follow(state, &self.active);
         }
         let state = &self.state;
-        self.active.run(self.next_faces.arrays_mut(), |start, [u, v, p, q]| {
-            vector::accelerate(state, step, 0, start, u, p);
-            vector::accelerate(state, step, 1, start, v, q);
+        self.active.run(self.next_faces.arrays_mut(), |span, [u, v, p, q]| {
+            vector::accelerate(state, &self.next_depth, step.at_pace(span.pace), 0, span.rows, u, p);
+            vector::accelerate(state, &self.next_depth, step.at_pace(span.pace), 1, span.rows, v, q);
             0.0
         });
     }
 
-    /// Takes the depths of `texels` that are `chosen`, and the velocities of `field` round them.
-    pub(super) fn take_over(
-        &mut self,
-        field: &FlowField,
-        texels: &[WaterSample],
-        chosen: impl Fn(usize) -> bool,
-    ) {
+    /// Takes these depths at some texels, in order, and the velocities of `field` round them.
+    pub(super) fn take_over(&mut self, field: &FlowField, depths: &[(usize, f32)]) {
+        self.make_room(depths.iter().map(|(texel, _)| *texel));
         let (grid, state) = (self.state.lattice.grid, &mut self.state);
-        let chosen = || (0..texels.len()).filter(|&texel| chosen(texel));
-        chosen().for_each(|texel| state.depth[state.lattice.cell(texel)] = texels[texel].depth);
-        for texel in chosen() {
+        depths.iter().for_each(|&(texel, depth)| state.depth[state.lattice.cell(texel)] = depth);
+        for &(texel, _) in depths {
             let cell = state.lattice.cell(texel);
-            for (axis, offset) in state.lattice.offsets().into_iter().enumerate() {
+            for axis in 0..2 {
                 let half = Vec2::AXES[axis] * grid.texel_size() / 2.0;
-                for (face, side) in [(cell, -half), (cell + offset, half)] {
-                    state.set_velocity(
-                        axis,
-                        face,
-                        field
-                            .sample((grid.centre(texel) + side).clamp(grid.bounds().0, grid.bounds().1))
-                            .velocity[axis],
-                    );
+                for (face, side) in [(cell, -half), (state.lattice.ahead(axis, cell), half)] {
+                    let point = (grid.centre(texel) + side).clamp(grid.bounds().0, grid.bounds().1);
+                    state.set_velocity(axis, face, field.sample(point).velocity[axis]);
                 }
             }
         }
-    }
-
-    /// The water as it is now.
-    pub fn field(&self) -> FlowField {
-        let mut field = FlowField::from(Map::filled(self.state.lattice.grid, WaterSample::default()));
-        self.write_field(&mut field);
-        field
-    }
-
-    /// Overwrites `field` with the water as it is now, reusing its memory if the grid is the same.
-    pub fn write_field(&self, field: &mut FlowField) {
-        if field.grid() != self.state.lattice.grid {
-            *field = self.field();
-            return;
-        }
-        let lattice = self.state.lattice;
-        for (row, texels) in field.texels_mut().chunks_mut(lattice.grid.columns()).enumerate() {
-            vector::write_samples(&self.state, lattice.row_start(row), texels);
-        }
-        let water_in = |cell: usize| (self.state.depth[cell], self.state.discharge(cell));
-        self.write_falls(field, water_in, &self.falls.airborne.outfalls);
-    }
-
-    /// Fills `field` from each cell's depth and discharge, and from what leaves the lips.
-    pub(super) fn write_field_from(
-        &self,
-        field: &mut FlowField,
-        water_in: impl Fn(usize) -> (f32, Vec2),
-        leaving: &[Outfall],
-    ) {
-        let lattice = self.state.lattice;
-        for (row, texels) in field.texels_mut().chunks_mut(lattice.grid.columns()).enumerate() {
-            for (texel, cell) in texels.iter_mut().zip(lattice.row_start(row)..) {
-                let (depth, discharge) = water_in(cell);
-                *texel = sample_of(self.state.bed[cell], depth, discharge);
-            }
-        }
-        self.write_falls(field, water_in, leaving);
-    }
-
-    fn write_falls(
-        &self,
-        field: &mut FlowField,
-        water_in: impl Fn(usize) -> (f32, Vec2),
-        leaving: &[Outfall],
-    ) {
-        let lattice = self.state.lattice;
-        // The texel at a lip shows the water as it is at the brink, where the sheet begins.
-        for faces in leaving.chunk_by(|a, b| a.texel == b.texel) {
-            let cell = lattice.cell(faces[0].texel);
-            let (depth, discharge) = water_in(cell);
-            let thinning = faces.iter().map(|face| face.thinning).fold(1.0, f32::min);
-            field.texels_mut()[faces[0].texel] = sample_of(
-                self.state.bed[cell],
-                depth * thinning,
-                discharge + outfalls::discharge(lattice.grid, faces),
-            );
-        }
-        field.set_falls(outfalls::falls(lattice.grid, leaving));
     }
 }

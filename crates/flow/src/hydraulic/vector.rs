@@ -7,7 +7,8 @@
 use glam::Vec2;
 use multiversion::multiversion;
 
-use super::lattice::{FILM, State, Step, centred_flux, sample_of};
+use super::lattice::Rows;
+use super::state::{FILM, State, Step, centred_flux, sample_of};
 use crate::{GRAVITY, WaterSample};
 
 /// One instruction, which `f32::max` with its care for NaN is not.
@@ -29,11 +30,11 @@ fn inverse_four_thirds(x: f32) -> f32 {
     square * square * (1.0 + error * (4.0 / 3.0 + error * (14.0 / 9.0 + error * (140.0 / 81.0))))
 }
 
-/// Moves water between the cells from `start` on. Returns the most cells that a signal crosses in a second.
+/// Moves water between the cells of a span. Returns the most cells that a signal crosses in a second.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn move_water(state: &State, step: Step, start: usize, next_depth: &mut [f32]) -> f32 {
+pub fn move_water(state: &State, step: Step, rows: Rows, next_depth: &mut [f32]) -> f32 {
     let count = next_depth.len();
-    let south = start + state.lattice.stride;
+    let Rows { own: start, south, .. } = rows;
     let ([u, v], [p, q]) = (&state.faces.velocity, &state.faces.flux);
     let depth = &state.depth[start..][..count];
     let (u_west, u_east) = (&u[start..][..count], &u[start + 1..][..count]);
@@ -56,53 +57,79 @@ pub fn move_water(state: &State, step: Step, start: usize, next_depth: &mut [f32
     f32::from_bits(fastest)
 }
 
-/// Fills `texels` with the water of the cells from `start` on.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn write_samples(state: &State, start: usize, texels: &mut [WaterSample]) {
-    let count = texels.len();
-    let south = start + state.lattice.stride;
+/// Gives `take` each of `count` cells of a span: its place in that, its depth and its discharge.
+#[inline(always)]
+fn read_cells(state: &State, rows: Rows, count: usize, mut take: impl FnMut(usize, f32, Vec2)) {
+    let Rows { own: start, south, .. } = rows;
     let ([u, v], [p, q]) = (&state.faces.velocity, &state.faces.flux);
-    let (bed, depth) = (&state.bed[start..][..count], &state.depth[start..][..count]);
-    let [u_west, u_east, p_west, p_east] =
-        [&u[start..], &u[start + 1..], &p[start..], &p[start + 1..]].map(|cells| &cells[..count]);
-    let [v_north, v_south, q_north, q_south] =
-        [&v[start..], &v[south..], &q[start..], &q[south..]].map(|cells| &cells[..count]);
+    let depth = &state.depth[start..][..count];
+    let (u_west, u_east) = (&u[start..][..count], &u[start + 1..][..count]);
+    let (p_west, p_east) = (&p[start..][..count], &p[start + 1..][..count]);
+    let (v_north, v_south) = (&v[start..][..count], &v[south..][..count]);
+    let (q_north, q_south) = (&q[start..][..count], &q[south..][..count]);
     for i in 0..count {
         let along_x = centred_flux(depth[i], [u_west[i], u_east[i]], [p_west[i], p_east[i]]);
         let along_z = centred_flux(depth[i], [v_north[i], v_south[i]], [q_north[i], q_south[i]]);
-        texels[i] = sample_of(bed[i], depth[i], Vec2::new(along_x, along_z));
+        take(i, depth[i], Vec2::new(along_x, along_z));
     }
 }
 
-/// Accelerates the faces of one axis from `start` on.
+/// Fills `texels` with the water of a span.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn write_samples(state: &State, rows: Rows, texels: &mut [WaterSample]) {
+    let bed = &state.bed[rows.own..][..texels.len()];
+    read_cells(state, rows, texels.len(), |i, depth, discharge| {
+        texels[i] = sample_of(bed[i], depth, discharge)
+    });
+}
+
+/// Adds a span's depth, and its discharge along x and z, to `sums`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn add_samples(state: &State, rows: Rows, sums: [&mut [f32]; 3]) {
+    let [depths, along_x, along_z] = sums;
+    let count = depths.len();
+    let (along_x, along_z) = (&mut along_x[..count], &mut along_z[..count]);
+    read_cells(state, rows, count, |i, depth, discharge| {
+        depths[i] += depth;
+        along_x[i] += discharge.x;
+        along_z[i] += discharge.y;
+    });
+}
+
+/// Accelerates the faces of one axis in a span. `last_depth` is that from before water was moved.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn accelerate(
     state: &State,
+    last_depth: &[f32],
     step: Step,
     axis: usize,
-    start: usize,
+    rows: Rows,
     next_velocity: &mut [f32],
     next_flux: &mut [f32],
 ) {
     let count = next_velocity.len();
     let next_flux = &mut next_flux[..count];
     let other = 1 - axis;
-    let (along, across) = (state.lattice.offsets()[axis], state.lattice.offsets()[other]);
-    let behind = start - along;
+    let Rows { north, own: start, south } = rows;
+    let [behind, ahead, left, right, behind_right] = match axis {
+        0 => [start - 1, start + 1, north, south, south - 1],
+        _ => [north, south, start - 1, start + 1, north + 1],
+    };
     let (velocity, flux) = (&state.faces.velocity[axis], &state.faces.flux[axis]);
     let (side_velocity, side_flux) = (&state.faces.velocity[other], &state.faces.flux[other]);
 
     let (depth_behind, depth_ahead) = (&state.depth[behind..][..count], &state.depth[start..][..count]);
+    let (last_behind, last_ahead) = (&last_depth[behind..][..count], &last_depth[start..][..count]);
     let (bed_behind, bed_ahead) = (&state.bed[behind..][..count], &state.bed[start..][..count]);
     let (u, p) = (&velocity[start..][..count], &flux[start..][..count]);
     let (u_behind, p_behind) = (&velocity[behind..][..count], &flux[behind..][..count]);
-    let (u_ahead, p_ahead) = (&velocity[start + along..][..count], &flux[start + along..][..count]);
-    let (u_left, u_right) = (&velocity[start - across..][..count], &velocity[start + across..][..count]);
+    let (u_ahead, p_ahead) = (&velocity[ahead..][..count], &flux[ahead..][..count]);
+    let (u_left, u_right) = (&velocity[left..][..count], &velocity[right..][..count]);
     // The four faces of the other axis that touch this one: two on its left, two on its right.
     let (v0, q0) = (&side_velocity[behind..][..count], &side_flux[behind..][..count]);
     let (v1, q1) = (&side_velocity[start..][..count], &side_flux[start..][..count]);
-    let (v2, q2) = (&side_velocity[behind + across..][..count], &side_flux[behind + across..][..count]);
-    let (v3, q3) = (&side_velocity[start + across..][..count], &side_flux[start + across..][..count]);
+    let (v2, q2) = (&side_velocity[behind_right..][..count], &side_flux[behind_right..][..count]);
+    let (v3, q3) = (&side_velocity[right..][..count], &side_flux[right..][..count]);
 
     let (reach_along, reach_across) =
         (step.seconds * step.per_metre[axis], step.seconds * step.per_metre[other]);
@@ -118,7 +145,9 @@ pub fn accelerate(
         let advection = (lengthwise * reach_along + crosswise * reach_across)
             / max(depth_behind[i] + depth_ahead[i], FILM);
         let climb = bed_ahead[i] - bed_behind[i];
-        let free = u[i] * step.kept + advection - push * ((depth_ahead[i] - depth_behind[i]) + climb);
+        let deepening = depth_ahead[i] - depth_behind[i];
+        let lead = step.lead * (deepening - (last_ahead[i] - last_behind[i]));
+        let free = u[i] * step.kept + advection - push * (deepening + climb + lead);
         let (forward, backward) = (depth_behind[i] - max(climb, 0.0), depth_ahead[i] - max(-climb, 0.0));
         let depth = if free > 0.0 { forward } else { backward };
         // Motion this faint would decay into subnormal numbers, which are slow.

@@ -10,6 +10,8 @@ use glam::{Vec2, Vec3Swizzles};
 
 use super::Medium;
 use super::sweep::reaches;
+use crate::field::FieldTilesExt;
+use crate::math::cube_root;
 use crate::noise::smoothstep;
 use crate::{FlowField, GRAVITY, Jet, WaterSample};
 
@@ -70,7 +72,7 @@ impl<'a> Fronts<'a> {
     /// Adds to `losses` the watts lost by the water that [starts](Self::starts) to converge at `first`.
     /// `place` is that texel's column or row.
     pub fn measure(&self, axis: usize, first: usize, place: usize, losses: &mut Vec<(u32, f32)>) {
-        let (grid, texels) = (self.field.grid(), self.field.texels());
+        let (grid, texels) = (self.field.grid(), self.field.tiles());
         let (stride, count) = [(1, grid.columns()), (grid.columns(), grid.rows())][axis];
         let (mut last, mut end) = (first, place);
         while end + 1 < count && self.converges(axis, &texels[last], &texels[last + stride]) {
@@ -102,7 +104,7 @@ impl<'a> Fronts<'a> {
         [first, last]: [usize; 2],
         losses: &mut Vec<(u32, f32)>,
     ) {
-        let (grid, texels) = (self.field.grid(), self.field.texels());
+        let (grid, texels) = (self.field.grid(), self.field.tiles());
         let (from, to) = (texels[first].velocity[axis], texels[last].velocity[axis]);
         if from - to < MIN_SLOWING {
             return;
@@ -261,12 +263,6 @@ fn head_loss(shallow: f32, deep: f32) -> f32 {
     height * height * height / (4.0 * deep * shallow)
 }
 
-/// By Newton's method, since the platform's `cbrt` differs from one machine to another.
-fn cube_root(value: f32) -> f32 {
-    let guess = f32::from_bits(value.to_bits() / 3 + 0x2A51_4067);
-    (0..2).fold(guess, |root, _| (2.0 * root + value / (root * root)) / 3.0)
-}
-
 /// The watts that a jet loses where it lands: all of its head above that of the water there.
 pub fn jet_power(field: &FlowField, media: &[Medium], jet: &Jet) -> f32 {
     let (foot, grid) = (jet.foot(), field.grid());
@@ -278,7 +274,7 @@ pub fn jet_power(field: &FlowField, media: &[Medium], jet: &Jet) -> f32 {
 
 /// The watts that falls lose at each texel round their feet. A texel may be listed more than once.
 pub fn plunge_losses(field: &FlowField, media: &[Medium]) -> Vec<(u32, f32)> {
-    let (grid, texels) = (field.grid(), field.texels());
+    let (grid, texels) = (field.grid(), field.tiles());
     let mut losses = Vec::new();
     for jet in field.falls().iter().flat_map(|fall| &fall.jets).filter(|jet| grid.contains(jet.foot().xz())) {
         let (foot, first) = (jet.foot(), losses.len());

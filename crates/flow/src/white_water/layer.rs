@@ -6,7 +6,9 @@
 use glam::{Vec2, vec2};
 
 use super::sweep::Sweep;
-use crate::{FlowField, Map};
+use crate::field::FieldTilesExt;
+use crate::tiles::Tiled;
+use crate::{FlowField, Grid};
 
 /// Seconds in which foam fades to about a third.
 const DECAY_TIME: f32 = 2.4;
@@ -46,21 +48,30 @@ pub struct Change {
 }
 
 /// Air (x) and foam (y) over a field.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Layer {
-    /// For each texel. Empty until there is any air or foam.
-    values: Vec<Vec2>,
+    values: Tiled<Vec2>,
     /// The texels that hold any, in the order of the last sweep.
     active: Vec<u32>,
     /// The sources of each texel, during a step.
-    gains: Vec<Vec2>,
+    gains: Tiled<Vec2>,
     sweep: Sweep,
 }
 
 impl Layer {
+    /// With no air and no foam.
+    pub fn new(grid: Grid) -> Self {
+        Self {
+            values: Tiled::new(grid),
+            active: Vec::new(),
+            gains: Tiled::new(grid),
+            sweep: Sweep::new(grid),
+        }
+    }
+
     /// The steady state.
     pub fn settled(field: &FlowField, sources: &[Source]) -> Self {
-        let mut layer = Self::default();
+        let mut layer = Self::new(field.grid());
         for _ in 0..MAX_SWEEPS {
             if layer.step(field, sources, f32::INFINITY).greatest < 2.0 * TRACE {
                 break;
@@ -71,8 +82,8 @@ impl Layer {
 
     /// A layer that carries on from what [`entries`](Self::entries) gave.
     pub fn from_entries(field: &FlowField, entries: &[(u32, Vec2)]) -> Self {
-        let mut layer = Self::default();
-        entries.iter().for_each(|&(texel, value)| layer.raise(field, texel as usize, value));
+        let mut layer = Self::new(field.grid());
+        entries.iter().for_each(|&(texel, value)| layer.raise(texel as usize, value));
         layer
     }
 
@@ -86,9 +97,8 @@ impl Layer {
     }
 
     /// Gives a texel at least `value`.
-    pub fn raise(&mut self, field: &FlowField, texel: usize, value: Vec2) {
+    pub fn raise(&mut self, texel: usize, value: Vec2) {
         if value.max_element() >= TRACE {
-            self.values.resize(field.texels().len(), Vec2::ZERO);
             if self.values[texel] == Vec2::ZERO {
                 self.active.push(texel as u32);
             }
@@ -97,9 +107,9 @@ impl Layer {
     }
 
     /// Lays its air (`part` 0) or its foam (1) over `map`.
-    pub fn cover(&self, part: usize, map: &mut Map<f32>) {
+    pub fn cover(&self, part: usize, map: &mut Tiled<f32>) {
         for (texel, value) in self.entries() {
-            let share = &mut map.values_mut()[texel as usize];
+            let share = &mut map[texel as usize];
             *share += (1.0 - *share) * value[part];
         }
     }
@@ -110,9 +120,7 @@ impl Layer {
             return Change::default();
         }
         let Self { values, active, gains, sweep } = self;
-        let (texels, per_metre) = (field.texels(), field.grid().texel_size().recip());
-        values.resize(texels.len(), Vec2::ZERO);
-        gains.resize(texels.len(), Vec2::ZERO);
+        let (texels, per_metre) = (field.tiles(), field.grid().texel_size().recip());
         for source in sources {
             gains[source.texel as usize] += vec2(source.aeration, source.breaking);
         }
@@ -121,7 +129,10 @@ impl Layer {
         let inertia = seconds.recip();
         let (mut greatest, mut changed, mut total) = (0.0_f32, Vec2::ZERO, Vec2::ZERO);
         sweep.run(field, seeds, |texel, upstream| {
-            let (water, gain) = (texels[texel], std::mem::take(&mut gains[texel]));
+            let (water, gain) = (texels[texel], gains[texel]);
+            if gain != Vec2::ZERO {
+                gains[texel] = Vec2::ZERO;
+            }
             let (mut carried, mut rate) = (values[texel] * inertia, inertia);
             for (other, crossing) in upstream.into_iter().zip((water.velocity.abs() * per_metre).to_array()) {
                 if let Some(other) = other {

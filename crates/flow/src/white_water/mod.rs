@@ -16,7 +16,9 @@ use std::sync::{Arc, OnceLock};
 use glam::Vec2;
 pub use sounds::{SoundKind, SoundSource};
 
-use crate::{FlowField, Hydraulic, Map};
+use crate::map::blend;
+use crate::tiles::Tiled;
+use crate::{FlowField, Grid, Hydraulic, Map};
 
 /// What a liquid's losses depend on, apart from its flow.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -53,20 +55,39 @@ pub struct WhiteWaterSample {
 }
 
 /// Dissipation, air, foam and standing waves on a field's grid. A level or a simulation gives it.
+///
+/// Each whole map is laid out when it is first asked for. On a large level, [`sample`](Self::sample) costs far less.
 #[derive(Debug, Clone)]
 pub struct WhiteWater {
     losses: Arc<Losses>,
-    air: Map<f32>,
-    foam: Map<f32>,
+    air: Quantity<f32>,
+    foam: Quantity<f32>,
+}
+
+/// Values that are kept by the tile, and laid out as a map only if someone asks.
+#[derive(Debug, Clone)]
+pub struct Quantity<T> {
+    pub tiles: Tiled<T>,
+    map: OnceLock<Map<T>>,
+}
+
+impl<T: Copy + Default + PartialEq + Send + Sync> Quantity<T> {
+    pub fn new(tiles: Tiled<T>) -> Self {
+        Self { tiles, map: OnceLock::new() }
+    }
+
+    pub fn map(&self, grid: Grid) -> &Map<T> {
+        self.map.get_or_init(|| self.tiles.to_map(grid))
+    }
 }
 
 /// The part that depends only on the field, and so outlasts changes of the foam.
 #[derive(Debug)]
 struct Losses {
     field: FlowField,
-    dissipation: Map<f32>,
+    dissipation: Quantity<f32>,
     /// Worked out when asked for, since it costs the most and only drawing needs it.
-    standing_waves: OnceLock<Map<Vec2>>,
+    standing_waves: OnceLock<Quantity<Vec2>>,
     /// The watts that jumps take at a texel.
     jumps: Vec<(u32, f32)>,
     media: Vec<Medium>,
@@ -75,54 +96,74 @@ struct Losses {
 /// Standing waves are left out: on live water they follow the field as it was when they were first asked for.
 impl PartialEq for WhiteWater {
     fn eq(&self, other: &Self) -> bool {
-        (self.dissipation(), self.air(), self.foam()) == (other.dissipation(), other.air(), other.foam())
+        self.grid() == other.grid() && self.tiles() == other.tiles()
     }
 }
 
 impl WhiteWater {
     /// The power that jumps and falls take from the water, in W/m². Bed friction does not count.
     pub fn dissipation(&self) -> &Map<f32> {
-        &self.losses.dissipation
+        self.losses.dissipation.map(self.grid())
     }
 
     /// How full of bubbles the water is, from 0 (clear) to 1 (as milky as it gets).
     pub fn air(&self) -> &Map<f32> {
-        &self.air
+        self.air.map(self.grid())
     }
 
     /// The share of the surface that foam covers, from 0 to 1.
     pub fn foam(&self) -> &Map<f32> {
-        &self.foam
+        self.foam.map(self.grid())
     }
 
     /// Waves that hold their place in the current, as (a cos φ, a sin φ) in metres: x is the surface's displacement.
     ///
     /// They are for drawing, and are not in the field's surface. The phase φ grows downstream.
     pub fn standing_waves(&self) -> &Map<Vec2> {
-        cached(&self.losses.standing_waves, || standing_waves::find(&self.losses.field))
+        self.waves().map(self.grid())
+    }
+
+    fn waves(&self) -> &Quantity<Vec2> {
+        cached(&self.losses.standing_waves, || Quantity::new(standing_waves::find(&self.losses.field)))
     }
 
     /// The white water at any point `(x, z)`. Off the grid, or at NaN, there is none.
     ///
     /// Two liquids are never blended, and nor is the water above a fall with that below.
     pub fn sample(&self, point: Vec2) -> WhiteWaterSample {
-        let grid = self.foam.grid();
+        let grid = self.grid();
         if !grid.contains(point) {
             return WhiteWaterSample::default();
         }
         let corners = self.losses.field.corners(grid, point);
-        WhiteWaterSample {
-            dissipation: self.dissipation().blend(corners),
-            air: self.air.blend(corners).min(1.0),
-            foam: self.foam.blend(corners).min(1.0),
-        }
+        let [dissipation, air, foam] = self.tiles().map(|tiles| blend(corners, |texel| tiles[texel]));
+        WhiteWaterSample { dissipation, air: air.min(1.0), foam: foam.min(1.0) }
     }
 
     /// Where the water is heard: each fall, then up to 32 rapids and 32 ripples, each kind from its strongest.
     ///
     /// `field` is the one that this white water lies on. One on another grid gives no sounds.
     pub fn sounds(&self, field: &FlowField) -> Vec<SoundSource> {
-        if field.grid() == self.foam.grid() { sounds::find(field, &self.losses) } else { Vec::new() }
+        if field.grid() == self.grid() { sounds::find(field, &self.losses) } else { Vec::new() }
+    }
+}
+
+/// For the crates that keep a copy of the white water.
+#[easy_ext::ext(WhiteWaterTilesExt)]
+pub impl WhiteWater {
+    /// The grid that it lies on.
+    fn grid(&self) -> Grid {
+        self.losses.field.grid()
+    }
+
+    /// Its dissipation, its air and its foam.
+    fn tiles(&self) -> [&Tiled<f32>; 3] {
+        [&self.losses.dissipation.tiles, &self.air.tiles, &self.foam.tiles]
+    }
+
+    /// Its standing waves.
+    fn wave_tiles(&self) -> &Tiled<Vec2> {
+        &self.waves().tiles
     }
 }
 

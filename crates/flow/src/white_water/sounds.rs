@@ -81,9 +81,9 @@ pub(super) fn find(field: &FlowField, losses: &Losses) -> Vec<SoundSource> {
     sounds.extend(sources(field, rapids, RAPID_RADIUS, SoundKind::Rapid));
 
     let area = field.grid().texel_size().element_product();
-    let ripples = field.texels().iter().enumerate().filter_map(|(texel, water)| {
+    let ripples = field.wet_texels().filter_map(|(texel, water)| {
         let speed = water.velocity.length();
-        (speed >= MIN_RIPPLE_SPEED && losses.dissipation.values()[texel] == 0.0).then(|| {
+        (speed >= MIN_RIPPLE_SPEED && losses.dissipation.tiles[texel] == 0.0).then(|| {
             // A fast, smooth chute is no louder than a lively stream.
             let (speed, density) = (speed.min(2.0), Medium::at(&losses.media, field, texel).density);
             (texel, RIPPLE_DRAG * density * speed * speed * speed * area)
@@ -137,8 +137,8 @@ fn sources(
         let distance = |bin: &&Cluster| bin.centre.distance(cluster.centre);
         let nearest = bins.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(&cluster);
         let point =
-            if field.texels()[grid.nearest(middle)].is_wet() { middle } else { grid.centre(nearest.peak.0) };
-        let position = point.extend(field.texels()[grid.nearest(point)].surface).xzy();
+            if field.texel(grid.nearest(middle)).is_wet() { middle } else { grid.centre(nearest.peak.0) };
+        let position = point.extend(field.texel(grid.nearest(point)).surface).xzy();
         SoundSource { position, power: cluster.power, kind }
     })
 }

@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use super::Medium;
 use super::dissipation::{Fronts, plunge_losses};
 use super::layer::{Source, mixed_depth};
+use crate::field::FieldTilesExt;
 use crate::noise::smoothstep;
+use crate::tiles::TILE;
 use crate::{FlowField, GRAVITY, WaterSample};
 
 /// Metres ahead of an obstacle in which water breaks on it, and upstream of that where its speed is read.
@@ -18,8 +20,8 @@ const ONSET: f32 = 0.04;
 const AERATION_RATE: f32 = 1.4;
 /// The length, in metres, over which a jump is taken to stir its air in.
 const JUMP_LENGTH: f32 = 0.25;
-/// About how many texels one thread scans at a time.
-const BAND_TEXELS: usize = 8192;
+/// Fewest tiles that one thread scans at a time.
+const TILES_PER_THREAD: usize = 8;
 
 /// All that a field gives its white water.
 #[derive(Debug, Clone, Default)]
@@ -36,25 +38,25 @@ impl Sources {
     /// `media` has one entry for each liquid.
     pub fn of(field: &FlowField, media: &[Medium]) -> Self {
         let (grid, fronts, is_flat) = (field.grid(), Fronts::of(field, media), flat_liquids(field));
-        let band = BAND_TEXELS.div_ceil(grid.columns());
-        let scan = |index: usize| {
+        let scan = |tile: usize| {
             let mut found = Self::default();
-            for row in index * band..((index + 1) * band).min(grid.rows()) {
-                found.scan_row(field, &fronts, &is_flat, row);
-            }
+            found.scan_tile(field, &fronts, &is_flat, tile);
             found
         };
         let mut all = Self { plunges: plunge_losses(field, media), ..Self::default() };
-        for band in (0..grid.rows().div_ceil(band)).into_par_iter().map(scan).collect::<Vec<_>>() {
-            all.jumps.extend(band.jumps);
-            all.feeds.extend(band.feeds);
+        let tiles = Vec::from_iter(field.tiles().stored()).into_par_iter().with_min_len(TILES_PER_THREAD);
+        for tile in tiles.map(scan).collect::<Vec<_>>() {
+            all.jumps.extend(tile.jumps);
+            all.feeds.extend(tile.feeds);
         }
+        // In this order, a sweep finds most of what lies upstream of a texel near it in memory.
+        all.feeds.sort_unstable_by_key(|source| source.texel);
         (all.jumps, all.plunges) = (merged(all.jumps), merged(all.plunges));
         let area = grid.texel_size().element_product();
         // The solver puts a jump in a texel or two of any size. Its air must not depend on that size.
         for (losses, stretch) in [(&all.jumps, JUMP_LENGTH / area.sqrt()), (&all.plunges, 1.0)] {
             for &(texel, watts) in losses {
-                let depth = mixed_depth(field.texels()[texel as usize].depth);
+                let depth = mixed_depth(field.texel(texel as usize).depth);
                 let mass = Medium::at(media, field, texel as usize).density * area * stretch * depth;
                 let aeration = stretch * AERATION_RATE * ((watts / mass).sqrt() - ONSET.sqrt());
                 if aeration > 0.0 {
@@ -65,26 +67,32 @@ impl Sources {
         all
     }
 
-    fn scan_row(&mut self, field: &FlowField, fronts: &Fronts, is_flat: &[bool], row: usize) {
-        let grid = field.grid();
-        let line = |row: usize| &field.texels()[grid.index(0, row)..][..grid.columns()];
-        let (north, own, south) =
-            (line(row.saturating_sub(1)), line(row), line((row + 1).min(grid.rows() - 1)));
+    fn scan_tile(&mut self, field: &FlowField, fronts: &Fronts, is_flat: &[bool], tile: usize) {
+        let (grid, tiles) = (field.grid(), field.tiles());
+        let Some(own) = tiles.tile(tile) else { return };
+        let ([first_column, first_row], [width, height]) =
+            (tiles.tiling().corner(tile), tiles.tiling().extent(tile));
         // Only the texels on a shore are tried for a bow, and they stand for its whole length.
         let bow_texels = (BOW_LENGTH / grid.texel_size().max_element()).max(1.0);
-        for (column, water) in own.iter().enumerate().filter(|(_, water)| water.is_wet()) {
+        for (place, water) in own.iter().enumerate().filter(|(_, water)| water.is_wet()) {
+            let (x, z) = (place % TILE, place / TILE);
+            let (column, row) = (first_column + x, first_row + z);
             let texel = grid.index(column, row);
-            let (west, east) = (&own[column.saturating_sub(1)], own.get(column + 1).unwrap_or(water));
+            let [west, east, north, south] = if x > 0 && z > 0 && x + 1 < width && z + 1 < height {
+                [place - 1, place + 1, place - TILE, place + TILE].map(|other| &own[other])
+            } else {
+                grid.beside(texel).map(|other| other.map_or(water, |other| &tiles[other]))
+            };
             let breaking = if is_flat[field.liquid_of(texel)] {
                 (unresolved_rapids(*water) + bow(field, texel)).min(1.0)
             } else {
                 if fronts.starts(0, [west, water, east]) {
                     fronts.measure(0, texel, column, &mut self.jumps);
                 }
-                if fronts.starts(1, [&north[column], water, &south[column]]) {
+                if fronts.starts(1, [north, water, south]) {
                     fronts.measure(1, texel, row, &mut self.jumps);
                 }
-                let is_open = west.is_wet() & east.is_wet() & north[column].is_wet() & south[column].is_wet();
+                let is_open = west.is_wet() & east.is_wet() & north.is_wet() & south.is_wet();
                 match if is_open { 0.0 } else { bow(field, texel) } {
                     0.0 => 0.0,
                     bow => bow * bow_texels * facing(field, texel),
@@ -114,7 +122,7 @@ fn merged(mut losses: Vec<(u32, f32)>) -> Vec<(u32, f32)> {
 fn flat_liquids(field: &FlowField) -> Vec<bool> {
     let count = field.liquids.as_ref().map_or(1, |liquids| liquids.properties.len());
     let (mut levels, mut is_flat) = (vec![None; count], vec![true; count]);
-    for (texel, water) in field.texels().iter().enumerate().filter(|(_, water)| water.is_wet()) {
+    for (texel, water) in field.wet_texels() {
         let liquid = field.liquid_of(texel);
         if is_flat[liquid] && *levels[liquid].get_or_insert(water.surface) != water.surface {
             is_flat[liquid] = false;
@@ -139,12 +147,12 @@ fn unresolved_rapids(water: WaterSample) -> f32 {
 
 /// From 0 to 1: how hard the water breaks on what rises abruptly ahead of it. A gentle bank only turns it.
 fn bow(field: &FlowField, texel: usize) -> f32 {
-    let (grid, water) = (field.grid().local(), field.texels()[texel]);
+    let (grid, water) = (field.grid().local(), field.texel(texel));
     let (point, (heading, speed)) = (grid.centre(texel), water.velocity.normalize_and_length());
     if speed == 0.0 {
         return 0.0;
     }
-    let at = |offset: Vec2| field.texels()[grid.nearest(point + offset)];
+    let at = |offset: Vec2| field.texel(grid.nearest(point + offset));
     let reach = BOW_LENGTH.max(grid.texel_size().max_element());
     let upstream = at(-heading * UPSTREAM_DISTANCE).velocity;
     let oncoming = if upstream.length() > speed { upstream } else { water.velocity };
@@ -161,7 +169,7 @@ fn facing(field: &FlowField, texel: usize) -> f32 {
     let (point, reach) = (grid.centre(texel), 3.0 * grid.texel_size());
     let (mut shoreward, mut current) = (Vec2::ZERO, Vec2::ZERO);
     for other in grid.touching(point - reach, point + reach) {
-        let (water, offset) = (field.texels()[other], (grid.centre(other) - point) / reach);
+        let (water, offset) = (field.texel(other), (grid.centre(other) - point) / reach);
         let weight = (1.3 - offset.length_squared()).max(0.0);
         if water.is_wet() {
             current += water.velocity * weight;

@@ -9,8 +9,10 @@ use std::f32::consts::TAU;
 use glam::{Vec2, vec2};
 
 use super::sweep::{Sweep, reaches};
+use crate::field::FieldTilesExt;
 use crate::noise::smoothstep;
-use crate::{FlowField, GRAVITY, Map, WaterSample};
+use crate::tiles::Tiled;
+use crate::{FlowField, GRAVITY, WaterSample};
 
 /// Wavelengths in which a train fades to about a third.
 const DECAY_LENGTH: f32 = 2.5;
@@ -23,17 +25,19 @@ const SHORTEST: [f32; 2] = [2.5, 4.0];
 /// Passes that blend each wave with its neighbours, to soften the sides of a train.
 const SPREADING_PASSES: usize = 2;
 
-pub fn find(field: &FlowField) -> Map<Vec2> {
-    let (grid, texels, spacing) = (field.grid(), field.texels(), field.grid().texel_size());
+pub fn find(field: &FlowField) -> Tiled<Vec2> {
+    let (grid, texels, spacing) = (field.grid(), field.tiles(), field.grid().texel_size());
     let shortest = SHORTEST.map(|count| count * spacing.max_element());
-    let wavenumbers = Map::from_index_fn(grid, |texel| wavenumber(texels[texel], TAU / shortest[0]));
-    let wavenumbers = wavenumbers.values();
-    let wavy = Vec::from_iter((0..texels.len()).filter(|&texel| wavenumbers[texel] > 0.0));
+    let wavenumbers = Tiled::from_tiles(grid, texels.stored(), |tile, found| {
+        let water = texels.tile(tile).into_iter().flatten();
+        found.iter_mut().zip(water).for_each(|(own, water)| *own = wavenumber(*water, TAU / shortest[0]));
+        true
+    });
+    let wavy = Vec::from_iter(wavenumbers.entries().map(|(texel, _)| texel));
     let limit = |texel: usize| (MAX_STEEPNESS / wavenumbers[texel]).min(MAX_HEIGHT * texels[texel].depth);
 
-    let mut map = Map::filled(grid, Vec2::ZERO);
-    let waves = map.values_mut();
-    Sweep::default().run(field, wavy.iter().map(|&texel| texel as u32), |texel, upstream| {
+    let mut waves = Tiled::<Vec2>::new(grid);
+    Sweep::new(grid).run(field, wavy.iter().map(|&texel| texel as u32), |texel, upstream| {
         let (water, beside) = (texels[texel], grid.beside(texel));
         let (heading, speed) = water.velocity.normalize_and_length();
         let (crossing, head) = (heading.abs() / spacing, speed * speed / GRAVITY);
@@ -76,7 +80,7 @@ pub fn find(field: &FlowField) -> Map<Vec2> {
             * smoothstep(1.0, 0.85, froude_squared(texels[texel]));
         waves[texel] = waves[texel].clamp_length_max(limit(texel)) * fade;
     }
-    map
+    waves
 }
 
 fn froude_squared(water: WaterSample) -> f32 {

@@ -2,13 +2,16 @@
 
 use glam::Vec2;
 
-use crate::FlowField;
+use crate::field::FieldTilesExt;
+use crate::tiles::Tiled;
+use crate::{FlowField, Grid};
 
 /// Along x and along z, the neighbour that a texel's water comes from, if there is one.
 pub type Upstream = [Option<usize>; 2];
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 enum Mark {
+    #[default]
     Unlisted,
     Queued,
     /// It is waiting for the texels upstream of it. Meeting it again closes an eddy.
@@ -17,14 +20,18 @@ enum Mark {
 }
 
 /// The memory that a sweep needs, kept for the next one.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Sweep {
-    marks: Vec<Mark>,
+    marks: Tiled<Mark>,
     queue: Vec<u32>,
     stack: Vec<usize>,
 }
 
 impl Sweep {
+    pub fn new(grid: Grid) -> Self {
+        Self { marks: Tiled::new(grid), queue: Vec::new(), stack: Vec::new() }
+    }
+
     /// Visits each of `seeds` once, after any upstream of it. Where `visit` returns true, the texels just downstream
     /// are visited too.
     pub fn run(
@@ -33,8 +40,7 @@ impl Sweep {
         seeds: impl Iterator<Item = u32>,
         mut visit: impl FnMut(usize, Upstream) -> bool,
     ) {
-        let (grid, texels) = (field.grid(), field.texels());
-        self.marks.resize(texels.len(), Mark::Unlisted);
+        let (grid, texels) = (field.grid(), field.tiles());
         seeds.for_each(|texel| self.enqueue(texel as usize));
         let mut next = 0;
         while let Some(&first) = self.queue.get(next) {
@@ -80,7 +86,7 @@ impl Sweep {
 
 #[inline]
 fn upstream(field: &FlowField, texel: usize, [west, east, north, south]: [Option<usize>; 4]) -> Upstream {
-    let velocity = field.texels()[texel].velocity;
+    let velocity = field.tiles()[texel].velocity;
     let feeds = |other: &usize| reaches(field, *other, texel);
     [
         if velocity.x > 0.0 { west } else { east }.filter(feeds),
@@ -91,6 +97,6 @@ fn upstream(field: &FlowField, texel: usize, [west, east, north, south]: [Option
 /// Whether the water at `from` can get to `to`: it is the same liquid, and does not lie below the bed there.
 #[inline]
 pub fn reaches(field: &FlowField, from: usize, to: usize) -> bool {
-    let (source, target) = (field.texels()[from], field.texels()[to]);
+    let (source, target) = (field.tiles()[from], field.texel(to));
     source.is_wet() && source.surface > target.bed() && field.liquid_of(from) == field.liquid_of(to)
 }

@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::layer::{Layer, MEMORY};
 use super::sources::Sources;
-use super::{Losses, Medium, WhiteWater, cached};
+use super::{Losses, Medium, Quantity, WhiteWater, cached};
 use crate::noise::smoothstep;
-use crate::{FlowField, Invalid, Map, Wakes};
+use crate::tiles::Tiled;
+use crate::{FlowField, Invalid, Wakes};
 
 /// Ticks between two steps of the flow's own layer, each of which reads the whole field: the fewest, while the layer
 /// changes quickly, and the most.
@@ -60,7 +61,8 @@ pub struct WhiteWaterTracker {
     /// Seconds until the flow's layer has caught up with the last change of the field. Zero once it has.
     unsettled: f32,
     schedule: Schedule,
-    stirred: Layer,
+    /// None until something has stirred the water.
+    stirred: Option<Layer>,
     /// The air and foam of splashes since the last tick. They wait for it, so that readers are not updated in every step.
     splashes: Vec<(u32, Vec2)>,
     revision: u64,
@@ -104,7 +106,7 @@ impl WhiteWaterTracker {
     }
 
     fn is_stirred(&self) -> bool {
-        !(self.stirred.is_empty() && self.splashes.is_empty())
+        !(self.stirred.as_ref().is_none_or(Layer::is_empty) && self.splashes.is_empty())
     }
 
     /// Whether the tick of that number reads the field.
@@ -126,24 +128,23 @@ impl WhiteWaterTracker {
         }
         let (grid, flow) = (field.grid(), self.flow(field));
         let losses = cached(&self.losses, || {
-            let (mut dissipation, area) = (Map::filled(grid, 0.0), grid.texel_size().element_product());
+            let (mut dissipation, area) = (Tiled::new(grid), grid.texel_size().element_product());
             for &(texel, watts) in flow.sources.jumps.iter().chain(&flow.sources.plunges) {
-                dissipation.values_mut()[texel as usize] += watts / area;
+                dissipation[texel as usize] += watts / area;
             }
             let (jumps, media) = (flow.sources.jumps.clone(), self.media.clone());
             Arc::new(Losses {
                 field: field.clone(),
-                dissipation,
+                dissipation: Quantity::new(dissipation),
                 standing_waves: OnceLock::new(),
                 jumps,
                 media,
             })
         });
         let [air, foam] = [0, 1].map(|part| {
-            let mut map = Map::filled(grid, 0.0);
-            flow.layer.cover(part, &mut map);
-            self.stirred.cover(part, &mut map);
-            map
+            let mut map = Tiled::new(grid);
+            [&flow.layer].into_iter().chain(&self.stirred).for_each(|layer| layer.cover(part, &mut map));
+            Quantity::new(map)
         });
         self.shown.get_or_init(|| WhiteWater { losses: losses.clone(), air, foam })
     }
@@ -177,7 +178,7 @@ impl WhiteWaterTracker {
         // Something much smaller than a texel whitens only a share of it.
         let (reach, strength) = (spread + spacing, strength * (spread / spacing).min(1.0));
         for texel in grid.touching(centre - reach, centre + reach) {
-            if field.texels()[texel].is_wet() && field.liquid_of(texel) == field.liquid_at(centre) {
+            if field.texel(texel).is_wet() && field.liquid_of(texel) == field.liquid_at(centre) {
                 let nearness = smoothstep(reach, 0.4 * reach, grid.centre(texel).distance(centre));
                 if nearness > 0.0 {
                     self.splashes.push((texel as u32, strength * nearness));
@@ -190,10 +191,9 @@ impl WhiteWaterTracker {
     pub fn tick(&mut self, field: &FlowField, wakes: &Wakes, tick: u64, seconds: f32) {
         let stirs = wakes.foam_sources(field);
         if self.is_stirred() || !stirs.is_empty() {
-            self.stirred.step(field, &stirs, seconds);
-            self.splashes
-                .drain(..)
-                .for_each(|(texel, value)| self.stirred.raise(field, texel as usize, value));
+            let stirred = self.stirred.get_or_insert_with(|| Layer::new(field.grid()));
+            stirred.step(field, &stirs, seconds);
+            self.splashes.drain(..).for_each(|(texel, value)| stirred.raise(texel as usize, value));
             self.touch();
         }
         if self.unsettled > 0.0 && self.schedule.is_due(tick) {
@@ -220,7 +220,7 @@ impl WhiteWaterTracker {
     /// Its state, less what follows from the field.
     pub fn save(&self) -> SavedWhiteWater {
         let mut saved = SavedWhiteWater {
-            stirred: self.stirred.entries().collect(),
+            stirred: self.stirred.iter().flat_map(Layer::entries).collect(),
             splashes: self.splashes.clone(),
             ..Default::default()
         };
@@ -237,12 +237,12 @@ impl WhiteWaterTracker {
         let SavedWhiteWater { unsettled, schedule, jumps, plunges, flow, stirred, splashes } = saved;
         let losses = jumps.iter().chain(&plunges).map(|entry| entry.0);
         let mut texels = losses.chain(flow.iter().chain(&stirred).chain(&splashes).map(|entry| entry.0));
-        if texels.any(|texel| texel as usize >= field.texels().len()) {
+        if texels.any(|texel| texel as usize >= field.grid().texel_count()) {
             let cure = "restore it into the level that it came from";
             return Err(Invalid::new("white_water", "lies on another grid", cure));
         }
         let mut tracker = Self { splashes, ..Self::new(self.media.clone()) };
-        (tracker.revision, tracker.stirred) = (self.revision + 1, Layer::from_entries(field, &stirred));
+        (tracker.revision, tracker.stirred) = (self.revision + 1, Some(Layer::from_entries(field, &stirred)));
         if unsettled > 0.0 {
             let sources = Sources { jumps, plunges, feeds: Vec::new() };
             tracker.flow = FromFlow { sources, layer: Layer::from_entries(field, &flow) }.into();

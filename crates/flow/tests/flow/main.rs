@@ -5,6 +5,7 @@ mod falls;
 mod field;
 mod foam;
 mod hydraulic;
+mod long_rivers;
 mod steered;
 mod wakes;
 mod white_water;

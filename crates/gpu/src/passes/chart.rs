@@ -48,7 +48,7 @@ impl Legend {
             Show::Foam => return Some(Self { title: "foam", top: 1.0 }),
             _ => return None,
         };
-        let mut values: Vec<f32> = field.texels().iter().filter(|water| water.is_wet()).map(value).collect();
+        let mut values: Vec<f32> = field.wet_texels().map(|(_, water)| value(&water)).collect();
         let rank = (values.len() as f32 * COVERED_SHARE) as usize;
         let high =
             if rank < values.len() { *values.select_nth_unstable_by(rank, f32::total_cmp).1 } else { 0.0 }

@@ -1,6 +1,7 @@
 //! What stands over each texel, and across each line between two neighbouring texels.
 
-use thalweg_flow::{Grid, Map};
+use thalweg_flow::Grid;
+use thalweg_flow::internal::Heights;
 
 use super::crossings::{self, Crossing, Obstruction};
 use crate::{Shape, Solid};
@@ -69,7 +70,7 @@ pub struct Columns {
 }
 
 impl Columns {
-    pub fn new(ground: &Map<f32>, solids: &[Solid]) -> Self {
+    pub fn new(ground: &Heights, solids: &[Solid]) -> Self {
         let mut obstructions = Vec::new();
         for solid in solids {
             for triangle in solid.triangles() {

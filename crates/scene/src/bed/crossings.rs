@@ -1,7 +1,8 @@
 //! Where a triangle meets the lattice of texel centres.
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, dvec2};
-use thalweg_flow::{Grid, Map};
+use thalweg_flow::Grid;
+use thalweg_flow::internal::Heights;
 
 /// Shifts the lattice by a sliver of a texel, so that no centre falls exactly on a shared edge.
 const NUDGE: DVec2 = dvec2(1.414e-5, 2.718e-5);
@@ -73,12 +74,7 @@ pub fn through_columns(grid: Grid, triangle: [Vec3; 3], solid: u32, found: &mut 
     }
 }
 
-pub fn between_texels(
-    ground: &Map<f32>,
-    triangle: [Vec3; 3],
-    is_rounded: bool,
-    found: &mut Vec<Obstruction>,
-) {
+pub fn between_texels(ground: &Heights, triangle: [Vec3; 3], is_rounded: bool, found: &mut Vec<Obstruction>) {
     if triangle.iter().all(|corner| corner.y == triangle[0].y) {
         return;
     }
@@ -96,7 +92,7 @@ pub fn between_texels(
                 let second = if end.x <= far { end.y as f32 } else { height_on_cut(start, end, far) };
                 let texels = [gap, gap + 1].map(|place| (line * line_stride + place * step) as u32);
                 let top = first.max(second);
-                if texels.iter().all(|&texel| top > ground.values()[texel as usize]) {
+                if texels.iter().all(|&texel| top > ground.at(texel as usize)) {
                     let along = ((start.x.max(near) + end.x.min(far)) / 2.0 - near) as f32;
                     found.push(Obstruction {
                         texels,

@@ -7,7 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use thalweg_flow::{Area, Hydraulic, Map};
+use thalweg_flow::internal::{Heights, Tiled};
+use thalweg_flow::{Area, Hydraulic};
 
 use super::columns::{Columns, Span, SpanKind};
 
@@ -21,9 +22,9 @@ const INFLOW_DEPTH: f32 = 0.3;
 struct Flood<'a> {
     columns: &'a Columns,
     /// Each texel's lowest floor.
-    lowest: &'a Map<f32>,
-    bed: &'a mut Map<f32>,
-    is_claimed: Vec<bool>,
+    lowest: &'a Heights,
+    bed: &'a mut Heights,
+    is_claimed: Tiled<bool>,
     /// Texels to spread from, by their floor in millimetres.
     queue: BinaryHeap<Reverse<(i64, usize)>>,
     /// The water is not followed above this height.
@@ -31,15 +32,15 @@ struct Flood<'a> {
 }
 
 /// Raises `bed` onto the upper floors that the river runs on. `lowest` is `bed` before any pool drowned a slab.
-pub fn follow_river(river: &Hydraulic, columns: &Columns, lowest: &Map<f32>, bed: &mut Map<f32>) {
+pub fn follow_river(river: &Hydraulic, columns: &Columns, lowest: &Heights, bed: &mut Heights) {
     let has_layers = columns.iter().any(|(texel, spans)| {
-        spans.iter().any(|span| span.kind != SpanKind::Rounded && span.top > lowest.values()[texel])
+        spans.iter().any(|span| span.kind != SpanKind::Rounded && span.top > lowest.at(texel))
     });
     if !has_layers {
         return;
     }
     let grid = bed.grid();
-    let is_claimed = vec![false; grid.texel_count()];
+    let is_claimed = Tiled::new(grid);
     let mut flood =
         Flood { columns, lowest, bed, is_claimed, queue: BinaryHeap::new(), limit: f32::NEG_INFINITY };
     let mut on_lowest = Vec::new();
@@ -53,7 +54,7 @@ pub fn follow_river(river: &Hydraulic, columns: &Columns, lowest: &Map<f32>, bed
                 flood.claim(texel, flood.floor(texel), true);
             }
         }
-        on_lowest.extend(rest.into_iter().filter(|&texel| lowest.values()[texel] < pool.level));
+        on_lowest.extend(rest.into_iter().filter(|&texel| lowest.at(texel) < pool.level));
     }
     for inflow in &river.inflows {
         let (texel, floor) = flood.entry(inflow.area);
@@ -75,17 +76,17 @@ pub fn follow_river(river: &Hydraulic, columns: &Columns, lowest: &Map<f32>, bed
 
 impl Flood<'_> {
     fn floor(&self, texel: usize) -> f32 {
-        self.bed.values()[texel]
+        self.bed.at(texel)
     }
 
     fn is_raised(&self, texel: usize, floor: f32) -> bool {
-        floor > self.lowest.values()[texel]
+        floor > self.lowest.at(texel)
     }
 
     /// The floor that water finds in `texel` when it arrives at `height`.
     fn floor_from(&self, texel: usize, height: f32) -> f32 {
         let spans = self.columns.over(texel).iter();
-        spans.fold(self.lowest.values()[texel], |floor, span| {
+        spans.fold(self.lowest.at(texel), |floor, span| {
             let is_met = span.meets(if span.kind == SpanKind::Rounded { floor } else { floor.max(height) });
             if is_met { floor.max(span.top) } else { floor }
         })
@@ -144,7 +145,7 @@ impl Flood<'_> {
 
     /// `is_urgent` texels are spread from first, so that a raised channel has its walls before the ground does.
     fn claim(&mut self, texel: usize, floor: f32, is_urgent: bool) {
-        self.bed.values_mut()[texel] = self.floor(texel).max(floor);
+        self.bed.raise(texel, floor);
         self.is_claimed[texel] = true;
         self.queue.push(Reverse((if is_urgent { i64::MIN } else { (floor * 1000.0) as i64 }, texel)));
     }

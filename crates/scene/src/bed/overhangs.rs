@@ -2,8 +2,7 @@
 
 use std::collections::VecDeque;
 
-use thalweg_flow::Map;
-use thalweg_flow::internal::{Cavity, Ceiling, Wall};
+use thalweg_flow::internal::{Cavity, Ceiling, Heights, Wall};
 
 use super::columns::{Columns, Span, SpanKind};
 use super::crossings::Obstruction;
@@ -14,19 +13,19 @@ const LEAST_CAVITY: f32 = 0.02;
 const LEAST_STEP: f32 = 0.1;
 
 /// The lowest solid over each face that has one.
-pub fn ceilings(bed: &Map<f32>, columns: &Columns) -> Vec<Ceiling> {
-    let (grid, floors) = (bed.grid(), bed.values());
+pub fn ceilings(bed: &Heights, columns: &Columns) -> Vec<Ceiling> {
+    let grid = bed.grid();
     let is_above =
         |span: &Span, floor: f32| span.kind == SpanKind::Solid && span.top > floor && span.bottom > floor;
     let covered =
-        columns.iter().filter(|(texel, spans)| spans.iter().any(|span| is_above(span, floors[*texel])));
+        columns.iter().filter(|(texel, spans)| spans.iter().any(|span| is_above(span, bed.at(*texel))));
     let mut faces = Vec::from_iter(columns.lines().map(|(texels, _)| texels));
     faces.extend(covered.flat_map(|(a, _)| grid.neighbours(a).map(move |b| [a.min(b), a.max(b)])));
     faces.sort_unstable();
     faces.dedup();
     let mut spans = Vec::new();
     let ceiling = |[a, b]: [usize; 2]| {
-        let (sill, line) = (floors[a].max(floors[b]), columns.between(a, b));
+        let (sill, line) = (bed.at(a).max(bed.at(b)), columns.between(a, b));
         spans.clear();
         spans.extend(
             columns.over(a).iter().chain(columns.over(b)).copied().chain(line.iter().map(|part| part.span())),
@@ -51,13 +50,13 @@ pub fn ceilings(bed: &Map<f32>, columns: &Columns) -> Vec<Ceiling> {
 }
 
 /// The gaps under the bed that lead to a texel whose floor is below `level`.
-pub fn cavities(ground: &Map<f32>, bed: &Map<f32>, columns: &Columns, level: f32) -> Vec<Cavity> {
+pub fn cavities(ground: &Heights, bed: &Heights, columns: &Columns, level: f32) -> Vec<Cavity> {
     const UNREACHED: usize = usize::MAX;
-    let (grid, floors) = (bed.grid(), bed.values());
+    let grid = bed.grid();
     let mut all = Vec::new();
     for (texel, spans) in columns.iter() {
-        let mut floor = ground.values()[texel];
-        for span in spans.iter().filter(|span| span.top <= floors[texel]) {
+        let mut floor = ground.at(texel);
+        for span in spans.iter().filter(|span| span.top <= bed.at(texel)) {
             if span.bottom > floor + LEAST_CAVITY && span.kind != SpanKind::Rounded {
                 all.push(Cavity { texel, floor, ceiling: span.bottom, source: UNREACHED });
             }
@@ -70,7 +69,7 @@ pub fn cavities(ground: &Map<f32>, bed: &Map<f32>, columns: &Columns, level: f32
             let ceiling = cavity.ceiling.min(level);
             let shuts =
                 |part: &Obstruction| part.bottom <= cavity.floor + LEAST_CAVITY && part.top >= ceiling;
-            floors[*other] < ceiling && !columns.between(cavity.texel, *other).iter().any(shuts)
+            bed.at(*other) < ceiling && !columns.between(cavity.texel, *other).iter().any(shuts)
         };
         if let Some(source) = grid.neighbours(cavity.texel).find(is_open) {
             cavity.source = source;
@@ -95,21 +94,21 @@ pub fn cavities(ground: &Map<f32>, bed: &Map<f32>, columns: &Columns, level: f32
 }
 
 /// The sides of solids that make a step in the bed.
-pub fn walls(bed: &Map<f32>, columns: &Columns) -> Vec<Wall> {
-    let (grid, floors) = (bed.grid(), bed.values());
+pub fn walls(bed: &Heights, columns: &Columns) -> Vec<Wall> {
+    let grid = bed.grid();
     let wall = |(texels, line): ([usize; 2], &[Obstruction])| {
-        let higher = usize::from(floors[texels[1]] > floors[texels[0]]);
-        let crest = floors[texels[higher]] - LEAST_STEP;
+        let higher = usize::from(bed.at(texels[1]) > bed.at(texels[0]));
+        let crest = bed.at(texels[higher]) - LEAST_STEP;
         let side =
             line.iter().find(|part| !part.is_rounded && part.normal != glam::Vec2::ZERO && part.top > crest);
-        let side = side.filter(|_| floors[texels[1 - higher]] < crest)?;
+        let side = side.filter(|_| bed.at(texels[1 - higher]) < crest)?;
         let (point, normal) = (grid.centre(texels[0]).lerp(grid.centre(texels[1]), side.along), side.normal);
         let ahead = move |texel: usize| (grid.centre(texel) - point).dot(normal);
         // A slanting wall also cuts a corner off the lower texel.
         Some(texels.map(|texel| {
             let centre = grid.centre(texel);
             let sides = [-1.0, 1.0].map(|sign: f32| {
-                let is_open = |other: &usize| floors[*other] < crest && sign * ahead(*other) > 0.0;
+                let is_open = |other: &usize| bed.at(*other) < crest && sign * ahead(*other) > 0.0;
                 let around = grid.touching(centre - grid.texel_size(), centre + grid.texel_size());
                 let farthest = || {
                     around.filter(is_open).max_by(|&a, &b| (sign * ahead(a)).total_cmp(&(sign * ahead(b))))

@@ -44,6 +44,11 @@ impl Bed {
                 "restore it into the level that it came from",
             ));
         }
-        Ok(Self { heights, ceilings, overhangs: Overhangs::new(cavities, walls) })
+        Ok(Self {
+            heights: heights.into(),
+            map: Default::default(),
+            ceilings,
+            overhangs: Overhangs::new(cavities, walls),
+        })
     }
 }

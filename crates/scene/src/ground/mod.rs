@@ -4,10 +4,12 @@ mod hills;
 pub mod relief;
 mod sculpt;
 
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
 use thalweg_assets::internal::{ByteOrder, HeightSettings, LoadLog, Packing, SampleType, read_heights};
 use thalweg_base::internal::files;
-use thalweg_flow::internal::{Translate, check};
+use thalweg_flow::internal::{Heights, Translate, check};
 use thalweg_flow::{Grid, Invalid, Map};
 use thalweg_format::internal::{SceneExt, Source};
 
@@ -23,9 +25,9 @@ const UNKNOWN_RISE: f32 = 2.0;
 /// The terrain's heights, at their own resolution.
 #[derive(Debug, Clone)]
 pub struct Ground {
-    pub heights: Map<f32>,
+    pub heights: Arc<Map<f32>>,
     /// Which heights stand in for cells that have no data; empty if none do.
-    unknown: Vec<bool>,
+    unknown: Arc<[bool]>,
     /// The mesh that is the whole level, if one is. The heights are then its lowest surface.
     pub mesh: Option<Solid>,
     /// What reading a heightmap reported. It is kept for revised levels that reuse this ground.
@@ -52,7 +54,7 @@ impl Ground {
             let grid = scene.grid(ground.heights.grid().size()).map_err(|fault| source.refuse(fault))?;
             ground.sculpt(&scene.sculpt.translated(-origin), grid);
         }
-        Ok(Self { heights: ground.heights.moved_to(origin), ..ground })
+        Ok(Self { heights: Arc::new(Arc::unwrap_or_clone(ground.heights).moved_to(origin)), ..ground })
     }
 
     /// `grid` is the flow's. Coarser heights are first made as fine, so that they can hold the new shape.
@@ -60,14 +62,17 @@ impl Ground {
         if let Some(mesh) = &mut self.mesh {
             sculpt::reshape_mesh(mesh, &bed::standing_floor(&self.heights, mesh), sculpts);
             let lowest = bed::outermost(grid, mesh.triangles(), f32::min).into_values();
-            let known =
-                self.heights.values_mut().iter_mut().zip(lowest).filter(|(_, lowest)| !lowest.is_nan());
+            let known = Arc::make_mut(&mut self.heights)
+                .values_mut()
+                .iter_mut()
+                .zip(lowest)
+                .filter(|(_, lowest)| !lowest.is_nan());
             return known.for_each(|(height, lowest)| *height = lowest);
         }
         if self.heights.grid().texel_count() < grid.texel_count() {
-            (self.heights, self.unknown) = (self.on(grid), Vec::new());
+            (self.heights, self.unknown) = (Arc::new(self.on(grid).to_map()), Arc::default());
         }
-        sculpt::reshape(&mut self.heights, sculpts);
+        sculpt::reshape(Arc::make_mut(&mut self.heights), sculpts);
     }
 
     #[deny(clippy::wildcard_enum_match_arm)]
@@ -87,7 +92,7 @@ impl Ground {
             Terrain::Mesh(settings) => return Self::of_mesh(settings, scene, source, models, water_level),
             _ => unreachable!("clippy checks that every terrain is listed"),
         };
-        Ok(Self { heights, unknown: Vec::new(), mesh: None, log: LoadLog::default() })
+        Ok(Self { heights: Arc::new(heights), unknown: Arc::default(), mesh: None, log: LoadLog::default() })
     }
 
     fn of_heightmap(map: &Heightmap, source: &Source, water_level: Option<f32>) -> Result<Self, Problem> {
@@ -150,23 +155,27 @@ impl Ground {
                 .filter(|height| height.is_nan())
                 .for_each(|height| *height = solid);
         }
-        Some(Self { heights, unknown, mesh: None, log: LoadLog::default() })
+        Some(Self {
+            heights: Arc::new(heights),
+            unknown: unknown.into(),
+            mesh: None,
+            log: LoadLog::default(),
+        })
     }
 
     /// The heights on the flow's grid.
-    pub fn on(&self, grid: Grid) -> Map<f32> {
-        let mut heights = self.heights.resampled(grid);
-        if !self.unknown.is_empty() {
-            // Blending must not let water onto any part of a cell that has no data.
-            let [cells, texels] = [self.heights.grid(), grid].map(|grid| grid.moved_to(Vec2::ZERO));
-            for (index, height) in heights.values_mut().iter_mut().enumerate() {
-                let cell = cells.nearest(texels.centre(index));
-                if self.unknown[cell] {
-                    *height = self.heights.values()[cell];
-                }
-            }
+    pub fn on(&self, grid: Grid) -> Heights {
+        let blended = Heights::of_map(Arc::clone(&self.heights), grid);
+        if self.unknown.is_empty() {
+            return blended;
         }
-        heights
+        // Blending must not let water onto any part of a cell that has no data.
+        let [cells, texels] = [self.heights.grid(), grid].map(|grid| grid.moved_to(Vec2::ZERO));
+        let (heights, unknown) = (Arc::clone(&self.heights), Arc::clone(&self.unknown));
+        Heights::from_index_fn(grid, move |texel| match cells.nearest(texels.centre(texel)) {
+            cell if unknown[cell] => heights.values()[cell],
+            _ => blended.at(texel),
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::{Vec2, Vec3Swizzles};
 use thalweg_assets::internal::LoadLog;
 use thalweg_base::internal::{Store, files};
-use thalweg_flow::internal::Translate;
+use thalweg_flow::internal::{Heights, Translate};
 use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, ShapeExt, Source};
 
 use super::Level;
@@ -65,7 +65,10 @@ impl Level {
         models.log.files.extend_from_slice(&ground.log.files);
         models.log.warnings.extend_from_slice(&ground.log.warnings);
         models.log.notes.extend_from_slice(&ground.log.notes);
-        let floor = ground.on(grid);
+        let same_floor = earlier.filter(|earlier| {
+            Arc::ptr_eq(&earlier.ground.heights, &ground.heights) && earlier.grid() == grid
+        });
+        let floor = same_floor.map_or_else(|| ground.on(grid), |earlier| earlier.floor.clone());
         let lowest = ground.heights.range().0;
         let mut log = LoadLog::default();
         let liquids = LevelLiquid::load_all(&scene, (&floor, lowest), &source, &mut log)?;
@@ -91,8 +94,9 @@ impl Level {
         let mut scattered = same_bed.map(|earlier| earlier.scattered.clone()).unwrap_or_default();
         if same_bed.is_none() && !scene.scatter.is_empty() {
             let bed = make_bed(&props).heights.moved_to(Vec2::ZERO);
-            let open_ground =
-                if ground.mesh.is_some() { &bed } else { &ground.heights.clone().moved_to(Vec2::ZERO) };
+            let own =
+                Heights::of_map(Arc::clone(&ground.heights), ground.heights.grid()).moved_to(Vec2::ZERO);
+            let open_ground = if ground.mesh.is_some() { &bed } else { &own };
             let flow_at = |point: Vec2| {
                 let liquid = areas.as_ref().map_or(0, |areas| areas.of_texel[bed.grid().nearest(point)]);
                 &liquids[usize::from(liquid)].flow
@@ -141,6 +145,7 @@ impl Level {
             liquids,
             areas,
             ground,
+            floor,
             bed,
             props,
             props_revision: 0,

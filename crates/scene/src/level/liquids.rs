@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Vec2;
 use thalweg_assets::internal::LoadLog;
 use thalweg_base::internal::files;
-use thalweg_flow::internal::{LiquidProperties, Liquids, Window};
+use thalweg_flow::internal::{Heights, LiquidProperties, Liquids, Window};
 use thalweg_flow::{Encoding, Map};
 use thalweg_format::internal::{SceneExt, Source};
 
@@ -33,7 +33,7 @@ impl LevelLiquid {
     /// `ground` is on the flow's grid, and `lowest` is its lowest height at its own resolution.
     pub(crate) fn load_all(
         scene: &Scene,
-        (ground, lowest): (&Map<f32>, f32),
+        (ground, lowest): (&Heights, f32),
         source: &Source,
         log: &mut LoadLog,
     ) -> Result<Vec<Self>, Problem> {
@@ -43,7 +43,7 @@ impl LevelLiquid {
                 None => ("water".to_owned(), Window::whole(grid), lowest),
                 Some(index) => {
                     let area = scene.waters[index].area;
-                    let floors = area.texels(grid).into_iter().map(|texel| ground.values()[texel]);
+                    let floors = area.texels(grid).into_iter().map(|texel| ground.at(texel));
                     (
                         format!("waters[{index}]"),
                         Window::around(area, grid),

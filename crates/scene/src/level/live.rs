@@ -1,6 +1,6 @@
 //! The running solvers of a level's liquids.
 
-use thalweg_flow::internal::{FieldLiquidsExt, ShallowWaterExt};
+use thalweg_flow::internal::{FieldLiquidsExt, FieldTilesExt, ShallowWaterExt};
 use thalweg_flow::{FlowField, Invalid, Progress, SavedWater, ShallowWater};
 
 use super::{Level, LevelSolveExt};
@@ -54,7 +54,7 @@ impl LiveWater {
             if let (Flow::Hydraulic(river), None) = (&liquid.flow, &water) {
                 let own = field.cropped(liquid.window, index);
                 *water = Some(
-                    ShallowWater::continuing(&level.bed_of(index), river, &own, time)
+                    ShallowWater::continuing_over(&level.bed_of(index), river, &own, time)
                         .expect(CHECKED)
                         .under(&level.bed.ceilings[index]),
                 );
@@ -65,6 +65,7 @@ impl LiveWater {
     /// Applies a changed bed or discharge. Running water flows on from its present state; the rest is solved again.
     pub fn reroute(&mut self, level: &Level, field: &mut FlowField) {
         self.0.resize(level.liquids.len(), None);
+        field.set_ground(level.bed.heights.clone());
         for (index, (water, liquid)) in self.0.iter_mut().zip(&level.liquids).enumerate() {
             match (&liquid.flow, water) {
                 (Flow::Hydraulic(river), Some(water)) => water
@@ -93,7 +94,7 @@ impl LiveWater {
         ) {
             (None, _) => Ok(None),
             (Some(saved), Some(Flow::Hydraulic(river))) => {
-                ShallowWater::restored(&level.bed_of(index), river, &saved)
+                ShallowWater::restored_over(&level.bed_of(index), river, &saved)
                     .map(|water| Some(water.under(&level.bed.ceilings[index])))
             }
             _ => {

@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::Vec2;
 use thalweg_base::internal::{Store, files};
 use thalweg_flow::internal::check::{self, Checked};
-use thalweg_flow::internal::{Liquids, Translate};
+use thalweg_flow::internal::{Heights, Liquids, Translate};
 use thalweg_flow::{Grid, Hydraulic, Inflow, Invalid, Map, Solution, Steered};
 use thalweg_format::internal::{DebrisExt, Source};
 
@@ -37,6 +37,8 @@ pub struct Level {
     liquids: Vec<LevelLiquid>,
     areas: Option<Arc<Liquids>>,
     ground: Ground,
+    /// The ground on the flow's grid.
+    floor: Heights,
     bed: Bed,
     props: Vec<Solid>,
     /// How many times `props` have been replaced since they were those of the scene.
@@ -130,7 +132,7 @@ impl Level {
 
     /// The terrain's heights, at their own resolution and without props. None if the level is a mesh.
     pub fn ground(&self) -> Option<&Map<f32>> {
-        self.ground.mesh.is_none().then_some(&self.ground.heights)
+        self.ground.mesh.is_none().then_some(&*self.ground.heights)
     }
 
     /// The lowest surface at each place: the ground, or the underside of a level that is a mesh.
@@ -139,8 +141,10 @@ impl Level {
     }
 
     /// The floor that the water runs on: the ground, raised by props that water cannot pass under.
+    ///
+    /// The first call lays it out for the whole level. A level itself keeps only what the props change.
     pub fn bed(&self) -> &Map<f32> {
-        &self.bed.heights
+        self.bed.map()
     }
 
     /// The fixed solids: the level's own mesh if it is one, the props, and what was scattered.
@@ -255,6 +259,11 @@ pub impl Level {
         self.sprite_art.get(emitter)?.as_ref()
     }
 
+    /// The same as [`Level::bed`], at no cost.
+    fn bed_heights(&self) -> &Heights {
+        &self.bed.heights
+    }
+
     /// A fault in something that code gave, rather than the scene.
     fn refuse(&self, fault: Invalid) -> Problem {
         Problem::new(self.path(), format!("`{}` {}", fault.setting, fault.problem), fault.cure)
@@ -297,7 +306,7 @@ pub impl Level {
     fn replace_props(&mut self, props: Vec<Solid>) -> bool {
         let mut local = props.clone();
         local.iter_mut().for_each(|prop| prop.position = prop.position.translated(-self.grid().origin()));
-        let bed = Bed::new(&self.ground.on(self.grid()), &self.liquids, self.areas.as_deref(), &local);
+        let bed = Bed::new(&self.floor, &self.liquids, self.areas.as_deref(), &local);
         (self.props, self.props_revision) = (props, self.props_revision + 1);
         std::mem::replace(&mut self.bed, bed) != self.bed
     }

@@ -1,11 +1,12 @@
 //! Solving a level's liquids, and joining them into one field.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use thalweg_flow::internal::{FieldLiquidsExt, FieldOverhangsExt, HydraulicExt, ShallowWaterExt};
-use thalweg_flow::{FlowField, Hydraulic, Invalid, Map, Progress, ShallowWater, Solution};
+use thalweg_flow::internal::{
+    FieldLiquidsExt, FieldOverhangsExt, FieldTilesExt, Heights, HydraulicExt, ShallowWaterExt,
+};
+use thalweg_flow::{FlowField, Hydraulic, Invalid, Progress, ShallowWater, Solution};
 
 use super::{Level, LevelLiquid};
 use crate::{Flow, Problem};
@@ -27,7 +28,7 @@ impl Level {
     pub(super) fn live_liquid(&self, index: usize) -> Result<Option<ShallowWater>, Problem> {
         match &self.liquids[index].flow {
             Flow::Hydraulic(river) if river.live => {
-                let water = ShallowWater::new(&self.bed_of(index), river);
+                let water = ShallowWater::over(&self.bed_of(index), river);
                 water
                     .map(|water| Some(water.under(&self.bed.ceilings[index])))
                     .map_err(|fault| self.refuse_flow(index, fault))
@@ -47,7 +48,7 @@ impl Level {
             self.annotate(&mut solution.field);
             return Ok(solution);
         }
-        let mut whole = Solution::from(dry(self.bed()));
+        let mut whole = Solution::from(FlowField::dry(self.bed.heights.clone()));
         self.annotate(&mut whole.field);
         for index in (0..self.liquids.len()).filter(|&index| is_wanted(index)) {
             let part = self.solve_liquid(index, |mut progress| {
@@ -70,19 +71,21 @@ impl Level {
         index: usize,
         report: impl FnMut(Progress) + Send,
     ) -> Result<Solution, Problem> {
-        let (LevelLiquid { flow, painted, .. }, bed) = (&self.liquids[index], &*self.bed_of(index));
+        let (LevelLiquid { flow, painted, .. }, bed) = (&self.liquids[index], &self.bed_of(index));
         let solution = match flow {
-            Flow::Dry => Ok(dry(bed).into()),
-            Flow::Uniform(uniform) => Ok(FlowField::level(bed, uniform.level, |_| uniform.velocity).into()),
+            Flow::Dry => Ok(FlowField::dry(bed.clone()).into()),
+            Flow::Uniform(uniform) => {
+                Ok(FlowField::level_over(bed.clone(), uniform.level, |_| uniform.velocity).into())
+            }
             Flow::Hydraulic(river) => {
                 river.settle_under(bed, &self.bed.ceilings[index], &self.is_cancelled, report)
             }
-            Flow::Steered(steered) => steered.solve(bed),
+            Flow::Steered(steered) => steered.solve(&bed.to_map()),
             Flow::Image(image) => {
                 let painted = painted.as_ref().expect("the map was read when the level was built");
                 Ok(match image.respect_obstacles {
-                    true => FlowField::deflected(bed, image.level, painted),
-                    false => FlowField::level(bed, image.level, |point| {
+                    true => FlowField::deflected(&bed.to_map(), image.level, painted),
+                    false => FlowField::level_over(bed.clone(), image.level, |point| {
                         painted.values()[bed.grid().nearest(point)]
                     })
                     .into(),
@@ -108,21 +111,18 @@ impl Level {
     }
 }
 
-fn dry(bed: &Map<f32>) -> FlowField {
-    FlowField::level(bed, f32::NEG_INFINITY, |_| glam::Vec2::ZERO)
-}
-
 /// For the crates that run a level.
 #[easy_ext::ext(LevelSolveExt)]
 pub impl Level {
     /// The bed of one liquid, on its window's grid, with the areas of the others as high walls.
-    fn bed_of(&self, liquid: usize) -> Cow<'_, Map<f32>> {
-        let Some(areas) = &self.areas else { return Cow::Borrowed(self.bed()) };
-        let (window, rim) = (self.liquids[liquid].window, self.bed().range().1 + RIM_HEIGHT);
-        Cow::Owned(Map::from_index_fn(window.grid, |texel| {
+    fn bed_of(&self, liquid: usize) -> Heights {
+        let bed = self.bed.heights.clone();
+        let Some(areas) = self.areas.clone() else { return bed };
+        let (window, rim) = (self.liquids[liquid].window, self.base().range().1 + RIM_HEIGHT);
+        Heights::from_index_fn(window.grid, move |texel| {
             let texel = window.in_whole(texel);
-            if usize::from(areas.of_texel[texel]) == liquid { self.bed().values()[texel] } else { rim }
-        }))
+            if usize::from(areas.of_texel[texel]) == liquid { bed.at(texel) } else { rim }
+        })
     }
 
     /// One liquid's field on its window's grid, if its flow were this river.
@@ -138,9 +138,11 @@ pub impl Level {
         mut show: impl FnMut(&FlowField) + Send,
     ) -> Result<(), Problem> {
         self.annotate(field);
+        let before = field.clone();
+        field.set_ground(self.bed.heights.clone());
         for (index, LevelLiquid { flow, window, .. }) in self.liquids.iter().enumerate() {
             let Flow::Hydraulic(river) = flow else { continue };
-            let (bed, last) = (self.bed_of(index), field.cropped(*window, index));
+            let (bed, last) = (self.bed_of(index), before.cropped(*window, index));
             let settled =
                 river.resettle_under(&bed, &self.bed.ceilings[index], last, &self.is_cancelled, |part| {
                     field.paste(&part, *window, index);

@@ -1,7 +1,7 @@
 //! Steered water that cannot go where it is sent.
 
-use thalweg_flow::internal::Steering;
 use thalweg_flow::internal::curve::Curve;
+use thalweg_flow::internal::{FieldTilesExt, Steering};
 use thalweg_flow::{Area, FlowField, Steered};
 
 use super::keep_within;
@@ -66,7 +66,9 @@ impl LiquidAudit<'_> {
 
     /// Follows the water from each port to the others.
     fn connections(&mut self, Steered { inflows, outflows, .. }: &Steered, field: &FlowField) {
-        let (basins, count) = self.grid.regions(|texel| field.texels()[texel].is_wet());
+        let mut is_wet = vec![false; self.grid.texel_count()];
+        field.wet_texels().for_each(|(texel, _)| is_wet[texel] = true);
+        let (basins, count) = self.grid.regions(|texel| is_wet[texel]);
         let touched_by = |areas: Vec<Area>| {
             let mut is_touched = vec![false; count + 1];
             for texel in areas.into_iter().flat_map(|area| wet_texels(field, area)) {
@@ -95,7 +97,7 @@ impl LiquidAudit<'_> {
 
     /// Flat water cannot back up, so it passes its whole discharge however thin the gap.
     fn racing(&mut self, steered: &Steered, field: &FlowField) {
-        let (grid, water) = (self.grid, field.texels());
+        let (grid, water) = (self.grid, field.tiles());
         let speed = |texel: usize| water[texel].velocity.length();
         let pushes = steered.guides.iter().map(|guide| guide.speed);
         let pushes = pushes.chain(steered.vortices.iter().map(|vortex| vortex.speed));
@@ -108,8 +110,9 @@ impl LiquidAudit<'_> {
             let point = grid.centre(texel);
             inner_ports.iter().any(|&(min, max)| point.distance(point.clamp(min, max)) < PORT_MARGIN)
         };
-        let racing = Vec::from_iter((0..water.len()).filter(|&texel| {
-            speed(texel) > least_speed && froude_number(water[texel]) > RACING_FROUDE && !is_by_a_port(texel)
+        let racing = Vec::from_iter(field.wet_texels().filter_map(|(texel, own)| {
+            let races = own.velocity.length() > least_speed && froude_number(own) > RACING_FROUDE;
+            (races && !is_by_a_port(texel)).then_some(texel)
         }));
         let width = grid.texel_size().max_element();
         let carried: f32 = racing.iter().map(|&texel| speed(texel) * water[texel].depth * width).sum();

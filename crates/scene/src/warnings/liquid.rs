@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use thalweg_flow::internal::FieldLiquidsExt;
-use thalweg_flow::{Area, FlowField, Grid, Map, Solution};
+use thalweg_flow::internal::{FieldLiquidsExt, FieldTilesExt, Heights};
+use thalweg_flow::{Area, FlowField, Grid, Solution};
 use thalweg_format::internal::FlowExt;
 
 use super::Audit;
@@ -17,7 +17,7 @@ pub(super) struct LiquidAudit<'a> {
     /// Its place among the level's liquids.
     pub index: usize,
     pub grid: Grid,
-    pub bed: Cow<'a, Map<f32>>,
+    pub bed: Heights,
     found: Vec<Problem>,
 }
 
@@ -150,10 +150,9 @@ impl<'a> LiquidAudit<'a> {
 
     /// The lowest of some texels, as words, and the bed's height there.
     pub fn lowest(&self, texels: &[usize]) -> (String, f32) {
-        let bed = self.bed.values();
-        let floor = texels.iter().map(|&texel| bed[texel]).fold(f32::INFINITY, f32::min);
+        let floor = texels.iter().map(|&texel| self.bed.at(texel)).fold(f32::INFINITY, f32::min);
         // Of equally low ones, the one nearest their middle is the easiest to recognise.
-        let ties = || texels.iter().copied().filter(|&texel| bed[texel] == floor);
+        let ties = || texels.iter().copied().filter(|&texel| self.bed.at(texel) == floor);
         let sum: glam::DVec2 = ties().map(|texel| self.grid.centre(texel).as_dvec2()).sum();
         let middle = (sum / ties().count() as f64).as_vec2();
         let distance = |texel| self.grid.centre(texel).distance_squared(middle);
@@ -181,7 +180,7 @@ impl<'a> LiquidAudit<'a> {
 }
 
 pub(super) fn wet_texels(field: &FlowField, area: Area) -> Vec<usize> {
-    area.texels(field.grid()).into_iter().filter(|&texel| field.texels()[texel].is_wet()).collect()
+    area.texels(field.grid()).into_iter().filter(|&texel| field.tiles()[texel].is_wet()).collect()
 }
 
 /// The water's speed over that of its waves.

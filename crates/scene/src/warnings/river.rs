@@ -1,6 +1,7 @@
 //! Rivers that do not run as they were meant to.
 
 use glam::Vec3Swizzles;
+use thalweg_flow::internal::{FieldTilesExt, Tiled};
 use thalweg_flow::{Area, FlowField, GRAVITY, Hydraulic, Inflow};
 
 use super::liquid::{LiquidAudit, froude_number, wet_texels};
@@ -46,11 +47,11 @@ impl LiquidAudit<'_> {
     }
 
     fn is_above_bed(&self, area: Area, level: f32) -> bool {
-        area.texels(self.grid).into_iter().any(|texel| self.bed.values()[texel] < level)
+        area.texels(self.grid).into_iter().any(|texel| self.bed.at(texel) < level)
     }
 
     fn height_above_base(&self, texel: usize) -> f32 {
-        self.bed.values()[texel] - self.level.base().sample(self.grid.centre(texel))
+        self.bed.at(texel) - self.level.base().sample(self.grid.centre(texel))
     }
 
     fn pools(&mut self, river: &Hydraulic) {
@@ -89,15 +90,15 @@ impl LiquidAudit<'_> {
     }
 
     fn outflows(&mut self, river: &Hydraulic, field: &FlowField) {
-        let water = field.texels();
+        let water = field.tiles();
         let sources = river.inflows.iter().flat_map(|inflow| inflow.area.texels(self.grid));
         let feet = field.falls().iter().map(|fall| self.grid.nearest(fall.foot.xz()));
-        let reached = self.grid.flood(sources.chain(feet), |from, _| water[from].is_wet());
+        let reached = Tiled::flood(self.grid, sources.chain(feet), |from, _| water[from].is_wet());
         for (index, outflow) in river.outflows.iter().enumerate() {
             // A free drain is always dry, so it is enough that the water comes up to it from above.
             let is_reached = |&texel: &usize| {
                 let spills_in =
-                    |other: usize| water[other].is_wet() && water[other].surface > self.bed.values()[texel];
+                    |other: usize| water[other].is_wet() && water[other].surface > self.bed.at(texel);
                 reached[texel] && self.grid.neighbours(texel).any(spills_in)
             };
             if !outflow.area.texels(self.grid).iter().any(is_reached) {
@@ -109,7 +110,7 @@ impl LiquidAudit<'_> {
     /// Looks for a deep pond that backs up to an inflow. A lake in a hollow of the ground is no fault,
     /// so this one must stand against a wall or the level's edge.
     fn dammed(&mut self, river: &Hydraulic, field: &FlowField) {
-        let (grid, water) = (self.grid, field.texels());
+        let (grid, water) = (self.grid, field.tiles());
         let discharge: f32 = river.inflows.iter().map(|inflow| inflow.discharge).sum();
         // The critical depth of this discharge in a channel that is as wide as it is deep.
         let natural_depth = (discharge * discharge / GRAVITY).powf(0.2);
@@ -122,18 +123,15 @@ impl LiquidAudit<'_> {
             if surface < highest_named + limit / 2.0 {
                 continue;
             }
-            let in_pond = grid.flood([source], |_, to| {
+            let in_pond = Tiled::flood(grid, [source], |_, to| {
                 water[to].is_wet() && (water[to].surface - surface).abs() < POND_FLATNESS
             });
             let is_held = |texel: usize| {
                 grid.neighbours(texel).count() < 4
                     || grid.neighbours(texel).any(|next| self.height_above_base(next) > limit / 2.0)
             };
-            let absurd = (0..water.len()).filter(|&texel| {
-                in_pond[texel]
-                    && water[texel].depth > limit
-                    && froude_number(water[texel]) < POND_FROUDE
-                    && is_held(texel)
+            let absurd = in_pond.marked().filter(|&texel| {
+                water[texel].depth > limit && froude_number(water[texel]) < POND_FROUDE && is_held(texel)
             });
             if let Some(texel) = absurd.max_by(by_depth) {
                 return self.warn(

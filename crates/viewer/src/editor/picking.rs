@@ -21,7 +21,7 @@ impl CursorRay {
         let grid = field.grid();
         let is_under = |metres: f32| {
             let point = projection.eye + direction * metres;
-            grid.contains(point.xz()) && point.y <= field.texels()[grid.nearest(point.xz())].surface
+            grid.contains(point.xz()) && point.y <= field.texel(grid.nearest(point.xz())).surface
         };
         let middle = on_water(simulation, grid.origin() + grid.size() / 2.0);
         let farthest = projection.eye.distance(middle) + grid.size().length();
@@ -49,5 +49,5 @@ impl CursorRay {
 /// The point on the water's surface, or on dry ground, at this x and z.
 pub fn on_water(simulation: &Simulation, point: Vec2) -> Vec3 {
     let field = simulation.base_field();
-    point.extend(field.texels()[field.grid().nearest(point)].surface).xzy()
+    point.extend(field.texel(field.grid().nearest(point)).surface).xzy()
 }

@@ -114,7 +114,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
 
     let fastest = field.max_speed();
     let max_speed = options.max_speed.map_or_else(|| top_speed(field), |speed| speed as f32);
-    if field.texels().iter().any(|water| water.velocity.abs().max_element() > 1.004 * max_speed) {
+    if field.wet_texels().any(|(_, water)| water.velocity.abs().max_element() > 1.004 * max_speed) {
         console::print_message(
             "warning",
             format!("water moves at up to {fastest:.2} m/s, and is slowed to fit `--max-speed {max_speed}`"),

@@ -111,7 +111,7 @@ pub fn plan(survey: &Survey, floor: &Floor) -> Option<Plan> {
     let mut unit = Steered::new(surface);
     (unit.inflows, unit.outflows) = (vec![Inflow::new(inflow, 1.0)], vec![Outflow::free(outflow)]);
     let field = unit.solve(bed).ok()?.field;
-    let typical = quantile(route.iter().map(|&texel| field.texels()[texel].velocity.length()), 0.5);
+    let typical = quantile(route.iter().map(|&texel| field.texel(texel).velocity.length()), 0.5);
     let discharge =
         round_figure((USUAL_SPEED / typical).min(TOP_SPEED / field.max_speed()).min(Inflow::MAX_DISCHARGE));
 

@@ -90,10 +90,8 @@ impl MaskInstance {
             self.world_from_local.transform_point3(min.midpoint(max)),
             Vec3::from(self.world_from_local.matrix3.abs() * glam::Vec3A::from(max - min) / 2.0),
         );
-        let mut under = field
-            .grid()
-            .touching((centre - half).xz(), (centre + half).xz())
-            .map(|index| field.texels()[index]);
+        let mut under =
+            field.grid().touching((centre - half).xz(), (centre + half).xz()).map(|index| field.texel(index));
         under.any(|water| {
             water.is_wet() && water.surface > centre.y - half.y && water.velocity != glam::Vec2::ZERO
         })
