@@ -2,6 +2,7 @@
 
 mod foliage;
 mod ground;
+mod voronoi;
 mod water;
 mod white_water;
 
@@ -11,7 +12,7 @@ use std::sync::OnceLock;
 use image::RgbaImage;
 use rayon::prelude::*;
 use thalweg_base::ScumPattern;
-use thalweg_flow::internal::noise::{Random, tiled, tiled_fractal};
+use thalweg_flow::internal::noise::{tiled, tiled_fractal};
 pub use water::ripples_from_normals;
 
 /// Avoids `get_or_init(make)`: `make` runs on the rayon pool, so blocking a pool thread here could deadlock. At
@@ -90,17 +91,6 @@ fn pack_height_map(side: u32, spread: f32, samples: &[Vec2]) -> RgbaImage {
 /// Noise from about −1 to 1 with `cells` features across the unit square.
 fn fbm(seed: u32, point: Vec2, cells: i32, octaves: u32) -> f32 {
     tiled_fractal(seed, point * cells as f32, IVec2::splat(cells), octaves)
-}
-
-/// One random site in each of the nine cells around `point`, of `cells` across the unit square: the offset
-/// from the site, in cells, and the site's own random numbers.
-fn voronoi_sites(seed: u32, point: Vec2, cells: i32) -> impl Iterator<Item = (Vec2, Random)> {
-    let place = point * cells as f32;
-    (0..9).map(move |index| {
-        let cell = place.floor().as_ivec2() + IVec2::new(index % 3 - 1, index / 3 - 1);
-        let mut random = Random::at(seed, cell.rem_euclid(IVec2::splat(cells)));
-        (place - cell.as_vec2() - vec2(random.unit(), random.unit()), random)
-    })
 }
 
 /// Four noises centred on 0.5: cloudy, fine, ridged and broad.

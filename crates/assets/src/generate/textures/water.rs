@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use thalweg_base::ScumPattern;
 use thalweg_flow::internal::noise::{Random, smoothstep};
 
-use super::{fbm, pack_height_map, sample_grid, to_image, voronoi_sites};
+use super::voronoi::Worley;
+use super::{fbm, pack_height_map, sample_grid, to_image};
 
 /// Spectral synthesis: sums all tiling waves of up to `reach` cycles, with random phases and with amplitudes
 /// given by `size_of(wave vector)`. The result has a standard deviation of one.
@@ -73,19 +74,6 @@ pub(super) fn normalise(values: Vec<f32>, spread: f32) -> Vec<f32> {
     values.iter().map(|value| 0.5 + (value - mean) * spread / own).collect()
 }
 
-/// Worley noise: the distances to the two nearest sites, and a random value for the nearest.
-pub(super) fn cells(seed: u32, point: Vec2, count: i32) -> (f32, f32, f32) {
-    let (mut nearest, mut second, mut own) = (9.0, 9.0_f32, None);
-    for (offset, random) in voronoi_sites(seed, point, count) {
-        let squared = offset.length_squared();
-        second = second.min(squared.max(nearest));
-        if squared < nearest {
-            (nearest, own) = (squared, Some(random));
-        }
-    }
-    (nearest.sqrt(), second.sqrt(), own.map_or(0.0, |mut random| random.unit()))
-}
-
 /// Isotropic ripples, with the foam pattern in alpha.
 pub fn ripples() -> RgbaImage {
     const SIDE: u32 = 512;
@@ -143,19 +131,23 @@ pub fn ripples_from_normals(normals: &RgbaImage, is_green_down: bool, built_in: 
 
 /// Scum carried by the water. Alpha from 0 to 0.5 is submerged scum; above 0.5 it also floats on top.
 pub fn scum(pattern: ScumPattern) -> RgbaImage {
+    let warp = |point| vec2(fbm(40, point, 5, 3), fbm(41, point, 5, 3));
     let side = if pattern == ScumPattern::Silt { 256 } else { 512 };
-    let values = sample_grid(side, |point| {
-        let warp = vec2(fbm(40, point, 5, 3), fbm(41, point, 5, 3));
-        match pattern {
-            ScumPattern::Duckweed => {
-                let (distance, _, own) = cells(45, point, 170);
-                let mat = 0.42 + 0.42 * fbm(46, point + 0.05 * warp, 5, 5);
+    let values = match pattern {
+        ScumPattern::Duckweed => {
+            let fronds = Worley::new(45, 170);
+            sample_grid(side, |point| {
+                let (distance, _, own) = fronds.at(point);
+                let mat = 0.42 + 0.42 * fbm(46, point + 0.05 * warp(point), 5, 5);
                 (vec3(0.7 + 0.3 * own, 0.85 + 0.15 * own, 0.8) * (1.1 - 0.45 * distance))
                     .extend(mat + 0.3 * (0.45 - distance) + 0.14 * (own - 0.5))
-            }
-            ScumPattern::Slick => {
-                let vein = 1.0 - 3.2 * fbm(47, point + 0.09 * warp, 5, 4).abs();
-                let (distance, ..) = cells(48, point, 110);
+            })
+        }
+        ScumPattern::Slick => {
+            let bubbles = Worley::new(48, 110);
+            sample_grid(side, |point| {
+                let vein = 1.0 - 3.2 * fbm(47, point + 0.09 * warp(point), 5, 4).abs();
+                let (distance, ..) = bubbles.at(point);
                 let grime = fbm(49, point, 30, 3);
                 Vec3::splat(0.75 + 0.3 * grime).extend(
                     0.3 + 0.26 * vein.max(-0.3)
@@ -163,24 +155,31 @@ pub fn scum(pattern: ScumPattern) -> RgbaImage {
                         + 0.16 * (distance - 0.45)
                         + 0.1 * grime,
                 )
-            }
-            ScumPattern::Crust => {
-                let (nearest, second, own) = cells(51, point + 0.035 * warp, 11);
-                let (small, next, _) = cells(52, point + 0.02 * warp, 37);
+            })
+        }
+        ScumPattern::Crust => {
+            let (plates, cracks) = (Worley::new(51, 11), Worley::new(52, 37));
+            sample_grid(side, |point| {
+                let warp = warp(point);
+                let (nearest, second, own) = plates.at(point + 0.035 * warp);
+                let (small, next, _) = cracks.at(point + 0.02 * warp);
                 let plate = smoothstep(-0.1, 0.22, second - nearest)
                     * (0.7 + 0.3 * smoothstep(0.0, 0.2, next - small));
                 let grit = fbm(53, point, 40, 3);
                 Vec3::splat(0.6 + 0.25 * own + 0.35 * grit)
                     .extend(0.2 + 0.42 * plate + 0.34 * fbm(54, point, 3, 5) + 0.1 * grit)
-            }
-            _ => {
-                let drift = 0.4 + 0.16 * fbm(42, point + 0.04 * warp, 9, 5);
-                let (distance, _, own) = cells(43, point, 56);
+            })
+        }
+        _ => {
+            let specks = Worley::new(43, 56);
+            sample_grid(side, |point| {
+                let drift = 0.4 + 0.16 * fbm(42, point + 0.04 * warp(point), 9, 5);
+                let (distance, _, own) = specks.at(point);
                 let speck = smoothstep(1.0, 0.3, distance / (0.3 * own.powi(5) + 1e-3));
                 Vec3::splat(0.85 + 0.2 * fbm(44, point, 32, 2))
                     .extend(drift + 0.5 * speck * smoothstep(0.4, 0.46, drift))
-            }
+            })
         }
-    });
+    };
     to_image(side, &values)
 }

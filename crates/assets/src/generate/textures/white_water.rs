@@ -5,7 +5,8 @@ use image::RgbaImage;
 use rayon::prelude::*;
 use thalweg_flow::internal::noise::{Random, smoothstep, tiled_fractal};
 
-use super::water::{band_pass, cells, normalise, sum_of_waves};
+use super::voronoi::Worley;
+use super::water::{band_pass, normalise, sum_of_waves};
 use super::{fbm, pack_height_map, sample_grid, to_image};
 
 const SIDE: u32 = 512;
@@ -29,12 +30,13 @@ fn index_of(texel: IVec2) -> usize {
 pub fn froth() -> RgbaImage {
     let [warp_x, warp_y] =
         [60, 61].map(|seed| sum_of_waves(seed, SIDE, 22, |wave| band_pass(wave.length(), 3.0, 22.0)));
+    let sizes = [(64, 7, 0.011, 0.2), (65, 17, 0.007, 0.25), (66, 41, 0.004, 0.3), (67, 96, 0.002, 0.35)]
+        .map(|(seed, cells, warping, strand_width)| (Worley::new(seed, cells), warping, strand_width));
     let samples = sample_grid(SIDE, |point| {
         let texel = index_of((point * SIDE as f32).as_ivec2());
         let warp = vec2(warp_x[texel], warp_y[texel]);
-        let sizes = [(64, 7, 0.011, 0.2), (65, 17, 0.007, 0.25), (66, 41, 0.004, 0.3), (67, 96, 0.002, 0.35)];
-        let [large, middle, small, tiny] = sizes.map(|(seed, count, warping, strand_width)| {
-            let (nearest, second, _) = cells(seed, point + warping * warp, count);
+        let [large, middle, small, tiny] = sizes.each_ref().map(|&(ref boils, warping, strand_width)| {
+            let (nearest, second, _) = boils.at(point + warping * warp);
             let from_centre = nearest * nearest;
             (from_centre, 0.45 * ((nearest - second) / strand_width).exp() + 0.8 * from_centre)
         });
