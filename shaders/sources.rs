@@ -25,15 +25,15 @@ impl Default for Sources {
     fn default() -> Self {
         Self {
             passes: sources!("passes":
-                "blobs_draw", "blobs_trace", "chart", "deform_probe", "distances", "falls", "finish", "flipbook_play",
+                "blobs_draw", "blobs_trace", "chart", "copy", "deform_probe", "distances", "falls", "finish", "flipbook_play",
                 "foliage", "host", "host_murk", "host_reflection", "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull",
-                "particles_draw", "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "sky",
+                "particles_draw", "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "shadow_copy", "sky",
                 "spray", "stain", "terrain", "terrain_low", "water", "water_below", "water_low",
             ),
             shared: sources!("shared":
                 "background", "blob", "boats", "deform", "flipbook", "flow", "flowing", "frame", "fullscreen", "ground", "lighting",
                 "liquid", "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "obstacles", "particle",
-                "patches", "random", "rims", "sprite_params", "sprites", "surface", "surface_mesh", "surroundings",
+                "patches", "random", "rims", "samples", "sprite_params", "sprites", "surface", "surface_mesh", "surroundings",
                 "underwater", "wet", "white_water",
             ),
         }

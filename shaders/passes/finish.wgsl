@@ -1,7 +1,7 @@
 // Post-processing: tone mapping, then anti-aliasing.
 //
-// With SUPERSAMPLED the source is larger than the picture, and is averaged down. Without, edges are blurred along their
-// own direction, after Lottes's FXAA (2009).
+// With SUPERSAMPLED the source is larger than the picture, and is averaged down. With MULTISAMPLED each pixel's samples
+// are averaged. With neither, edges are blurred along their own direction, after Lottes's FXAA (2009).
 
 import package::flow::clamping;
 import package::frame::frame;
@@ -10,7 +10,8 @@ import package::lighting::{encode_srgb, tone_map};
 import package::random::cell_random;
 import package::underwater::depth_near_eye;
 
-@group(2) @binding(0) var hdr_map: texture_2d<f32>;
+@if(!MULTISAMPLED) @group(2) @binding(0) var hdr_map: texture_2d<f32>;
+@if(MULTISAMPLED) @group(2) @binding(0) var hdr_map: texture_multisampled_2d<f32>;
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
@@ -18,7 +19,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
 }
 
 // Tone-map before averaging, or one bright glint would fill its whole pixel.
-fn tap(uv: vec2f) -> vec3f {
+@if(!MULTISAMPLED) fn tap(uv: vec2f) -> vec3f {
     return tone_map(textureSampleLevel(hdr_map, clamping, uv, 0.0).rgb);
 }
 
@@ -26,8 +27,15 @@ fn luma(colour: vec3f) -> f32 {
     return sqrt(dot(colour, vec3f(0.3, 0.55, 0.15)));
 }
 
-@fragment
-fn fragment(point: ScreenPoint) -> @location(0) vec4f {
+@if(MULTISAMPLED) fn smoothed_colour(point: ScreenPoint) -> vec3f {
+    var sum = vec3f(0.0);
+    for (var sample = 0; sample < i32(frame.samples.x); sample++) {
+        sum += tone_map(textureLoad(hdr_map, vec2i(point.clip.xy), sample).rgb);
+    }
+    return sum / frame.samples.x;
+}
+
+@if(!MULTISAMPLED) fn smoothed_colour(point: ScreenPoint) -> vec3f {
     let pixel = vec2f(dpdx(point.uv.x), abs(dpdy(point.uv.y)));
     var reach = 0.5 * pixel;
     @if(SUPERSAMPLED) { reach = 0.25 * pixel; }
@@ -43,6 +51,12 @@ fn fragment(point: ScreenPoint) -> @location(0) vec4f {
         let smoothed = 0.5 * (tap(point.uv + 0.3 * stride) + tap(point.uv - 0.3 * stride));
         colour = mix(tap(point.uv), smoothed, smoothstep(0.03, 0.1, length(along)));
     }
+    return colour;
+}
+
+@fragment
+fn fragment(point: ScreenPoint) -> @location(0) vec4f {
+    var colour = smoothed_colour(point);
     @if(UNDERWATER) {
         // The meniscus: a dark line where the surface crosses the near plane.
         let ray = frame.forward + frame.right * (2.0 * point.uv.x - 1.0) + frame.up * (1.0 - 2.0 * point.uv.y);

@@ -3,25 +3,11 @@
 import package::boats::is_in_boat;
 import package::flow::nearby_water;
 import package::frame::{decode_srgb, frame, position_at};
-
-@if(!MULTISAMPLED) @group(2) @binding(0) var depth_map: texture_2d<f32>;
-@if(MULTISAMPLED) @group(2) @binding(0) var depth_map: texture_multisampled_2d<f32>;
-@if(COLOUR && !MULTISAMPLED) @group(2) @binding(1) var colour_map: texture_2d<f32>;
-@if(COLOUR && MULTISAMPLED) @group(2) @binding(1) var colour_map: texture_multisampled_2d<f32>;
+import package::samples::{colour_map, depth_map, farthest_sample};
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
     return vec4f(vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
-}
-
-// Where a solid's edge crosses a pixel, the water shows in the samples behind it, and so must refract those.
-fn farthest_sample(pixel: vec2i) -> i32 {
-    var farthest = 0;
-    @if(MULTISAMPLED) for (var sample = 1; sample < i32(frame.samples.x); sample++) {
-        let gaps = vec2f(textureLoad(depth_map, pixel, sample).x, textureLoad(depth_map, pixel, farthest).x) - frame.far_depth;
-        farthest = select(farthest, sample, abs(gaps.x) < abs(gaps.y));
-    }
-    return farthest;
 }
 
 fn solid_at(pixel: vec2f, depth: f32) -> vec3f {

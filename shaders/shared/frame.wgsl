@@ -60,9 +60,10 @@ struct Frame {
     banks: vec4f,
     // The light from above, in the shade.
     ambient: vec3f,
-    // From here on, for a host's frame: its depth where nothing is drawn, its inverse projection about the eye, and its sample count.
+    // From here on, for a host's frame: its depth where nothing is drawn, and its inverse projection about the eye.
     far_depth: f32,
     world_from_clip: mat4x4f,
+    // In x, the samples in each pixel of the target.
     samples: vec4f,
 }
 

@@ -1,10 +1,14 @@
-//! Ambient occlusion: how much of the sky each point sees, baked once from the props above and around it.
+//! Ambient occlusion: how much of the sky each point sees, baked from the props above and around it.
 
 use glam::{Vec2, Vec3Swizzles, Vec4, vec2, vec4};
-use thalweg_flow::{Grid, Map};
+use thalweg_flow::Map;
 use thalweg_scene::{Finish, Level};
 
-const MAX_TEXELS: f32 = 200_000.0;
+use crate::context::GpuContext;
+use crate::field::{texture_size, to_halves};
+use crate::patches::coarsened;
+
+const MAX_TEXELS: usize = 200_000;
 /// Blur radii, in metres: for occlusion by roofs and walls, and for contact shadows.
 const WIDE_RADIUS: f32 = 2.2;
 const CONTACT_RADIUS: f32 = 0.3;
@@ -12,15 +16,21 @@ const CONTACT_RADIUS: f32 = 0.3;
 const LEAF_COVER: f32 = 0.55;
 const MIN_SKY_VISIBILITY: f32 = 0.16;
 
+/// A texture for [`update`] to fill.
+pub fn allocate(ctx: &GpuContext, level: &Level) -> wgpu::TextureView {
+    let size = texture_size(coarsened(level.grid(), MAX_TEXELS));
+    ctx.sampled_texture("ambient occlusion", size, 1, wgpu::TextureFormat::Rgba16Float)
+}
+
+/// Bakes `map` for the ground and the props as they now stand.
+pub fn update(ctx: &GpuContext, map: &wgpu::TextureView, level: &Level, datum: f32) {
+    ctx.upload(map, 0, &to_halves(bake(level, datum).values()));
+}
+
 /// Each texel holds the sky visibility at the floor, the floor's height above `datum`, and the height above the
 /// floor at which occlusion ends.
-pub fn bake(level: &Level, datum: f32) -> Map<Vec4> {
-    let flow = level.grid();
-    let shrink = (MAX_TEXELS / flow.texel_count() as f32).sqrt().min(1.0);
-    let fewer = |count: usize| ((count as f32 * shrink) as usize).max(1);
-    let grid = Grid::new(fewer(flow.columns()), fewer(flow.rows()), flow.size())
-        .unwrap_or(flow)
-        .moved_to(flow.origin());
+fn bake(level: &Level, datum: f32) -> Map<Vec4> {
+    let grid = coarsened(level.grid(), MAX_TEXELS);
     let (floor, tops) = (level.base().resampled(grid), level.skyline(grid));
 
     // Each texel is (coverage, coverage × occluder height).

@@ -34,6 +34,13 @@ pub const BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     }),
 ];
 
+/// A grid over the same area with at most about `most` texels.
+pub fn coarsened(grid: Grid, most: usize) -> Grid {
+    let shrink = (most as f32 / grid.texel_count() as f32).sqrt().min(1.0);
+    let fewer = |count: usize| ((count as f32 * shrink) as usize).max(1);
+    Grid::new(fewer(grid.columns()), fewer(grid.rows()), grid.size()).unwrap_or(grid).moved_to(grid.origin())
+}
+
 /// How the level of detail falls with distance in one view.
 #[derive(Debug, Clone, Copy)]
 pub struct Lod {

@@ -1,6 +1,14 @@
 /// Most pixels that supersampling may draw: a 4K picture's.
 const MAX_SUPERSAMPLED_PIXELS: f32 = 3840.0 * 2160.0;
 
+/// Every adapter but OpenGL can draw and read this many samples in a pixel.
+pub const MULTISAMPLES: u32 = 4;
+
+/// Whether multisampling is worth having. In software, each sample costs about as much as a pixel.
+pub fn suits_multisampling(adapter: &wgpu::AdapterInfo) -> bool {
+    adapter.backend != wgpu::Backend::Gl && adapter.device_type != wgpu::DeviceType::Cpu
+}
+
 /// How much work goes into a picture.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]

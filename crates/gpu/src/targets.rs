@@ -22,10 +22,34 @@ pub fn attachment(
     ctx.texture(label, size, 1, format, usage)
 }
 
+/// As [`attachment`], with `samples` in each pixel.
+pub fn multisampled(
+    ctx: &GpuContext,
+    label: &str,
+    size @ [width, height]: [u32; 2],
+    format: wgpu::TextureFormat,
+    samples: u32,
+) -> wgpu::TextureView {
+    if samples == 1 {
+        return attachment(ctx, label, size, format);
+    }
+    let texture = ctx.device.create_texture(&wgpu::TextureDescriptor {
+        label: Some(label),
+        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: samples,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+    });
+    texture.create_view(&Default::default())
+}
+
 /// Returns the cached value, after making it again if it was made for another `size`.
-pub fn cached_for_size<T>(
-    cached: &mut Option<([u32; 2], T)>,
-    size: [u32; 2],
+pub fn cached_for_size<S: PartialEq, T>(
+    cached: &mut Option<(S, T)>,
+    size: S,
     make: impl FnOnce() -> T,
 ) -> &T {
     cached.take_if(|(own, _)| *own != size);
@@ -42,7 +66,8 @@ pub struct HdrTargets {
     pub hdr_copy: wgpu::TextureView,
     pub reflection: wgpu::TextureView,
     pub reflection_depth: wgpu::TextureView,
-    pub for_distances: BindGroup,
+    /// As `shared/samples.wgsl` expects.
+    pub samples: BindGroup,
     pub for_water: BindGroup,
     /// As `shared/background.wgsl` expects.
     pub background: BindGroup,
@@ -50,30 +75,44 @@ pub struct HdrTargets {
 }
 
 impl HdrTargets {
-    pub fn new(ctx: &GpuContext, size: [u32; 2]) -> Self {
+    pub fn new(ctx: &GpuContext, size: [u32; 2], samples: u32) -> Self {
         // Half resolution is enough, since ripples hide a reflection's detail.
         let halved = size.map(|side| side.div_ceil(2));
-        let (hdr, hdr_copy) =
-            (attachment(ctx, "hdr", size, HDR_FORMAT), ctx.sampled_texture("hdr copy", size, 1, HDR_FORMAT));
+        let (hdr, hdr_copy) = (
+            multisampled(ctx, "hdr", size, HDR_FORMAT, samples),
+            attachment(ctx, "hdr copy", size, HDR_FORMAT),
+        );
         let (reflection, reflection_depth) = (
             attachment(ctx, "reflection", halved, HDR_FORMAT),
             attachment(ctx, "reflection", halved, DEPTH_FORMAT),
         );
         let for_water = ctx.group("water background", &[&hdr_copy, &reflection].map(Binding::Texture));
-        let depth = attachment(ctx, "depth", size, DEPTH_FORMAT);
+        let depth = multisampled(ctx, "depth", size, DEPTH_FORMAT, samples);
         let distances = attachment(ctx, "distances", size, wgpu::TextureFormat::R32Uint);
         Self {
-            for_distances: ctx.group("depth", &[Binding::Unfiltered(&depth)]),
+            samples: ctx.group("samples", &[&depth, &hdr].map(Binding::Unfiltered)),
             background: ctx.group("background", &[&hdr_copy, &distances].map(Binding::Texture)),
             depth,
             distances,
-            for_finish: ctx.group("hdr", &[Binding::Texture(&hdr)]),
+            for_finish: ctx.group(
+                "hdr",
+                &[if samples == 1 { Binding::Texture(&hdr) } else { Binding::Unfiltered(&hdr) }],
+            ),
             hdr,
             hdr_copy,
             reflection,
             reflection_depth,
             for_water,
         }
+    }
+
+    pub fn sample_count(&self) -> u32 {
+        self.hdr.texture().sample_count()
+    }
+
+    /// The shader features of a pass that reads `hdr` or `depth`.
+    pub fn features(&self) -> &'static [&'static str] {
+        if self.sample_count() > 1 { &["MULTISAMPLED"] } else { &[] }
     }
 }
 

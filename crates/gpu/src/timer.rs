@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::context::GpuContext;
 
-const MAX_PASSES: u32 = 12;
+const MAX_PASSES: u32 = 20;
 
 /// The time that one pass took on the adapter.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -8,6 +8,7 @@ use thalweg_scene::Look;
 
 use crate::Lighting;
 use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
+use crate::passes::falls::SprayMap;
 use crate::passes::objects::ObjectList;
 use crate::patches::PatchMesh;
 use crate::view::ViewCamera;
@@ -16,6 +17,8 @@ use crate::view::ViewCamera;
 const FOG_LAYER: f32 = 12.0;
 /// Shadows reach at least this many metres; more when the eye is high.
 const SHADOW_DISTANCE: f32 = 64.0;
+/// How far a shadow map may lie from its best place, as a share of its reach.
+const SHADOW_DRIFT: f32 = 0.2;
 
 shared_struct!(FrameUniform as "Frame" {
     clip_from_world: Mat4,
@@ -107,8 +110,13 @@ impl FrameUniform {
         }
     }
 
+    pub fn set_shadows(&mut self, fit: ShadowFit) {
+        (self.shadow_from_world, self.shadow_metres, self.shadow_texel) =
+            (fit.clip_from_world, fit.texel_metres, 1.0 / fit.side as f32);
+    }
+
     /// Fits the sun's view around the level or, if that is large, around what is near the eye.
-    pub fn fit_shadow_map(&mut self, (min, max): (Vec3, Vec3), eye_height: f32, side: u32) {
+    pub fn fit_shadow_map(&self, (min, max): (Vec3, Vec3), eye_height: f32, side: u32) -> ShadowFit {
         let forward = -self.sun_direction;
         let view = look_to_mat4(Vec3::ZERO, forward, if forward.y < -0.999 { Vec3::Z } else { Vec3::Y });
         let (mut centre, mut half) = (
@@ -124,9 +132,31 @@ impl FrameUniform {
         }
         // Debris may be above everything that is fixed.
         let (low, high) = (centre - half, centre + half + Vec3::Z * 30.0);
-        self.shadow_from_world = directx::orthographic(low.x, high.x, low.y, high.y, -low.z, -high.z) * view;
-        (self.shadow_metres, self.shadow_texel) =
-            (2.0 * half.xy().max_element() / side as f32, 1.0 / side as f32);
+        ShadowFit {
+            clip_from_world: directx::orthographic(low.x, high.x, low.y, high.y, -low.z, -high.z) * view,
+            texel_metres: 2.0 * half.xy().max_element() / side as f32,
+            side,
+        }
+    }
+}
+
+/// Where a shadow map lies.
+#[derive(Clone, Copy)]
+pub struct ShadowFit {
+    pub clip_from_world: Mat4,
+    texel_metres: f32,
+    side: u32,
+}
+
+impl ShadowFit {
+    /// Whether it has the direction and the size of `wanted`, and lies near enough to it.
+    pub fn serves_for(&self, wanted: &Self) -> bool {
+        let (own, wanted) = (self.clip_from_world, wanted.clip_from_world);
+        let is_same = |row| {
+            let (own, wanted) = (own.row(row).truncate(), wanted.row(row).truncate());
+            own.distance(wanted) <= 1e-4 * wanted.length()
+        };
+        (0..3).all(is_same) && own.w_axis.abs_diff_eq(wanted.w_axis, SHADOW_DRIFT)
     }
 }
 
@@ -139,6 +169,7 @@ pub struct SharedResources {
     pub noise: wgpu::TextureView,
     pub rock: wgpu::TextureView,
     pub ambient_occlusion: wgpu::TextureView,
+    pub spray_map: SprayMap,
     pub deformations: wgpu::Buffer,
     pub liquid_optics: wgpu::Buffer,
     pub boats: wgpu::Buffer,

@@ -1,6 +1,7 @@
 //! The sheets of waterfalls.
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Vec3, Vec3Swizzles, Vec4, vec4};
 use thalweg_flow::FlowField;
@@ -34,9 +35,14 @@ shared_struct!(SheetLook as "SheetLook" {
     clock: f32,
 });
 
-/// The texture of water in the air.
-pub fn spray_map(ctx: &GpuContext) -> wgpu::TextureView {
-    textures::upload(ctx, "spray", textures::spray())
+/// The texture of water in the air, which sheets and spray share. It is made when either first needs it.
+#[derive(Clone, Default)]
+pub struct SprayMap(Arc<OnceLock<wgpu::TextureView>>);
+
+impl SprayMap {
+    pub fn get(&self, ctx: &GpuContext) -> &wgpu::TextureView {
+        self.0.get_or_init(|| textures::upload(ctx, "spray", textures::spray()))
+    }
 }
 
 struct Sheet {
@@ -48,6 +54,7 @@ pub struct Falls {
     /// The main water's first.
     looks: [SheetLook; Liquid::MAX_COUNT + 1],
     uniform: wgpu::Buffer,
+    spray_map: SprayMap,
     /// Made when there first is a fall.
     group: Option<BindGroup>,
     vertices: InstanceBuffer,
@@ -57,7 +64,7 @@ pub struct Falls {
 }
 
 impl Falls {
-    pub fn new(ctx: &GpuContext, looks: &[Look], field: &FlowField) -> Self {
+    pub fn new(ctx: &GpuContext, looks: &[Look], field: &FlowField, spray_map: &SprayMap) -> Self {
         let mut all = [SheetLook::default(); Liquid::MAX_COUNT + 1];
         for (own, look) in all.iter_mut().zip(looks) {
             *own = SheetLook {
@@ -74,6 +81,7 @@ impl Falls {
         let uniform = ctx.uniform("sheet looks", &all);
         let mut falls = Self {
             looks: all,
+            spray_map: spray_map.clone(),
             group: None,
             uniform,
             vertices: InstanceBuffer::default(),
@@ -105,7 +113,10 @@ impl Falls {
         }
         if !indices.is_empty() {
             self.group.get_or_insert_with(|| {
-                ctx.group("sheets", &[Binding::Uniform(&self.uniform), Binding::Texture(&spray_map(ctx))])
+                ctx.group(
+                    "sheets",
+                    &[Binding::Uniform(&self.uniform), Binding::Texture(self.spray_map.get(ctx))],
+                )
             });
             self.vertices.fill(ctx, &vertices);
             self.indices = Some(ctx.buffer_init("sheets", &indices, wgpu::BufferUsages::INDEX));

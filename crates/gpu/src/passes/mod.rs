@@ -8,6 +8,7 @@ pub mod liquids;
 pub mod masks;
 pub mod objects;
 pub mod particles;
+pub mod shadows;
 pub mod spray;
 pub mod terrain;
 mod terrain_sink;
@@ -23,9 +24,13 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
         ("particles_update", vec!["AFLOAT", "ONCE"]),
         ("particles_cull", vec![]),
         ("distances", vec![]),
+        ("shadow_copy", vec![]),
         ("probe", vec![]),
         ("flipbook_play", vec![]),
         ("finish", vec![]),
+        ("finish", vec!["MULTISAMPLED"]),
+        ("distances", vec!["MULTISAMPLED"]),
+        ("copy", vec!["MULTISAMPLED"]),
         ("finish", vec!["SUPERSAMPLED"]),
     ];
     tiered.extend(particles::SPRITE_FEATURES.map(|feature| ("particles_draw", vec![feature])));

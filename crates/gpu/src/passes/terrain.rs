@@ -9,6 +9,9 @@ use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
 use crate::{GpuError, textures};
 
+/// The most texels that the ground is refined to. Beyond that, it keeps its own resolution.
+const MAX_REFINED_TEXELS: usize = 1 << 20;
+
 shared_struct!(LandUniform as "Land" {
     grass: Vec3,
     stones: f32,
@@ -25,6 +28,20 @@ impl LandUniform {
     }
 }
 
+fn relief(level: &Level) -> Relief {
+    let refined = patches::coarsened(level.grid(), MAX_REFINED_TEXELS);
+    match level.ground() {
+        // Resampling to a grid that is hardly finer would only blur it.
+        Some(ground)
+            if refined != level.grid() && 2 * ground.grid().texel_count() > refined.texel_count() =>
+        {
+            Relief::new(ground, ground.grid())
+        }
+        Some(ground) => Relief::new(ground, refined),
+        None => Relief::new(&level.bed().resampled(refined), refined),
+    }
+}
+
 pub struct Terrain {
     group: BindGroup,
     colours: wgpu::Buffer,
@@ -36,7 +53,7 @@ pub struct Terrain {
 impl Terrain {
     /// `base_height` is where the skirts around the terrain's edge end.
     pub fn new(ctx: &GpuContext, level: &Level, base_height: f32) -> Result<Self, GpuError> {
-        let Relief { heights, slopes } = Relief::new(level.ground().unwrap_or(level.bed()), level.grid());
+        let Relief { heights, slopes } = relief(level);
         let grid = heights.grid();
         GpuError::check_side(
             &ctx.device,
@@ -95,7 +112,10 @@ impl Terrain {
                     if mask_material.is_some() { &["MASKED"] } else { &[] },
                 )
             },
-            None => PipelineDesc::new("shadow", &["TERRAIN"]),
+            // A ray that the ground stops leaves it again by a face that is turned from the sun, and those are few.
+            None => {
+                PipelineDesc { cull: Some(wgpu::Face::Front), ..PipelineDesc::new("shadow", &["TERRAIN"]) }
+            }
         };
         draw_ctx.bind(
             pass,

@@ -15,7 +15,7 @@ use crate::passes::spray::Spray;
 use crate::passes::terrain::Terrain;
 use crate::targets::{HdrTargets, Recorder};
 use crate::view::ViewCamera;
-use crate::{Frame, GpuError, GpuField, Host, Lighting, Quality};
+use crate::{Frame, GpuError, GpuField, Host, Lighting, Quality, ambient_occlusion};
 
 /// For the presenter, the viewer and benchmarks.
 #[easy_ext::ext(RendererExt)]
@@ -33,17 +33,20 @@ pub impl Renderer {
         Self::of_copy(GpuContext::new(device, queue), level, field, quality, has_scenery)
     }
 
-    /// Lets spray meet the props of `level` where they now stand.
+    /// Lets spray and ambient shading follow the props of `level` to where they now stand.
     fn set_props(&mut self, level: &Level) -> Result<(), GpuError> {
         self.are_falls_stale = true;
+        ambient_occlusion::update(&self.ctx, &self.resources.ambient_occlusion, level, self.bounds.0.y);
         self.particles.update_solids(level)
     }
 
-    /// Draws the ground of `level`, which is on the same grid. Its ambient shading stays as it was.
+    /// Draws the ground of `level`, which is on the same grid.
     fn set_ground(&mut self, level: &Level) -> Result<(), GpuError> {
         let mut terrain = Terrain::new(&self.ctx, level, self.bounds.0.y)?;
         terrain.height_bounds.refine_for(&self.field);
         self.scenery.terrain = Some(terrain);
+        ambient_occlusion::update(&self.ctx, &self.resources.ambient_occlusion, level, self.bounds.0.y);
+        self.shadows.invalidate();
         Ok(())
     }
 
@@ -51,9 +54,8 @@ pub impl Renderer {
     fn inherit_caches(&mut self, old: &mut Self) {
         std::mem::swap(&mut self.pipelines, &mut old.pipelines);
         std::mem::swap(&mut self.particles.pipelines, &mut old.particles.pipelines);
-        if old.quality == self.quality {
-            std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
-        }
+        std::mem::swap(&mut self.scenery.objects, &mut old.scenery.objects);
+        self.shadows.invalidate();
     }
 
     /// Applies changes to the look, sky, land and emitters between `before` and `level`.
@@ -71,9 +73,10 @@ pub impl Renderer {
             let optics = liquids::optics(level);
             self.ctx.write(&self.resources.liquid_optics, &optics);
             self.field.set_glows(optics.map(|liquid| liquid.glow.max_element()).to_vec());
-            self.falls = Falls::new(&self.ctx, &self.liquids.looks, &self.field.source);
+            self.falls =
+                Falls::new(&self.ctx, &self.liquids.looks, &self.field.source, &self.resources.spray_map);
         }
-        self.spray = Spray::new(&self.ctx, level, self.liquids.looks.clone());
+        self.spray = Spray::new(&self.ctx, level, self.liquids.looks.clone(), &self.resources.spray_map);
         self.are_falls_stale = true;
         self.scenery.terrain.iter_mut().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
         (self.lighting, self.exposure) = (level.into(), scene.sky.exposure);
@@ -92,9 +95,9 @@ pub impl Renderer {
         let mut camera = ViewCamera::new(frame.view, size, self.bounds);
         camera.surroundings = camera.is_perspective.then_some(self.surroundings);
         let (_, uniform) = self.prepare(frame, camera, true, target.texture().format());
-        let targets = HdrTargets::new(&self.ctx, size);
+        let targets = HdrTargets::new(&self.ctx, size, 1);
         let shadows =
-            Some((self.shadows.clone(), uniform.shadow_from_world * Mat4::from_translation(-origin)));
+            Some((self.shadows.map.clone(), uniform.shadow_from_world * Mat4::from_translation(-origin)));
         let mut host = Host::new(&targets.hdr, &targets.depth, Lighting { shadows, ..self.lighting.clone() });
         (host.continues_past_edge, host.reflection) = (true, Some(targets.reflection.clone()));
         self.ctx.submit(|encoder| {
@@ -111,6 +114,11 @@ pub impl Renderer {
                 target,
             );
         });
+    }
+
+    /// Overrides the adapter's default. OpenGL cannot read multisampled targets, and ignores it.
+    fn set_multisampled(&mut self, is_multisampled: bool) {
+        self.is_multisampled = is_multisampled && self.ctx.device.adapter_info().backend != wgpu::Backend::Gl;
     }
 
     /// The paint masks and the stain.

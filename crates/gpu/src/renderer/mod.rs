@@ -3,6 +3,7 @@ mod internal;
 mod local;
 mod preparing;
 mod recording;
+mod scenery;
 
 use glam::{Vec2, Vec3, vec3};
 use thalweg_flow::{FlowField, Map, WhiteWater};
@@ -10,21 +11,22 @@ use thalweg_scene::{Burst, Level};
 
 use self::hosted::HostTargets;
 pub use self::internal::RendererExt;
+use self::scenery::Scenery;
 
 use crate::boats::Boats;
 use crate::context::{BindGroup, DEPTH_FORMAT, GpuContext, OutputFormat};
-use crate::field::{WhiteWaterMaps, texture_size, to_halves};
+use crate::field::WhiteWaterMaps;
 use crate::passes::blobs::Blobs;
 use crate::passes::chart::Chart;
 use crate::passes::falls::Falls;
 use crate::passes::liquids::{self, Liquids};
 use crate::passes::masks::Masks;
-use crate::passes::objects::Objects;
 use crate::passes::particles::Particles;
+use crate::passes::shadows::Shadows;
 use crate::passes::spray::Spray;
 use crate::passes::terrain::Terrain;
-use crate::patches::Lod;
 use crate::pipelines::{DrawContext, Pipelines};
+use crate::quality::{MULTISAMPLES, suits_multisampling};
 use crate::targets::{self, HdrTargets, Recorder};
 use crate::timer::Timer;
 use crate::view::{Surroundings, ViewCamera};
@@ -64,40 +66,13 @@ pub struct Renderer {
     eye: Viewpoint,
     reflection: Viewpoint,
     sun: Viewpoint,
-    shadows: wgpu::TextureView,
+    shadows: Shadows,
     depth: Option<([u32; 2], wgpu::TextureView)>,
-    hdr: Option<([u32; 2], HdrTargets)>,
+    /// Whether a picture that is not supersampled gets several samples in each pixel.
+    is_multisampled: bool,
+    /// With its size and its sample count.
+    hdr: Option<(([u32; 2], u32), HdrTargets)>,
     hosted: Option<([u32; 2], HostTargets)>,
-}
-
-/// The opaque geometry, and the masks painted on it.
-struct Scenery {
-    /// None if only the water is drawn.
-    terrain: Option<Terrain>,
-    objects: Objects,
-    masks: Masks,
-}
-
-impl Scenery {
-    fn select_visible(
-        &mut self,
-        ctx: &GpuContext,
-        viewpoint: &mut Viewpoint,
-        frame: &Frame,
-        camera: &ViewCamera,
-        lod: Lod,
-        is_direct: bool,
-    ) {
-        let Some(terrain) = &self.terrain else { return };
-        terrain.select_visible(ctx, &mut viewpoint.terrain_patches, camera, lod);
-        self.objects.select_visible(ctx, &mut viewpoint.objects, frame, camera, is_direct);
-    }
-
-    fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, viewpoint: &Viewpoint) {
-        let Some(terrain) = &self.terrain else { return };
-        self.objects.draw(draw_ctx, pass, &viewpoint.objects, &self.masks);
-        terrain.draw(draw_ctx, pass, &viewpoint.terrain_patches, self.masks.mask_material(Masks::GROUND));
-    }
 }
 
 impl Renderer {
@@ -152,7 +127,6 @@ impl Renderer {
             vec3(size.x, tops.fold(highest.max(field.heights.1), f32::max), size.y),
         );
 
-        let occlusion = ambient_occlusion::bake(level, bounds.0.y);
         let [terrain_quads, water_quads] = quality.patch_quads();
         let boats = Boats::new(&ctx);
         let resources = SharedResources {
@@ -160,6 +134,7 @@ impl Renderer {
             deformations: ctx.uniform("deformations", &crate::deform::uniform(&[])),
             liquid_optics: ctx.uniform("liquid optics", &optics),
             terrain_quads,
+            spray_map: Default::default(),
             repeat_sampler: ctx.repeating_sampler(quality == Quality::Low),
             shadow_samplers: [wgpu::CompareFunction::GreaterEqual, wgpu::CompareFunction::LessEqual]
                 .map(|test| ctx.clamping_sampler(Some(test))),
@@ -169,20 +144,10 @@ impl Renderer {
                 true => textures::upload(&ctx, "rock", textures::rock()),
                 false => ctx.sampled_texture("no rock", [1; 2], 1, wgpu::TextureFormat::Rgba8Unorm),
             },
-            ambient_occlusion: ctx.sampled_texture(
-                "ambient occlusion",
-                texture_size(occlusion.grid()),
-                1,
-                wgpu::TextureFormat::Rgba16Float,
-            ),
+            ambient_occlusion: ambient_occlusion::allocate(&ctx, level),
         };
-        ctx.upload(&resources.ambient_occlusion, 0, &to_halves(occlusion.values()));
-        let shadows = targets::attachment(
-            &ctx,
-            "shadows",
-            [if has_scenery { quality.shadow_side() } else { 1 }; 2],
-            DEPTH_FORMAT,
-        );
+        ambient_occlusion::update(&ctx, &resources.ambient_occlusion, level, bounds.0.y);
+        let shadows = Shadows::new(&ctx, if has_scenery { quality.shadow_side() } else { 1 });
         let mut terrain = has_scenery.then(|| Terrain::new(&ctx, level, bounds.0.y)).transpose()?;
         terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&field));
         let masks = Masks::new(&ctx, &field);
@@ -198,23 +163,24 @@ impl Renderer {
             bounds,
             surroundings: Surroundings::new(&field.source, (lowest, highest)),
             is_underwater: false,
-            falls: Falls::new(&ctx, &liquids.looks, &field.source),
-            spray: Spray::new(&ctx, level, liquids.looks.clone()),
+            falls: Falls::new(&ctx, &liquids.looks, &field.source, &resources.spray_map),
+            spray: Spray::new(&ctx, level, liquids.looks.clone(), &resources.spray_map),
             are_falls_stale: true,
             liquids,
-            scenery: Scenery { terrain, objects: Objects::new(quality), masks },
+            scenery: Scenery { terrain, objects: Default::default(), quality, masks },
             particles: Particles::new(&ctx, &field, level)?,
             blobs: Blobs::new(),
             boats,
             chart: None,
-            eye: Viewpoint::new(&ctx, &resources, &shadows),
-            reflection: Viewpoint::new(&ctx, &resources, &shadows),
+            eye: Viewpoint::new(&ctx, &resources, &shadows.map),
+            reflection: Viewpoint::new(&ctx, &resources, &shadows.map),
             // The shadow pass cannot bind the map that it renders to, so it gets a dummy.
             sun: Viewpoint::new(&ctx, &resources, &resources.no_shadows),
             resources,
             hosted: None,
             shadows,
             depth: None,
+            is_multisampled: suits_multisampling(&ctx.device.adapter_info()),
             hdr: None,
             field,
             ctx,
@@ -233,6 +199,7 @@ impl Renderer {
         self.scenery.terrain.iter_mut().for_each(|terrain| terrain.height_bounds.refine_for(&self.field));
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
+        self.shadows.update_field();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
         self.are_falls_stale = true;
         Ok(())
@@ -304,16 +271,18 @@ impl Renderer {
         self.pass_times();
         self.advance_effects(frame.time);
         let is_multipass = frame.show == Show::Final && self.quality != Quality::Low;
-        let mut size = [target.texture().width(), target.texture().height()];
-        if is_multipass {
-            size = self.quality.drawn_size(size, self.ctx.device.limits().max_texture_dimension_2d);
-        }
+        let wanted = [target.texture().width(), target.texture().height()];
+        let longest = self.ctx.device.limits().max_texture_dimension_2d;
+        let size = if is_multipass { self.quality.drawn_size(wanted, longest) } else { wanted };
+        let samples = if self.is_multisampled && size == wanted { MULTISAMPLES } else { 1 };
         let mut camera = ViewCamera::new(frame.view, size, self.bounds);
         camera.surroundings =
             (camera.is_perspective && frame.show == Show::Final).then_some(self.surroundings);
         let plan = &self.prepare(frame, camera, is_multipass, target.texture().format()).0;
         if is_multipass {
-            targets::cached_for_size(&mut self.hdr, size, || HdrTargets::new(&self.ctx, size));
+            targets::cached_for_size(&mut self.hdr, (size, samples), || {
+                HdrTargets::new(&self.ctx, size, samples)
+            });
         } else {
             targets::cached_for_size(&mut self.depth, size, || {
                 targets::attachment(&self.ctx, "depth", size, DEPTH_FORMAT)

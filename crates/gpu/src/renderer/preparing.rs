@@ -6,6 +6,7 @@ use super::Renderer;
 use super::recording::FramePlan;
 use crate::passes::chart::Chart;
 use crate::patches::Lod;
+use crate::quality::MULTISAMPLES;
 use crate::view::ViewCamera;
 use crate::viewpoint::FrameUniform;
 use crate::{Frame, GpuField, Lighting, Show};
@@ -71,14 +72,22 @@ impl Renderer {
         let (plan, mut uniform) =
             self.prepare_water(frame, camera, &self.lighting.clone(), camera.surroundings.is_some());
         let (ctx, lod) = (&self.ctx, self.lod(&camera, frame.show));
-        uniform.encodes_srgb = f32::from(!format.is_srgb());
-        uniform.fit_shadow_map(self.bounds, self.eye_height(&camera), self.quality.shadow_side());
+        (uniform.encodes_srgb, uniform.samples.x) = (f32::from(!format.is_srgb()), MULTISAMPLES as f32);
+        if frame.show == Show::Final && self.scenery.terrain.is_some() {
+            self.scenery.objects.update(ctx, frame);
+        }
+        let eye_height = self.eye_height(&camera);
+        let mut fit = uniform.fit_shadow_map(self.bounds, eye_height, self.quality.shadow_side());
+        if is_multipass {
+            fit = self.shadows.place(fit, (&camera, eye_height), &mut self.scenery.objects);
+        }
+        uniform.set_shadows(fit);
         self.eye.set(ctx, &uniform);
         if frame.show.is_chart() {
             let chart = self.chart.get_or_insert_with(|| Chart::new(ctx, &self.field.source));
             chart.prepare(ctx, &self.field, frame, &camera, lod);
         } else if frame.show == Show::Final {
-            self.scenery.select_visible(ctx, &mut self.eye, frame, &camera, lod, true);
+            self.scenery.select_visible(ctx, &mut self.eye, (&camera, lod), |object| !object.is_stand_in());
             ctx.write(&self.resources.deformations, &crate::deform::uniform(&frame.deformations));
             self.blobs.prepare(ctx, &frame.blobs, &camera);
         }
@@ -93,7 +102,10 @@ impl Renderer {
                 ctx,
                 &FrameUniform { clip_from_world: from_sun.clip_from_world, surroundings: 0.0, ..uniform },
             );
-            self.scenery.select_visible(ctx, &mut self.sun, frame, &from_sun, lod, false);
+            if self.shadows.needs_static {
+                self.scenery.select_visible(ctx, &mut self.sun, (&from_sun, lod), |object| object.is_static);
+            }
+            self.shadows.select_moving(ctx, &self.scenery.objects, &from_sun, self.quality);
 
             // Mirroring reverses the triangles' winding, and flipping x restores it.
             let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
@@ -103,7 +115,7 @@ impl Renderer {
                 .set(ctx, &FrameUniform { clip_from_world: flipped, mirror: depth_scale, ..uniform });
             let reflected =
                 ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
-            self.scenery.select_visible(ctx, &mut self.reflection, frame, &reflected, lod, false);
+            self.scenery.select_visible(ctx, &mut self.reflection, (&reflected, lod), |_| true);
         }
         (plan, uniform)
     }

@@ -21,15 +21,6 @@ fn draw_sky(draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
     pass.draw(0..3, 0..1);
 }
 
-fn copy_hdr(recorder: &mut Recorder<'_>, targets: &HdrTargets) {
-    let hdr = targets.hdr.texture();
-    recorder.encoder.copy_texture_to_texture(
-        hdr.as_image_copy(),
-        targets.hdr_copy.texture().as_image_copy(),
-        hdr.size(),
-    );
-}
-
 impl Renderer {
     pub(super) fn draw_ctx(&self, format: Option<wgpu::TextureFormat>) -> DrawContext<'_> {
         let shared = [&self.field.group, &self.eye.group];
@@ -44,6 +35,12 @@ impl Renderer {
             has_boats: !self.boats.is_empty(),
             features: &[],
         }
+    }
+
+    /// For drawing into the HDR colour and its depth.
+    fn hdr_ctx(&self, targets: &HdrTargets) -> DrawContext<'_> {
+        let output = OutputFormat { samples: targets.sample_count(), ..OutputFormat::new(Some(HDR_FORMAT)) };
+        DrawContext { output, ..self.draw_ctx(Some(HDR_FORMAT)) }
     }
 
     /// Draws the water and the particles as the low tier does, alpha-blended over the solids.
@@ -118,23 +115,54 @@ impl Renderer {
         pass.draw(0..3, 0..1);
     }
 
+    fn record_distances(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
+        self.record_fullscreen(
+            recorder,
+            "distances",
+            targets.features(),
+            &targets.samples,
+            &targets.distances,
+        );
+    }
+
+    fn copy_hdr(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
+        let (hdr, copy) = (targets.hdr.texture(), targets.hdr_copy.texture());
+        if targets.sample_count() == 1 {
+            recorder.encoder.copy_texture_to_texture(hdr.as_image_copy(), copy.as_image_copy(), hdr.size());
+        } else {
+            self.record_fullscreen(recorder, "copy", targets.features(), &targets.samples, &targets.hdr_copy);
+        }
+    }
+
+    fn record_shadows(&self, recorder: &mut Recorder<'_>) {
+        let (draw_ctx, sun, shadows) = (&self.draw_ctx(None), &self.sun.group, &self.shadows);
+        if shadows.needs_static {
+            let pass = &mut recorder.begin("shadows", sun, None, Some(&shadows.map), false);
+            self.scenery.draw(draw_ctx, pass, &self.sun);
+        }
+        if let Some(backup) = shadows.save_target() {
+            shadows.save(draw_ctx, &mut recorder.begin("saving shadows", sun, None, Some(backup), true));
+        }
+        if shadows.has_moving() {
+            let pass = &mut recorder.begin("moving shadows", sun, None, Some(&shadows.map), true);
+            shadows.restore(draw_ctx, pass);
+            shadows.moving.draw(draw_ctx, pass, &self.scenery.masks);
+        }
+    }
+
     /// The shadows, the solids, the sky and the blobs.
     pub(super) fn record_solids(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
-        let (draw_ctx, eye) = (&self.draw_ctx(Some(HDR_FORMAT)), &self.eye.group);
+        let (draw_ctx, eye) = (&self.hdr_ctx(targets), &self.eye.group);
         let (hdr, depth) = (Some(&targets.hdr), Some(&targets.depth));
-        self.scenery.draw(
-            &self.draw_ctx(None),
-            &mut recorder.begin("shadows", &self.sun.group, None, Some(&self.shadows), false),
-            &self.sun,
-        );
+        self.record_shadows(recorder);
         {
             let pass = &mut recorder.begin("solids", eye, hdr, depth, false);
             self.scenery.draw(draw_ctx, pass, &self.eye);
             draw_sky(draw_ctx, pass);
         }
         if self.blobs.tiles.is_some() {
-            self.record_fullscreen(recorder, "distances", &[], &targets.for_distances, &targets.distances);
-            copy_hdr(recorder, targets);
+            self.record_distances(recorder, targets);
+            self.copy_hdr(recorder, targets);
             self.trace_blobs(recorder, Some(&targets.background));
             let pass = &mut recorder.begin("blobs", eye, hdr, depth, true);
             self.blobs.draw(draw_ctx, pass, Some(&targets.background));
@@ -150,15 +178,15 @@ impl Renderer {
     }
 
     pub(super) fn record_water(&self, recorder: &mut Recorder<'_>, plan: &FramePlan, targets: &HdrTargets) {
-        let (draw_ctx, eye) = (&self.draw_ctx(Some(HDR_FORMAT)), &self.eye.group);
+        let (draw_ctx, eye) = (&self.hdr_ctx(targets), &self.eye.group);
         let (hdr, depth) = (Some(&targets.hdr), Some(&targets.depth));
         let has_sprites = !self.particles.is_empty() || !self.spray.is_empty();
         if has_sprites {
-            self.record_fullscreen(recorder, "distances", &[], &targets.for_distances, &targets.distances);
+            self.record_distances(recorder, targets);
         }
         if plan.has_water {
             self.record_reflection(recorder, targets);
-            copy_hdr(recorder, targets);
+            self.copy_hdr(recorder, targets);
             let pass = &mut recorder.begin("water", eye, hdr, depth, true);
             self.liquids.draw(draw_ctx, pass, Show::Final, Some(&targets.for_water));
         }
@@ -167,7 +195,7 @@ impl Renderer {
         }
         if has_sprites {
             if self.particles.refracts() {
-                copy_hdr(recorder, targets);
+                self.copy_hdr(recorder, targets);
             }
             let pass = &mut recorder.begin("particles", eye, hdr, None, true);
             self.draw_sprites(draw_ctx, pass, plan, Some(&targets.background));
@@ -180,8 +208,11 @@ impl Renderer {
         targets: &HdrTargets,
         target: &wgpu::TextureView,
     ) {
-        let features: &[&str] =
-            if targets.hdr.texture().size() == target.texture().size() { &[] } else { &["SUPERSAMPLED"] };
+        let features: &[&str] = if targets.hdr.texture().size() == target.texture().size() {
+            targets.features()
+        } else {
+            &["SUPERSAMPLED"]
+        };
         self.record_fullscreen(recorder, "finish", features, &targets.for_finish, target);
     }
 }

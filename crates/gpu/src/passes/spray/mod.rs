@@ -11,7 +11,7 @@ use thalweg_scene::{Level, Look};
 
 use self::ceilings::Ceilings;
 use self::sources::Source;
-use super::falls::{CLOCK_PERIOD, spray_map};
+use super::falls::{CLOCK_PERIOD, SprayMap};
 use super::particles::Solids;
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc};
 use crate::field::WhiteWaterMaps;
@@ -33,6 +33,7 @@ pub struct Spray {
     looks: Vec<Look>,
     wind: Vec2,
     uniform: wgpu::Buffer,
+    map: SprayMap,
     /// Made when there first is a source.
     bound: Option<(BindGroup, Ceilings)>,
     of_falls: Vec<Source>,
@@ -41,11 +42,12 @@ pub struct Spray {
 }
 
 impl Spray {
-    pub fn new(ctx: &GpuContext, level: &Level, looks: Vec<Look>) -> Self {
+    pub fn new(ctx: &GpuContext, level: &Level, looks: Vec<Look>, map: &SprayMap) -> Self {
         let uniform = ctx.uniform("spray", &Vec4::ZERO);
         Self {
             looks,
             wind: level.scene().sky.wind,
+            map: map.clone(),
             bound: None,
             uniform,
             of_falls: Vec::new(),
@@ -60,10 +62,10 @@ impl Spray {
         (self.of_falls, self.of_rapids) = (finder.of_falls(), finder.of_rapids(white.dissipation()));
         if !self.is_empty() {
             let (_, ceilings) = self.bound.get_or_insert_with(|| {
-                let (map, ceilings) = (spray_map(ctx), Ceilings::new(ctx, field));
+                let ceilings = Ceilings::new(ctx, field);
                 let bindings = [
                     Binding::Uniform(&self.uniform),
-                    Binding::Texture(&map),
+                    Binding::Texture(self.map.get(ctx)),
                     Binding::Texture(&ceilings.map),
                 ];
                 (ctx.group("spray", &bindings), ceilings)
