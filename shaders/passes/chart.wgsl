@@ -1,8 +1,8 @@
 // The field as a chart: the bed as the solver sees it, in grey, and the water coloured by speed, depth or foam.
 
-import package::flow::{field, flow_texel, surface_map};
+import package::flow::{field, flow_texel};
 import package::frame::{cancel_srgb_encoding, frame};
-import package::patches::{PatchInput, patch_vertex};
+import package::patches::{PatchInput, field_vertex};
 import package::random::cell_random;
 
 struct Chart {
@@ -17,7 +17,6 @@ struct Chart {
 }
 
 @group(2) @binding(0) var<uniform> chart: Chart;
-@group(2) @binding(1) var bed_map: texture_2d<f32>;
 
 struct VertexOutput {
     @builtin(position) clip: vec4f,
@@ -28,11 +27,11 @@ struct VertexOutput {
 fn vertex(input: PatchInput) -> VertexOutput {
     var position = vec3f(0.0);
     @if(BED) {
-        let vertex = patch_vertex(input, bed_map);
+        let vertex = field_vertex(input, true);
         position = vec3f(vertex.point.x, select(vertex.value.x, frame.base_height, vertex.skirt > 0.0), vertex.point.y);
     }
     @if(!BED) {
-        let vertex = patch_vertex(input, surface_map);
+        let vertex = field_vertex(input, false);
         position = vec3f(vertex.point.x, vertex.value.x, vertex.point.y);
     }
     return VertexOutput(frame.clip_from_world * vec4f(position, 1.0), position);

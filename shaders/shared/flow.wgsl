@@ -8,6 +8,9 @@ struct Field {
     origin: vec2f,
     // More than `size` if this is the field of one liquid among several.
     level_size: vec2f,
+    // The size of the maps. If they hold only the tiles near water, also that of the overview in their corner; else zero.
+    stored_texels: vec2f,
+    overview_texels: vec2f,
 }
 
 @group(0) @binding(0) var<uniform> field: Field;
@@ -30,12 +33,43 @@ struct WaterSample {
     surface: f32,
 }
 
-fn field_uv(point: vec2f) -> vec2f {
+// As in `field/atlas.rs`.
+const TILE = 32;
+const NO_PAGE = 1e9;
+
+// From (0, 0) at the field's North-West corner to (1, 1) at its South-East one.
+fn grid_uv(point: vec2f) -> vec2f {
     return (point - field.origin) / field.size;
 }
 
+// The column and row of the texel under `point`, or of the closest one.
+fn grid_texel(point: vec2f) -> vec2i {
+    return vec2i(clamp(grid_uv(point) * field.texels, vec2f(0.0), field.texels - 1.0));
+}
+
+// Where the maps hold a place on the grid, both in texels. The page table lies beside the overview.
+fn stored_place(place: vec2f) -> vec2f {
+    let inside = clamp(place, vec2f(0.5), field.texels - 0.5);
+    let shift = textureLoad(surface_map, vec2i(inside) / TILE + vec2i(i32(field.overview_texels.x), 0), 0).xy;
+    let in_overview = min(max(inside / field.texels * field.overview_texels, vec2f(0.5)), field.overview_texels - 0.5);
+    return select(inside, select(inside + shift, in_overview, shift.x == NO_PAGE), field.overview_texels.x > 0.0);
+}
+
+// The same for a column and a row of the grid. The feature `UNPAGED` only spares the look-up.
+fn stored_texel(texel: vec2i) -> vec2i {
+    @if(UNPAGED) { return texel; }
+    @if(!UNPAGED) { return vec2i(stored_place(vec2f(texel) + 0.5)); }
+}
+
+// Where to sample the maps for `point`.
+fn field_uv(point: vec2f) -> vec2f {
+    @if(UNPAGED) { return grid_uv(point); }
+    @if(!UNPAGED) { return stored_place(grid_uv(point) * field.texels) / field.stored_texels; }
+}
+
+// Where to load from the maps for `point`.
 fn nearest_texel(point: vec2f) -> vec2i {
-    return vec2i(clamp(field_uv(point) * field.texels, vec2f(0.0), field.texels - 1.0));
+    return stored_texel(grid_texel(point));
 }
 
 fn is_on_field(point: vec2f) -> bool {
@@ -83,7 +117,7 @@ fn cliff_at(point: vec2f) -> vec3f {
 
 // The bits of the cell whose North-West corner is `texel`. The lowest is set if a cliff breaks it.
 fn cell_bits(texel: vec2i) -> u32 {
-    return u32(textureLoad(white_water_map, texel, 2, 0).z);
+    return u32(textureLoad(white_water_map, stored_texel(texel), 2, 0).z);
 }
 
 // For each two corners of a cell, the bit that is set if a fall parts them. As in `field/shape.rs`.
@@ -91,7 +125,7 @@ const PARTED_BITS = mat4x4f(0.0, 2.0, 4.0, 8.0, 2.0, 0.0, 16.0, 32.0, 4.0, 16.0,
 
 // Whether a cliff parts the four texels around `point`.
 fn is_over_cliff(point: vec2f) -> bool {
-    return (cell_bits(nearest_texel(point - 0.5 * field.size / field.texels)) & 1u) != 0u;
+    return (cell_bits(grid_texel(point - 0.5 * field.size / field.texels)) & 1u) != 0u;
 }
 
 // The water at any point (x, z). Off the grid it is dry.
@@ -100,14 +134,15 @@ fn flow_sample(point: vec2f) -> WaterSample {
         return WaterSample(vec2f(0.0), 0.0, 0.0);
     }
     // Interpolated by hand: 32-bit textures cannot be filtered everywhere, and dry texels must not count.
-    let place = clamp(field_uv(point) * field.texels - 0.5, vec2f(0.0), field.texels - 1.0);
+    let place = clamp(grid_uv(point) * field.texels - 0.5, vec2f(0.0), field.texels - 1.0);
     let near = vec2i(place);
     let far = min(near + 1, vec2i(field.texels) - 1);
     let share = place - vec2f(near);
-    let a = textureLoad(surface_map, near, 0).xyz;
-    let b = textureLoad(surface_map, vec2i(far.x, near.y), 0).xyz;
-    let c = textureLoad(surface_map, vec2i(near.x, far.y), 0).xyz;
-    let d = textureLoad(surface_map, far, 0).xyz;
+    let corners = array(stored_texel(near), stored_texel(vec2i(far.x, near.y)), stored_texel(vec2i(near.x, far.y)), stored_texel(far));
+    let a = textureLoad(surface_map, corners[0], 0).xyz;
+    let b = textureLoad(surface_map, corners[1], 0).xyz;
+    let c = textureLoad(surface_map, corners[2], 0).xyz;
+    let d = textureLoad(surface_map, corners[3], 0).xyz;
     var weights = vec4f(1.0 - share.x, share.x, 1.0 - share.x, share.x) * vec4f(vec2f(1.0 - share.y), vec2f(share.y));
     // A corner in another liquid, or across a lip, gives its weight to the nearest one.
     let side = step(vec2f(0.5), share);
@@ -118,8 +153,8 @@ fn flow_sample(point: vec2f) -> WaterSample {
     weights += is_nearest * dot(foreign, vec4f(1.0)) - foreign;
     var velocity = flow_texel(point).xy;
     if any(foreign > vec4f(0.0)) {
-        velocity = textureLoad(flow_map, near, 0).xy * weights.x + textureLoad(flow_map, vec2i(far.x, near.y), 0).xy * weights.y
-            + textureLoad(flow_map, vec2i(near.x, far.y), 0).xy * weights.z + textureLoad(flow_map, far, 0).xy * weights.w;
+        velocity = textureLoad(flow_map, corners[0], 0).xy * weights.x + textureLoad(flow_map, corners[1], 0).xy * weights.y
+            + textureLoad(flow_map, corners[2], 0).xy * weights.z + textureLoad(flow_map, corners[3], 0).xy * weights.w;
     }
     let depths = max(vec4f(a.y, b.y, c.y, d.y), vec4f(0.0));
     let counted = weights * (sign(depths) + 1e-9);

@@ -1,6 +1,6 @@
 // What each liquid does to the light on other things.
 
-import package::flow::{field, field_uv, surface_map};
+import package::flow::{field, grid_uv, surface_map};
 
 struct LiquidOptics {
     // Per metre; and in w, the look's `foam`.
@@ -28,7 +28,7 @@ fn glow_over_texel(texel: vec2f, height: f32) -> vec3f {
 
 // Among several liquids, the light of the one that is brightest at `position`.
 fn brightest_glow(position: vec3f) -> vec3f {
-    let place = field_uv(position.xz) * field.texels - 0.5;
+    let place = grid_uv(position.xz) * field.texels - 0.5;
     let first = floor(place);
     let share = place - first;
     return mix(

@@ -1,6 +1,6 @@
 // The solids over the bed, and the lips of falls. Each list is in order of texel, and ends with an entry past them all.
 
-import package::flow::{field, is_on_field, nearest_texel};
+import package::flow::{field, grid_texel, is_on_field};
 
 struct SolidSpan {
     texel: u32,
@@ -20,7 +20,7 @@ struct Lip {
 
 // Off the grid, an index that no entry has.
 fn texel_index(point: vec2f) -> u32 {
-    let texel = vec2u(nearest_texel(point));
+    let texel = vec2u(grid_texel(point));
     return select(0xfffffffeu, texel.y * u32(field.texels.x) + texel.x, is_on_field(point));
 }
 

@@ -5,7 +5,7 @@
 //
 // The distance is that to the eye or, if it is nearer, to steep water, which a coarse mesh would cut through.
 
-import package::flow::{field, surface_shape_at};
+import package::flow::{churn_map, field, stored_texel, surface_map, surface_shape_at};
 import package::frame::frame;
 
 // Quads near steep water are refined down to this many pixels, as in `patches.rs`.
@@ -37,8 +37,12 @@ fn lattice_point(lattice: vec2f, texels: vec2f) -> vec2f {
     return saturate((lattice - 0.5) / texels) * field.size + field.origin;
 }
 
-fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
-    let texels = vec2f(textureDimensions(map));
+fn lattice_texel(lattice: vec2f, texels: vec2f) -> vec2i {
+    return vec2i(clamp(lattice - 1.0, vec2f(0.0), texels - 1.0));
+}
+
+// On a map of `texels`, whose value is yet to be read.
+fn placed_vertex(input: PatchInput, texels: vec2f) -> PatchVertex {
     let own = input.tile.xy + vec2f(input.corner.xy) * input.tile.z;
     let coarse = own - vec2f(input.corner.xy & vec2u(1u)) * input.tile.z;
     let start = lattice_point(own, texels);
@@ -47,12 +51,36 @@ fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
     let least = input.tile.w / quad * MIN_QUAD_PIXELS * frame.pixel * mix(1.0, to_eye, frame.perspective);
     let reach = min(to_eye, max(surface_shape_at(start).to_steep, least));
     let slide = saturate(4.0 * reach / input.tile.w - 3.0);
-    let first = textureLoad(map, vec2i(clamp(own - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
-    let second = textureLoad(map, vec2i(clamp(coarse - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
     let point = start + (lattice_point(coarse, texels) - start) * slide;
     // `corner.z` says which skirt, 1 along z or 2 along x, plus twice the row in it.
     let across = select(own.y / (texels.y + 1.0), own.x / (texels.x + 1.0), (input.corner.z & 1u) == 1u);
     let is_skirt = input.corner.z != 0u && (across <= 0.0 || across >= 0.99999);
     let row = f32((input.corner.z + 1u) / 2u) * f32(is_skirt && frame.surroundings > 0.0);
-    return PatchVertex(point, first + (second - first) * slide, f32(is_skirt && frame.surroundings == 0.0), own, coarse, slide, row);
+    return PatchVertex(point, vec2f(0.0), f32(is_skirt && frame.surroundings == 0.0), own, coarse, slide, row);
+}
+
+fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
+    let texels = vec2f(textureDimensions(map));
+    var vertex = placed_vertex(input, texels);
+    let first = textureLoad(map, lattice_texel(vertex.own, texels), 0).xy;
+    vertex.value = first + (textureLoad(map, lattice_texel(vertex.coarse, texels), 0).xy - first) * vertex.slide;
+    return vertex;
+}
+
+// The field's surface and depth at a lattice point; or, if `is_bed`, its bed in place of its surface.
+fn field_value(lattice: vec2f, is_bed: bool) -> vec2f {
+    let texel = stored_texel(lattice_texel(lattice, field.texels));
+    var value = textureLoad(surface_map, texel, 0).xy;
+    if is_bed {
+        value.x += textureLoad(churn_map, texel, 0).w - max(value.y, 0.0);
+    }
+    return value;
+}
+
+// As `patch_vertex`, on the field.
+fn field_vertex(input: PatchInput, is_bed: bool) -> PatchVertex {
+    var vertex = placed_vertex(input, field.texels);
+    let first = field_value(vertex.own, is_bed);
+    vertex.value = first + (field_value(vertex.coarse, is_bed) - first) * vertex.slide;
+    return vertex;
 }

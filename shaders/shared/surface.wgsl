@@ -3,7 +3,7 @@
 // Features: LOW has one frequency and one period; SCROLL ignores the field; DENSITY reads a mask; STAINED has a stain.
 // With RIMS, the field is that of one liquid among several.
 
-import package::flow::{churn_map, clamping, field, field_uv, flow_texel, is_over_cliff, surface_shape_at, white_water_at};
+import package::flow::{churn_map, clamping, field, field_uv, flow_texel, grid_uv, is_over_cliff, surface_shape_at, white_water_at};
 import package::flowing::{Layers, balanced, bracket, flow_layers};
 import package::frame::{frame, repeat_sampler};
 import package::rims::{is_across_rim, liquid_at};
@@ -260,7 +260,7 @@ fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     @if(DENSITY) {
         // OpenGL allows a texture only one sampler, so the clamping is done here.
         let margin = 0.5 / vec2f(textureDimensions(pattern_map));
-        amount *= textureSampleLevel(pattern_map, repeat_sampler, clamp(field_uv(local_flow.point), margin, 1.0 - margin), DENSITY_LAYER, 0.0).x;
+        amount *= textureSampleLevel(pattern_map, repeat_sampler, clamp(grid_uv(local_flow.point), margin, 1.0 - margin), DENSITY_LAYER, 0.0).x;
     }
     scum.a = (scum.a + amount - 0.5) * saturate(6.0 * amount);
     return saturate(scum);

@@ -1,8 +1,8 @@
 // The vertices of the water's surface.
 
-import package::flow::{cliff_at, field, flow_sample, flow_texel, surface_map};
+import package::flow::{cliff_at, field, flow_sample, flow_texel};
 import package::frame::{frame, pixel_size_at, repeat_sampler};
-import package::patches::{PatchInput, patch_vertex};
+import package::patches::{PatchInput, field_vertex};
 import package::rims::clamp_to_field;
 import package::surface::{PHASE_LAYER, SurfaceVertex, local_flow_from, look, pattern_map, phase_uv, ripple_amplitude, ripple_layers, ripple_map};
 import package::surroundings::{across_banks, outward_at, skirt_offset};
@@ -51,7 +51,7 @@ fn surface_vertex(input: PatchInput) -> SurfaceVertex {
     @if(RIMS) if input.corner.w != 0u {
         return rim_vertex(input);
     }
-    var vertex = patch_vertex(input, surface_map);
+    var vertex = field_vertex(input, false);
     @if(LOW && RIMS) {
         // With no depth written, the far skirt of a raised liquid would cover its surface.
         let facing = (vertex.point - 0.5 * field.level_size) * (frame.eye.xz - vertex.point);

@@ -24,7 +24,7 @@ pub fn levels(field: &FlowField) -> Map<f32> {
 
 /// Fills gaps by push-pull interpolation (Gortler et al. 1996): each gap takes its value from a grid of half the
 /// resolution. Each input texel is (value × weight, weight).
-fn fill(known: &Map<Vec2>) -> Map<f32> {
+pub fn fill(known: &Map<Vec2>) -> Map<f32> {
     let grid = known.grid();
     let coarser = Grid::new(grid.columns().div_ceil(2), grid.rows().div_ceil(2), grid.size())
         .ok()

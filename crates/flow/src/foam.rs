@@ -6,7 +6,7 @@ use crate::tiles::{Tiled, Tiling};
 use crate::white_water::Quantity;
 use crate::white_water::layer::{Layer, MEMORY};
 use crate::white_water::sources::Sources;
-use crate::{FlowField, Grid, Map};
+use crate::{FlowField, Grid, Map, WaterSample};
 
 /// The longest step, in seconds.
 const MAX_STEP: f32 = 0.4;
@@ -71,7 +71,12 @@ pub impl Foam {
 
 /// The magnitude of the velocity gradient, per second. Blurred, so that the ripple period varies smoothly.
 pub fn strain_rate(field: &FlowField) -> Map<f32> {
-    let (grid, texels) = (field.grid(), field.texels());
+    strain_rate_of(&Map::from_index_fn(field.grid(), |texel| field.texel(texel)))
+}
+
+/// The same for a map of water.
+pub fn strain_rate_of(water: &Map<WaterSample>) -> Map<f32> {
+    let (grid, texels) = (water.grid(), water.values());
     let spacing = grid.texel_size().min_element();
     let steepest = Map::from_index_fn(grid, |index| {
         let changes = grid

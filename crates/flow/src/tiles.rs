@@ -261,6 +261,13 @@ impl<T: Copy + Default + PartialEq + Send + Sync> PartialEq for Tiled<T> {
     }
 }
 
+impl Tiled<f32> {
+    /// As [`Map::sample`] on `grid`, which has as many columns and rows as its own.
+    pub fn sample(&self, grid: Grid, point: glam::Vec2) -> f32 {
+        crate::map::blend(grid.bilinear(point), |texel| self[texel])
+    }
+}
+
 impl Tiled<bool> {
     /// As [`Grid::flood`], at a cost that follows what it reaches.
     pub fn flood(

@@ -100,42 +100,48 @@ pub struct HeightBounds {
     to_steep: Option<Arc<Map<f32>>>,
 }
 
+fn widen(bounds: &mut Option<Vec2>, heights: Vec2) {
+    *bounds = Some(bounds.map_or(heights, |own| Vec2::new(own.x.min(heights.x), own.y.max(heights.y))));
+}
+
 impl HeightBounds {
-    /// `heights_at` gives the lowest and highest point of a texel, if it is drawn.
-    pub fn new(grid: Grid, heights_at: impl Fn(usize) -> Option<Vec2>) -> Self {
-        let join = |a: Vec2, b: Vec2| Vec2::new(a.x.min(b.x), a.y.max(b.y));
-        let texels = uvec2(grid.columns() as u32, grid.rows() as u32);
-        let table = |count: UVec2,
-                     source: UVec2,
-                     span: &dyn Fn(UVec2) -> (UVec2, UVec2),
-                     read: &dyn Fn(usize) -> Option<Vec2>| {
-            let extent = |patch: UVec2| {
-                let (first, end) = span(patch);
-                let end = end.min(source);
-                (first.y..end.y)
-                    .flat_map(|z| (first.x..end.x).filter_map(move |x| read((z * source.x + x) as usize)))
-                    .reduce(join)
-            };
-            (
-                count,
-                (0..count.element_product())
-                    .map(|index| extent(uvec2(index % count.x, index / count.x)))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let texels_of = |patch: UVec2| ((patch * SIDE).saturating_sub(UVec2::ONE), (patch + 1) * SIDE);
-        let mut levels = vec![table(texels / SIDE + 1, texels, &texels_of, &heights_at)];
+    /// `drawn` gives each texel that is drawn, with its lowest and highest point.
+    pub fn new(grid: Grid, drawn: impl Iterator<Item = (usize, Vec2)>) -> Self {
+        let count = uvec2(grid.columns() as u32, grid.rows() as u32) / SIDE + 1;
+        let mut finest = vec![None; count.element_product() as usize];
+        for (texel, heights) in drawn {
+            let (column, row) = grid.column_and_row(texel);
+            // A patch starts at the texel before its own.
+            let [across, down] = [column as u32, row as u32].map(|place| place / SIDE..=(place + 1) / SIDE);
+            for z in down {
+                across.clone().for_each(|x| widen(&mut finest[(z * count.x + x) as usize], heights));
+            }
+        }
+        Self::of_finest(grid, count, finest)
+    }
+
+    /// With the same `heights` everywhere.
+    pub fn uniform(grid: Grid, heights: Vec2) -> Self {
+        let count = uvec2(grid.columns() as u32, grid.rows() as u32) / SIDE + 1;
+        Self::of_finest(grid, count, vec![Some(heights); count.element_product() as usize])
+    }
+
+    fn of_finest(grid: Grid, count: UVec2, finest: Vec<Option<Vec2>>) -> Self {
+        let mut levels = vec![(count, finest)];
         while let Some((count, finer)) = levels.last().filter(|(count, _)| *count != UVec2::ONE) {
-            levels.push(table((count + 1) / 2, *count, &|patch| (2 * patch, 2 * patch + 2), &|index| {
-                finer[index]
-            }));
+            let halved = (count + 1) / 2;
+            let mut coarser = vec![None; halved.element_product() as usize];
+            for (index, heights) in (0..).zip(finer).filter_map(|(index, own)| Some((index, (*own)?))) {
+                widen(&mut coarser[(index / count.x / 2 * halved.x + index % count.x / 2) as usize], heights);
+            }
+            levels.push((halved, coarser));
         }
         Self { grid, levels, to_steep: None }
     }
 
     /// Keeps full detail near the steep water of `field`, which must be the one that is bound when this is drawn.
     pub fn refine_for(&mut self, field: &GpuField) {
-        self.to_steep.clone_from(&field.shape.to_steep);
+        self.to_steep = field.to_steep();
     }
 
     /// As [`refine_for`](Self::refine_for).
@@ -151,7 +157,10 @@ impl HeightBounds {
     }
 
     pub fn of_heights(heights: &Map<f32>, lowest: f32) -> Self {
-        Self::new(heights.grid(), |index| Some(Vec2::new(lowest, heights.values()[index])))
+        Self::new(
+            heights.grid(),
+            heights.values().iter().map(|height| Vec2::new(lowest, *height)).enumerate(),
+        )
     }
 }
 

@@ -90,6 +90,8 @@ pub struct DrawContext<'a> {
     pub is_low: bool,
     /// Whether the level has several liquids.
     pub has_rims: bool,
+    /// Whether the field's textures hold only the tiles near water.
+    pub is_paged: bool,
     /// Whether any pixel may start inside a liquid.
     pub is_underwater: bool,
     pub has_boats: bool,
@@ -102,6 +104,7 @@ impl DrawContext<'_> {
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, pipeline: PipelineDesc<'_>, groups: &[&BindGroup]) {
         let mut features = [pipeline.features, self.features].concat();
         features.extend(self.is_low.then_some("LOW"));
+        features.extend((!self.is_paged).then_some("UNPAGED"));
         features.extend(self.has_rims.then_some("RIMS"));
         features.extend(self.is_underwater.then_some("UNDERWATER"));
         features.extend((self.has_boats && KEPT_FROM_BOATS.contains(&pipeline.pass)).then_some("BOATS"));

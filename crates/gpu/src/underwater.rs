@@ -65,7 +65,7 @@ impl FrameUniform {
         self.water_slope = surface_slope(field, point);
         self.flattening = (2.0 - depth.abs() / waves).clamp(0.0, 1.0);
         self.flat_radius = near_corner + 1.5 * quad;
-        let milk = (white_water.texels.sample(point).x * look.foam).min(1.0);
+        let milk = (white_water.air.sample(field.grid(), point) * look.foam).min(1.0);
         self.murk_colour = look.colour.linear().lerp(look.foam_colour.linear(), BUBBLE_ALBEDO * milk);
         self.extinction = EXTINCTION * absorption(look) + BUBBLE_EXTINCTION * milk;
         self.caustics = look.caustics * (3.0 * look.ripple_strength).min(1.0);

@@ -57,7 +57,7 @@ impl View {
     fn overview(level: &Level, field: &FlowField) -> Self {
         let (origin, size, ground) = (level.grid().origin(), level.grid().size(), level.base());
         let (lowest, highest) = ground.range();
-        let wet = field.texels().iter().filter(|texel| texel.is_wet());
+        let wet = field.wet_texels().map(|(_, water)| water);
         let (sum, count) =
             wet.fold((0.0, 0.0), |(sum, count), texel| (sum + f64::from(texel.surface), count + 1.0));
         let height = if count > 0.0 { (sum / count) as f32 } else { lowest.midpoint(highest) };
@@ -89,7 +89,7 @@ pub struct Surroundings {
 
 /// Whether the water along an edge drops by over half a metre. Carried outward, it would stand in the air.
 fn runs_downhill(field: &FlowField, edge: impl Iterator<Item = usize>) -> bool {
-    let edge = Vec::from_iter(edge.map(|texel| field.texels()[texel]));
+    let edge = Vec::from_iter(edge.map(|texel| field.texel(texel)));
     edge.split(|water| !water.is_wet())
         .any(|run| run.iter().any(|water| (water.surface - run[0].surface).abs() > 0.5))
 }

@@ -85,39 +85,26 @@ impl GpuContext {
         );
     }
 
-    pub fn upload_rows<T: bytemuck::Pod>(
-        &self,
-        map: &wgpu::TextureView,
-        rows: std::ops::Range<usize>,
-        texels: &[T],
-    ) {
-        self.upload_layer_rows(map, 0, rows, texels);
-    }
-
-    pub fn upload_layer_rows<T: bytemuck::Pod>(
+    /// Fills the rectangle with that corner and size, row by row.
+    pub fn upload_rectangle<T: bytemuck::Pod>(
         &self,
         map: &wgpu::TextureView,
         layer: u32,
-        rows: std::ops::Range<usize>,
+        ([x, y], [width, height]): ([u32; 2], [u32; 2]),
         texels: &[T],
     ) {
-        if rows.is_empty() {
-            return;
-        }
-        let (texture, bytes) = (map.texture(), bytemuck::cast_slice::<T, u8>(texels));
-        let layout = wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some((bytes.len() / rows.len()) as u32),
-            ..Default::default()
-        };
-        let place = wgpu::TexelCopyTextureInfo {
-            origin: wgpu::Origin3d { x: 0, y: rows.start as u32, z: layer },
-            ..texture.as_image_copy()
-        };
+        let bytes = bytemuck::cast_slice::<T, u8>(texels);
         self.queue.write_texture(
-            place,
+            wgpu::TexelCopyTextureInfo {
+                origin: wgpu::Origin3d { x, y, z: layer },
+                ..map.texture().as_image_copy()
+            },
             bytes,
-            layout,
-            wgpu::Extent3d { height: rows.len() as u32, depth_or_array_layers: 1, ..texture.size() },
+            wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(bytes.len() as u32 / height),
+                ..Default::default()
+            },
+            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
         );
     }
 

@@ -1,36 +1,38 @@
 //! The GPU's copy of the flow field.
 
+mod atlas;
+mod derived;
 mod liquids;
+mod overview;
 mod probe;
 mod shape;
+mod textures;
+mod update;
 mod upload;
 mod white_water;
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec3, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
-use thalweg_flow::internal::{extrapolated_levels, strain_rate};
+use thalweg_flow::internal::{FieldLiquidsExt, FieldTilesExt, Tile, Tiled, WhiteWaterTilesExt};
 use thalweg_flow::{FlowField, Foam, Grid, Map, WaterSample, WhiteWater};
 
+pub(crate) use self::atlas::Atlas;
+use self::derived::Derived;
 use self::liquids::LiquidFields;
+use self::overview::Overview;
 pub use self::probe::GpuFieldExt;
-use self::shape::SurfaceShape;
 pub(crate) use self::shape::lip_face;
+pub(crate) use self::textures::FieldUniform;
+use self::textures::Textures;
 pub(crate) use self::white_water::WhiteWaterMaps;
 use crate::GpuError;
-use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
+use crate::context::{BindGroup, GpuContext};
 
 /// Distances to water are clamped to this, in metres.
 const FAR: f32 = 1e4;
-
-shared_struct!(FieldUniform as "Field" {
-    size: Vec2,
-    texels: Vec2,
-    origin: Vec2,
-    level_size: Vec2,
-});
 
 pub fn texture_size(grid: Grid) -> [u32; 2] {
     [grid.columns() as u32, grid.rows() as u32]
@@ -67,35 +69,31 @@ pub struct Surface<'a> {
 pub struct GpuField {
     ctx: GpuContext,
     grid: Grid,
-    flow: wgpu::TextureView,
-    surface: wgpu::TextureView,
-    churn: wgpu::TextureView,
-    white_water_map: wgpu::TextureView,
+    pub(crate) atlas: Atlas,
+    textures: Textures,
     /// None if there is only one liquid.
     liquids: Option<LiquidFields>,
     /// The foam of a single liquid, for a caller who gives no white water.
     own_foam: Option<Foam>,
     is_white_water_given: bool,
     pub(crate) white_water: WhiteWaterMaps,
-    /// Metres above the water that the white water splashes.
-    splashed: Map<f32>,
-    pub(crate) shape: SurfaceShape,
-    /// Two more channels of `surface`, where there are several liquids.
+    /// Metres above the water that the white water splashes: by itself, and with the falls.
+    splashed_by_rapids: Tiled<f32>,
+    splashed: Tiled<f32>,
+    /// Two more channels of the surface's map, where there are several liquids.
     labels: Option<Map<Vec2>>,
-    /// For each texel: the extrapolated surface height, the distance to water, and the strain rate.
-    derived: Map<Vec3>,
-    /// The rows that hold wakes, and their texels.
-    disturbed_rows: Range<usize>,
-    disturbed: Vec<WaterSample>,
-    /// Takes points in the space that the field was given in.
-    placed_group: BindGroup,
+    overview: Overview,
+    /// For each tile that the textures hold.
+    derived: Vec<Option<Box<Tile<Derived>>>>,
+    /// The water that the textures show: that of `source`, with its wakes.
+    disturbed: Tiled<WaterSample>,
+    /// How many texels have been sent, counting each part of them that is sent by itself.
+    texels_sent: u64,
     /// Takes points that are measured from the field's own corner.
     pub(crate) group: BindGroup,
     /// What was last uploaded, moved to (0, 0).
     pub(crate) source: FlowField,
-    /// Where water is drawn.
-    pub(crate) covered: Map<bool>,
-    /// The lowest bed and the highest surface.
+    /// The lowest bed under water and the highest surface.
     pub(crate) heights: (f32, f32),
     /// The lowest and the highest surface.
     pub(crate) levels: (f32, f32),
@@ -115,18 +113,24 @@ impl GpuField {
         white: Option<&WhiteWater>,
     ) -> Result<Self, GpuError> {
         let (ctx, grid) = (GpuContext::new(device, queue), field.grid());
-        GpuError::check_side(
-            device,
-            "the flow field's longer side",
-            grid.columns().max(grid.rows()),
-            "lower `texels_per_metre`",
-        )?;
+        let near_water = update::widened(field, field.tiles().stored()).len();
+        let atlas = match field.liquids() {
+            Some(_) => Atlas::unpaged(grid),
+            None => Atlas::new(
+                grid,
+                Overview::grid_of(grid),
+                near_water,
+                device.limits().max_texture_dimension_2d,
+            ),
+        };
+        let longer = atlas.size[0].max(atlas.size[1]) as usize;
+        GpuError::check_side(device, "the flow field's longer side", longer, "lower `texels_per_metre`")?;
         let local = field.clone().moved_to(Vec2::ZERO);
         let liquids = LiquidFields::new(&ctx, &local);
         let labels = liquids.as_ref().map(|liquids| liquids.labels(&local));
-        let mut copy = Self::allocate(&ctx, field, grid.size(), liquids, labels);
+        let mut copy = Self::allocate(&ctx, field, atlas, grid.size(), liquids, labels);
         if let Some(white) = white {
-            copy.check_grid(white.foam().grid())?;
+            copy.check_grid(white.grid())?;
             copy.set_white_water(WhiteWaterMaps::new(white));
         }
         copy.update(field, 0.0)?;
@@ -137,125 +141,57 @@ impl GpuField {
     fn allocate(
         ctx: &GpuContext,
         field: &FlowField,
+        atlas: Atlas,
         level_size: Vec2,
         liquids: Option<LiquidFields>,
         labels: Option<Map<Vec2>>,
     ) -> Self {
-        use wgpu::TextureFormat::{Rg32Float, Rgba16Float, Rgba32Float};
-        let (grid, size) = (field.grid(), texture_size(field.grid()));
-        let flow = ctx.sampled_texture("flow", size, 1, Rgba16Float);
-        let surface =
-            ctx.sampled_texture("surface", size, 1, if labels.is_some() { Rgba32Float } else { Rg32Float });
-        let clamping = ctx.clamping_sampler(None);
-        let churn = ctx.sampled_texture("churn", size, 1, Rgba16Float);
-        let white_water_map = ctx.sampled_layers("white water", size, upload::LAYERS, 1, Rgba16Float);
-        let [group, placed_group] = [Vec2::ZERO, grid.origin()].map(|origin| {
-            let texels = Vec2::from(size.map(|side| side as f32));
-            let uniform =
-                ctx.uniform("field", &FieldUniform { size: grid.size(), texels, origin, level_size });
-            ctx.group(
-                "field",
-                &[
-                    Binding::Uniform(&uniform),
-                    Binding::Texture(&flow),
-                    Binding::Texture(&surface),
-                    Binding::Sampler(&clamping),
-                    Binding::Texture(&churn),
-                    Binding::Texture(&white_water_map),
-                ],
-            )
-        });
+        let (grid, source) = (field.grid(), field.clone().moved_to(Vec2::ZERO));
+        let overview = Overview::new(source.grid());
+        let (textures, group) =
+            Textures::new(ctx, [grid, overview.grid()], &atlas, level_size, labels.is_some());
         Self {
             ctx: ctx.clone(),
             grid,
-            flow,
-            surface,
+            atlas,
+            textures,
             group,
-            placed_group,
-            source: field.clone().moved_to(Vec2::ZERO),
-            covered: Map::filled(grid, false),
+            overview,
+            derived: vec![None; field.tiles().tiling().count()],
+            disturbed: field.tiles().clone(),
+            texels_sent: 0,
+            source,
             heights: (0.0, 0.0),
             levels: (0.0, 0.0),
-            churn,
-            derived: Map::filled(grid, Vec3::ZERO),
-            disturbed_rows: 0..0,
-            disturbed: Vec::new(),
-            white_water_map,
             liquids,
             own_foam: None,
             is_white_water_given: false,
-            white_water: WhiteWaterMaps::of_foam(Map::filled(grid.moved_to(Vec2::ZERO), 0.0)),
-            splashed: Map::filled(grid.moved_to(Vec2::ZERO), 0.0),
-            shape: SurfaceShape::flat(grid),
+            white_water: WhiteWaterMaps::clear(grid),
+            splashed_by_rapids: Tiled::new(grid),
+            splashed: Tiled::new(grid),
             labels,
         }
     }
 
-    /// Uploads the field again, `seconds` later. Its grid must not have changed.
-    pub fn update(&mut self, field: &FlowField, seconds: f32) -> Result<(), GpuError> {
-        self.check_grid(field.grid())?;
-        self.source = field.clone().moved_to(Vec2::ZERO);
-        let (field, grid, texels) = (&self.source, self.source.grid(), field.texels());
-        let (mut levels, distances) =
-            rayon::join(|| extrapolated_levels(field), || grid.distances(|index| texels[index].is_wet()));
-        if let Some(liquids) = &mut self.liquids {
-            liquids.update(field, seconds, &mut levels)?;
-            if !self.is_white_water_given {
-                liquids.gather_foam(&mut self.white_water.foam);
-            }
-            self.labels = Some(liquids.labels(field));
-        } else if !self.is_white_water_given {
-            let foam = self.own_foam.get_or_insert_with(|| Foam::settled(field));
-            foam.advance(field, seconds);
-            self.white_water.foam.clone_from(foam.map());
-        }
-        let distances = distances.values();
-        let beside_water = 1.5 * grid.texel_size().max_element();
-        self.covered = Map::from_index_fn(grid, |index| {
-            texels[index].is_wet()
-                || (distances[index] < beside_water && texels[index].bed() > levels.values()[index])
-        });
-        let churn = strain_rate(field);
-        self.derived = Map::from_index_fn(grid, |index| {
-            Vec3::new(levels.values()[index], distances[index].min(FAR), churn.values()[index])
-        });
-        let shape = SurfaceShape::new(field, levels.values(), self.covered.values());
-        let before = std::mem::replace(&mut self.shape, shape);
-        self.upload_cliffs(before.cliffs.as_ref());
-        (self.disturbed_rows, self.disturbed) = (0..0, Vec::new());
-        self.upload_rows(0..grid.rows());
-        self.upload_slopes();
-        self.levels = levels.range();
-        self.heights = (texels.iter().map(WaterSample::bed).fold(f32::INFINITY, f32::min), self.levels.1);
-        Ok(())
+    fn derived_at(&self, texel: usize) -> Option<&Derived> {
+        let (tile, place) = self.disturbed.tiling().locate(texel);
+        self.derived[tile].as_ref().map(|derived| &derived[place])
     }
 
-    /// Replaces the white water. From now on the field works out no foam of its own.
-    ///
-    /// Returns whether its dissipation or its waves have changed.
-    pub(crate) fn set_white_water(&mut self, maps: WhiteWaterMaps) -> bool {
-        self.liquids.iter_mut().for_each(|liquids| liquids.set_white_water(&maps));
-        (self.own_foam, self.is_white_water_given) = (None, true);
-        let before = std::mem::replace(&mut self.white_water, maps);
-        self.upload_rows(self.differing_rows(before.foam.values(), self.foam().values()));
-        self.upload_air(&before);
-        // Air moves all the time, but the rest changes only with the field.
-        let mut pairs = before.texels.values().iter().zip(self.white_water.texels.values());
-        let has_changed = pairs.any(|(old, new)| old.y != new.y || old.z != new.z);
-        if has_changed {
-            self.splashed = self.white_water.splashed();
-            self.upload_slopes();
-        }
-        has_changed
+    /// The texels where water is drawn.
+    pub(crate) fn covered(&self) -> impl Iterator<Item = usize> {
+        let tiling = self.disturbed.tiling();
+        let near = update::widened(&self.source, self.source.tiles().stored());
+        near.into_iter().filter_map(|tile| Some((tile, self.derived[tile].as_ref()?))).flat_map(
+            move |(tile, derived)| {
+                tiling.texels(tile).filter(|(_, place)| derived[*place].is_covered).map(|(texel, _)| texel)
+            },
+        )
     }
 
-    /// Says how brightly each liquid glows, so that solids can find the one that lights them.
-    pub(crate) fn set_glows(&mut self, glows: Vec<f32>) {
-        if let Some(liquids) = &mut self.liquids {
-            liquids.glows = glows;
-            self.labels = Some(liquids.labels(&self.source));
-            self.upload_rows(0..self.grid.rows());
-        }
+    /// At most the metres to the nearest steep water or cliff, from the field's corner. None if there is neither.
+    pub(crate) fn to_steep(&self) -> Option<Arc<Map<f32>>> {
+        self.overview.to_steep.clone()
     }
 
     /// Whether there are several liquids, so that shaders need the feature `RIMS`.
@@ -281,7 +217,7 @@ impl GpuField {
         Vec::from_iter(liquids.each.iter().map(|one| Surface {
             liquid: one.liquid,
             field: &one.field,
-            group: &one.field.placed_group,
+            group: &one.field.textures.placed_group,
             corner: one.field.grid.origin(),
             walls: &one.walls,
         }))
@@ -296,17 +232,17 @@ impl GpuField {
         Ok(())
     }
 
-    pub(crate) fn foam(&self) -> &Map<f32> {
+    pub(crate) fn foam(&self) -> &Tiled<f32> {
         &self.white_water.foam
     }
 
-    /// The bind group, for your own shaders.
+    /// The bind group, for your own shaders. Ask for it in each frame: water that spreads over a large level may get a new one.
     pub fn bind_group(&self) -> &wgpu::BindGroup {
-        &self.placed_group.group
+        &self.textures.placed_group.group
     }
 
     /// The layout of [`bind_group`](Self::bind_group).
     pub fn bind_group_layout(&self) -> &wgpu::BindGroupLayout {
-        &self.placed_group.layout
+        &self.textures.placed_group.layout
     }
 }

@@ -1,4 +1,4 @@
-//! Reading `flow_sample` back, to compare it with the CPU.
+//! What the copy costs, and reading `flow_sample` back to compare it with the CPU.
 
 use glam::{Vec2, Vec4};
 
@@ -6,9 +6,19 @@ use super::GpuField;
 use crate::GpuError;
 use crate::context::Binding;
 
-/// For tests.
+/// For tests and benchmarks.
 #[easy_ext::ext(GpuFieldExt)]
 pub impl GpuField {
+    /// How many texels it has sent to the GPU so far, counting each part of them that is sent by itself.
+    fn texels_sent(&self) -> u64 {
+        self.texels_sent
+    }
+
+    /// How many texels its textures have.
+    fn texels_stored(&self) -> u64 {
+        self.atlas.size.into_iter().map(u64::from).product()
+    }
+
     /// Runs `flow_sample` at up to four million points, and waits: velocity x and z, depth, surface.
     fn probe(&self, points: &[Vec2]) -> Result<Vec<Vec4>, GpuError> {
         let padded: Vec<Vec4> = points.iter().map(|point| point.extend(0.0).extend(0.0)).collect();

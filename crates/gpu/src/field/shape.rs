@@ -4,12 +4,11 @@
 //! ramp. Such a cell is not drawn. The vertices around it move to the texels' faces instead, so that the upper water
 //! ends at the lip and the pool reaches the rock. Meshes keep their full detail near these places.
 
-use std::sync::Arc;
-
 use glam::{IVec2, Vec2, Vec3Swizzles, Vec4, ivec2};
+use thalweg_flow::internal::Window;
 use thalweg_flow::{Fall, FlowField, Grid, Jet, Map, WaterSample};
 
-use super::{FAR, step};
+use super::step;
 
 /// Water that drops by more than this many texels in one texel is broken, even if no sheet falls there.
 const CLIFF_SLOPE: f32 = 2.0;
@@ -19,23 +18,21 @@ const LEAST_BREAK: f32 = 0.75;
 /// second, in metres.
 const STEEP_SLOPE: f32 = 0.04;
 const STEEP_RUN: f32 = 2.0;
-/// The chamfer distance grows a little faster than the true one, and the level of detail must not.
-const CHAMFER_SCALE: f32 = 0.9;
 /// The corners of a cell, from the texel at its North-West.
 const CORNERS: [IVec2; 4] = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE];
 
 /// The pairs of `CORNERS` that a fall may part, in the order of their bits.
 const PAIRS: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 
-/// The shape of the mean surface. All maps lie at (0, 0).
+/// The shape of the mean surface, in one window of the field.
 pub struct SurfaceShape {
     /// Along x and z, leaving out cliffs.
     pub slopes: Map<Vec2>,
     /// How far each vertex moves along x and z, in metres; the bits of the cell to its South-East; and 1 if it is on a
     /// lip. The lowest bit is set if the cell is broken, and the rest are `parted_corners`. None if there is no cliff.
     pub cliffs: Option<Map<Vec4>>,
-    /// Metres to the nearest steep water or cliff. None if there is neither.
-    pub to_steep: Option<Arc<Map<f32>>>,
+    /// Where there is steep water or a cliff.
+    pub is_steep: Map<bool>,
 }
 
 /// The face that a jet leaves by: the texel to its West or North, and the axis that crosses it.
@@ -46,24 +43,24 @@ pub fn lip_face(grid: Grid, jet: &Jet) -> Option<(usize, usize)> {
     Some((grid.nearest(lip - 0.5 * Vec2::AXES[axis] * grid.texel_size()), axis))
 }
 
-/// For each texel, whether a sheet leaves over its East face, and over its South face.
-fn lip_faces(grid: Grid, falls: &[Fall]) -> Vec<[bool; 2]> {
-    let mut faces = vec![[false; 2]; grid.texel_count()];
+/// For each texel of a window on `grid`, whether a sheet leaves over its East face, and over its South face.
+fn lip_faces(window: &Window, grid: Grid, falls: &[Fall]) -> Vec<[bool; 2]> {
+    let mut faces = vec![[false; 2]; window.grid.texel_count()];
     for (texel, axis) in falls.iter().flat_map(|fall| &fall.jets).filter_map(|jet| lip_face(grid, jet)) {
-        faces[texel][axis] = true;
+        window.in_window(texel).into_iter().for_each(|texel| faces[texel][axis] = true);
     }
     faces
 }
 
 /// A bit for each of `PAIRS` that `FlowField::sample` does not blend in a cell, since one is above a fall and one below.
-fn parted_corners(field: &FlowField, lips: &[[bool; 2]], cell: usize) -> u8 {
-    let grid = field.grid();
+fn parted_corners(water: &Map<WaterSample>, lips: &[[bool; 2]], cell: usize) -> u8 {
+    let grid = water.grid();
     let (column, row) = grid.column_and_row(cell);
     let (east, south) = ((column + 1).min(grid.columns() - 1), (row + 1).min(grid.rows() - 1));
     let corners = [cell, grid.index(east, row), grid.index(column, south), grid.index(east, south)];
     let is_over = |upper: WaterSample, lower: WaterSample| upper.is_wet() && lower.surface < upper.bed();
     let bit = |(index, pair): (usize, [usize; 2])| {
-        let [a, b] = pair.map(|corner| field.texels()[corners[corner]]);
+        let [a, b] = pair.map(|corner| water.values()[corners[corner]]);
         u8::from(is_over(a, b) || is_over(b, a)) << index
     };
     let is_at_lip = |texel: usize| {
@@ -77,14 +74,17 @@ fn parted_corners(field: &FlowField, lips: &[[bool; 2]], cell: usize) -> u8 {
 }
 
 impl SurfaceShape {
-    pub fn flat(grid: Grid) -> Self {
-        Self { slopes: Map::filled(grid.moved_to(Vec2::ZERO), Vec2::ZERO), cliffs: None, to_steep: None }
-    }
-
-    /// `levels` is the extrapolated surface, and `covered` says where it is drawn. `field` lies at (0, 0).
-    pub fn new(field: &FlowField, levels: &[f32], covered: &[bool]) -> Self {
-        let (grid, texels) = (field.grid(), field.texels());
-        let lips = lip_faces(grid, field.falls());
+    /// `field` lies at (0, 0). The rest are for each texel of `window`: its water, the extrapolated surface, and whether
+    /// that is drawn.
+    pub fn new(
+        field: &FlowField,
+        window: &Window,
+        water: &Map<WaterSample>,
+        levels: &[f32],
+        covered: &[bool],
+    ) -> Self {
+        let (grid, texels) = (water.grid(), water.values());
+        let lips = lip_faces(window, field.grid(), field.falls());
         // The extrapolated level hangs in the air beyond a lip, so there the ground counts instead.
         let top = |texel: usize| levels[texel].min(texels[texel].surface);
         let is_cliff = |first: usize, axis: usize| {
@@ -154,7 +154,7 @@ impl SurfaceShape {
                 let is_lip = top(texel) > lowest.midpoint(highest);
                 // The real cliff may stand anywhere in the cell, so the pool goes right through it.
                 let shift = toward.signum().as_vec2() * grid.texel_size() * if is_lip { 0.5 } else { 1.0 };
-                let bits = u8::from(is_broken(texel)) | parted_corners(field, &lips, texel) << 1;
+                let bits = u8::from(is_broken(texel)) | parted_corners(water, &lips, texel) << 1;
                 shift.extend(bits.into()).extend(is_lip.into())
             })
         });
@@ -164,11 +164,6 @@ impl SurfaceShape {
             let is_thin = || grid.neighbours(texel).all(|other| texels[other].depth < STEEP_RUN * slope);
             has_edge(&texel) || (slope > STEEP_SLOPE && is_thin())
         });
-        let to_steep = is_steep.values().contains(&true).then(|| {
-            let mut distances = grid.distances(|texel| is_steep.values()[texel]);
-            distances.values_mut().iter_mut().for_each(|metres| *metres = (CHAMFER_SCALE * *metres).min(FAR));
-            Arc::new(distances)
-        });
-        Self { slopes, cliffs, to_steep }
+        Self { slopes, cliffs, is_steep }
     }
 }

@@ -1,135 +1,181 @@
 //! Filling the field's textures, as `shared/flow.wgsl` reads them.
 
-use std::ops::Range;
-
 use glam::{Vec2, Vec4};
 use half::f16;
 use rayon::prelude::*;
 use thalweg_flow::internal::noise::smoothstep;
-use thalweg_flow::{FlowField, Map, WaterSample};
+use thalweg_flow::internal::{FieldTilesExt, TILE, Tiled};
 
-use super::white_water::splashed_by_falls;
-use super::{FAR, GpuField, WhiteWaterMaps, to_halves};
-use crate::GpuError;
+use super::atlas::Strip;
+use super::derived::Derived;
+use super::{FAR, GpuField, to_halves};
 
 /// The most foam that a wake makes, and its strain rate (per second) for each m/s of wake velocity.
 const WAKE_FOAM: f32 = 0.35;
 const WAKE_STRAIN_RATE: f32 = 2.5;
-/// The layers of `white_water_map`.
+
+/// What is sent together.
+#[derive(Clone, Copy)]
+pub enum Part {
+    /// The maps of the flow, the churn and the surface.
+    Water,
+    /// The layers of the white water's map.
+    Air,
+    Slopes,
+    Cliffs,
+}
+
+/// The layers of that map.
 pub const LAYERS: u32 = 3;
-const AIR_LAYER: u32 = 0;
-const SLOPE_LAYER: u32 = 1;
-const CLIFF_LAYER: u32 = 2;
+
+/// One texel of the field, with what has been worked out for it.
+#[derive(Clone, Copy)]
+struct Texel {
+    index: usize,
+    tile: usize,
+    place: usize,
+    derived: Derived,
+}
+
+impl Texel {
+    #[inline]
+    fn of<T: Copy + Default + PartialEq + Send + Sync>(&self, values: &Tiled<T>) -> T {
+        values.tile(self.tile).map_or_else(T::default, |values| values[self.place])
+    }
+}
+
+/// The flow, the churn and the surface of dry ground.
+fn dry(derived: Derived) -> [Vec4; 3] {
+    let bank = derived.bank.clamp(-FAR, FAR);
+    [Vec4::NEG_W, Vec4::W * bank, Vec4::new(derived.level, -derived.distance, 0.0, 0.0)]
+}
 
 impl GpuField {
-    /// Uploads wakes. `field` must be the last field uploaded, plus wakes. Only the rows that differ are sent.
-    #[doc(alias("upload_wakes"))]
-    pub fn disturb(&mut self, field: &FlowField) -> Result<(), GpuError> {
-        self.check_grid(field.grid())?;
-        if let Some(liquids) = &mut self.liquids {
-            liquids.disturb(field)?;
+    /// Sends one part of some tiles.
+    pub(super) fn upload(&mut self, part: Part, tiles: &[usize]) {
+        let mut tiles = tiles.to_vec();
+        if self.atlas.is_paged() {
+            // Their edges are the gutters of their neighbours.
+            tiles = tiles.iter().flat_map(|&tile| self.source.tiles().tiling().neighbourhood(tile)).collect();
         }
-        let columns = self.grid.columns();
-        let rows = self.differing_rows(field.texels(), self.source.texels());
-        // Include a row on each side, since slopes are computed from neighbouring rows.
-        let rows = if rows.is_empty() {
-            rows
+        let strips = self.atlas.strips(&tiles);
+        self.texels_sent += strips.iter().map(|strip| u64::from(strip.size[0] * strip.size[1])).sum::<u64>();
+        let send = |strip: &Strip| {
+            let rectangle = (strip.corner, strip.size);
+            match part {
+                Part::Water => self.send_water(rectangle, &self.gather(strip, |texel| self.water_at(texel))),
+                Part::Air => self.send_layer(0, rectangle, self.gather(strip, |texel| self.air_at(texel))),
+                Part::Slopes => {
+                    self.send_layer(1, rectangle, self.gather(strip, |texel| self.slope_at(texel)))
+                }
+                Part::Cliffs => {
+                    self.send_layer(2, rectangle, self.gather(strip, |texel| texel.derived.cliff))
+                }
+            }
+        };
+        // A wake's few strips are not worth waking another thread for.
+        if tiles.len() < 32 { strips.iter().for_each(send) } else { strips.par_iter().for_each(send) }
+    }
+
+    /// Sends the overview and the page table of a paged field.
+    pub(super) fn upload_overview(&mut self) {
+        let (grid, tiling) = (self.overview.grid(), self.source.tiles().tiling());
+        let (size, points) = (
+            super::texture_size(grid),
+            (0..grid.texel_count()).into_par_iter().map(|cell| grid.centre(cell)),
+        );
+        let water =
+            points.clone().map(|point| dry(Derived::of_overview(&self.overview, &self.source, point)));
+        self.send_water(([0, 0], size), &water.collect::<Vec<_>>());
+        self.send_layer(
+            1,
+            ([0, 0], size),
+            points.map(|point| Vec4::W * self.overview.to_steep_at(point)).collect(),
+        );
+        let table = ([size[0], 0], [tiling.across() as u32, tiling.down() as u32]);
+        self.ctx.upload_rectangle(&self.textures.surface, 0, table, &Vec::from_iter(self.atlas.page_table()));
+        self.texels_sent += 2 * grid.texel_count() as u64;
+    }
+
+    /// A value for each texel of a strip, row by row. Past the grid's edge it is that of the edge.
+    fn gather<T>(&self, strip: &Strip, value_at: impl Fn(Texel) -> T) -> Vec<T> {
+        let (grid, tiling, gutter) = (self.source.grid(), self.source.tiles().tiling(), self.atlas.gutter());
+        let ([width, height], side) = (strip.size.map(|side| side as usize), TILE + 2 * gutter);
+        let mut values = Vec::with_capacity(width * height);
+        for y in 0..height {
+            for (index, &tile) in strip.tiles.iter().enumerate() {
+                let [west, north] = tiling.corner(tile);
+                let row = (north + y).saturating_sub(gutter).min(grid.rows() - 1);
+                values.extend((0..side.min(width - index * side)).map(|x| {
+                    let column = (west + x).saturating_sub(gutter).min(grid.columns() - 1);
+                    let (index, (tile, place)) = (grid.index(column, row), tiling.locate_at(column, row));
+                    let derived = match &self.derived[tile] {
+                        Some(derived) => derived[place],
+                        None => Derived::of_overview(&self.overview, &self.source, grid.centre(index)),
+                    };
+                    value_at(Texel { index, tile, place, derived })
+                }));
+            }
+        }
+        values
+    }
+
+    /// The flow, the churn and the surface, with the wakes and the foam.
+    #[inline]
+    fn water_at(&self, texel: Texel) -> [Vec4; 3] {
+        let (derived, [mut flow, mut churn, mut surface]) = (texel.derived, dry(texel.derived));
+        churn.x = derived.strain_rate;
+        if derived.is_covered {
+            let (base, water) = (texel.of(self.source.tiles()), texel.of(&self.disturbed));
+            let wake_speed = water.velocity.distance(base.velocity);
+            // White water from the caller already has the foam of wakes in it.
+            let wake_foam = if self.is_white_water_given { 0.0 } else { WAKE_FOAM };
+            let foam = texel.of(&self.white_water.foam).max(wake_foam * smoothstep(0.12, 1.1, wake_speed));
+            flow = water.velocity.extend(water.depth.min(f16::MAX.into())).extend(foam);
+            if wake_speed > 0.0 {
+                let rise = |index: usize| self.disturbed[index].depth - self.source.tiles()[index].depth;
+                let across = |axis: usize| {
+                    let beside = |way| {
+                        super::step(self.grid, texel.index, glam::IVec2::AXES[axis] * way).map_or(0.0, rise)
+                    };
+                    beside(1) - beside(-1)
+                };
+                let slope = Vec2::new(across(0), across(1)) / (2.0 * self.grid.texel_size());
+                churn += Vec4::new(WAKE_STRAIN_RATE * wake_speed, slope.x, slope.y, 0.0);
+            }
+            surface += Vec4::new(water.surface - base.surface, water.depth, 0.0, 0.0);
+        }
+        let label = self.labels.as_ref().map_or(Vec2::ZERO, |labels| labels.values()[texel.index]);
+        [flow, churn, Vec4::new(surface.x, surface.y, label.x, label.y)]
+    }
+
+    fn air_at(&self, texel: Texel) -> Vec4 {
+        let (white, wave) = (&self.white_water, texel.of(&self.white_water.waves));
+        Vec4::new(texel.of(&white.air), texel.of(&white.dissipation), wave.x, wave.y)
+    }
+
+    fn slope_at(&self, texel: Texel) -> Vec4 {
+        let (grid, mut slope) = (self.source.grid(), texel.derived.slope);
+        if texel.of(&self.white_water.waves).x != 0.0 {
+            slope += self.white_water.wave_slope(grid, texel.index);
+        }
+        slope.extend(texel.of(&self.splashed)).extend(self.overview.to_steep_at(grid.centre(texel.index)))
+    }
+
+    fn send_water(&self, rectangle: ([u32; 2], [u32; 2]), texels: &[[Vec4; 3]]) {
+        let part = |index: usize| Vec::from_iter(texels.iter().map(|texel| texel[index]));
+        self.ctx.upload_rectangle(&self.textures.flow, 0, rectangle, &to_halves(&part(0)));
+        self.ctx.upload_rectangle(&self.textures.churn, 0, rectangle, &to_halves(&part(1)));
+        if self.labels.is_some() {
+            self.ctx.upload_rectangle(&self.textures.surface, 0, rectangle, &part(2));
         } else {
-            rows.start.saturating_sub(1)..(rows.end + 1).min(self.grid.rows())
-        };
-        self.disturbed = field.texels()[rows.start * columns..rows.end * columns].to_vec();
-        let stale = [std::mem::replace(&mut self.disturbed_rows, rows.clone()), rows]
-            .into_iter()
-            .filter(|rows| !rows.is_empty());
-        if let Some(rows) = stale.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
-            self.upload_rows(rows);
-        }
-        Ok(())
-    }
-
-    /// Uploads some rows of the source, with its wakes and its foam.
-    pub(super) fn upload_rows(&self, rows: Range<usize>) {
-        let (base, columns) = (self.source.texels(), self.grid.columns());
-        let disturbed =
-            |index: usize| self.disturbed.get(index.wrapping_sub(self.disturbed_rows.start * columns));
-        let rise = |index: usize| disturbed(index).map_or(0.0, |water| water.surface - base[index].surface);
-        // White water from the caller already has the foam of wakes in it.
-        let wake_foam = if self.is_white_water_given { 0.0 } else { WAKE_FOAM };
-        let texel = |index: usize| {
-            let WaterSample { velocity, depth, .. } = *disturbed(index).unwrap_or(&base[index]);
-            let (derived, wake_speed) =
-                (self.derived.values()[index], velocity.distance(base[index].velocity));
-            let foam = if self.covered.values()[index] {
-                self.foam().values()[index].max(wake_foam * smoothstep(0.12, 1.1, wake_speed))
-            } else {
-                -1.0
-            };
-            let across = |step: usize| {
-                if wake_speed > 0.0 { rise(index + step) - rise(index.wrapping_sub(step)) } else { 0.0 }
-            };
-            let slope = Vec2::new(across(1), across(columns)) / (2.0 * self.grid.texel_size());
-            let bank = (base[index].surface - derived.x).clamp(-FAR, FAR);
-            let flow = velocity.extend(depth.min(f16::MAX.into())).extend(foam);
-            (
-                (flow, Vec4::new(derived.z + WAKE_STRAIN_RATE * wake_speed, slope.x, slope.y, bank)),
-                Vec2::new(derived.x + rise(index), depth - derived.y),
-            )
-        };
-        let texels = (rows.start * columns..rows.end * columns).into_par_iter().with_min_len(4096).map(texel);
-        let ((flow, churn), surface): ((Vec<Vec4>, Vec<Vec4>), Vec<Vec2>) = texels.unzip();
-        self.ctx.upload_rows(&self.flow, rows.clone(), &to_halves(&flow));
-        self.ctx.upload_rows(&self.churn, rows.clone(), &to_halves(&churn));
-        if let Some(labels) = &self.labels {
-            let labelled = surface.iter().zip(&labels.values()[rows.start * columns..]);
-            self.ctx.upload_rows(&self.surface, rows, &Vec::from_iter(labelled.map(|(a, b)| [*a, *b])));
-        } else {
-            self.ctx.upload_rows(&self.surface, rows, &surface);
+            let surface = Vec::from_iter(texels.iter().map(|texel| [texel[2].x, texel[2].y]));
+            self.ctx.upload_rectangle(&self.textures.surface, 0, rectangle, &surface);
         }
     }
 
-    /// From the first row in which two maps differ to the last.
-    pub(super) fn differing_rows<T: PartialEq>(&self, a: &[T], b: &[T]) -> Range<usize> {
-        let pairs = a.chunks(self.grid.columns()).zip(b.chunks(self.grid.columns()));
-        let mut rows = pairs.enumerate().filter(|(_, (a, b))| a != b).map(|(row, _)| row);
-        rows.next().map_or(0..0, |first| first..rows.next_back().unwrap_or(first) + 1)
-    }
-
-    fn upload_layer(&self, layer: u32, rows: Range<usize>, texel: impl Fn(usize) -> Vec4 + Sync) {
-        let (finite, columns) = (|index| texel(index).min(Vec4::splat(f16::MAX.into())), self.grid.columns());
-        let texels: Vec<Vec4> = (rows.start * columns..rows.end * columns)
-            .into_par_iter()
-            .with_min_len(4096)
-            .map(finite)
-            .collect();
-        self.ctx.upload_layer_rows(&self.white_water_map, layer, rows, &to_halves(&texels));
-    }
-
-    /// Uploads the rows that differ from those `before`.
-    pub(super) fn upload_air(&self, before: &WhiteWaterMaps) {
-        let texels = self.white_water.texels.values();
-        self.upload_layer(AIR_LAYER, self.differing_rows(before.texels.values(), texels), |index| {
-            texels[index]
-        });
-    }
-
-    pub(super) fn upload_slopes(&self) {
-        let level_at = |index: usize| self.derived.values()[index].x;
-        let splash = splashed_by_falls(self.splashed.clone(), level_at, self.source.falls());
-        self.upload_layer(SLOPE_LAYER, 0..self.grid.rows(), |index| {
-            let slope = self.shape.slopes.values()[index] + self.white_water.wave_slope(index);
-            let to_steep = self.shape.to_steep.as_ref().map_or(FAR, |metres| metres.values()[index]);
-            slope.extend(splash.values()[index]).extend(to_steep)
-        });
-    }
-
-    /// Uploads the rows that differ from those `before`.
-    pub(super) fn upload_cliffs(&self, before: Option<&Map<Vec4>>) {
-        let cliffs = self.shape.cliffs.as_ref().map(Map::values);
-        let rows = match (before, cliffs) {
-            (None, None) => 0..0,
-            (Some(before), Some(cliffs)) => self.differing_rows(before.values(), cliffs),
-            _ => 0..self.grid.rows(),
-        };
-        self.upload_layer(CLIFF_LAYER, rows, |index| cliffs.map_or(Vec4::ZERO, |cliffs| cliffs[index]));
+    fn send_layer(&self, layer: u32, rectangle: ([u32; 2], [u32; 2]), mut texels: Vec<Vec4>) {
+        texels.iter_mut().for_each(|texel| *texel = texel.min(Vec4::splat(f16::MAX.into())));
+        self.ctx.upload_rectangle(&self.textures.white_water, layer, rectangle, &to_halves(&texels));
     }
 }

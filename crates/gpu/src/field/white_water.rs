@@ -1,7 +1,12 @@
 //! The GPU's copy of the white water, and how high it wets the rock around it.
 
-use glam::{Vec2, Vec3Swizzles, Vec4};
-use thalweg_flow::{Fall, Grid, Map, WhiteWater};
+use glam::{Vec2, Vec3Swizzles};
+use rayon::prelude::*;
+use thalweg_flow::internal::{FieldTilesExt, TILE, Tiled, WhiteWaterTilesExt};
+use thalweg_flow::{FlowField, Grid, Map, WhiteWater};
+
+use super::derived::{cut_tile, windows};
+use super::update::widened;
 
 /// White water wets rock up to this many metres for each square root of a W/m², and at most the second.
 const SPLASH_HEIGHT: f32 = 0.05;
@@ -12,75 +17,78 @@ const SPLASH_CELL: f32 = 0.5;
 /// A fall wets what is within this many metres, plus the second for each metre that it drops, up to the third.
 const FALL_RADIUS: [f32; 3] = [1.0, 0.7, 7.0];
 
-/// The maps of a `WhiteWater`, at (0, 0).
+/// The maps of a `WhiteWater`.
 #[derive(Clone)]
 pub struct WhiteWaterMaps {
-    pub foam: Map<f32>,
-    /// Air, dissipation, and the two parts of the standing waves.
-    pub texels: Map<Vec4>,
+    pub foam: Tiled<f32>,
+    pub air: Tiled<f32>,
+    /// In W/m².
+    pub dissipation: Tiled<f32>,
+    pub waves: Tiled<Vec2>,
 }
 
 impl WhiteWaterMaps {
     pub fn new(white: &WhiteWater) -> Self {
-        let foam = white.foam().clone().moved_to(Vec2::ZERO);
-        let (air, power) = (white.air().values(), white.dissipation().values());
-        let waves = white.standing_waves().values();
-        let texel = |at: usize| Vec4::new(air[at], power[at], waves[at].x, waves[at].y);
-        Self { texels: Map::from_index_fn(foam.grid(), texel), foam }
+        let [dissipation, air, foam] = white.tiles().map(Tiled::clone);
+        Self { foam, air, dissipation, waves: white.wave_tiles().clone() }
     }
 
-    /// In W/m², by texel.
-    pub fn dissipation(&self) -> impl Iterator<Item = f32> {
-        self.texels.values().iter().map(|texel| texel.y)
-    }
-
-    /// With no air and no waves.
-    pub fn of_foam(foam: Map<f32>) -> Self {
-        Self { texels: Map::filled(foam.grid(), Vec4::ZERO), foam }
-    }
-
-    /// On another `grid`, each of whose texels shows its entry in `sources`.
-    pub fn gathered(&self, sources: &Map<Option<usize>>) -> Self {
-        let (grid, sources) = (sources.grid().moved_to(Vec2::ZERO), sources.values());
-        Self {
-            foam: Map::from_index_fn(grid, |texel| sources[texel].map_or(0.0, |at| self.foam.values()[at])),
-            texels: Map::from_index_fn(grid, |texel| {
-                sources[texel].map_or(Vec4::ZERO, |at| self.texels.values()[at])
-            }),
-        }
+    /// With no foam, no air and no waves.
+    pub fn clear(grid: Grid) -> Self {
+        let none = Tiled::new(grid);
+        Self { foam: none.clone(), air: none.clone(), dissipation: none, waves: Tiled::new(grid) }
     }
 
     /// The slope of the standing waves, along x and z.
-    pub fn wave_slope(&self, texel: usize) -> Vec2 {
-        let grid = self.texels.grid();
-        let height = |by| self.texels.values()[super::step(grid, texel, by).unwrap_or(texel)].z;
-        if self.texels.values()[texel].z == 0.0 {
-            return Vec2::ZERO;
-        }
+    pub fn wave_slope(&self, grid: Grid, texel: usize) -> Vec2 {
+        let height = |by| self.waves[super::step(grid, texel, by).unwrap_or(texel)].x;
         Vec2::from(glam::IVec2::AXES.map(|axis| height(axis) - height(-axis))) / (2.0 * grid.texel_size())
     }
 
-    /// Metres above the water's level that are splashed.
-    pub fn splashed(&self) -> Map<f32> {
-        let grid = self.texels.grid();
-        let own =
-            |texel: usize| (SPLASH_HEIGHT * self.texels.values()[texel].y.sqrt()).min(MAX_SPLASH_HEIGHT);
-        let coarse = Grid::covering(grid.size(), SPLASH_CELL.recip()).ok();
-        let coarse = coarse.filter(|coarse| coarse.texel_count() < grid.texel_count()).unwrap_or(grid);
-        Map::from_index_fn(grid, own).averaged_onto(coarse).blurred(SPLASH_RADIUS).resampled(grid)
+    /// Metres above the level of `field` that are splashed.
+    pub fn splashed(&self, field: &FlowField) -> Tiled<f32> {
+        let (whole, tiling) = (field.grid(), field.tiles().tiling());
+        let apron = TILE.min((3.0 * SPLASH_RADIUS / whole.texel_size().min_element()) as usize + 1);
+        let near = windows(whole, widened(field, self.dissipation.stored()), apron);
+        let found = Vec::from_par_iter(near.into_par_iter().flat_map_iter(|(window, tiles)| {
+            let grid = window.grid.moved_to(Vec2::ZERO);
+            let own = |texel| {
+                (SPLASH_HEIGHT * self.dissipation[window.in_whole(texel)].sqrt()).min(MAX_SPLASH_HEIGHT)
+            };
+            let coarse = Grid::covering(grid.size(), SPLASH_CELL.recip()).ok();
+            let coarse = coarse.filter(|coarse| coarse.texel_count() < grid.texel_count()).unwrap_or(grid);
+            let heights =
+                Map::from_index_fn(grid, own).averaged_onto(coarse).blurred(SPLASH_RADIUS).resampled(grid);
+            tiles
+                .into_iter()
+                .map(move |tile| (tile, cut_tile(&window, tiling, tile, |texel| heights.values()[texel])))
+        }));
+        let mut splashed = Tiled::new(whole);
+        for (tile, heights) in found.iter().filter(|(_, heights)| heights.iter().any(|height| *height > 0.0))
+        {
+            *splashed.tile_mut(*tile, |_| 0.0) = *heights;
+        }
+        splashed
     }
 }
 
-/// Raises the splashed `heights` to the lip round each fall.
-pub fn splashed_by_falls(mut heights: Map<f32>, level_at: impl Fn(usize) -> f32, falls: &[Fall]) -> Map<f32> {
-    let grid = heights.grid();
-    for jet in falls.iter().flat_map(|fall| &fall.jets) {
+/// Raises the splashed `heights` to the lip round each fall of `field`, wherever `level_at` knows the level.
+pub fn splashed_by_falls(
+    mut heights: Tiled<f32>,
+    level_at: impl Fn(usize) -> Option<f32>,
+    field: &FlowField,
+) -> Tiled<f32> {
+    let grid = field.grid();
+    for jet in field.falls().iter().flat_map(|fall| &fall.jets) {
         let radius = (FALL_RADIUS[0] + FALL_RADIUS[1] * (jet.lip.y - jet.foot().y)).min(FALL_RADIUS[2]);
         let lip = jet.lip.xz();
         for texel in grid.touching(lip - radius, lip + radius) {
             let nearness = (1.0 - grid.centre(texel).distance(lip) / radius).max(0.0);
-            let height = (jet.lip.y + jet.thickness - level_at(texel)) * 1.5 * nearness;
-            heights.values_mut()[texel] = heights.values()[texel].max(height);
+            let height =
+                level_at(texel).map_or(0.0, |level| (jet.lip.y + jet.thickness - level) * 1.5 * nearness);
+            if height > heights[texel] {
+                heights[texel] = height;
+            }
         }
     }
     heights

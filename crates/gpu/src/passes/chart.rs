@@ -2,7 +2,6 @@ use glam::{Vec3, Vec4, vec4};
 use thalweg_flow::{FlowField, WaterSample};
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
-use crate::field::texture_size;
 use crate::patches::{self, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
@@ -82,18 +81,15 @@ fn feature(show: Show) -> &'static str {
 /// A chart of one state of the field.
 pub struct Chart {
     uniform: wgpu::Buffer,
-    bed_map: wgpu::TextureView,
     group: BindGroup,
     patches: PatchMesh,
 }
 
 impl Chart {
-    pub fn new(ctx: &GpuContext, field: &FlowField) -> Self {
+    pub fn new(ctx: &GpuContext) -> Self {
         let uniform = ctx.uniform("chart", &ChartUniform::default());
-        let bed_map =
-            ctx.sampled_texture("bed", texture_size(field.grid()), 1, wgpu::TextureFormat::R32Float);
-        let group = ctx.group("chart", &[Binding::Uniform(&uniform), Binding::Texture(&bed_map)]);
-        Self { uniform, bed_map, group, patches: PatchMesh::new(ctx, patches::SIDE) }
+        let group = ctx.group("chart", &[Binding::Uniform(&uniform)]);
+        Self { uniform, group, patches: PatchMesh::new(ctx, patches::SIDE) }
     }
 
     pub fn prepare(
@@ -112,9 +108,7 @@ impl Chart {
         let (top, top_speed, cycle) = (top(frame.show), top(Show::Flow), frame.time.fract() as f32);
         ctx.write(&self.uniform, &ChartUniform { ramp: RAMP, top, top_speed, spacing, cycle });
 
-        let bed: Vec<f32> = field.source.texels().iter().map(WaterSample::bed).collect();
-        ctx.upload(&self.bed_map, 0, &bed);
-        let everywhere = HeightBounds::new(field.source.grid(), |_| Some(glam::Vec2::ZERO));
+        let everywhere = HeightBounds::uniform(field.source.grid(), glam::Vec2::ZERO);
         self.patches.select_visible(ctx, &everywhere.refined_for(field), lod, |_, _| true);
     }
 

@@ -135,10 +135,8 @@ impl Water {
     }
 
     fn height_bounds(Surface { field, corner, .. }: &Surface<'_>) -> HeightBounds {
-        HeightBounds::new(field.covered.grid().moved_to(*corner), |index| {
-            field.covered.values()[index].then_some(Vec2::from(field.heights) + Vec2::Y)
-        })
-        .refined_for(field)
+        let drawn = field.covered().map(|texel| (texel, Vec2::from(field.heights) + Vec2::Y));
+        HeightBounds::new(field.source.grid().moved_to(*corner), drawn).refined_for(field)
     }
 
     pub fn update_field(&mut self, ctx: &GpuContext, surface: &Surface<'_>) {

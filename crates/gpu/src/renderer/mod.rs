@@ -6,6 +6,7 @@ mod recording;
 mod scenery;
 
 use glam::{Vec2, Vec3, vec3};
+use thalweg_flow::internal::WhiteWaterTilesExt;
 use thalweg_flow::{FlowField, Map, WhiteWater};
 use thalweg_scene::{Burst, Level};
 
@@ -207,13 +208,13 @@ impl Renderer {
 
     /// Shows the air, foam and standing waves of the last field set. Until it is called, there is only foam.
     pub fn set_white_water(&mut self, white: &WhiteWater) -> Result<(), GpuError> {
-        self.field.check_grid(white.foam().grid())?;
+        self.field.check_grid(white.grid())?;
         self.are_falls_stale |= self.field.set_white_water(WhiteWaterMaps::new(white));
         self.particles.update_foam(&self.field);
         Ok(())
     }
 
-    /// Shows wakes. `field` must be the last field set, plus wakes. Only the rows that differ are sent.
+    /// Shows wakes. `field` must be the last field set, plus wakes. Only the parts that differ are sent.
     pub fn set_wakes(&mut self, field: &FlowField) -> Result<(), GpuError> {
         self.field.disturb(field)
     }

@@ -51,9 +51,8 @@ impl Renderer {
         }
         self.is_underwater = uniform.is_eye_at_liquid();
         if frame.show == Show::Final && std::mem::take(&mut self.are_falls_stale) {
-            let GpuField { source, white_water, .. } = &self.field;
-            self.falls.update_field(ctx, source);
-            self.spray.update(ctx, source, white_water, self.particles.solids());
+            self.falls.update_field(ctx, &self.field.source);
+            self.spray.update(ctx, &self.field, self.particles.solids());
         }
         self.falls.prepare(ctx, frame.time, camera.eye);
         self.spray.prepare(ctx, frame.time);
@@ -84,7 +83,7 @@ impl Renderer {
         uniform.set_shadows(fit);
         self.eye.set(ctx, &uniform);
         if frame.show.is_chart() {
-            let chart = self.chart.get_or_insert_with(|| Chart::new(ctx, &self.field.source));
+            let chart = self.chart.get_or_insert_with(|| Chart::new(ctx));
             chart.prepare(ctx, &self.field, frame, &camera, lod);
         } else if frame.show == Show::Final {
             self.scenery.select_visible(ctx, &mut self.eye, (&camera, lod), |object| !object.is_stand_in());

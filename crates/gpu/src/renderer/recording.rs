@@ -31,6 +31,7 @@ impl Renderer {
             output: OutputFormat::new(format),
             is_low: self.quality == Quality::Low,
             has_rims: self.field.has_rims(),
+            is_paged: self.field.atlas.is_paged(),
             is_underwater: self.is_underwater && format.is_some(),
             has_boats: !self.boats.is_empty(),
             features: &[],

@@ -13,7 +13,7 @@ use glam::{DVec3, Vec3};
 use thalweg_scene::{Birthplace, Burst, Level};
 
 use self::obstacles::Obstacles;
-pub use self::obstacles::Solids;
+pub use self::obstacles::{OPEN_SKY, Solids};
 pub use self::sprites::SPRITE_FEATURES;
 use self::sprites::{SortPass, SpriteRenderer};
 pub use self::system::STEP;

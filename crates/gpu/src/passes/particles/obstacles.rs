@@ -12,7 +12,7 @@ use crate::context::{BindGroup, Binding, GpuContext, shared_struct};
 use crate::field::{lip_face, step};
 
 /// Stands for no ceiling, in metres.
-const OPEN_SKY: f32 = 1e6;
+pub const OPEN_SKY: f32 = 1e6;
 /// Solids over neighbouring texels are taken for one sloping roof if they are under this many texels apart in height.
 const STEEPEST_ROOF: f32 = 2.5;
 /// The texel of the entries that end a list, so that it is never empty and a search needs no other bound.
@@ -56,16 +56,15 @@ impl Solids {
         self.over(texel).find(|span| span.bottom > height).map_or(OPEN_SKY, |span| span.bottom)
     }
 
-    /// For each texel, the underside of the lowest solid over the water or the ground.
-    pub fn ceilings(&self, field: &FlowField) -> Vec<f32> {
-        let mut heights = vec![OPEN_SKY; field.texels().len()];
-        for span in &self.0 {
-            let texel = span.texel as usize;
-            if field.texels().get(texel).is_some_and(|water| span.bottom > water.surface) {
-                heights[texel] = heights[texel].min(span.bottom);
-            }
-        }
-        heights
+    /// Each texel that has a solid over its water or its ground, with the underside of the lowest.
+    pub fn ceilings(&self, field: &FlowField) -> Vec<(usize, f32)> {
+        let lowest = |spans: &[SolidSpan]| {
+            let texel = Some(spans[0].texel as usize).filter(|texel| *texel < field.grid().texel_count())?;
+            let over =
+                spans.iter().map(|span| span.bottom).filter(|bottom| *bottom > field.texel(texel).surface);
+            Some((texel, over.reduce(f32::min)?))
+        };
+        self.0.chunk_by(|a, b| a.texel == b.texel).filter_map(lowest).collect()
     }
 
     /// On the grid a thin sloping roof is a staircase with no risers. This raises each step to meet the next.
@@ -136,7 +135,7 @@ impl Obstacles {
         if !self.has_falls {
             return;
         }
-        let (grid, bed) = (field.grid(), |texel: usize| field.texels()[texel].bed());
+        let (grid, bed) = (field.grid(), |texel: usize| field.texel(texel).bed());
         let lips = field.falls().iter().flat_map(|fall| &fall.jets).filter_map(|jet| {
             let (first, axis) = lip_face(grid, jet)?;
             let second = step(grid, first, IVec2::AXES[axis])?;

@@ -2,6 +2,7 @@
 
 use glam::Vec4;
 use thalweg_flow::Area;
+use thalweg_flow::internal::FieldTilesExt;
 
 use crate::GpuField;
 
@@ -10,8 +11,8 @@ pub const COUNT: usize = 1024;
 /// Texel centres in `area` as (x, z, 1, 0), sampled in proportion to water or foam. All zero if there is none.
 pub fn find(field: &GpuField, area: Area, wants_foam: bool) -> Vec<Vec4> {
     let grid = field.source.grid();
-    let weight = |index: usize| match field.source.texels()[index].depth > 0.01 {
-        true if wants_foam => f64::from((field.foam().values()[index] - 0.02).max(0.0).powi(2)),
+    let weight = |index: usize| match field.source.tiles()[index].depth > 0.01 {
+        true if wants_foam => f64::from((field.foam()[index] - 0.02).max(0.0).powi(2)),
         is_wet => is_wet.into(),
     };
     let texels = area.texels(grid);

@@ -293,6 +293,7 @@ impl ParticleSystem {
         let dispatch = |name, features: &[&'static str], groups: &[&BindGroup], workgroups| {
             let mut features = features.to_vec();
             features.extend(obstacles.has_falls.then_some("FALLS"));
+            features.extend((!field.atlas.is_paged()).then_some("UNPAGED"));
             features.extend(field.has_rims().then_some("RIMS"));
             ctx.submit(|encoder| {
                 let pass = &mut encoder.begin_compute_pass(&Default::default());

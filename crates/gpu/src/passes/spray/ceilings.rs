@@ -1,28 +1,39 @@
 //! A map of the height of the lowest solid over the water, which spray must stay under.
 
-use thalweg_flow::FlowField;
-
+use crate::GpuField;
 use crate::context::GpuContext;
-use crate::field::texture_size;
-use crate::passes::particles::Solids;
+use crate::passes::particles::{OPEN_SKY, Solids};
 
+/// It is laid out as the field's own textures are.
 pub struct Ceilings {
     pub map: wgpu::TextureView,
-    uploaded: Vec<f32>,
+    size: [u32; 2],
+    /// The places in the map that have a ceiling. None before the first upload.
+    uploaded: Option<Vec<(usize, f32)>>,
 }
 
 impl Ceilings {
-    pub fn new(ctx: &GpuContext, field: &FlowField) -> Self {
-        let map =
-            ctx.sampled_texture("ceilings", texture_size(field.grid()), 1, wgpu::TextureFormat::R32Float);
-        Self { map, uploaded: Vec::new() }
+    pub fn new(ctx: &GpuContext, field: &GpuField) -> Self {
+        let size = field.atlas.size;
+        Self {
+            map: ctx.sampled_texture("ceilings", size, 1, wgpu::TextureFormat::R32Float),
+            size,
+            uploaded: None,
+        }
     }
 
-    pub fn update(&mut self, ctx: &GpuContext, field: &FlowField, solids: &Solids) {
-        let heights = solids.ceilings(field);
-        if heights != self.uploaded {
+    pub fn fits(&self, field: &GpuField) -> bool {
+        self.size == field.atlas.size
+    }
+
+    pub fn update(&mut self, ctx: &GpuContext, field: &GpuField, solids: &Solids) {
+        let placed = |(texel, height)| Some((field.atlas.index(texel)?, height));
+        let ceilings = Vec::from_iter(solids.ceilings(&field.source).into_iter().filter_map(placed));
+        if self.uploaded.as_ref() != Some(&ceilings) {
+            let mut heights = vec![OPEN_SKY; self.size[0] as usize * self.size[1] as usize];
+            ceilings.iter().for_each(|&(index, height)| heights[index] = height);
             ctx.upload(&self.map, 0, &heights);
-            self.uploaded = heights;
+            self.uploaded = Some(ceilings);
         }
     }
 }

@@ -6,15 +6,14 @@ mod ceilings;
 mod sources;
 
 use glam::{Vec2, Vec4};
-use thalweg_flow::FlowField;
 use thalweg_scene::{Level, Look};
 
 use self::ceilings::Ceilings;
 use self::sources::Source;
 use super::falls::{CLOCK_PERIOD, SprayMap};
 use super::particles::Solids;
+use crate::GpuField;
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc};
-use crate::field::WhiteWaterMaps;
 use crate::pipelines::DrawContext;
 
 /// Where each source's mist, plumes, shed water and drops end, in quads, as in `spray.wgsl`.
@@ -57,10 +56,12 @@ impl Spray {
     }
 
     /// Finds the sources again.
-    pub fn update(&mut self, ctx: &GpuContext, field: &FlowField, white: &WhiteWaterMaps, solids: &Solids) {
-        let finder = sources::Finder { field, looks: &self.looks };
-        (self.of_falls, self.of_rapids) = (finder.of_falls(), finder.of_rapids(white.dissipation()));
+    pub fn update(&mut self, ctx: &GpuContext, field: &GpuField, solids: &Solids) {
+        let finder = sources::Finder { field: &field.source, looks: &self.looks };
+        (self.of_falls, self.of_rapids) =
+            (finder.of_falls(), finder.of_rapids(field.white_water.dissipation.entries()));
         if !self.is_empty() {
+            self.bound.take_if(|(_, ceilings)| !ceilings.fits(field));
             let (_, ceilings) = self.bound.get_or_insert_with(|| {
                 let ceilings = Ceilings::new(ctx, field);
                 let bindings = [

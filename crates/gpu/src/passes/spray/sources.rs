@@ -90,12 +90,13 @@ impl Finder<'_> {
         strongest(self.field.falls().iter().flat_map(of_fall).collect())
     }
 
-    pub fn of_rapids(&self, dissipation: impl Iterator<Item = f32>) -> Vec<Source> {
+    /// `dissipation` has the W/m² of each texel that loses any.
+    pub fn of_rapids(&self, dissipation: impl Iterator<Item = (usize, f32)>) -> Vec<Source> {
         let grid = self.field.grid();
         let side = RAPID_SPACING.max(grid.texel_size().max_element());
         // For each cell: the sum of position times power, and the sum of power.
         let mut cells = BTreeMap::<[i32; 2], Vec3>::new();
-        for (texel, power) in dissipation.enumerate() {
+        for (texel, power) in dissipation {
             if power > RAPID_POWER.0 {
                 let centre = grid.centre(texel);
                 *cells.entry((centre / side).as_ivec2().into()).or_default() += centre.extend(1.0) * power;
