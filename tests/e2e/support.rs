@@ -56,6 +56,7 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_thalweg-under-test"));
         command.args(arguments.split_whitespace()).current_dir(&self.0);
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+        command.env("THALWEG_CACHE", "off");
         command
     }
 

@@ -1,5 +1,6 @@
 //! The `thalweg` command. This library exists only so that tests can link it, and has no stable API.
 
+mod cache;
 mod canvas;
 mod commands;
 mod console;
@@ -45,6 +46,7 @@ fn examples() -> String {
 
 fn run(arguments: Arguments) -> Result<(), Failure> {
     rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build_global()?;
+    cache::install();
     let report = commands::run(arguments.command, Arguments::command)?;
     report.print(arguments.json)?;
     report.failure.map_or(Ok(()), Err)

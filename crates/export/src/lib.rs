@@ -115,7 +115,7 @@ fn check_grid(level: &Level, grid: Grid, owner: &str) -> Result<(), Problem> {
 /// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::quantities::{Quantity, grey, top_speed, velocities};
+    pub use crate::quantities::{Quantity, flow_map, grey, top_speed};
     pub use crate::sidecar::{ExtraMap, MAX_TILES, Sidecar, Tile};
     pub use crate::surface::untucked_area;
 }

@@ -95,7 +95,7 @@ pub fn files(level: &Level, field: &FlowField, white: &WhiteWater) -> Vec<File> 
     let mut exact = little_endian(&Vec::from_iter(samples));
     exact.extend((0..grid.texel_count()).map(|texel| field.liquid_at(grid.centre(texel)) as u8));
     vec![
-        png("flow.png", encoding.encode(&quantities::velocities(level, field, PADDING))),
+        png("flow.png", quantities::flow_map(level, field, encoding, PADDING)),
         File::json("flow.png.json", &sidecar),
         png("depth.png", depth),
         png("churn.png", churn(level, field, white)),

@@ -1,10 +1,11 @@
 //! The values of each map that can be baked.
 
-use glam::Vec2;
 use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb};
 use thalweg_flow::FlowField;
-use thalweg_flow::internal::FieldLiquidsExt;
-use thalweg_flow::{Foam, Map};
+use thalweg_flow::internal::{
+    FieldLiquidsExt, FieldTilesExt, FoamTilesExt, Tiled, encode_tiles, padded_velocities,
+};
+use thalweg_flow::{Encoding, Foam, Map};
 use thalweg_scene::Level;
 use thalweg_scene::internal::LevelExt;
 
@@ -28,13 +29,13 @@ impl Quantity {
     /// Depth is not padded, because a depth of zero is what marks the bank.
     pub fn measure(self, level: &Level, field: &FlowField, padding: u32) -> Map<f32> {
         match self {
-            Self::Depth => field.padded(0, |texel| field.texel(texel).depth),
+            Self::Depth => field.padded(0, |texel| field.tiles()[texel].depth),
             Self::Surface => {
                 by_liquid(level, field, |own| own.padded(padding, |texel| own.texel(texel).surface))
             }
             Self::Foam => by_liquid(level, field, |own| {
                 let foam = Foam::settled(own);
-                own.padded(padding, |texel| foam.map().values()[texel])
+                own.padded(padding, |texel| foam.tiles()[texel])
             }),
             Self::Liquid => Map::from_fn(field.grid(), |point| field.liquid_at(point) as f32),
         }
@@ -50,8 +51,21 @@ impl Quantity {
     }
 }
 
-pub fn velocities(level: &Level, field: &FlowField, padding: u32) -> Map<Vec2> {
-    by_liquid(level, field, |own| own.padded(padding, |texel| own.texel(texel).velocity))
+/// The flow map of `field`. No liquid's velocity is carried into the area of another.
+pub fn flow_map(level: &Level, field: &FlowField, encoding: Encoding, padding: u32) -> DynamicImage {
+    let Some(areas) = field.liquids() else {
+        return encode_tiles(&encoding, field.grid(), &padded_velocities(field, padding));
+    };
+    let mut whole = Tiled::new(field.grid());
+    for (index, liquid) in level.liquids().iter().enumerate() {
+        for (texel, velocity) in padded_velocities(&field.cropped(liquid.window, index), padding).entries() {
+            let texel = liquid.window.in_whole(texel);
+            if usize::from(areas.of_texel[texel]) == index {
+                whole[texel] = velocity;
+            }
+        }
+    }
+    encode_tiles(&encoding, field.grid(), &whole)
 }
 
 /// Measures each liquid by itself, so that no value is carried into the area of another.

@@ -151,12 +151,6 @@ impl FlowField {
         stored.filter(|(_, water)| water.is_wet())
     }
 
-    /// One tile's texels, to change.
-    pub(crate) fn tile_mut(&mut self, tile: usize) -> &mut Tile<WaterSample> {
-        self.dense.take();
-        self.water.tile_mut(tile, |texel| WaterSample::dry(self.ground.at(texel)))
-    }
-
     /// The tiles, to change. Any that is stored must have the ground's height in its dry texels.
     pub(crate) fn tiles_mut(&mut self) -> &mut Tiled<WaterSample> {
         self.dense.take();
@@ -387,6 +381,12 @@ pub impl FlowField {
     fn set_ground(&mut self, ground: Heights) {
         self.dense.take();
         self.ground = ground;
+    }
+
+    /// One tile's texels, to change.
+    fn tile_mut(&mut self, tile: usize) -> &mut Tile<WaterSample> {
+        self.dense.take();
+        self.water.tile_mut(tile, |texel| WaterSample::dry(self.ground.at(texel)))
     }
 
     /// Changes one texel.

@@ -71,18 +71,19 @@ pub const GRAVITY: f32 = 9.81;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::drainage::Drainage;
-    pub use crate::extrapolate::levels as extrapolated_levels;
+    pub use crate::extrapolate::{fill as push_pull, levels as extrapolated_levels};
     pub use crate::falls::sheet::{SheetMesh, SheetVertex, smoothed_jets};
     pub use crate::falls::spray::FallSpray;
     pub use crate::falls::{FieldFallsExt, Impact, texels_at_lip};
     pub use crate::field::FieldTilesExt;
-    pub use crate::foam::{FoamTilesExt, strain_rate};
+    pub use crate::foam::{FoamTilesExt, strain_rate, strain_rate_of};
     pub use crate::heights::Heights;
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
     pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};
     pub use crate::remainder::Remainder;
     pub use crate::steering::Steering;
+    pub use crate::texture::{encode_tiles, padded_velocities};
     pub use crate::tiles::{TILE, Tile, Tiled, Tiling};
     pub use crate::translate::{FieldLocalExt, Translate};
     pub use crate::translate_fields;

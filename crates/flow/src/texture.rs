@@ -4,8 +4,9 @@ use glam::{Vec2, vec2};
 use image::{DynamicImage, ImageBuffer, Rgb};
 use serde::{Deserialize, Serialize};
 
+use crate::field::FieldTilesExt;
 use crate::tiles::Tiled;
-use crate::{FlowField, Map};
+use crate::{FlowField, Grid, Map};
 
 /// The way that water moves, in the upright image, where red and green are high.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -101,24 +102,40 @@ impl Encoding {
 
     /// An RGB picture, a texel a pixel, with blue at zero. Water that is too fast keeps its direction.
     pub fn encode(&self, velocities: &Map<Vec2>) -> DynamicImage {
-        let grid = velocities.grid();
-        let (width, height) = (grid.columns() as u32, grid.rows() as u32);
-        let codes = |x: u32, y: u32| {
-            let share = velocities.values()[grid.index(x as usize, y as usize)] * self.convention.signs()
-                / self.max_speed;
+        self.encode_runs(velocities.grid(), [(0, velocities.values())].into_iter())
+    }
+
+    /// The same from stretches of texels, each with the index of its first. All other water is still.
+    fn encode_runs<'a>(&self, grid: Grid, runs: impl Iterator<Item = (usize, &'a [Vec2])>) -> DynamicImage {
+        fn picture<'a, T: image::Primitive>(
+            grid: Grid,
+            runs: impl Iterator<Item = (usize, &'a [Vec2])>,
+            pixel: impl Fn(Vec2) -> [T; 3],
+        ) -> ImageBuffer<Rgb<T>, Vec<T>>
+        where
+            Rgb<T>: image::Pixel<Subpixel = T>,
+        {
+            let mut pixels = vec![pixel(Vec2::ZERO); grid.texel_count()];
+            for (first, velocities) in runs {
+                pixels[first..]
+                    .iter_mut()
+                    .zip(velocities)
+                    .for_each(|(own, velocity)| *own = pixel(*velocity));
+            }
+            ImageBuffer::from_raw(grid.columns() as u32, grid.rows() as u32, pixels.into_flattened())
+                .expect("there is a pixel for each texel")
+        }
+        let codes = |velocity: Vec2| {
+            let share = velocity * self.convention.signs() / self.max_speed;
             (share / share.abs().max_element().max(1.0))
                 .map(|share| self.precision.code(share))
                 .extend(0.0)
                 .to_array()
         };
         match self.precision {
-            Precision::Eight => {
-                ImageBuffer::from_fn(width, height, |x, y| Rgb(codes(x, y).map(|code| code as u8))).into()
-            }
-            Precision::Sixteen => {
-                ImageBuffer::from_fn(width, height, |x, y| Rgb(codes(x, y).map(|code| code as u16))).into()
-            }
-            Precision::Float => ImageBuffer::from_fn(width, height, |x, y| Rgb(codes(x, y))).into(),
+            Precision::Eight => picture(grid, runs, |own| codes(own).map(|code| code as u8)).into(),
+            Precision::Sixteen => picture(grid, runs, |own| codes(own).map(|code| code as u16)).into(),
+            Precision::Float => picture(grid, runs, codes).into(),
         }
     }
 
@@ -140,9 +157,19 @@ impl FlowField {
     where
         T: Copy + Send + std::iter::Sum + std::ops::Div<f32, Output = T>,
     {
-        let grid = self.grid();
-        let mut map = Map::from_index_fn(grid, value_of);
-        let (mut is_known, mut ring) = (Tiled::new(grid), Vec::from_iter(self.wet_texels().map(|wet| wet.0)));
+        let mut map = Map::from_index_fn(self.grid(), value_of);
+        self.pad(padding, map.values_mut());
+        map
+    }
+
+    /// Carries `values` from the wet texels to the `padding` rings round them.
+    fn pad<T, V>(&self, padding: u32, values: &mut V)
+    where
+        T: Copy + std::iter::Sum + std::ops::Div<f32, Output = T>,
+        V: std::ops::IndexMut<usize, Output = T> + ?Sized,
+    {
+        let (grid, mut is_known) = (self.grid(), Tiled::new(self.grid()));
+        let mut ring = Vec::from_iter(self.wet_texels().map(|wet| wet.0));
         ring.iter().for_each(|&texel| is_known[texel] = true);
         for _ in 0..padding {
             ring = ring
@@ -157,11 +184,22 @@ impl FlowField {
             ring.dedup();
             for &texel in &ring {
                 let known = || grid.surrounding(texel).filter(|&other| is_known[other]);
-                map.values_mut()[texel] =
-                    known().map(|other| map.values()[other]).sum::<T>() / known().count() as f32;
+                values[texel] = known().map(|other| values[other]).sum::<T>() / known().count() as f32;
             }
             ring.iter().for_each(|&texel| is_known[texel] = true);
         }
-        map
     }
+}
+
+/// The velocities of `field`, as [`FlowField::padded`] gives them, at a cost that follows the water.
+pub fn padded_velocities(field: &FlowField, padding: u32) -> Tiled<Vec2> {
+    let water = field.tiles();
+    let mut velocities = Tiled::from_index_fn(field.grid(), water.stored(), |texel| water[texel].velocity);
+    field.pad(padding, &mut velocities);
+    velocities
+}
+
+/// As [`Encoding::encode`], from the tiles of `grid`.
+pub fn encode_tiles(encoding: &Encoding, grid: Grid, velocities: &Tiled<Vec2>) -> DynamicImage {
+    encoding.encode_runs(grid, velocities.runs())
 }

@@ -13,6 +13,7 @@
 //! ```
 
 mod bed;
+mod cache;
 mod colours;
 mod flipbook_file;
 mod ground;
@@ -43,6 +44,7 @@ pub mod internal {
     pub use thalweg_format::internal::*;
 
     pub use crate::bed::SavedOverhangs;
+    pub use crate::cache::FieldCache;
     pub use crate::colours::part_colour;
     pub use crate::ground::relief::Relief;
     pub use crate::level::{

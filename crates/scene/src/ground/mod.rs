@@ -4,6 +4,7 @@ mod hills;
 pub mod relief;
 mod sculpt;
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles, vec3};
@@ -13,6 +14,7 @@ use thalweg_flow::internal::{Heights, Translate, check};
 use thalweg_flow::{Grid, Invalid, Map};
 use thalweg_format::internal::{SceneExt, Source};
 
+use crate::cache::hash_floats;
 use crate::models::Models;
 use crate::{
     HeightEncoding, Heightmap, LevelMesh, MaskSettings, Origin, Problem, Prop, Scene, Sculpt, Solid, Terrain,
@@ -161,6 +163,12 @@ impl Ground {
             mesh: None,
             log: LoadLog::default(),
         })
+    }
+
+    /// Feeds `hasher` all that [`on`](Self::on) reads.
+    pub fn hash(&self, hasher: &mut impl Hasher) {
+        (format!("{:?}", self.heights.grid()), &self.unknown).hash(hasher);
+        hash_floats(self.heights.values().iter().copied(), hasher);
     }
 
     /// The heights on the flow's grid.

@@ -11,6 +11,7 @@ use thalweg_format::internal::{Changes, DebrisExt, Rebuild, SceneExt, ShapeExt, 
 use super::Level;
 use super::liquids::{self, LevelLiquid};
 use crate::bed::Bed;
+use crate::cache::FieldCache;
 use crate::ground::Ground;
 use crate::models::Models;
 use crate::{Debris, Mask, Problem, Prop, Scene, Solid, Terrain, scatter, sprite_art};
@@ -157,6 +158,7 @@ impl Level {
             warnings,
             notes,
             store: Store::current(),
+            cache: FieldCache::installed(),
             is_cancelled: Arc::default(),
         })
     }

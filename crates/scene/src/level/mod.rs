@@ -23,6 +23,7 @@ pub use self::live::LiveWater;
 pub use self::solve::LevelSolveExt;
 pub use self::white_water::LevelMediaExt;
 use crate::bed::{Bed, SavedOverhangs};
+use crate::cache::FieldCache;
 use crate::ground::Ground;
 use crate::models::Models;
 use crate::sprite_art::SpriteArt;
@@ -53,6 +54,7 @@ pub struct Level {
     notes: Vec<Problem>,
     /// What stands in for the file system, if anything does.
     store: Option<Arc<Store>>,
+    cache: Option<Arc<FieldCache>>,
     /// While this is set, solving fails at once.
     is_cancelled: Arc<AtomicBool>,
 }

@@ -1,5 +1,6 @@
 //! Solving a level's liquids, and joining them into one field.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -9,6 +10,7 @@ use thalweg_flow::internal::{
 use thalweg_flow::{FlowField, Hydraulic, Invalid, Progress, ShallowWater, Solution};
 
 use super::{Level, LevelLiquid};
+use crate::cache::{FieldCache, hash_floats};
 use crate::{Flow, Problem};
 
 /// The other liquids' areas are a wall this many metres above the highest ground.
@@ -65,14 +67,47 @@ impl Level {
     }
 
     /// One liquid, on its window's grid.
-    #[deny(clippy::wildcard_enum_match_arm)]
     pub(super) fn solve_liquid(
         &self,
         index: usize,
         report: impl FnMut(Progress) + Send,
     ) -> Result<Solution, Problem> {
-        let (LevelLiquid { flow, painted, .. }, bed) = (&self.liquids[index], &self.bed_of(index));
-        let solution = match flow {
+        let bed = self.bed_of(index);
+        let solve = || Some(self.run_solver(index, &bed, report)).filter(|_| self.check_cancelled().is_ok());
+        // What a running game re-routes is of no use to a later run.
+        let is_given = matches!(self.liquids[index].flow, Flow::Dry | Flow::Uniform(_));
+        let solution = match self.cache.as_ref().filter(|_| self.props_revision == 0 && !is_given) {
+            Some(cache) => cache.get_or_solve(self.hash_inputs(index), &bed, solve),
+            None => solve(),
+        };
+        solution.ok_or_else(|| self.cancellation())?.map_err(|fault| self.refuse_flow(index, fault))
+    }
+
+    /// Of all that a liquid's solver is given.
+    fn hash_inputs(&self, index: usize) -> u64 {
+        let (LevelLiquid { flow, painted, window, .. }, mut hasher) =
+            (&self.liquids[index], DefaultHasher::new());
+        let areas = self.areas.as_ref().map(|areas| &areas.of_texel);
+        (index, areas, format!("{flow:?} {window:?} {:?}", self.bed.ceilings[index])).hash(&mut hasher);
+        self.ground.hash(&mut hasher);
+        Vec::from_iter(self.bed.heights.edited().map(|(texel, height)| [texel as u32, height.to_bits()]))
+            .hash(&mut hasher);
+        hash_floats(
+            painted.iter().flat_map(|map| map.values()).flat_map(|velocity| velocity.to_array()),
+            &mut hasher,
+        );
+        hasher.finish()
+    }
+
+    #[deny(clippy::wildcard_enum_match_arm)]
+    fn run_solver(
+        &self,
+        index: usize,
+        bed: &Heights,
+        report: impl FnMut(Progress) + Send,
+    ) -> Result<Solution, Invalid> {
+        let LevelLiquid { flow, painted, .. } = &self.liquids[index];
+        match flow {
             Flow::Dry => Ok(FlowField::dry(bed.clone()).into()),
             Flow::Uniform(uniform) => {
                 Ok(FlowField::level_over(bed.clone(), uniform.level, |_| uniform.velocity).into())
@@ -92,18 +127,15 @@ impl Level {
                 })
             }
             _ => unreachable!("clippy checks that every flow is listed"),
-        };
-        self.check_cancelled()?;
-        solution.map_err(|fault| self.refuse_flow(index, fault))
+        }
+    }
+
+    fn cancellation(&self) -> Problem {
+        Problem::new(self.path(), "was not solved, since that was cancelled", "start it again")
     }
 
     fn check_cancelled(&self) -> Result<(), Problem> {
-        match self.is_cancelled.load(Ordering::Relaxed) {
-            true => {
-                Err(Problem::new(self.path(), "was not solved, since that was cancelled", "start it again"))
-            }
-            false => Ok(()),
-        }
+        if self.is_cancelled.load(Ordering::Relaxed) { Err(self.cancellation()) } else { Ok(()) }
     }
 
     fn refuse_flow(&self, index: usize, fault: Invalid) -> Problem {
@@ -151,6 +183,11 @@ pub impl Level {
             field.paste(&settled.map_err(|fault| self.refuse_flow(index, fault))?, *window, index);
         }
         self.check_cancelled()
+    }
+
+    /// Has its solves use `cache`, in place of any that is installed.
+    fn keep_fields_in(&mut self, cache: FieldCache) {
+        self.cache = Some(Arc::new(cache));
     }
 
     /// Has a solve end with an error as soon as `is_cancelled` is set.

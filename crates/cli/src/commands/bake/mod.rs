@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use image::ImageFormat;
 use serde::Serialize;
 use thalweg::Problem;
-use thalweg::export::internal::{ExtraMap, MAX_TILES, Quantity, Sidecar, Tile, grey, top_speed, velocities};
+use thalweg::export::internal::{ExtraMap, MAX_TILES, Quantity, Sidecar, Tile, flow_map, grey, top_speed};
 use thalweg::flow::{Convention, Encoding, Precision};
 use thalweg::scene::internal::files;
 
@@ -122,7 +122,7 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     }
     let encoding = Encoding::new(options.convention, max_speed).with_precision(precision);
     let mut sidecar = Sidecar::new(&level, encoding, options.padding);
-    let mut maps = vec![(String::new(), encoding.encode(&velocities(&level, field, options.padding)))];
+    let mut maps = vec![(String::new(), flow_map(&level, field, encoding, options.padding))];
     for quantity in std::collections::BTreeSet::from_iter(&options.maps) {
         let (name, values) = (quantity.name(), quantity.measure(&level, field, options.padding));
         let (picture, range) = grey(&values, format, quantity.range(&level, &values));
@@ -137,7 +137,8 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     let paths = Vec::from_iter(pieces.iter().map(|(path, ..)| path.clone()).chain([sidecar_path.clone()]));
     paths.iter().try_for_each(|path| files::refuse_overwriting(path, level.files()))?;
     for (path, map, Tile { texels: [x, y, width, height], .. }) in &pieces {
-        pictures::save(path, &map.crop_imm(*x, *y, *width, *height), format)?;
+        let piece = (tiles.len() > 1).then(|| map.crop_imm(*x, *y, *width, *height));
+        pictures::save(path, piece.as_ref().unwrap_or(map), format)?;
     }
     sidecar.tiles = tiles;
     write_json(&sidecar_path, &sidecar)?;

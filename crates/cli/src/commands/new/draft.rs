@@ -19,7 +19,7 @@ pub struct Plan {
 /// A whole scene. `flow` and `cameras` are its lines for those settings.
 pub fn scene(terrain: &Terrain, texels_per_metre: Option<f32>, flow: &str, cameras: &str) -> String {
     let resolution = texels_per_metre.map_or(String::new(), |texels| {
-        let comment = "Chosen for the level's size. More gives finer detail, and takes longer to solve.";
+        let comment = "Chosen for the size of the level and its water. More gives finer detail, and takes longer to solve.";
         setting(2, format!("texels_per_metre: {texels}"), comment)
     });
     format!(

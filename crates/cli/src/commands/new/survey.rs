@@ -9,7 +9,7 @@ use thalweg::{Level, Problem};
 use super::draft::{self, round_figure};
 use super::terrain::{HeightmapOptions, Terrain};
 
-/// A river on this many texels settles in a few seconds.
+/// Plans are made and first tried on at most this many texels, where even a flood settles in a few seconds.
 const MOST_TEXELS: f32 = 400.0 * 400.0;
 /// A small level gets at least this many texels.
 const FEWEST_TEXELS: f32 = 40.0 * 40.0;
