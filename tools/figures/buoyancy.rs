@@ -1,5 +1,5 @@
-use thalweg::flow::{Grid, Map};
-use thalweg::glam::{Quat, Vec2, vec2, vec3};
+use thalweg::flow::{Grid, Map, Wakes};
+use thalweg::glam::{Quat, Vec2, Vec3Swizzles, vec2, vec3};
 use thalweg::rapier3d::prelude::*;
 use thalweg::{Buoyancy, FlowField};
 
@@ -9,6 +9,13 @@ use crate::stopwatch::Stopwatch;
 const SIZE: f32 = 400.0;
 /// In rad/s.
 const TURNING: f32 = 0.005;
+/// Where some boxes are towed, one in this many is, at this many m/s through the water.
+const TOWED: usize = 100;
+const TOWING_SPEED: f32 = 1.0;
+/// Steps before a towed box turns back, which keeps it clear of the others.
+const TOWING_STEPS: usize = 30;
+
+type Step = Box<dyn FnMut() + Send>;
 
 /// The water turns as one, so boxes circle for ever without meeting.
 fn current(point: Vec2) -> Vec2 {
@@ -32,36 +39,58 @@ fn boxes(count: usize) -> PhysicsWorld {
     world
 }
 
+fn field() -> FlowField {
+    let grid = Grid::covering(Vec2::splat(SIZE), 2.0).expect("it is small");
+    FlowField::level(&Map::filled(grid, 0.0), 2.0, current)
+}
+
+/// The same boxes coast with no gravity.
+fn bare(count: usize) -> Step {
+    let mut coasting = PhysicsWorld { gravity: Default::default(), ..boxes(count) };
+    Box::new(move || coasting.step())
+}
+
+fn floating(count: usize) -> Step {
+    let (field, mut world, mut buoyancy) = (field(), boxes(count), Buoyancy::default());
+    // Rapier drops its own list of changed bodies in each of its steps, and regrows it for anyone who
+    // touches a body. With that list grown, nothing is left to allocate.
+    buoyancy.apply(&field, &mut world);
+    assert_eq!(memory::peak_bytes(|| buoyancy.apply(&field, &mut world)), 0.0, "a step allocates");
+    Box::new(move || {
+        buoyancy.apply(&field, &mut world);
+        world.step();
+    })
+}
+
+/// As scenes have it by default. A box that drifts raises no wake, so `towed` of them go to and fro through the water.
+fn with_wakes(count: usize, towed: usize) -> Step {
+    let (field, mut world, mut buoyancy) = (field(), boxes(count), Buoyancy::default());
+    let towed = Vec::from_iter(world.bodies.iter().map(|(body, _)| body).step_by(TOWED).take(towed));
+    let (mut wakes, mut steps) = (Wakes::default(), 0);
+    Box::new(move || {
+        let speed = if (steps / TOWING_STEPS).is_multiple_of(2) { TOWING_SPEED } else { -TOWING_SPEED };
+        for &body in &towed {
+            let body = &mut world.bodies[body];
+            let water = current(body.translation().xz());
+            body.set_linvel(vec3(water.x + speed, body.linvel().y, water.y), true);
+        }
+        buoyancy.apply_with_wakes(&field, &mut wakes, &mut world);
+        world.step();
+        assert!(towed.is_empty() || wakes.is_active(), "towing raises no wake");
+        steps += 1;
+    })
+}
+
 pub fn measure(stopwatch: &mut Stopwatch) {
-    let field = || {
-        FlowField::level(
-            &Map::filled(Grid::covering(Vec2::splat(SIZE), 2.0).expect("it is small"), 0.0),
-            2.0,
-            current,
-        )
-    };
     for (count, threads) in [(1000, 1), (1000, 2), (10_000, 1), (10_000, 2)] {
         let case = format!("{count} boxes, {threads} thread(s)");
-        let [bare, floating] =
+        let [bare, floating, drifting, towing] =
             stopwatch.time_in_turn(&format!("buoyancy/bare and floating, {case}"), threads, || {
-                // Bare, the same boxes coast with no gravity.
-                let mut coasting = PhysicsWorld { gravity: Default::default(), ..boxes(count) };
-                let (field, mut world, mut buoyancy) = (field(), boxes(count), Buoyancy::default());
-                // Rapier drops its own list of changed bodies in each of its steps, and regrows it for anyone who
-                // touches a body. With that list grown, nothing is left to allocate.
-                buoyancy.apply(&field, &mut world);
-                assert_eq!(
-                    memory::peak_bytes(|| buoyancy.apply(&field, &mut world)),
-                    0.0,
-                    "a step allocates"
-                );
-                let float = move || {
-                    buoyancy.apply(&field, &mut world);
-                    world.step();
-                };
-                [Box::new(move || coasting.step()) as Box<dyn FnMut() + Send>, Box::new(float)]
+                [bare(count), floating(count), with_wakes(count, 0), with_wakes(count, count / TOWED)]
             });
         stopwatch.note(&format!("buoyancy: ms for a bare step, {case}"), bare.map(|seconds| 1e3 * seconds));
         stopwatch.note_ratio(&format!("buoyancy: floating over bare, {case}"), floating, bare);
+        stopwatch.note_ratio(&format!("buoyancy: with wakes over bare, {case}"), drifting, bare);
+        stopwatch.note_ratio(&format!("buoyancy: one in {TOWED} towed over bare, {case}"), towing, bare);
     }
 }

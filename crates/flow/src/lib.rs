@@ -33,6 +33,7 @@ mod map;
 mod noise;
 mod overhangs;
 mod ports;
+mod probes;
 mod remainder;
 mod solution;
 mod steered;
@@ -76,6 +77,7 @@ pub mod internal {
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
     pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};
+    pub use crate::probes::sample_points;
     pub use crate::remainder::Remainder;
     pub use crate::steering::Steering;
     pub use crate::translate::{FieldLocalExt, Translate};

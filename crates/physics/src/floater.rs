@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use glam::{Mat3, Quat, Vec3, Vec3A};
+use glam::{Mat3, Quat, Vec3};
 use thalweg_flow::{FlowField, GRAVITY, Wakes};
 use thalweg_hull::Hull;
 use thalweg_hull::internal::Plane;
 
-use crate::forces::local_water::InertiaBox;
+use crate::forces::batch::{Batch, Rigid};
 use crate::forces::record::Record;
 use crate::forces::response::Conditions;
 use crate::forces::vessel::Vessel;
-use crate::forces::{BodyState, StepContext, falling_water};
+use crate::forces::{StepContext, falling_water};
 use crate::volume::{self, Cut};
 use crate::{Flood, Helm};
 
@@ -208,12 +208,16 @@ impl Floater {
         {
             return Impulses::default();
         }
-        let centre = position + rotation * centre_of_mass;
-        let inertia_box = match &self.volume {
-            Volume::Hull(hull) => InertiaBox::of_hull(centre, rotation, hull),
-            _ => InertiaBox::new(centre, rotation, Vec3A::from(inertia.diagonal() / mass)),
+        let rigid = Rigid {
+            centre: position + rotation * centre_of_mass,
+            own_centre: centre_of_mass,
+            rotation: rotation.into(),
+            principal_axes: Quat::IDENTITY.into(),
+            gyration: inertia.diagonal() / mass,
+            mass,
+            velocity,
+            spin,
         };
-        let body = BodyState { rotation, own_centre: centre_of_mass, inertia_box, mass, velocity, spin };
         if self.helm.is_some() {
             self.record.vessel.get_or_insert_default().helm = self.helm;
         }
@@ -224,17 +228,25 @@ impl Floater {
             shelters: &[],
             conditions,
         };
-        let cut_by =
-            |plane| volume::placed(rotation, body.arm_to(Vec3::ZERO), plane, |own| self.volume.cut(own));
-        let situation = self.record.situate(&body, &scene, cut_by);
-        let (summary, stir, conditions) = (situation.summary(), situation.stir, situation.conditions);
+        let origin = rotation * -centre_of_mass;
+        let cut_by = |_, plane| volume::placed(rotation, origin, plane, |own| self.volume.cut(own));
+        let mut batch = Batch::<1>::new();
+        batch.set(0, rigid);
+        batch.immerse(std::slice::from_mut(&mut self.record), &scene, cut_by);
+        let (summary, stir) = (batch.summary(0), batch.stir(0, &mut self.record, seconds));
 
         let turning =
             |lever: Vec3| (rotation.inverse() * lever).dot(inertia.inverse() * (rotation.inverse() * lever));
         let [linear, angular] =
-            falling_water::push(&body, mass, turning, field, conditions).unwrap_or_default();
+            falling_water::push(&batch.body(0), mass, turning, field, batch.conditions(0, &scene))
+                .unwrap_or_default();
         let mut impulses = Impulses { linear, angular };
-        if let Some((response, _)) = self.record.respond(&body, None, situation, &scene) {
+        let mut response = None;
+        if batch.load(0, &mut self.record, None, &scene) {
+            batch.respond(conditions);
+            response = batch.finish(0, &mut self.record);
+        }
+        if let Some(response) = response {
             impulses.linear +=
                 (response.velocity_change + Vec3::Y * ((response.acceleration + gravity) * seconds)) * mass;
             impulses.angular += rotation * (inertia * (rotation.inverse() * (response.spin - spin)))

@@ -27,6 +27,7 @@
 mod adapter;
 mod floater;
 mod forces;
+mod lanes;
 mod volume;
 #[cfg(feature = "rapier")]
 mod wader;

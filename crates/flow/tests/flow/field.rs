@@ -46,8 +46,6 @@ fn impossible_grids_are_refused() {
 
 #[test]
 fn batches_agree_with_single_samples_in_open_water_at_banks_and_off_the_grid() {
-    use thalweg_flow::glam::Vec4;
-
     let field = FlowField::level(&Map::from_fn(grid(), |at| 0.3 * at.x - at.y.sin()), 2.0, |at| {
         vec2(at.y.cos(), at.x * at.y)
     });
@@ -56,15 +54,15 @@ fn batches_agree_with_single_samples_in_open_water_at_banks_and_off_the_grid() {
         Vec::from_iter((0..6000).map(|index| vec2((index % 100) as f32, (index / 100) as f32) / 8.0 - 0.5));
     let mut many = Vec::new();
     field.sample_many(&points, &mut many);
-    for (four, expected) in points.chunks(4).zip(many.chunks(4)) {
-        let [x, z] = [0, 1].map(|axis| Vec4::from_array(std::array::from_fn(|lane| four[lane][axis])));
-        for ((found, single), &point) in field.sample_four(x, z).iter().zip(expected).zip(four) {
-            assert_eq!(*single, field.sample(point));
-            assert!(
-                found.velocity.abs_diff_eq(single.velocity, 1e-4)
-                    && (found.depth - single.depth).abs() + (found.surface - single.surface).abs() < 1e-5,
-                "{point}"
-            );
-        }
+    let [x, z] = [0, 1].map(|axis| Vec::from_iter(points.iter().map(|point| point[axis])));
+    let mut probed = vec![Default::default(); points.len()];
+    thalweg_flow::internal::sample_points(&field, &x, &z, &mut probed);
+    for ((found, single), point) in probed.into_iter().zip(many).zip(points) {
+        assert_eq!(single, field.sample(point));
+        assert!(
+            found.velocity.abs_diff_eq(single.velocity, 1e-4)
+                && (found.depth - single.depth).abs() + (found.surface - single.surface).abs() < 1e-5,
+            "{point}"
+        );
     }
 }

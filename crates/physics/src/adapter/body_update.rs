@@ -1,49 +1,83 @@
-//! What the water is to do to one rapier body in one step, worked out without changing the world.
+//! What the water is to do to rapier's bodies in one step, worked out without changing the world.
 
 use glam::{Vec3, Vec3A};
-use rapier3d::prelude::{ColliderSet, RigidBody};
+use multiversion::multiversion;
+use rapier3d::prelude::{ColliderSet, RigidBody, RigidBodySet};
 use thalweg_flow::Stir;
-use thalweg_hull::internal::Plane;
 
 use super::{AddedMass, shapes};
-use crate::forces::local_water::InertiaBox;
+use crate::forces::batch::{Batch, Rigid};
 use crate::forces::record::Record;
-use crate::forces::{BodyState, StepContext, falling_water};
+use crate::forces::{StepContext, falling_water};
 use crate::volume::Cut;
 
+/// Bodies in one batch: few enough that it stays in the first-level cache.
+pub const LANES: usize = 32;
 /// A sleeping body wakes when its submerged share changes by this much, or the current by this many m/s.
 const WAKING_SHARE: f32 = 0.02;
 const WAKING_SPEED: f32 = 0.05;
 
-#[inline]
-fn state_of(body: &RigidBody, record: &Record, added: f32) -> BodyState {
-    let (local, centre, rotation) =
-        (&body.mass_properties().local_mprops, body.center_of_mass(), *body.rotation());
-    let inertia_box = match record.vessel.as_ref().and_then(|vessel| vessel.hull.as_ref()) {
-        Some(hull) => InertiaBox::of_hull(centre, rotation, hull),
-        None => {
-            let inverse = Vec3A::from(local.inv_principal_inertia);
-            let gyration = Vec3A::select(inverse.cmpgt(Vec3A::ZERO), local.inv_mass / inverse, Vec3A::ZERO);
-            InertiaBox::new(centre, rotation * local.principal_inertia_local_frame, gyration)
-        }
-    };
-    let (own_centre, mass) = (local.local_com, body.mass() - added);
-    BodyState { rotation, own_centre, inertia_box, mass, velocity: body.linvel(), spin: body.angvel() }
+#[inline(always)]
+fn rigid_of(body: &RigidBody, added: f32) -> Rigid {
+    let local = &body.mass_properties().local_mprops;
+    let inverse = Vec3A::from(local.inv_principal_inertia);
+    Rigid {
+        centre: body.center_of_mass(),
+        own_centre: local.local_com,
+        rotation: body.rotation().to_array(),
+        principal_axes: local.principal_inertia_local_frame.to_array(),
+        gyration: Vec3A::select(inverse.cmpgt(Vec3A::ZERO), local.inv_mass / inverse, Vec3A::ZERO).into(),
+        mass: body.mass() - added,
+        velocity: body.linvel(),
+        spin: body.angvel(),
+    }
 }
 
-/// Sums the parts of a body's colliders that are under `plane`, about its centre of mass.
-#[inline]
-fn cut_colliders(body: &RigidBody, colliders: &ColliderSet, plane: Plane) -> Cut {
-    let (rotation, mut sum) = (*body.rotation(), Cut::NOTHING);
-    // The sum is taken in the body's own axes, so that the plane and the moment are each turned once.
-    let own = Plane { normal: rotation.inverse() * plane.normal, depth: plane.depth };
-    for part in body.colliders().iter().filter_map(|&handle| colliders.get(handle)) {
-        let Some(pose) = part.position_wrt_parent().filter(|_| part.is_enabled() && !part.is_sensor()) else {
+/// Plans up to [`LANES`] bodies, from the index `first` on. Returns how many of those places hold a body.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn plan(
+    batch: &mut Batch<LANES>,
+    first: usize,
+    records: &mut [Record],
+    plans: &mut [BodyUpdate],
+    bodies: &RigidBodySet,
+    colliders: &ColliderSet,
+    scene: &StepContext<'_>,
+) -> usize {
+    let (mut movers, mut found) = ([None; LANES], 0);
+    batch.clear();
+    for (lane, (record, mover)) in records.iter_mut().zip(&mut movers).enumerate() {
+        let Some((body, handle)) = bodies.get_unknown_gen((first + lane) as u32) else { continue };
+        found += 1;
+        record.claim(handle.into_raw_parts().1);
+        if body.is_fixed() || !body.is_enabled() {
             continue;
-        };
-        sum = sum.joined(shapes::cut_from(part.shape(), pose, body.local_center_of_mass(), own));
+        }
+        record.added_mass.take_if(|added| !added.is_on(body));
+        batch.set(lane, rigid_of(body, record.added_mass()));
+        *mover = Some(body);
     }
-    Cut { moment: rotation * sum.moment, ..sum }
+    shapes::find_boxes(&movers, colliders, |lane, half_size| batch.set_box(lane, half_size));
+    batch.immerse(records, scene, |lane, plane| {
+        movers[lane].map_or(Cut::NOTHING, |body| shapes::cut_body(body, colliders, plane))
+    });
+
+    let mut is_loaded = [false; LANES];
+    for (lane, ((record, plan), mover)) in records.iter_mut().zip(&mut *plans).zip(&movers).enumerate() {
+        *plan = BodyUpdate::default();
+        if let Some(body) = mover {
+            is_loaded[lane] = plan.begin(batch, lane, record, body, scene);
+        }
+    }
+    if is_loaded.contains(&true) {
+        batch.respond(scene.conditions);
+    }
+    for (lane, ((record, plan), is_loaded)) in records.iter_mut().zip(plans).zip(&is_loaded).enumerate() {
+        if *is_loaded {
+            plan.finish(batch, lane, record, scene);
+        }
+    }
+    found
 }
 
 /// What is to be done to one body, and by it to the water.
@@ -61,47 +95,46 @@ pub struct BodyUpdate {
 }
 
 impl BodyUpdate {
-    #[inline]
-    pub fn plan(
+    /// Plans all but the water's response. Returns whether there is to be one.
+    #[inline(always)]
+    fn begin(
+        &mut self,
+        batch: &mut Batch<LANES>,
+        lane: usize,
         record: &mut Record,
         body: &RigidBody,
-        colliders: &ColliderSet,
         scene: &StepContext<'_>,
-    ) -> Self {
-        record.added_mass.take_if(|added| !added.is_on(body));
-        let added = record.added_mass.as_ref().map_or(0.0, |added| added.mass);
-        let state = state_of(body, record, added);
-        let was_flooded = record.vessel.as_ref().map(|vessel| vessel.flood);
-        let situation = record.situate(&state, scene, |plane| cut_colliders(body, colliders, plane));
-        let ((submerged, current), conditions) = (situation.summary(), situation.conditions);
-        let mut plan = Self { stir: situation.stir, ..Self::default() };
+    ) -> bool {
+        let (submerged, current) = batch.summary(lane);
+        self.stir = batch.stir(lane, record, scene.conditions.seconds);
         if !body.is_dynamic() {
-            if let Some((vessel, flood)) = record.vessel.as_mut().zip(was_flooded) {
-                (vessel.flood, vessel.helm) = (flood, None);
+            if let Some(vessel) = &mut record.vessel {
+                (vessel.flood, vessel.helm) = (batch.flood_before(lane), None);
             }
             (record.submerged, record.current) = (submerged, current);
-            return plan;
+            return false;
         }
 
         if !scene.field.falls().is_empty() {
             let inverse_inertia = &body.mass_properties().effective_world_inv_inertia;
             let turning = |lever: Vec3| lever.dot(inverse_inertia.mul_vec(lever));
-            plan.push = falling_water::push(&state, body.mass(), turning, scene.field, conditions);
+            let conditions = batch.conditions(lane, scene);
+            self.push = falling_water::push(&batch.body(lane), body.mass(), turning, scene.field, conditions);
         }
         let is_driven = record.vessel.as_ref().is_some_and(|vessel| {
             vessel.helm.is_some_and(|helm| helm.thrust != 0.0)
-                || situation.aboard.mass > 0.0 && submerged < 1.0
+                || batch.mass_aboard(lane) > 0.0 && submerged < 1.0
         });
-        plan.wakes_body = is_driven;
+        self.wakes_body = is_driven;
         if body.is_sleeping() {
-            if plan.push.is_none()
+            if self.push.is_none()
                 && !is_driven
                 && (submerged - record.submerged).abs() < WAKING_SHARE
                 && current.distance(record.current) < WAKING_SPEED
             {
-                return plan;
+                return false;
             }
-            plan.wakes_body = true;
+            self.wakes_body = true;
         }
         let was_held = record.submerged > 0.0 || record.load.is_some();
         if body.gravity_scale() != record.set_scale || !was_held {
@@ -109,23 +142,31 @@ impl BodyUpdate {
         }
         record.set_scale = record.own_scale;
 
-        let mut needed = 0.0;
-        if let Some((response, added)) = record.respond(&state, Some(added), situation, scene) {
-            if conditions.gravity > 0.0 {
-                record.set_scale = -response.acceleration / conditions.gravity;
-            }
-            let impulse = response.velocity_change * (state.mass + added);
-            plan.motion = Some([impulse, response.spin, response.torque * conditions.seconds]);
-            plan.wakes_body |= response.is_afloat;
-            needed = added;
-        }
-        plan.added_mass = (needed != added).then_some(needed);
-        plan.changes_body = plan.push.is_some() || plan.motion.is_some() || was_held;
+        // Unless there turns out to be a response, any added mass is taken back.
+        let added = record.added_mass();
+        self.added_mass = (added != 0.0).then_some(0.0);
+        self.changes_body = self.push.is_some() || was_held;
+        let is_loaded = batch.load(lane, record, Some(added), scene);
         (record.submerged, record.current) = (submerged, current);
-        plan
+        is_loaded
     }
 
-    #[inline]
+    #[inline(always)]
+    fn finish(&mut self, batch: &Batch<LANES>, lane: usize, record: &mut Record, scene: &StepContext<'_>) {
+        let (seconds, gravity) = (scene.conditions.seconds, scene.conditions.gravity);
+        let Some(response) = batch.finish(lane, record) else { return };
+        let added = response.added_mass;
+        if gravity > 0.0 {
+            record.set_scale = -response.acceleration / gravity;
+        }
+        let impulse = response.velocity_change * (batch.body(lane).mass + added);
+        self.motion = Some([impulse, response.spin, response.torque * seconds]);
+        self.wakes_body |= response.is_afloat.is_set();
+        self.added_mass = (added != record.added_mass()).then_some(added);
+        self.changes_body = true;
+    }
+
+    #[inline(always)]
     pub fn apply_to(&self, body: &mut RigidBody, record: &mut Record, colliders: &ColliderSet) {
         if self.wakes_body {
             body.wake_up(true);

@@ -2,16 +2,17 @@ use glam::Vec3;
 use rapier3d::prelude::{ColliderSet, PhysicsWorld, RigidBodyHandle, RigidBodySet};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use thalweg_flow::{FlowField, Wakes};
+use thalweg_flow::{FlowField, Stir, Wakes};
 
-use super::body_update::BodyUpdate;
+use super::body_update::{self, BodyUpdate, LANES};
 use crate::forces::StepContext;
+use crate::forces::batch::Batch;
 use crate::forces::record::Record;
 use crate::forces::response::Conditions;
 use crate::forces::vessel::Shelter;
 
 /// Fewest bodies that repay handing work to another thread.
-const BODIES_PER_THREAD: usize = 200;
+const BODIES_PER_THREAD: usize = 1024;
 
 /// Floats, drags and carries the dynamic bodies of one rapier world. Y is up.
 ///
@@ -41,6 +42,8 @@ pub struct Buoyancy {
     shelters: Vec<Shelter>,
     #[serde(skip)]
     plans: Vec<BodyUpdate>,
+    #[serde(skip)]
+    stirs: Vec<Stir>,
 }
 
 impl Default for Buoyancy {
@@ -61,6 +64,7 @@ impl Buoyancy {
             boats: Vec::new(),
             shelters: Vec::new(),
             plans: Vec::new(),
+            stirs: Vec::new(),
         }
     }
 
@@ -84,7 +88,7 @@ impl Buoyancy {
     pub fn apply_to_sets(
         &mut self,
         field: &FlowField,
-        mut wakes: Option<&mut Wakes>,
+        wakes: Option<&mut Wakes>,
         bodies: &mut RigidBodySet,
         colliders: &ColliderSet,
         gravity: Vec3,
@@ -107,49 +111,62 @@ impl Buoyancy {
         let scene = StepContext { field, disturbed, shelters: &shelters, conditions };
         // A pass over all bodies to look for new ones is slow, so it is made only if some were missed.
         let known = self.records.len();
-        if self.plan_from(0, bodies, colliders, &scene) < bodies.len() {
+        if self.update_from(0, bodies, colliders, &scene) < bodies.len() {
             bodies.iter().for_each(|(handle, _)| _ = self.ensure_record(handle));
-            self.plan_from(known, bodies, colliders, &scene);
+            self.update_from(known, bodies, colliders, &scene);
         }
         self.shelters = shelters;
-
-        for (index, (record, plan)) in (0..).zip(self.records.iter_mut().zip(&self.plans)) {
-            if let Some((stir, wakes)) = plan.stir.zip(wakes.as_deref_mut()) {
-                wakes.stir(field, stir, seconds);
-            }
-            if let Some((body, _)) = plan.changes_body.then(|| bodies.get_unknown_gen_mut(index)).flatten() {
-                plan.apply_to(body, record, colliders);
-            }
-        }
         if let Some(wakes) = wakes {
+            self.stirs.drain(..).for_each(|stir| wakes.stir(field, stir, seconds));
             wakes.step(field, seconds);
         }
     }
 
-    /// Plans the bodies that have records, from the index `first` on, and returns how many there are.
+    /// Applies the water to the bodies that have records, from the index `first` on, and returns how many there are.
     ///
-    /// Each is worked out from the state before the step, so the number of threads changes nothing.
-    fn plan_from(
+    /// None depends on what is done to another, so the number of threads changes nothing.
+    fn update_from(
         &mut self,
         first: usize,
-        bodies: &RigidBodySet,
+        bodies: &mut RigidBodySet,
         colliders: &ColliderSet,
         scene: &StepContext<'_>,
     ) -> usize {
-        self.plans.resize_with(self.records.len(), BodyUpdate::default);
-        let plan = |(index, (record, plan)): (usize, (&mut Record, &mut BodyUpdate))| {
-            let found = bodies.get_unknown_gen((first + index) as u32);
-            found.iter().for_each(|(_, handle)| record.claim(handle.into_raw_parts().1));
-            match found {
-                Some((body, _)) if !body.is_fixed() && body.is_enabled() => {
-                    *plan = BodyUpdate::plan(record, body, colliders, scene)
+        let (records, plans, stirs) = (&mut self.records[first..], &mut self.plans, &mut self.stirs);
+        let mut apply =
+            |first: usize, records: &mut [Record], plans: &[BodyUpdate], bodies: &mut RigidBodySet| {
+                for (index, (record, plan)) in (first as u32..).zip(records.iter_mut().zip(plans)) {
+                    if let Some(stir) = &plan.stir {
+                        stirs.push(*stir);
+                    }
+                    if let Some((body, _)) =
+                        plan.changes_body.then(|| bodies.get_unknown_gen_mut(index)).flatten()
+                    {
+                        plan.apply_to(body, record, colliders);
+                    }
                 }
-                _ => *plan = BodyUpdate::default(),
-            }
-            usize::from(found.is_some())
-        };
-        let each = self.records[first..].par_iter_mut().zip(&mut self.plans[first..]);
-        each.enumerate().with_min_len(BODIES_PER_THREAD).map(plan).sum()
+            };
+        if records.len() >= 2 * BODIES_PER_THREAD && rayon::current_num_threads() > 1 {
+            // Rapier lets only one thread change its bodies.
+            plans.resize_with(records.len(), BodyUpdate::default);
+            let parts = records.par_chunks_mut(LANES).zip(plans.par_chunks_mut(LANES)).enumerate();
+            let found = parts
+                .with_min_len(BODIES_PER_THREAD / LANES)
+                .map_init(Batch::new, |batch, (part, (records, plans))| {
+                    body_update::plan(batch, first + part * LANES, records, plans, bodies, colliders, scene)
+                })
+                .sum();
+            apply(first, records, plans, bodies);
+            return found;
+        }
+        // Each batch is applied while its bodies are still in the cache.
+        plans.resize_with(LANES, BodyUpdate::default);
+        let (mut batch, mut found) = (Batch::new(), 0);
+        for (first, records) in (first..).step_by(LANES).zip(records.chunks_mut(LANES)) {
+            found += body_update::plan(&mut batch, first, records, plans, bodies, colliders, scene);
+            apply(first, records, plans, bodies);
+        }
+        found
     }
 
     #[inline]
@@ -175,7 +192,7 @@ impl Buoyancy {
 
     /// The kilograms of a body's `mass()` that are lent by the water. It is zero unless the body carries something.
     pub fn added_mass(&self, body: RigidBodyHandle) -> f32 {
-        self.record(body).and_then(|record| record.added_mass.as_ref()).map_or(0.0, |added| added.mass)
+        self.record(body).map_or(0.0, Record::added_mass)
     }
 }
 

@@ -3,9 +3,58 @@
 use glam::{Quat, Vec3};
 use rapier3d::math::Pose;
 use rapier3d::parry::shape::{ConvexPolyhedron, Shape, TypedShape};
+use rapier3d::prelude::{ColliderHandle, ColliderSet, RigidBody};
 use thalweg_hull::internal::Plane;
 
 use crate::volume::{self, Cut};
+
+/// A collider's shape and its pose on its body, if it displaces water.
+#[inline(always)]
+fn solid(colliders: &ColliderSet, handle: ColliderHandle) -> Option<(&dyn Shape, &Pose)> {
+    let part = colliders.get(handle).filter(|part| part.is_enabled() && !part.is_sensor())?;
+    Some((part.shape(), part.position_wrt_parent()?))
+}
+
+/// Gives `found` the place and the half size of each body that is one box about its centre of mass, along its own axes.
+///
+/// A body's list of colliders, the collider and its shape are each a likely cache miss. In loops this short, those of
+/// many bodies overlap.
+#[inline(always)]
+pub fn find_boxes<const N: usize>(
+    bodies: &[Option<&RigidBody>; N],
+    colliders: &ColliderSet,
+    mut found: impl FnMut(usize, Vec3),
+) {
+    let (mut handles, mut shapes) = ([None; N], [None; N]);
+    for (handle, body) in handles.iter_mut().zip(bodies) {
+        if let Some(&[only]) = body.map(RigidBody::colliders) {
+            *handle = Some(only);
+        }
+    }
+    for ((shape, handle), body) in shapes.iter_mut().zip(&handles).zip(bodies) {
+        if let Some(((own, pose), body)) = handle.and_then(|handle| solid(colliders, handle)).zip(*body) {
+            *shape = (pose.translation == body.local_center_of_mass() && pose.rotation == Quat::IDENTITY)
+                .then_some(own);
+        }
+    }
+    for (place, shape) in shapes.iter().enumerate() {
+        if let Some(TypedShape::Cuboid(cuboid)) = shape.map(Shape::as_typed_shape) {
+            found(place, cuboid.half_extents);
+        }
+    }
+}
+
+/// Sums the parts of a body's colliders that are under `plane`, about its centre of mass.
+#[inline]
+pub fn cut_body(body: &RigidBody, colliders: &ColliderSet, plane: Plane) -> Cut {
+    let (rotation, mut sum) = (*body.rotation(), Cut::NOTHING);
+    // The sum is taken in the body's own axes, so that the plane and the moment are each turned once.
+    let own = Plane { normal: rotation.inverse() * plane.normal, depth: plane.depth };
+    for (shape, pose) in body.colliders().iter().filter_map(|&handle| solid(colliders, handle)) {
+        sum = sum.joined(cut_from(shape, pose, body.local_center_of_mass(), own));
+    }
+    Cut { moment: rotation * sum.moment, ..sum }
+}
 
 /// Cuts a shape that stands at `pose`. The plane and the result are in the space that holds the pose.
 fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
@@ -14,7 +63,7 @@ fn cut(shape: &dyn Shape, pose: &Pose, plane: Plane) -> Cut {
 
 /// The same, with the plane and the result measured from `centre`.
 #[inline]
-pub fn cut_from(shape: &dyn Shape, pose: &Pose, centre: Vec3, plane: Plane) -> Cut {
+fn cut_from(shape: &dyn Shape, pose: &Pose, centre: Vec3, plane: Plane) -> Cut {
     let offset = pose.translation - centre;
     // Most bodies are one collider about their own centre.
     match offset == Vec3::ZERO && pose.rotation == Quat::IDENTITY {

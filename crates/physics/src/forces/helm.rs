@@ -32,8 +32,8 @@ impl Helm {
 
     /// The force at the stern of a boat that displaces `volume`, and moves at `through_water`.
     pub(crate) fn force(&self, forward: Vec3, through_water: Vec3, volume: f32, density: f32) -> Vec3 {
-        let (sine, cosine) = self.rudder.clamp(-90.0, 90.0).to_radians().sin_cos();
-        let (speed, area) = (through_water.dot(forward), RUDDER_AREA * (volume * volume).cbrt());
+        let (sine, cosine) = libm::sincosf(self.rudder.clamp(-90.0, 90.0).to_radians());
+        let (speed, area) = (through_water.dot(forward), RUDDER_AREA * libm::cbrtf(volume * volume));
         let lift = 0.5 * density * area * RUDDER_LIFT * speed * speed.abs() * cosine;
         let force = forward * (self.thrust * cosine) + Vec3::Y.cross(forward) * ((self.thrust + lift) * sine);
         if force.is_finite() { force } else { Vec3::ZERO }

@@ -1,14 +1,17 @@
 //! How much of a body is under water, and how that water moves.
 
-use glam::{Vec3, Vec3Swizzles, Vec4};
-use thalweg_flow::internal::FieldOverhangsExt;
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec3Swizzles};
+use thalweg_flow::internal::{FieldOverhangsExt, sample_points};
 use thalweg_flow::{FlowField, WaterSample};
 use thalweg_hull::Hull;
 use thalweg_hull::internal::{Displacement, HullExt, Plane, SECTIONS};
 
 use super::BodyState;
-use super::local_water::{InertiaBox, LocalWater};
+use super::inertia_box::InertiaBox;
+use super::local_water::LocalWater;
 use super::profile::{Profile, section_middle};
+use crate::lanes::Flag;
 use crate::volume::Cut;
 
 /// A body is long if it reaches this many metres from its centre on the plan, and this many texels.
@@ -18,6 +21,8 @@ const FLAT: f32 = 0.002;
 /// A body whose top is this many metres under the bed is in a tunnel or the like, and is dry.
 const UNDER_THE_BED: f32 = 0.25;
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Immersion {
     pub water: LocalWater,
     /// Measured from the body's centre of mass.
@@ -26,28 +31,58 @@ pub struct Immersion {
     pub waterplane: f32,
 }
 
+/// A body that reaches further than this from its centre on the plan is floated section by section.
+pub fn long_reach(field: &FlowField) -> f32 {
+    LONG[0].max(LONG[1] * field.grid().texel_size().x)
+}
+
+fn sample_four(field: &FlowField, x: [f32; 4], z: [f32; 4]) -> [WaterSample; 4] {
+    let mut samples = [WaterSample::default(); 4];
+    sample_points(field, &x, &z, &mut samples);
+    samples
+}
+
 /// Reads the water round one body.
+#[derive(Clone, Copy)]
 pub struct Probe<'a> {
     pub field: &'a FlowField,
     pub disturbed: &'a FlowField,
     /// From 0 to 1: how much of the nearby wake is the body's own, and so is ignored.
     pub stirring: f32,
-    pub inertia_box: &'a InertiaBox,
+    /// The height of the body's centre, and how far it reaches from there.
+    pub height: f32,
+    pub radius: f32,
 }
 
 impl Probe<'_> {
-    #[inline]
-    pub fn read(&self, x: Vec4, z: Vec4) -> [WaterSample; 4] {
-        let probes = self.disturbed.sample_four(x, z);
-        let probes = if self.stirring > 0.0 { self.without_own_wake(probes, x, z) } else { probes };
-        let probes = if self.field.falls().is_empty() { probes } else { self.one_level(probes) };
-        if self.field.has_overhangs() { self.at_own_height(probes, x, z) } else { probes }
+    fn read(&self, x: [f32; 4], z: [f32; 4]) -> [WaterSample; 4] {
+        self.correct(sample_four(self.disturbed, x, z), x, z)
     }
 
+    /// Whether [`correct`](Self::correct) can change anything.
+    #[inline(always)]
+    pub fn has_corrections(&self) -> bool {
+        self.stirring > 0.0 || !self.field.falls().is_empty() || self.field.has_overhangs()
+    }
+
+    /// Turns samples of `disturbed` into the water that the body feels there.
     #[inline(never)]
-    fn without_own_wake(&self, mut probes: [WaterSample; 4], x: Vec4, z: Vec4) -> [WaterSample; 4] {
+    pub fn correct(&self, mut probes: [WaterSample; 4], x: [f32; 4], z: [f32; 4]) -> [WaterSample; 4] {
+        if self.stirring > 0.0 {
+            probes = self.without_own_wake(probes, x, z);
+        }
+        if !self.field.falls().is_empty() {
+            probes = self.one_level(probes);
+        }
+        if self.field.has_overhangs() {
+            probes = self.at_own_height(probes, x, z);
+        }
+        probes
+    }
+
+    fn without_own_wake(&self, mut probes: [WaterSample; 4], x: [f32; 4], z: [f32; 4]) -> [WaterSample; 4] {
         let mix = |from: f32, to: f32| from + (to - from) * self.stirring;
-        for (from, to) in probes.iter_mut().zip(self.field.sample_four(x, z)) {
+        for (from, to) in probes.iter_mut().zip(sample_four(self.field, x, z)) {
             *from = WaterSample::new(
                 from.velocity.lerp(to.velocity, self.stirring),
                 mix(from.depth, to.depth),
@@ -57,19 +92,18 @@ impl Probe<'_> {
         probes
     }
 
-    #[inline(never)]
-    fn at_own_height(&self, probes: [WaterSample; 4], x: Vec4, z: Vec4) -> [WaterSample; 4] {
-        let y = self.inertia_box.centre.y;
-        std::array::from_fn(|lane| self.field.corrected(probes[lane], Vec3::new(x[lane], y, z[lane])))
+    fn at_own_height(&self, probes: [WaterSample; 4], x: [f32; 4], z: [f32; 4]) -> [WaterSample; 4] {
+        std::array::from_fn(|lane| {
+            self.field.corrected(probes[lane], Vec3::new(x[lane], self.height, z[lane]))
+        })
     }
 
     /// Of `probes` on both sides of a lip, keeps the side that the body is on, and dries the others.
-    #[inline(never)]
     fn one_level(&self, probes: [WaterSample; 4]) -> [WaterSample; 4] {
-        let distance = |probe: &WaterSample| (probe.surface - self.inertia_box.centre.y).abs();
+        let distance = |probe: &WaterSample| (probe.surface - self.height).abs();
         let wet = probes.into_iter().filter(WaterSample::is_wet);
         let Some(own) = wet.min_by(|a, b| distance(a).total_cmp(&distance(b))) else { return probes };
-        let slope = self.inertia_box.radius();
+        let slope = self.radius;
         probes.map(|probe| match probe.surface + slope < own.bed() || probe.bed() > own.surface + slope {
             true => WaterSample::dry(probe.bed()),
             false => probe,
@@ -77,10 +111,10 @@ impl Probe<'_> {
     }
 
     /// The water along a body, without that whose bed is over it.
-    fn profile(&self, middle: Vec3, along: Vec3, half_beam: f32) -> Profile {
-        let centre = self.inertia_box.centre;
+    fn profile(&self, inertia_box: &InertiaBox, middle: Vec3, along: Vec3, half_beam: f32) -> Profile {
+        let centre = inertia_box.centre;
         let mut profile = Profile::sample(centre, middle.xz(), along.xz(), half_beam, |x, z| self.read(x, z));
-        let top = middle.y + self.inertia_box.extent(Vec3::Y) + UNDER_THE_BED;
+        let top = middle.y + inertia_box.extent(Vec3::Y) + UNDER_THE_BED;
         profile.stations = profile.stations.map(|station| station.filter(|station| station.bed < top));
         profile
     }
@@ -88,12 +122,13 @@ impl Probe<'_> {
     /// The water along a hull, from its stern.
     pub fn along_hull(&self, body: &BodyState, hull: &Hull) -> Profile {
         let (centre, half) = hull.outline();
-        self.profile(body.arm_to(centre), body.rotation * hull.forward() * half.x, half.z)
+        self.profile(&body.inertia_box, body.arm_to(centre), body.rotation * hull.forward() * half.x, half.z)
     }
 }
 
 impl Immersion {
     /// Of a body that is clear of the water.
+    #[inline(always)]
     pub fn dry(centre: Vec3) -> Self {
         Self {
             water: LocalWater::level(centre),
@@ -102,36 +137,33 @@ impl Immersion {
         }
     }
 
-    /// Of a shape, which `cut_by` cuts with a plane that is measured from its centre of mass. None if it is dry.
-    #[inline]
-    pub fn of_shape(probe: &Probe<'_>, cut_by: impl Fn(Plane) -> Cut) -> Option<Self> {
-        let (inertia_box, texel) = (probe.inertia_box, probe.field.grid().texel_size().x);
-        let footprint = inertia_box.footprint();
-        let least = LONG[0].max(LONG[1] * texel);
-        if footprint[0].length_squared().max(footprint[1].length_squared()) > least * least {
-            return Self::of_long_shape(probe, &cut_by);
-        }
-        let water = LocalWater::sample_around(inertia_box.centre, footprint, |x, z| probe.read(x, z))?;
-        let cut = cut_by(water.plane_from(inertia_box.centre));
-        Self::of_cut(water, cut)
+    #[inline(always)]
+    pub fn is_wet(&self) -> bool {
+        self.cut.volume > 0.0
     }
 
-    #[inline]
-    pub fn of_cut(water: LocalWater, cut: Cut) -> Option<Self> {
-        let is_under_the_bed = water.surface.y - cut.cover < water.bed - UNDER_THE_BED;
-        (cut.volume > 0.0 && cut.draught > 0.0 && !is_under_the_bed).then(|| {
+    /// Of a shape that the plane of `water` makes this `cut` through.
+    #[inline(always)]
+    pub fn of_cut(water: LocalWater, cut: Cut) -> Self {
+        let is_over_the_bed = water.surface.y - cut.cover >= water.bed - UNDER_THE_BED;
+        if cut.volume > 0.0 && cut.draught > 0.0 && is_over_the_bed {
             // This is exact for a shape between a box and a wedge.
             let waterplane = if cut.cover < 0.0 { 1.5 * cut.volume / cut.draught } else { 0.0 };
             Self { water, cut, waterplane }
-        })
+        } else {
+            Self::dry(water.surface)
+        }
     }
 
     /// The shape is cut by the mean surface. What the true surface adds to that is measured on its inertia box.
-    #[inline(never)]
-    fn of_long_shape(probe: &Probe<'_>, cut_by: &dyn Fn(Plane) -> Cut) -> Option<Self> {
-        let inertia_box = probe.inertia_box;
+    /// `cut_by` takes a plane that is measured from the centre of mass.
+    pub fn of_long_shape(
+        probe: &Probe<'_>,
+        inertia_box: &InertiaBox,
+        cut_by: &dyn Fn(Plane) -> Cut,
+    ) -> Option<Self> {
         let (axis, along, half_beam) = inertia_box.length_on_plan();
-        let profile = probe.profile(Vec3::ZERO, along, half_beam);
+        let profile = probe.profile(inertia_box, Vec3::ZERO, along, half_beam);
         let water = profile.mean([1.0; SECTIONS])?;
         let mean = water.plane_from(inertia_box.centre);
         let mut cut = cut_by(mean);
@@ -141,7 +173,7 @@ impl Immersion {
             .iter()
             .all(|own| own.is_some_and(|own| is_on_plane(own.at.extend(own.surface).xzy())))
         {
-            return Self::of_cut(water, cut);
+            return Some(Self::of_cut(water, cut));
         }
         let (mut weights, scale) = ([0.0; SECTIONS], cut.whole / inertia_box.volume());
         for (section, station) in profile.stations.iter().enumerate() {
@@ -156,7 +188,7 @@ impl Immersion {
         // The two cuts can all but cancel, and their centroid must still lie in the body.
         cut.volume = cut.volume.min(cut.whole);
         cut.moment = cut.moment.clamp_length_max(cut.volume.max(0.0) * 1.5 * inertia_box.radius());
-        Self::of_cut(profile.mean(weights).unwrap_or(water), cut)
+        Some(Self::of_cut(profile.mean(weights).unwrap_or(water), cut))
     }
 
     /// Of a hull whose sections lie under `planes`. `water_for` gives the water from what each section displaces.
@@ -183,7 +215,7 @@ impl Immersion {
             moment: body.rotation * moment + origin * volume,
             draught: (depth + reach).max(0.01 * reach),
             cover: depth - reach,
-            is_ball: false,
+            is_ball: Flag::new(false),
         };
         (volume > 0.0).then_some(Self { water, cut, waterplane })
     }

@@ -1,8 +1,10 @@
-//! Water's forces on one body, from plain values. Nothing here knows a physics engine.
+//! Water's forces on bodies, from plain values. Nothing here knows a physics engine.
 
+pub mod batch;
 pub mod falling_water;
 pub mod helm;
 pub mod immersion;
+pub mod inertia_box;
 pub mod load;
 pub mod local_water;
 pub mod profile;
@@ -13,7 +15,7 @@ pub mod vessel;
 use glam::{Quat, Vec3};
 use thalweg_flow::FlowField;
 
-use self::local_water::InertiaBox;
+use self::inertia_box::InertiaBox;
 use self::response::Conditions;
 use self::vessel::Shelter;
 

@@ -1,6 +1,6 @@
 //! The water along a long body, as one plane and one velocity for each of its sections.
 
-use glam::{Vec2, Vec3, Vec3Swizzles, Vec4, vec2};
+use glam::{Vec2, Vec3, Vec3Swizzles, vec2};
 use thalweg_flow::WaterSample;
 use thalweg_hull::internal::{Plane, SECTIONS};
 
@@ -45,17 +45,14 @@ impl Profile {
         middle: Vec2,
         along: Vec2,
         half_beam: f32,
-        water_at: impl Fn(Vec4, Vec4) -> [WaterSample; 4],
+        water_at: impl Fn([f32; 4], [f32; 4]) -> [WaterSample; 4],
     ) -> Self {
         let across = along.normalize_or(Vec2::X).perp() * (half_beam * PROBE_OFFSET);
         let place = |section: usize| middle + along * section_middle(section);
         let probes: [_; SECTIONS / 2] = std::array::from_fn(|pair| {
             let (first, second) = (place(2 * pair), place(2 * pair + 1));
             let points = [first + across, first - across, second + across, second - across];
-            water_at(
-                Vec4::from(points.map(|at| at.x)) + centre.x,
-                Vec4::from(points.map(|at| at.y)) + centre.z,
-            )
+            water_at(points.map(|at| at.x + centre.x), points.map(|at| at.y + centre.z))
         });
         let level: [_; SECTIONS] = std::array::from_fn(|section| {
             let sides = &probes.as_flattened()[2 * section..][..2];

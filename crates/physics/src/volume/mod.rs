@@ -3,14 +3,17 @@
 mod polyhedron;
 mod round;
 
+use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec3};
 use thalweg_hull::internal::Plane;
 
 pub use self::polyhedron::{closed_mesh, cuboid};
 pub use self::round::{ball, capsule, tapered};
+use crate::lanes::Flag;
 
 /// What a plane cuts off a shape.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Cut {
     /// The whole shape's volume.
     pub whole: f32,
@@ -21,7 +24,7 @@ pub struct Cut {
     /// How far under the plane the lowest point is, and the highest.
     pub draught: f32,
     pub cover: f32,
-    pub is_ball: bool,
+    pub is_ball: Flag,
 }
 
 impl Cut {
@@ -31,7 +34,7 @@ impl Cut {
         moment: Vec3::ZERO,
         draught: f32::MIN,
         cover: f32::MAX,
-        is_ball: false,
+        is_ball: Flag::new(false),
     };
 
     pub fn joined(self, other: Self) -> Self {
@@ -41,7 +44,7 @@ impl Cut {
             moment: self.moment + other.moment,
             draught: self.draught.max(other.draught),
             cover: self.cover.min(other.cover),
-            is_ball: self.whole == 0.0 && other.is_ball,
+            is_ball: Flag::new(self.whole == 0.0 && other.is_ball.is_set()),
         }
     }
 }

@@ -3,10 +3,11 @@
 use glam::{Vec3, Vec3Swizzles};
 
 use super::{Cut, Plane};
+use crate::lanes::{Flag, Limit};
 
 /// A box is an alternating sum of the eight octants that open from its corners, and a plane cuts a
 /// tetrahedron off each. That needs no clipping and no branches.
-#[inline]
+#[inline(always)]
 pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
     let (whole, reach) = (8.0 * half.element_product(), half.dot(plane.normal.abs()));
     let dry = Cut {
@@ -15,7 +16,7 @@ pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
         moment: Vec3::ZERO,
         draught: plane.depth + reach,
         cover: plane.depth - reach,
-        is_ball: false,
+        is_ball: Flag::new(false),
     };
     if dry.draught <= 0.0 {
         return dry;
@@ -28,7 +29,7 @@ pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
     let lowest = f64::from(plane.depth) + rise.element_sum() / 2.0;
 
     let powers = |depth: f64| {
-        let (near, far) = (depth.max(0.0), (depth - rise.z).max(0.0));
+        let (near, far) = (depth.at_least(0.0), (depth - rise.z).at_least(0.0));
         let (near_cubed, far_cubed) = (near * near * near, far * far * far);
         (near_cubed - far_cubed, near_cubed * near - far_cubed * far, far_cubed)
     };
@@ -42,7 +43,7 @@ pub fn cuboid(half: Vec3, plane: Plane) -> Cut {
     let moment =
         (from_far_corners + rise.yzx() * rise.zxy() * (0.25 * fourths * per_product) - cubes / 2.0) * scale;
     Cut {
-        volume: ((cubes * scale) as f32).clamp(0.0, whole),
+        volume: ((cubes * scale) as f32).at_least(0.0).at_most(whole),
         moment: moment.as_vec3() * 2.0 * half.copysign(plane.normal),
         ..dry
     }

@@ -8,6 +8,7 @@ use std::f32::consts::PI;
 use glam::Vec3;
 
 use super::{Cut, Plane};
+use crate::lanes::Flag;
 
 /// The five-point Gauss-Legendre rule on −1 to 1.
 const GAUSS: [(f32, f32); 5] = [
@@ -23,12 +24,12 @@ pub fn ball(radius: f32, plane: Plane) -> Cut {
     let cap = draught.clamp(0.0, 2.0 * radius);
     let rim_squared = cap * (2.0 * radius - cap);
     Cut {
-        whole: 4.0 / 3.0 * PI * radius.powi(3),
+        whole: 4.0 / 3.0 * PI * (radius * radius * radius),
         volume: PI * cap * cap * (radius - cap / 3.0),
         moment: plane.normal * (-PI / 4.0 * rim_squared * rim_squared),
         draught,
         cover: plane.depth - radius,
-        is_ball: true,
+        is_ball: Flag::new(true),
     }
 }
 
@@ -65,7 +66,8 @@ impl Slicer {
                 } else {
                     let chord = depth / (radius * self.radial);
                     let half_chord = (1.0 - chord * chord).sqrt();
-                    ((-chord).acos() + chord * half_chord, -2.0 / 3.0 * half_chord.powi(3) * radius)
+                    let cubed = half_chord * half_chord * half_chord;
+                    (libm::acosf(-chord) + chord * half_chord, -2.0 / 3.0 * cubed * radius)
                 };
                 let slab = weight * half * radius * radius;
                 cut.volume += slab * area;
@@ -114,7 +116,7 @@ pub fn capsule(from: Vec3, to: Vec3, radius: f32, plane: Plane) -> Cut {
         let spread = (radius * radius - depth * depth).max(0.0).sqrt() * slicer.radial;
         let touching = [-spread, spread].map(|side| end + depth * slicer.axial + side);
         slicer.add(&mut cut, stretch, touching, |along| {
-            (radius * radius - (along - end).powi(2)).max(0.0).sqrt()
+            (radius * radius - (along - end) * (along - end)).max(0.0).sqrt()
         });
     }
     cut
