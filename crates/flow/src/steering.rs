@@ -84,7 +84,8 @@ impl Vortex {
         /// One over the peak of r (1 − r²)², which lies at r² = 1/5.
         const PEAK_TO_ONE: f32 = 3.493_856;
         let offset = (point - self.at) / self.radius;
-        offset.perp() * (self.speed * PEAK_TO_ONE * (1.0 - offset.length_squared()).max(0.0).powi(2))
+        let inside = (1.0 - offset.length_squared()).max(0.0);
+        offset.perp() * (self.speed * PEAK_TO_ONE * (inside * inside))
     }
 }
 

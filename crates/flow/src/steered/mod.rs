@@ -4,14 +4,18 @@
 //! div(h (g − grad φ)) equals the inflows, with nothing passing through a bank, and the result is
 //! g − grad φ. Mass is then conserved, whatever the target.
 
+mod basins;
+mod blocks;
 mod checkerboard;
 mod graph;
-mod level;
 mod multigrid;
 mod network;
+mod sets;
+mod transfer;
 
+use blocks::{Blocks, Values};
 use glam::Vec2;
-use network::Network;
+use network::{Flow, Network};
 use serde::{Deserialize, Serialize};
 
 use crate::check::{self, Checked, Invalid};
@@ -19,7 +23,7 @@ use crate::curve::Curve;
 use crate::ports::check_ports;
 use crate::steering::Steering;
 use crate::translate::Translate;
-use crate::{Area, Calm, FlowField, Grid, Guide, Inflow, Map, Outflow, Solution, Vortex};
+use crate::{Area, Calm, FlowField, Grid, Guide, Inflow, Map, Outflow, Solution, Vortex, WaterSample};
 
 /// The lower limit of mobility, so that a calm across a whole channel does not dam it.
 const MIN_MOBILITY: f32 = 0.02;
@@ -89,62 +93,52 @@ impl Steered {
     pub fn solve(&self, bed: &Map<f32>) -> Result<Solution, Invalid> {
         let grid = bed.grid();
         self.check(grid)?;
-        if grid.origin() != Vec2::ZERO {
-            let solution = self.translated(-grid.origin()).solve(&bed.clone().moved_to(Vec2::ZERO))?;
-            return Ok(solution.moved_to(grid.origin()));
-        }
-        let is_pushed = self.steering().pushes();
-        let mut network =
-            Network::new(self.conductivities(bed), is_pushed.then(|| self.target_velocities(bed)));
-        self.outflows.iter().for_each(|outflow| network.open(outflow.area));
-        self.inflows.iter().for_each(|inflow| network.add_inflow(inflow));
+        // It is solved about the grid's own corner, so that it is the same wherever that lies.
+        let (local, blocks) =
+            (self.translated(-grid.origin()), Blocks::under(grid.local(), bed.values(), self.level));
+        let target = local.steering().pushes().then(|| local.target_velocities(&blocks));
+        let mut network = Network::new(&blocks, local.conductivities(&blocks, bed.values()), target);
+        local.outflows.iter().for_each(|outflow| network.open(outflow.area));
+        local.inflows.iter().for_each(|inflow| network.add_inflow(inflow));
         network.add_target_flow();
-        Ok(network.solve(bed, self.level, |depth| depth))
+        let Flow { flux, discharge, settled, residual } = network.solve();
+        let field = field_of(&blocks, bed, self.level, |slot, depth| flux.as_flattened()[slot] / depth);
+        Ok(Solution { field, discharge, settled, residual: Some(residual) })
     }
 
     /// How freely water passes each texel: its depth, less whatever slows it.
-    fn conductivities(&self, bed: &Map<f32>) -> Map<f32> {
-        let grid = bed.grid();
-        let to_bank =
-            (self.bank_drag > 0.0).then(|| grid.distances(|index| bed.values()[index] >= self.level));
+    fn conductivities(&self, blocks: &Blocks, bed: &[f32]) -> Values<f32> {
+        let (grid, to_bank) = (blocks.grid, (self.bank_drag > 0.0).then(|| blocks.distances_to_bank()));
         let is_port = |edge: &Area| {
             self.inflows.iter().any(|port| port.area == *edge)
                 || self.outflows.iter().any(|port| port.area == *edge)
         };
         let walls: Vec<Vec2> =
             Area::EDGES.iter().filter(|edge| !is_port(edge)).filter_map(Area::inward).collect();
-        Map::from_index_fn(grid, |index| {
-            let depth = self.level - bed.values()[index];
-            if depth <= 0.0 || depth.is_nan() {
-                return 0.0;
-            }
+        let half_texel = grid.texel_size().min_element() / 2.0;
+        blocks.map_wet(|index, slot| {
+            let depth = self.level - bed[index];
             let mut mobility = if depth < self.shallows { depth / self.shallows } else { 1.0 };
             if let Some(to_bank) = &to_bank {
                 let to_wall =
                     |inward: &Vec2| inward.dot(grid.centre(index) - grid.size() * (-*inward).max(Vec2::ZERO));
-                let gap = walls
-                    .iter()
-                    .map(to_wall)
-                    .fold(to_bank.values()[index] - grid.texel_size().min_element() / 2.0, f32::min);
-                mobility *= 1.0 - (1.0 - gap / self.bank_drag).max(0.0).powi(2);
+                let gap = walls.iter().map(to_wall).fold(to_bank.as_flattened()[slot] - half_texel, f32::min);
+                let nearness = (1.0 - gap / self.bank_drag).max(0.0);
+                mobility *= 1.0 - nearness * nearness;
             }
             let calmed = |calm: &Calm| match calm.cover_at(grid, grid.centre(index)) {
                 0.0 => 1.0,
-                cover => (1.0 - calm.strength * (1.0 - MIN_MOBILITY)).powf(cover),
+                cover => libm::powf(1.0 - calm.strength * (1.0 - MIN_MOBILITY), cover),
             };
             mobility *= self.calms.iter().map(calmed).product::<f32>();
             depth * mobility.max(MIN_MOBILITY)
         })
     }
 
-    fn target_velocities(&self, bed: &Map<f32>) -> Map<Vec2> {
-        let grid = bed.grid();
+    fn target_velocities(&self, blocks: &Blocks) -> Values<Vec2> {
         let curves: Vec<Curve> = self.guides.iter().map(|guide| Curve::through(&guide.points)).collect();
-        Map::from_index_fn(grid, |index| {
-            if bed.values()[index] >= self.level {
-                return Vec2::ZERO;
-            }
-            let point = grid.centre(index);
+        blocks.map_wet(|index, _| {
+            let point = blocks.grid.centre(index);
             let (mut push, mut total) = (Vec2::ZERO, 0.0);
             for (guide, curve) in self.guides.iter().zip(&curves) {
                 if let Some((wish, weight)) = guide.wish_at(curve, point) {
@@ -159,17 +153,35 @@ impl Steered {
     }
 }
 
+/// Flat water at `level`. `velocity_of` takes a wet texel's slot and its depth.
+fn field_of(
+    blocks: &Blocks,
+    bed: &Map<f32>,
+    level: f32,
+    velocity_of: impl Fn(usize, f32) -> Vec2 + Sync,
+) -> FlowField {
+    FlowField::from(Map::from_index_fn(bed.grid(), |texel| {
+        let floor = bed.values()[texel];
+        match blocks.slot(texel) {
+            Some(slot) => WaterSample::new(velocity_of(slot, level - floor), level - floor, level),
+            None => WaterSample::dry(floor),
+        }
+    }))
+}
+
 impl FlowField {
     /// Flat water up to `level` that follows `velocities`, but turns aside where they run into the bed.
     ///
     /// Only the flow that an obstacle blocks is re-routed, so a map with none in its way is unchanged.
     pub fn deflected(bed: &Map<f32>, level: f32, velocities: &Map<Vec2>) -> Solution {
-        let grid = bed.grid();
-        let wet = Map::from_index_fn(grid, |index| f32::from(bed.values()[index] < level));
-        let mut network = Network::new(wet, Some(velocities.averaged_onto(grid)));
+        let blocks = Blocks::under(bed.grid().local(), bed.values(), level);
+        let velocities = velocities.averaged_onto(bed.grid());
+        let target = blocks.map_wet(|texel, _| velocities.values()[texel]);
+        let mut network = Network::new(&blocks, blocks.map_wet(|_, _| 1.0), Some(target));
         Area::EDGES.into_iter().for_each(|edge| network.open(edge));
-        network.add_blocked_flow();
-        let Solution { field, settled, residual, .. } = network.solve(bed, level, |_| 1.0);
-        Solution { settled, residual, ..field.into() }
+        network.add_blocked_flow(velocities.values());
+        let Flow { flux, settled, residual, .. } = network.solve();
+        let field = field_of(&blocks, bed, level, |slot, _| flux.as_flattened()[slot]);
+        Solution { settled, residual: Some(residual), ..field.into() }
     }
 }

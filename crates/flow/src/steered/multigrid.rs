@@ -6,10 +6,12 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::checkerboard::Checkerboard;
-use super::graph::{Graph, Transfer};
-use super::level::{CHUNK, Colour, Level, dot_serial};
+use super::checkerboard::{Checkerboard, Colour};
+use super::graph::Graph;
+use super::transfer::Transfer;
 
+/// Nodes that one thread takes at a time.
+const CHUNK: usize = 8192;
 /// The residual that counts as solved, as a share of the sources, both by Euclidean length.
 pub const TOLERANCE: f32 = 1e-5;
 /// A solve takes about ten iterations; these limits only bound the work if something is badly scaled.
@@ -19,78 +21,76 @@ const MAX_RESTARTS: usize = 4;
 /// A coarse level with its working space.
 struct CoarseLevel {
     transfer: Transfer,
-    graph: Graph,
+    board: Checkerboard,
     source: Vec<f32>,
     potential: Vec<f32>,
-    /// For the level above: what its red potentials would be after relaxing.
-    relaxed: Vec<f32>,
+    /// That of the red nodes of the level above.
+    residual: Vec<f32>,
 }
 
-fn build_hierarchy(board: &Checkerboard) -> Vec<CoarseLevel> {
-    let mut coarse_levels = Vec::new();
-    let mut next = Graph::coarsen(board);
-    while let Some((transfer, graph)) = next {
-        next = Graph::coarsen(&graph);
-        let zeros = || vec![0.0; graph.diagonal().len()];
-        coarse_levels.push(CoarseLevel {
+/// The levels under `finest`, which is `graph`'s.
+fn build_hierarchy(mut graph: Graph<'_>, finest: &Checkerboard) -> Vec<CoarseLevel> {
+    let mut levels: Vec<CoarseLevel> = Vec::new();
+    while let Some((grouping, coarse)) = graph.coarsen() {
+        let (above, board) = (levels.last().map_or(finest, |level| &level.board), Checkerboard::new(&coarse));
+        let zeros = || vec![0.0; board.diagonal().len()];
+        levels.push(CoarseLevel {
+            transfer: Transfer::new(grouping, above, &board),
             source: zeros(),
             potential: zeros(),
-            relaxed: vec![0.0; transfer.parents.len()],
-            transfer,
-            graph,
+            residual: vec![0.0; above.red_count()],
+            board,
         });
+        graph = coarse;
     }
-    coarse_levels
+    levels
 }
 
 /// Runs `work` on each chunk of `values` and the index of its first, in parallel.
 fn for_chunks(values: &mut [f32], work: impl Fn(usize, &mut [f32]) + Sync) {
+    if values.len() <= CHUNK {
+        return work(0, values);
+    }
     values.par_chunks_mut(CHUNK).enumerate().for_each(|(index, chunk)| work(index * CHUNK, chunk));
 }
 
 /// One symmetric cycle, from zero if `is_fresh` and else from where the last one ended.
 fn cycle(
-    level: &impl Level,
+    board: &Checkerboard,
     coarse_levels: &mut [CoarseLevel],
     source: &[f32],
     potential: &mut [f32],
     is_fresh: bool,
 ) {
-    let (red, black) = potential.split_at_mut(level.red_count());
-    let diagonal = level.diagonal();
+    let (red, black) = potential.split_at_mut(board.red_count());
     if is_fresh {
         for_chunks(red, |first, chunk| {
-            chunk
-                .iter_mut()
-                .zip(&source[first..])
-                .zip(&diagonal[first..])
-                .for_each(|((value, source), diagonal)| *value = source / diagonal);
+            let inputs = source[first..].iter().zip(&board.diagonal()[first..]);
+            chunk.iter_mut().zip(inputs).for_each(|(value, (source, diagonal))| *value = source / diagonal);
         });
     }
-    level.relax(Colour::Black, source, red, black);
+    board.relax(Colour::Black, source, red, black);
     if let [coarse, deeper @ ..] = coarse_levels {
-        // Black residuals are zero after relaxing, so only red nodes are restricted and prolongated.
-        let Transfer { parents, child_starts, children } = &coarse.transfer;
-        level.relax(Colour::Red, source, black, &mut coarse.relaxed);
-        for_chunks(&mut coarse.source, |first, chunk| {
-            for (sum, span) in chunk.iter_mut().zip(child_starts[first..].windows(2)) {
-                let unbalanced = |&child: &u32| {
-                    (coarse.relaxed[child as usize] - red[child as usize]) * diagonal[child as usize]
-                };
-                *sum = children[span[0] as usize..span[1] as usize].iter().map(unbalanced).sum();
-            }
-        });
-        cycle(&coarse.graph, deeper, &coarse.source, &mut coarse.potential, true);
-        cycle(&coarse.graph, deeper, &coarse.source, &mut coarse.potential, false);
-        for_chunks(red, |first, chunk| {
-            chunk
-                .iter_mut()
-                .zip(&parents[first..])
-                .for_each(|(value, &parent)| *value += coarse.potential.get(parent as usize).unwrap_or(&0.0));
-        });
-        level.relax(Colour::Black, source, red, black);
+        board.red_residual(source, red, black, &mut coarse.residual);
+        coarse.transfer.restrict(&mut coarse.residual, &coarse.board, &mut coarse.source);
+        cycle(&coarse.board, deeper, &coarse.source, &mut coarse.potential, true);
+        cycle(&coarse.board, deeper, &coarse.source, &mut coarse.potential, false);
+        coarse.transfer.prolong(&coarse.board, &coarse.potential, board, red);
+        board.relax(Colour::Black, source, red, black);
     }
-    level.relax(Colour::Red, source, black, red);
+    board.relax(Colour::Red, source, black, red);
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub fn dot_serial(a: &[f32], b: &[f32]) -> f64 {
+    let ((whole_a, rest_a), (whole_b, rest_b)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut lanes = [0.0_f64; 16];
+    for (a, b) in whole_a.iter().zip(whole_b) {
+        for lane in 0..16 {
+            lanes[lane] += f64::from(a[lane]) * f64::from(b[lane]);
+        }
+    }
+    lanes.into_iter().chain(rest_a.iter().zip(rest_b).map(|(a, b)| f64::from(*a) * f64::from(*b))).sum()
 }
 
 fn dot(a: &[f32], b: &[f32]) -> f64 {
@@ -119,17 +119,17 @@ fn advance(
     dot_serial(residual, residual)
 }
 
-/// The potential under which each node passes on its `source`, and the relative residual reached.
-pub fn solve(board: &Checkerboard, source: &[f32]) -> (Vec<f64>, f32) {
+/// `board` is `graph`'s. Gives the potential under which each node passes on its `source`, and the relative residual reached.
+pub fn solve(graph: Graph<'_>, board: &Checkerboard, source: Vec<f32>) -> (Vec<f64>, f32) {
     let mut potential = vec![0.0; source.len()];
-    let initial = dot(source, source);
+    let initial = dot(&source, &source);
     if initial == 0.0 {
         return (potential, 0.0);
     }
-    let goal = initial * f64::from(TOLERANCE).powi(2);
-    let mut coarse_levels = build_hierarchy(board);
+    let goal = initial * f64::from(TOLERANCE * TOLERANCE);
+    let mut coarse_levels = build_hierarchy(graph, board);
     let mut residual = source.to_vec();
-    let [mut preconditioned, mut direction, mut outflow] = [(); 3].map(|()| vec![0.0; source.len()]);
+    let [mut preconditioned, mut direction] = [(); 2].map(|()| vec![0.0; source.len()]);
     let mut left = initial;
     // Inside the pool, small levels run at once and large ones hand out work cheaply.
     rayon::scope(|_| {
@@ -145,7 +145,8 @@ pub fn solve(board: &Checkerboard, source: &[f32]) -> (Vec<f64>, f32) {
                         .zip(&preconditioned[first..])
                         .for_each(|(old, new)| *old = new + beta * *old)
                 });
-                let alpha = (rho / board.apply(&direction, &mut outflow)) as f32;
+                let outflow = &mut preconditioned;
+                let alpha = (rho / board.apply(&direction, outflow)) as f32;
                 if !alpha.is_finite() {
                     break;
                 }
@@ -162,7 +163,8 @@ pub fn solve(board: &Checkerboard, source: &[f32]) -> (Vec<f64>, f32) {
                 }
             }
             // The updated residual accumulates rounding error, so convergence is tested on a recomputed one.
-            left = board.residual(source, &potential, &mut residual);
+            board.residual(&source, &potential, &mut residual);
+            left = dot(&residual, &residual);
             if left <= goal {
                 break;
             }

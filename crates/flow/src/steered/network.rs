@@ -1,10 +1,15 @@
 //! The water as a network of texels joined by faces, with its sources and its outlets.
 
+use std::array::from_fn;
+
 use glam::Vec2;
 
+use super::basins::Basins;
+use super::blocks::{BLOCK, Blocks, Values};
 use super::checkerboard::Checkerboard;
+use super::graph::Graph;
 use super::multigrid;
-use crate::{Area, Discharge, FlowField, Grid, Inflow, Map, Solution, WaterSample};
+use crate::{Area, Discharge, Inflow};
 
 /// A drain's conductance, as a multiple of a face's.
 const DRAIN_CONDUCTANCE: f32 = 8.0;
@@ -20,266 +25,224 @@ struct Side {
     length: f32,
 }
 
-pub struct Network {
-    grid: Grid,
+/// Texels are known here by their slots.
+pub struct Network<'a> {
+    blocks: &'a Blocks,
     sides: [Side; 4],
     /// Depth times mobility; zero where dry. A face passes the lesser of its two texels'.
-    conductivity: Map<f32>,
-    target: Option<Map<Vec2>>,
+    conductivity: Values<f32>,
+    target: Option<Values<Vec2>>,
     is_open: [bool; 4],
     drains: Vec<usize>,
     /// Inflows: the texels that each may use, the edge that it crosses, and its discharge.
     inflows: Vec<(Vec<usize>, Option<usize>, f32)>,
     /// What each texel must pass on, in m³/s.
-    source: Vec<f32>,
+    source: Values<f32>,
 }
 
-/// Which body of water each texel belongs to.
-struct Basins {
-    of_texel: Vec<u32>,
-    has_outlet: Vec<bool>,
-}
-
-impl Basins {
-    fn is_drained(&self, texel: usize) -> bool {
-        self.has_outlet[self.of_texel[texel] as usize]
-    }
+/// A solved network.
+pub struct Flow {
+    /// In m²/s.
+    pub flux: Values<Vec2>,
+    pub discharge: Discharge,
+    pub settled: bool,
+    pub residual: f32,
 }
 
 fn edge_number(area: Area) -> Option<usize> {
     Area::EDGES.iter().position(|edge| *edge == area)
 }
 
-impl Network {
-    pub fn new(conductivity: Map<f32>, target: Option<Map<Vec2>>) -> Self {
-        let grid = conductivity.grid();
-        let sides = std::array::from_fn(|edge| {
-            let outward = -Area::EDGES[edge].inward().unwrap_or_default();
-            Side {
-                edge,
-                outward,
-                width: grid.texel_size().dot(outward.perp().abs()),
-                length: grid.texel_size().dot(outward.abs()),
-            }
+impl<'a> Network<'a> {
+    pub fn new(blocks: &'a Blocks, conductivity: Values<f32>, target: Option<Values<Vec2>>) -> Self {
+        let sides = from_fn(|edge| {
+            let (outward, texel) =
+                (-Area::EDGES[edge].inward().unwrap_or_default(), blocks.grid.texel_size());
+            Side { edge, outward, width: texel.dot(outward.perp().abs()), length: texel.dot(outward.abs()) }
         });
+        let source = vec![[0.0; BLOCK]; blocks.list.len()];
         Self {
-            grid,
+            blocks,
             sides,
             conductivity,
             target,
             is_open: [false; 4],
             drains: vec![],
             inflows: vec![],
-            source: vec![0.0; grid.texel_count()],
+            source,
         }
     }
 
-    fn wet_texels(&self, area: Area) -> Vec<usize> {
-        area.texels(self.grid).into_iter().filter(|&texel| self.conductivity.values()[texel] > 0.0).collect()
+    fn wet_slots(&self, area: Area) -> Vec<usize> {
+        area.texels(self.blocks.grid).into_iter().filter_map(|texel| self.blocks.slot(texel)).collect()
     }
 
     /// Lets water leave at `area`.
     pub fn open(&mut self, area: Area) {
         match edge_number(area) {
             Some(edge) => self.is_open[edge] = true,
-            None => self.drains.extend(self.wet_texels(area)),
+            None => self.drains.extend(self.wet_slots(area)),
         }
     }
 
     pub fn add_inflow(&mut self, inflow: &Inflow) {
-        self.inflows.push((self.wet_texels(inflow.area), edge_number(inflow.area), inflow.discharge));
+        self.inflows.push((self.wet_slots(inflow.area), edge_number(inflow.area), inflow.discharge));
     }
 
-    /// Each side of a texel, with the texel beyond it if there is one.
-    #[inline]
-    fn across(&self, texel: usize) -> [(Side, Option<usize>); 4] {
-        let beside = self.grid.beside(texel);
-        std::array::from_fn(|edge| (self.sides[edge], beside[edge]))
+    fn open_sides(&self) -> impl Iterator<Item = Side> {
+        self.sides.into_iter().filter(|side| self.is_open[side.edge])
     }
 
-    /// The opening of a side; zero at a bank or a wall.
+    /// The opening of that side of each texel of a block; zero at a bank or a wall.
     #[inline]
-    fn face_conductivity(&self, texel: usize, side: Side, beyond: Option<usize>) -> f32 {
-        let own = self.conductivity.values()[texel];
-        beyond.map_or(if self.is_open[side.edge] { own } else { 0.0 }, |other| {
-            own.min(self.conductivity.values()[other])
+    fn face_conductivities(&self, block: usize, side: Side) -> [f32; BLOCK] {
+        let outside = |own| if self.is_open[side.edge] { own } else { 0.0 };
+        let (own, beyond) =
+            (&self.conductivity[block], self.blocks.beside(&self.conductivity, block, side.edge, outside));
+        from_fn(|at| if own[at] < beyond[at] { own[at] } else { beyond[at] })
+    }
+
+    /// The target speed out through that side of each.
+    #[inline]
+    fn target_speeds(&self, block: usize, side: Side) -> [f32; BLOCK] {
+        self.target.as_ref().map_or([0.0; BLOCK], |target| {
+            let beyond = self.blocks.beside(target, block, side.edge, |own| own);
+            from_fn(|at| 0.5 * (target[block][at] + beyond[at]).dot(side.outward))
         })
     }
 
-    /// The target speed out through a side.
+    /// What leaves through that side of each, in m²/s.
     #[inline]
-    fn target_speed(&self, texel: usize, side: Side, beyond: Option<usize>) -> f32 {
-        self.target.as_ref().map_or(0.0, |target| {
-            0.5 * (target.values()[texel] + target.values()[beyond.unwrap_or(texel)]).dot(side.outward)
-        })
-    }
-
-    fn set_sources(&mut self, of_side: impl Fn(&Self, usize, Side, Option<usize>) -> f32 + Sync) {
-        if self.target.is_some() {
-            let of_texel = |texel| {
-                self.across(texel)
-                    .into_iter()
-                    .map(|(side, beyond)| of_side(self, texel, side, beyond) * side.width)
-                    .sum::<f32>()
-            };
-            self.source = Map::from_index_fn(self.grid, of_texel).into_values();
-        }
+    fn leaving(&self, block: usize, side: Side, potential: &[[f64; BLOCK]]) -> [f32; BLOCK] {
+        let (faces, speeds) = (self.face_conductivities(block, side), self.target_speeds(block, side));
+        let (own, beyond) = (&potential[block], self.blocks.beside(potential, block, side.edge, |own| -own));
+        from_fn(|at| faces[at] * (speeds[at] + (own[at] - beyond[at]) as f32 / side.length))
     }
 
     /// Sets the sources so that the solver cancels all divergence of the target flow.
     pub fn add_target_flow(&mut self) {
-        self.set_sources(|network, texel, side, beyond| {
-            -network.face_conductivity(texel, side, beyond) * network.target_speed(texel, side, beyond)
-        });
+        if self.target.is_some() {
+            self.source = self.blocks.map(|block| {
+                self.sides.into_iter().fold([0.0; BLOCK], |sum, side| {
+                    let (faces, speeds) =
+                        (self.face_conductivities(block, side), self.target_speeds(block, side));
+                    from_fn(|at| sum[at] - faces[at] * speeds[at] * side.width)
+                })
+            });
+        }
     }
 
-    /// Sets the sources so that the solver re-routes only the target flow that runs into banks.
-    pub fn add_blocked_flow(&mut self) {
-        self.set_sources(|network, texel, side, beyond| {
-            (network.conductivity.values()[texel] - network.face_conductivity(texel, side, beyond))
-                * network.target_speed(texel, side, beyond)
+    /// Sets the sources so that the solver re-routes only the flow that runs into banks. `velocities` are by texel.
+    pub fn add_blocked_flow(&mut self, velocities: &[Vec2]) {
+        self.source = self.blocks.map_wet(|texel, slot| {
+            let blocked = |(side, beyond): (&Side, Option<usize>)| {
+                let is_dry =
+                    self.conductivity.as_flattened()[self.blocks.slot_beside(slot, side.edge)] == 0.0;
+                let velocity = 0.5 * (velocities[texel] + velocities[beyond.filter(|_| is_dry)?]);
+                Some(self.conductivity.as_flattened()[slot] * velocity.dot(side.outward) * side.width)
+            };
+            self.sides.iter().zip(self.blocks.grid.beside(texel)).filter_map(blocked).sum()
         });
     }
 
     /// Each texel through which water can leave, and its conductance to the outside.
     fn outlets(&self) -> Vec<(usize, f32)> {
-        let conductivity = self.conductivity.values();
-        let mut ways: Vec<_> =
-            self.drains.iter().map(|&texel| (texel, DRAIN_CONDUCTANCE * conductivity[texel])).collect();
-        for side in self.sides.iter().filter(|side| self.is_open[side.edge]) {
-            let texels = self.wet_texels(Area::EDGES[side.edge]);
-            ways.extend(
-                texels
-                    .into_iter()
-                    .map(|texel| (texel, conductivity[texel] * side.width / (side.length / 2.0))),
-            );
+        let conductivity = self.conductivity.as_flattened();
+        let mut ways =
+            Vec::from_iter(self.drains.iter().map(|&slot| (slot, DRAIN_CONDUCTANCE * conductivity[slot])));
+        for side in self.open_sides() {
+            let slots = self.wet_slots(Area::EDGES[side.edge]).into_iter();
+            ways.extend(slots.map(|slot| (slot, conductivity[slot] * side.width / (side.length / 2.0))));
         }
         ways
     }
 
-    /// Shares each inflow out at one speed. Returns the discharge through each texel's edge side, by edge.
-    fn share_inflows(&mut self, basins: &Basins, discharge: &mut Discharge) -> [Vec<f32>; 4] {
-        let mut entering = [self.grid.rows(), self.grid.rows(), self.grid.columns(), self.grid.columns()]
-            .map(|count| vec![0.0; count]);
-        for (texels, edge, supply) in &mut self.inflows {
+    /// Shares each inflow out at one speed. Returns each texel that water enters from an edge, and that flux.
+    fn share_inflows(
+        &mut self,
+        is_drained: impl Fn(usize) -> bool,
+        discharge: &mut Discharge,
+    ) -> Vec<(usize, Vec2)> {
+        let (conductivity, mut entering) = (self.conductivity.as_flattened(), Vec::new());
+        for (slots, edge, supply) in &mut self.inflows {
             // An edge may also touch pools that lead nowhere; they get nothing.
-            if texels.iter().any(|&texel| basins.is_drained(texel)) {
-                texels.retain(|&texel| basins.is_drained(texel));
+            if slots.iter().any(|&slot| is_drained(slot)) {
+                slots.retain(|&slot| is_drained(slot));
             }
-            let total: f64 = texels.iter().map(|&texel| f64::from(self.conductivity.values()[texel])).sum();
-            for &texel in texels.iter() {
-                let share = *supply * self.conductivity.values()[texel] / total as f32;
-                self.source[texel] += share;
-                if let Some(edge) = *edge {
-                    entering[edge][place_on_edge(self.grid, edge, texel)] += share;
-                }
+            let total: f64 = slots.iter().map(|&slot| f64::from(conductivity[slot])).sum();
+            for &slot in slots.iter() {
+                let share = *supply * conductivity[slot] / total as f32;
+                self.source.as_flattened_mut()[slot] += share;
+                entering.extend(
+                    edge.map(|edge| (slot, -self.sides[edge].outward * (share / self.sides[edge].width))),
+                );
             }
-            discharge.inflow += if texels.is_empty() { 0.0 } else { *supply };
+            discharge.inflow += if slots.is_empty() { 0.0 } else { *supply };
         }
         entering
     }
 
     /// Takes each closed basin's surplus away evenly, and pins the potential of one of its texels, since only
     /// differences of potential matter there.
-    fn balance_closed_basins(&mut self, basins: &Basins, boundary_weights: &mut Vec<(usize, f32)>) {
-        let conductivity = self.conductivity.values();
-        let closed = || {
-            (0..conductivity.len()).filter(|&texel| conductivity[texel] > 0.0 && !basins.is_drained(texel))
-        };
-        let mut totals = vec![(0.0_f64, 0.0_f64, None::<usize>); basins.has_outlet.len()];
-        for texel in closed() {
-            let (source, size, widest) = &mut totals[basins.of_texel[texel] as usize];
-            *source += f64::from(self.source[texel]);
-            *size += f64::from(conductivity[texel]);
-            *widest = widest.filter(|&other| conductivity[other] >= conductivity[texel]).or(Some(texel));
-        }
-        for texel in closed() {
-            let (source, size, _) = totals[basins.of_texel[texel] as usize];
-            self.source[texel] -= (source / size) as f32 * conductivity[texel];
-        }
-        boundary_weights
-            .extend(totals.iter().filter_map(|total| total.2).map(|texel| (texel, conductivity[texel])));
+    fn balance_closed_basins(
+        &mut self,
+        basins: &Basins,
+        has_outlet: &[bool],
+        outlets: &mut Vec<(usize, f32)>,
+    ) {
+        let (conductivity, sources) = (self.conductivity.as_flattened(), self.source.as_flattened_mut());
+        let closed = || basins.slots(self.blocks, |basin| !has_outlet[basin]);
+        let mut totals = vec![(0.0_f64, 0.0_f64, None::<usize>); basins.count];
+        closed().for_each(|(slot, basin)| {
+            let (source, size, widest) = &mut totals[basin];
+            *source += f64::from(sources[slot]);
+            *size += f64::from(conductivity[slot]);
+            *widest = widest.filter(|&other| conductivity[other] >= conductivity[slot]).or(Some(slot));
+        });
+        closed().for_each(|(slot, basin)| {
+            let (source, size, _) = totals[basin];
+            sources[slot] -= (source / size) as f32 * conductivity[slot];
+        });
+        outlets.extend(totals.iter().filter_map(|total| total.2).map(|slot| (slot, conductivity[slot])));
     }
 
-    /// `carrying_depth` turns a texel's depth into the one that its flux is spread over.
-    pub fn solve(
-        mut self,
-        bed: &Map<f32>,
-        level: f32,
-        carrying_depth: impl Fn(f32) -> f32 + Sync,
-    ) -> Solution {
-        let (grid, mut boundary_weights) = (self.grid, self.outlets());
-        let (of_texel, count) = grid.regions(|texel| self.conductivity.values()[texel] > 0.0);
-        let mut basins = Basins { of_texel, has_outlet: vec![false; count + 1] };
-        boundary_weights
+    pub fn solve(mut self) -> Flow {
+        let (basins, mut outlets) = (Basins::of(self.blocks), self.outlets());
+        let mut has_outlet = vec![false; basins.count];
+        outlets.iter().for_each(|&(slot, _)| has_outlet[basins.at(slot)] = true);
+        let (is_drained, mut discharge) = (|slot: usize| has_outlet[basins.at(slot)], Discharge::default());
+        let entering = self.share_inflows(is_drained, &mut discharge);
+        let is_trapped = self
+            .inflows
             .iter()
-            .for_each(|&(texel, _)| basins.has_outlet[basins.of_texel[texel] as usize] = true);
-        let mut discharge = Discharge::default();
-        let entering = self.share_inflows(&basins, &mut discharge);
-        let is_trapped = self.inflows.iter().any(|(texels, _, supply)| {
-            *supply > 0.0 && texels.iter().any(|&texel| !basins.is_drained(texel))
-        });
-        self.balance_closed_basins(&basins, &mut boundary_weights);
-        drop(basins);
+            .any(|(slots, _, supply)| *supply > 0.0 && !slots.iter().all(|&slot| is_drained(slot)));
+        self.balance_closed_basins(&basins, &has_outlet, &mut outlets);
 
-        let board = Checkerboard::new(&self.conductivity, &boundary_weights);
-        let (potential, residual) =
-            multigrid::solve(&board, &board.scatter(&std::mem::take(&mut self.source)));
-        let potential = board.gather(&potential);
+        let graph = Graph::new(self.blocks, &self.conductivity, outlets);
+        let board = Checkerboard::new(&graph);
+        let source = board.scatter(&std::mem::take(&mut self.source));
+        let (potential, residual) = multigrid::solve(graph, &board, source);
+        let potential = board.gather(potential);
         drop(board);
 
-        // In m²/s.
-        let leaving = |texel: usize, side: Side, beyond: Option<usize>| {
-            let drop =
-                beyond.map_or(2.0 * potential[texel], |other| potential[texel] - potential[other]) as f32;
-            self.face_conductivity(texel, side, beyond)
-                * (self.target_speed(texel, side, beyond) + drop / side.length)
-        };
-        let field = FlowField::from(Map::from_index_fn(grid, |texel| {
-            let floor = bed.values()[texel];
-            if self.conductivity.values()[texel] == 0.0 {
-                return WaterSample::dry(floor);
-            }
-            let flux = self.across(texel).map(|(side, beyond)| {
-                let supplied = if beyond.is_none() {
-                    entering[side.edge][place_on_edge(grid, side.edge, texel)]
-                } else {
-                    0.0
-                };
-                side.outward * (leaving(texel, side, beyond) - supplied / side.width)
-            });
-            WaterSample::new(
-                flux.into_iter().sum::<Vec2>() / (2.0 * carrying_depth(level - floor)),
-                level - floor,
-                level,
-            )
-        }));
+        let mut flux = self.blocks.map(|block| {
+            let [west, east, north, south] = self.sides.map(|side| self.leaving(block, side, &potential));
+            from_fn(|at| 0.5 * Vec2::new(east[at] - west[at], south[at] - north[at]))
+        });
+        entering.into_iter().for_each(|(slot, entering)| flux.as_flattened_mut()[slot] += 0.5 * entering);
 
-        for side in self.sides.into_iter().filter(|side| self.is_open[side.edge]) {
-            discharge.count(
-                self.wet_texels(Area::EDGES[side.edge])
-                    .into_iter()
-                    .map(|texel| leaving(texel, side, None) * side.width)
-                    .sum(),
-            );
+        for side in self.open_sides() {
+            let leaving =
+                |slot: usize| self.leaving(slot / BLOCK, side, &potential)[slot % BLOCK] * side.width;
+            discharge.count(self.wet_slots(Area::EDGES[side.edge]).into_iter().map(leaving).sum());
         }
+        let (conductivity, potential) = (self.conductivity.as_flattened(), potential.as_flattened());
         discharge.count(
             self.drains
                 .iter()
-                .map(|&texel| DRAIN_CONDUCTANCE * self.conductivity.values()[texel] * potential[texel] as f32)
+                .map(|&slot| DRAIN_CONDUCTANCE * conductivity[slot] * potential[slot] as f32)
                 .sum(),
         );
-        Solution {
-            field,
-            discharge,
-            settled: residual <= multigrid::TOLERANCE && !is_trapped,
-            residual: Some(residual),
-        }
+        Flow { flux, discharge, settled: residual <= multigrid::TOLERANCE && !is_trapped, residual }
     }
-}
-
-/// How far along an edge, by its place in [`Area::EDGES`], a texel lies.
-fn place_on_edge(grid: Grid, edge: usize, texel: usize) -> usize {
-    let (column, row) = grid.column_and_row(texel);
-    if edge < 2 { row } else { column }
 }
