@@ -67,11 +67,16 @@ pub fn for_solid(solid: &Solid, moves: bool) -> Option<ColliderBuilder> {
     }
 }
 
+/// As `Vec2::from_angle`, with the same bits on every platform.
+fn direction_at(angle: f32) -> Vec2 {
+    Vec2::new(libm::cosf(angle), libm::sinf(angle))
+}
+
 /// With the volume of the cylinder of that size.
 fn prism(radius: f32, height: f32) -> ColliderBuilder {
     let angle = std::f32::consts::TAU / PRISM_SIDES as f32;
-    let reach = radius * (angle / angle.sin()).sqrt();
-    let ring = (0..PRISM_SIDES).map(|side| Vec2::from_angle((side as f32 + 0.5) * angle) * reach);
+    let reach = radius * (angle / libm::sinf(angle)).sqrt();
+    let ring = (0..PRISM_SIDES).map(|side| direction_at((side as f32 + 0.5) * angle) * reach);
     let corners = Vec::from_iter(ring.flat_map(|at| [-0.5, 0.5].map(|end| vec3(at.x, end * height, at.y))));
     ColliderBuilder::convex_hull(&corners).unwrap_or_else(|| ColliderBuilder::cylinder(height / 2.0, radius))
 }
@@ -90,7 +95,7 @@ fn hull(solid: &Solid, corners: Vec<Vec3>) -> ColliderBuilder {
     let corners = distinct(corners);
     let farthest = |index: usize| {
         let y = 1.0 - 2.0 * (index as f32 + 0.5) / HULL_DIRECTIONS as f32;
-        let round = Vec2::from_angle(2.399_963 * index as f32) * (1.0 - y * y).sqrt();
+        let round = direction_at(2.399_963 * index as f32) * (1.0 - y * y).sqrt();
         let direction = vec3(round.x, y, round.y) / half.max(Vec3::splat(thinnest));
         let reaches = || corners.iter().map(|corner| corner.dot(direction));
         let most = reaches().fold(f32::NEG_INFINITY, f32::max);
@@ -98,7 +103,7 @@ fn hull(solid: &Solid, corners: Vec<Vec3>) -> ColliderBuilder {
     };
     let points = distinct((0..HULL_DIRECTIONS).filter_map(farthest).collect());
     let hull = (points.len() > 3).then(|| ColliderBuilder::convex_hull(&points)).flatten();
-    hull.filter(|hull| hull.shape.mass_properties(1.0).mass() > thinnest.powi(3)).unwrap_or_else(|| {
+    hull.filter(|hull| hull.shape.mass_properties(1.0).mass() > thinnest * thinnest * thinnest).unwrap_or_else(|| {
         let half = half.max(Vec3::splat(thinnest));
         ColliderBuilder::cuboid(half.x, half.y, half.z).translation(centre)
     })

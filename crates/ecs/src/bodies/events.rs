@@ -1,5 +1,6 @@
 //! Detecting the events that game code reads, such as a body entering the water.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
@@ -128,20 +129,23 @@ pub fn detect(
             finish();
             continue;
         }
-        let (water, rigid) = (field.sample_at(position), body.and_then(|body| physics.bodies.get(body.0)));
+        let rigid = body.and_then(|body| physics.bodies.get(body.0));
+        // A body needs it only in the step in which it enters.
+        let water = LazyCell::new(|| field.sample_at(position));
+        let current = || water.velocity.extend(0.0).xzy();
         let moved = adopted.filter(|_| body.is_none()).map(|own| own.velocity);
         tracking.velocity = moved.unwrap_or(tracking.velocity);
         let is_wet = submerged.0 > 0.0;
         match (tracking.is_wet, is_wet) {
             (false, true) => raise(EventKind::EnteredWater {
-                speed: tracking.velocity.distance(water.velocity.extend(0.0).xzy()),
+                speed: tracking.velocity.distance(current()),
             }),
             (true, false) => raise(EventKind::LeftWater),
             _ => {}
         }
         (tracking.is_wet, tracking.has_been_wet) = (is_wet, is_wet || tracking.has_been_wet);
         tracking.velocity =
-            rigid.map_or(moved.unwrap_or(water.velocity.extend(0.0).xzy()), |rigid| rigid.linvel());
+            rigid.map(|rigid| rigid.linvel()).or(moved).unwrap_or_else(current);
 
         if position.distance(tracking.resting_place) > STRANDED_WITHIN {
             (tracking.resting_place, tracking.steps_at_rest, tracking.is_stranded) = (position, 0, false);

@@ -56,13 +56,16 @@ impl Remainders {
             to_centre: to_centre(body),
         }));
         physics.step();
-        let earlier = std::mem::take(&mut self.0);
-        for start in starts {
+        // Both are in the order of the handles, so nothing need be looked up.
+        let mut earlier = std::mem::take(&mut self.0).into_iter().peekable();
+        let corrected = starts.into_iter().filter_map(|start| {
             let key = start.handle.into_raw_parts();
-            let mut remainder = earlier.get(&key).copied().unwrap_or_default();
+            while earlier.next_if(|entry| entry.0 < key).is_some() {}
+            let mut remainder = earlier.next_if(|entry| entry.0 == key).unwrap_or_default().1;
             start.correct(physics, &mut remainder);
-            self.0.extend((!remainder.is_zero()).then_some((key, remainder)));
-        }
+            (!remainder.is_zero()).then_some((key, remainder))
+        });
+        self.0 = corrected.collect();
     }
 }
 
