@@ -5,6 +5,7 @@ mod animate;
 mod bad_values;
 mod bed;
 mod boats;
+mod cache;
 mod commands;
 mod debris;
 mod docs;

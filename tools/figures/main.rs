@@ -3,11 +3,13 @@
 mod blobs;
 mod boats;
 mod buoyancy;
+mod changing_water;
 mod drawing;
 mod editing;
 mod hydraulic;
 mod masks;
 mod memory;
+mod open_world;
 mod particles;
 mod playtest;
 mod scaling;
@@ -23,8 +25,10 @@ fn main() {
     playtest::measure(&mut stopwatch);
     editing::measure(&mut stopwatch);
     scaling::measure(&mut stopwatch);
+    open_world::measure(&mut stopwatch);
     let gpu = thalweg::gpu::Gpu::headless().unwrap_or_else(|error| panic!("{error}"));
     drawing::measure(&mut stopwatch, &gpu);
+    changing_water::measure(&mut stopwatch, &gpu);
     particles::measure(&mut stopwatch, &gpu);
     masks::measure(&mut stopwatch, &gpu);
     blobs::measure(&mut stopwatch, &gpu);

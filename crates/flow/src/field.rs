@@ -159,7 +159,7 @@ impl FlowField {
 
     /// The texels round the corner South-East of a column and a row, if they all lie in one tile that is stored.
     #[inline(always)]
-    fn square_at(&self, [column, row]: [usize; 2]) -> Option<[&WaterSample; 4]> {
+    pub(crate) fn square_at(&self, [column, row]: [usize; 2]) -> Option<[&WaterSample; 4]> {
         let (tile, place) = self.water.tiling().locate_at(column, row);
         let texels =
             self.water.tile(tile).filter(|_| column % TILE < TILE - 1 && place < TILE * (TILE - 1) - 1)?;
@@ -167,7 +167,7 @@ impl FlowField {
     }
 
     #[inline(never)]
-    fn texels_at(&self, corners: [usize; 4]) -> [WaterSample; 4] {
+    pub(crate) fn texels_at(&self, corners: [usize; 4]) -> [WaterSample; 4] {
         corners.map(|texel| self.texel(texel))
     }
 
@@ -213,7 +213,7 @@ impl FlowField {
 
     /// Whether a fall leaves any texel round the corner South-East of a column and a row.
     #[inline(always)]
-    fn is_by_lip(&self, [column, row]: [usize; 2]) -> bool {
+    pub(crate) fn is_by_lip(&self, [column, row]: [usize; 2]) -> bool {
         let (first, south) = (self.grid().index(column, row), self.grid().columns());
         !self.falls.list.is_empty()
             && [0, 1, south, south + 1].iter().any(|step| self.falls.is_at_lip(first + step))

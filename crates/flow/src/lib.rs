@@ -35,6 +35,7 @@ mod math;
 mod noise;
 mod overhangs;
 mod ports;
+mod probes;
 mod remainder;
 mod solution;
 mod steered;
@@ -81,7 +82,9 @@ pub mod internal {
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
     pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};
+    pub use crate::probes::sample_points;
     pub use crate::remainder::Remainder;
+    pub use crate::steered::SteeredExt;
     pub use crate::steering::Steering;
     pub use crate::texture::{encode_tiles, padded_velocities};
     pub use crate::tiles::{TILE, Tile, Tiled, Tiling};

@@ -29,7 +29,7 @@ impl Simulation {
 
     /// The whole state, as bytes to keep. Your own bodies are in it, and the components given to [`save_component`](Self::save_component).
     pub fn snapshot(&self) -> Vec<u8> {
-        let texels = self.water.base.texels().iter();
+        let texels = (0..self.level.grid().texel_count()).map(|texel| self.water.base.texel(texel));
         let mut live = self.water.live.save();
         let snapshot = Snapshot {
             terrain: terrain_digest(&self.level),
@@ -38,7 +38,7 @@ impl Simulation {
             rerouting: self.rerouting.clone(),
             spawned: self.spawner_counts.clone(),
             discharges: self.level.inflows().map(|inflow| inflow.discharge).collect(),
-            bed: self.level.bed().values().to_vec(),
+            bed: self.level.bed_heights().to_map().into_values(),
             overhangs: self.level.save_overhangs(),
             field: texels.map(|water| water.velocity.extend(water.depth).extend(water.surface)).collect(),
             falls: self.water.base.falls().to_vec(),

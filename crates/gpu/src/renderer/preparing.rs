@@ -9,7 +9,7 @@ use crate::patches::Lod;
 use crate::quality::MULTISAMPLES;
 use crate::view::ViewCamera;
 use crate::viewpoint::FrameUniform;
-use crate::{Frame, GpuField, Lighting, Show};
+use crate::{Frame, Lighting, Show};
 
 /// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
 const CHART_QUAD_PIXELS: f32 = 1.5;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use thalweg_flow::internal::{
-    FieldLiquidsExt, FieldOverhangsExt, FieldTilesExt, Heights, HydraulicExt, ShallowWaterExt,
+    FieldLiquidsExt, FieldOverhangsExt, FieldTilesExt, Heights, HydraulicExt, ShallowWaterExt, SteeredExt,
 };
 use thalweg_flow::{FlowField, Hydraulic, Invalid, Progress, ShallowWater, Solution};
 
@@ -115,7 +115,7 @@ impl Level {
             Flow::Hydraulic(river) => {
                 river.settle_under(bed, &self.bed.ceilings[index], &self.is_cancelled, report)
             }
-            Flow::Steered(steered) => steered.solve(&bed.to_map()),
+            Flow::Steered(steered) => steered.solve_over(bed),
             Flow::Image(image) => {
                 let painted = painted.as_ref().expect("the map was read when the level was built");
                 Ok(match image.respect_obstacles {
