@@ -23,6 +23,7 @@ mod meshes;
 mod new_level;
 mod objects;
 mod origin;
+mod other_rapier;
 mod overhangs;
 mod own_game;
 mod playtest;

@@ -121,6 +121,10 @@ impl Trail {
         if let TrailEnd::Running { body, .. } = self.end { Some(body) } else { None }
     }
 
+    pub fn droplet_mut(&mut self) -> Option<&mut RigidBodyHandle> {
+        if let TrailEnd::Running { body, .. } = &mut self.end { Some(body) } else { None }
+    }
+
     /// Adds a point at `hit` and returns its brush, unless it is too near the last point or uphill of it.
     fn extend(&mut self, world: &World, hit: Hit, is_joined: bool, wound: &Wound) -> Option<Brush> {
         let last = self.points.last().and_then(|point| point.position(world));

@@ -57,6 +57,10 @@ impl Bleeding {
         self.trails.iter().filter_map(Trail::droplet)
     }
 
+    pub(crate) fn droplets_mut(&mut self) -> impl Iterator<Item = &mut RigidBodyHandle> {
+        self.trails.iter_mut().filter_map(Trail::droplet_mut)
+    }
+
     /// Starts a new trail from `source`, the wound's position in the world, if one is due.
     fn release_droplet(&mut self, entities: &mut Entities, source: Vec3, seed: u32, now: u64) {
         if source.distance(self.origin) > SAME_SPOT_DISTANCE {

@@ -112,7 +112,7 @@ impl Simulation {
         })
     }
 
-    fn entities(&mut self) -> Entities<'_> {
+    pub(crate) fn entities(&mut self) -> Entities<'_> {
         Entities { world: &mut self.world, physics: &mut self.physics, registry: &mut self.registry }
     }
 

@@ -1,7 +1,8 @@
 //! Gathering a simulation's state into a snapshot, and putting it back.
 
+use std::collections::HashSet;
+
 use glam::Vec4Swizzles;
-use rapier3d::prelude::PhysicsWorld;
 use thalweg_flow::internal::FieldFallsExt;
 use thalweg_flow::{FlowField, Map, WaterSample};
 use thalweg_physics::internal::BuoyancyExt;
@@ -12,8 +13,9 @@ use super::Simulation;
 use crate::bodies::boats;
 use crate::bodies::queries::body_of;
 use crate::snapshot::callers::{self, Codec, Saved};
-use crate::snapshot::entities;
-use crate::snapshot::format::{Snapshot, SnapshotError, decode, encode, terrain_digest};
+use crate::snapshot::plain::PlainWorld;
+use crate::snapshot::{entities, rapier};
+use crate::snapshot::format::{Snapshot, SnapshotError, encode, terrain_digest};
 use crate::water::rerouting::prop_solids;
 
 impl Simulation {
@@ -55,17 +57,21 @@ impl Simulation {
             free_entities: self.world.freelist().collect(),
             rapier_version: rapier3d::VERSION.to_owned(),
             physics: &self.physics,
+            plain_physics: Some(PlainWorld::of(&self.physics, &self.level)),
         };
         encode(&(snapshot, &self.registry.owners))
     }
 
     /// Goes back, or forward, to a snapshot of this level. From there the run repeats exactly.
     ///
+    /// If it was taken with another version of rapier, the bodies and joints are built again from a plain copy. They then
+    /// have new handles, and the run goes on closely but not exactly.
+    ///
     /// Entities keep their ids, and those that are still alive keep your components. Your newer entities stay, with
     /// their bodies, unless one has a saved component or has taken an id that the snapshot needs. Unread events are dropped.
     pub fn restore(&mut self, bytes: &[u8]) -> Result<(), SnapshotError> {
-        let (snapshot, owners): (Snapshot<PhysicsWorld>, _) = decode(bytes)?;
         let other = |reason: &dyn ToString| SnapshotError::OtherLevel(reason.to_string());
+        let (snapshot, owners, renamed) = rapier::decode(bytes, &self.level, &self.physics)?;
         if snapshot.terrain != terrain_digest(&self.level)
             || snapshot.spawned.len() != self.spawner_counts.len()
             || snapshot.discharges.len() != self.level.inflows().count()
@@ -106,15 +112,16 @@ impl Simulation {
         (self.registry.auxiliary_bodies, self.spawner_counts) = (snapshot.auxiliary_bodies, snapshot.spawned);
         self.registry.remainders = snapshot.remainders;
         let (before, mut physics) = (&self.physics, snapshot.physics);
-        let known = Vec::from_iter(physics.bodies.iter().map(|(body, _)| body).filter(|_| predates_callers));
         let is_ours = |body| self.registry.owners.values().any(|(_, own)| *own == body);
         let moved = callers::carry_over(&mut self.world, &saved, before, &mut physics, |body| {
-            known.contains(&body) && !is_ours(body)
+            renamed.get(&body).copied().filter(|&new| predates_callers && !is_ours(new))
         });
         let mut buoyancy = snapshot.buoyancy;
         moved.iter().for_each(|&(from, to)| buoyancy.copy_body(&self.buoyancy, from, to));
-        let kept = saved.iter().filter_map(|&entity| body_of(&self.world, entity)).map(|body| (body, body));
-        buoyancy.copy_hulls(&self.buoyancy, kept.chain(moved));
+        let bodies = HashSet::<_>::from_iter(saved.iter().filter_map(|&entity| body_of(&self.world, entity)));
+        let mut kept = Vec::from_iter(renamed.into_iter().filter(|(_, new)| bodies.contains(new)));
+        kept.sort_by_key(|(_, new)| new.into_raw_parts());
+        buoyancy.copy_hulls(&self.buoyancy, kept.into_iter().chain(moved));
         (self.buoyancy, self.physics) = (buoyancy, physics);
         boats::give_hulls(&mut self.world, &mut self.buoyancy);
         (self.water.base, self.water.wakes, self.water.live) = (base, snapshot.wakes, live);

@@ -86,6 +86,11 @@ impl Saved {
         Self { entities, components: components.collect() }
     }
 
+    /// The handles of the caller's bodies.
+    pub fn bodies_mut(&mut self) -> impl Iterator<Item = &mut RigidBodyHandle> {
+        self.entities.iter_mut().filter_map(|saved| saved.body.as_mut())
+    }
+
     /// Decodes the components that `codecs` know. This is all of a restore that can fail.
     pub fn decode(self, codecs: &Codecs) -> Result<Decoded, String> {
         let known = codecs
@@ -143,13 +148,13 @@ impl Decoded {
 
 /// Copies into `restored` the bodies of the caller's entities that were not `saved`, with their joints.
 /// Returns the old and the new handle of each.
-/// A snapshot from before such entities were saved may hold their bodies all the same: those are `already_there`.
+/// A snapshot from before such entities were saved may hold their bodies all the same: `already_there` finds those.
 pub fn carry_over(
     world: &mut World,
     saved: &HashSet<Entity>,
     before: &PhysicsWorld,
     restored: &mut PhysicsWorld,
-    already_there: impl Fn(RigidBodyHandle) -> bool,
+    already_there: impl Fn(RigidBodyHandle) -> Option<RigidBodyHandle>,
 ) -> Vec<(RigidBodyHandle, RigidBodyHandle)> {
     let newer = world
         .query_mut::<(Entity, Option<&Body>)>()
@@ -166,7 +171,11 @@ pub fn carry_over(
     for (entity, body) in newer {
         // It is adopted anew, since the serial numbers have gone back.
         _ = world.remove_one::<Adopted>(entity);
-        let Some(Body(old)) = body.filter(|body| !already_there(body.0)) else { continue };
+        let Some(Body(old)) = body else { continue };
+        if let Some(there) = already_there(old) {
+            world.insert_one(entity, Body(there)).expect("it has just been found");
+            continue;
+        }
         let Some(rigid) = before.bodies.get(old) else {
             _ = world.remove_one::<Body>(entity);
             continue;

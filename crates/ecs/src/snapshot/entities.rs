@@ -21,29 +21,29 @@ use crate::soft::manipulators::Manipulator;
 pub struct SavedEntity {
     entity: Entity,
     #[serde(rename = "origin")]
-    info: SpawnInfo,
-    name: String,
-    pose: Pose,
+    pub info: SpawnInfo,
+    pub name: String,
+    pub pose: Pose,
     previous: Option<Pose>,
     /// None if it is not drawn.
     surface: Option<(Option<Material>, Option<Colour>)>,
-    body: Option<SavedBody>,
+    pub body: Option<SavedBody>,
     motion: Option<(Tracking, f32)>,
-    wader: Option<Wader>,
+    pub wader: Option<Wader>,
     #[serde(default)]
     helm: Option<Helm>,
     node: Option<BlobNode>,
     is_drifter: bool,
-    has_departed: bool,
+    pub has_departed: bool,
 }
 
 #[derive(Serialize, Deserialize)]
-struct SavedBody {
-    handle: RigidBodyHandle,
-    is_dynamic: bool,
-    mass: f32,
-    velocity: Vec3,
-    spin: Vec3,
+pub struct SavedBody {
+    pub handle: RigidBodyHandle,
+    pub is_dynamic: bool,
+    pub mass: f32,
+    pub velocity: Vec3,
+    pub spin: Vec3,
 }
 
 /// A wound, a manipulator or a blob: its entity, its name and its one other component.

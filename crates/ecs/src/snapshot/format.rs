@@ -1,8 +1,8 @@
 //! A snapshot's contents and encoding.
 //!
 //! A snapshot is `THALWEG SNAPSHOT`, a little-endian u32 version and u64 checksum, then CBOR. Rapier's own
-//! state is stored whole, since a run repeats exactly only with all of it. Each body's pose and velocities are
-//! also stored plainly, so that a release with another rapier can rebuild the bodies from those.
+//! state is stored whole, since a run repeats exactly only with all of it. Its bodies, colliders and joints are
+//! also stored plainly, so that a release with another rapier can build them again: see `rapier`.
 
 use glam::Vec4;
 use hecs::Entity;
@@ -16,6 +16,7 @@ use thalweg_scene::internal::SavedOverhangs;
 
 use super::callers;
 use super::entities::{SavedEntity, SavedShapeless};
+use super::plain::PlainWorld;
 use crate::bodies::spawners;
 use crate::clock::Clock;
 use crate::hash::digest;
@@ -85,6 +86,23 @@ pub struct Snapshot<Physics> {
     pub free_entities: Vec<Entity>,
     pub rapier_version: String,
     pub physics: Physics,
+    /// The first release has none.
+    #[serde(default)]
+    pub plain_physics: Option<PlainWorld>,
+}
+
+impl<Physics> Snapshot<Physics> {
+    /// The same with another form of rapier's state.
+    pub fn with_physics<Other>(self, physics: Other) -> Snapshot<Other> {
+        macro_rules! moved {
+            ($($field:ident),*) => { Snapshot { $($field: self.$field,)* physics } };
+        }
+        moved!(
+            terrain, clock, serial, rerouting, spawned, discharges, bed, overhangs, field, falls, live, live_waters, wakes,
+            white_water, buoyancy, entities, shapeless_entities, auxiliary_bodies, remainders, callers, free_entities,
+            rapier_version, plain_physics
+        )
+    }
 }
 
 pub fn terrain_digest(level: &Level) -> u64 {

@@ -3,3 +3,6 @@
 pub mod callers;
 pub mod entities;
 pub mod format;
+pub mod plain;
+pub mod rapier;
+mod respawn;

@@ -48,6 +48,14 @@ impl Blob {
     pub fn links(&self) -> impl Iterator<Item = ([Entity; 2], f32)> {
         self.springs.iter().map(|spring| (spring.ends, spring.length))
     }
+
+    pub(crate) fn joints(&self) -> impl Iterator<Item = ImpulseJointHandle> {
+        self.springs.iter().map(|spring| spring.joint)
+    }
+
+    pub(crate) fn joints_mut(&mut self) -> impl Iterator<Item = &mut ImpulseJointHandle> {
+        self.springs.iter_mut().map(|spring| &mut spring.joint)
+    }
 }
 
 /// Marks a piece of debris as one of a blob's spheres.

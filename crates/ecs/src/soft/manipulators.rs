@@ -67,7 +67,7 @@ pub struct Manipulator {
     pub only: Vec<Entity>,
     drive: Drive,
     /// The sprung mass of a `Jiggle` drive.
-    body: Option<RigidBodyHandle>,
+    pub(crate) body: Option<RigidBodyHandle>,
     recoil: Option<Oscillation>,
     is_released: bool,
 }
