@@ -20,7 +20,9 @@ fn every_built_in_scene_is_copied_by_new_and_checks_clean() {
 fn refusals_exit_with_1_and_wrong_usage_with_2() {
     let folder = Folder::new();
     assert_mentions(&folder.expect(1, "check rivre").1, &["did you mean `river`?"]);
-    assert_mentions(&folder.expect(1, "view starter").1, &["no display", "thalweg render"]);
+    if crate::support::CAN_HIDE_DISPLAY {
+        assert_mentions(&folder.expect(1, "view starter").1, &["no display", "thalweg render"]);
+    }
     assert_mentions(&folder.expect(1, "render starter -o a.png --camera bnak").1, &["did you mean `bank`?"]);
     for usage in [
         "frobnicate",

@@ -43,4 +43,5 @@ mod terrain;
 mod wakes;
 mod warnings;
 mod white_water;
+#[cfg(target_os = "linux")]
 mod window;

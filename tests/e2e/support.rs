@@ -25,7 +25,10 @@ pub fn number(value: &Value) -> f32 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number")) as f32
 }
 
-/// An empty folder to run the command in, with no display.
+/// Whether the command can be left with no display. On Windows and macOS it would open its window, and wait.
+pub const CAN_HIDE_DISPLAY: bool = cfg!(all(unix, not(target_vendor = "apple")));
+
+/// An empty folder to run the command in, with no display where that can be.
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {

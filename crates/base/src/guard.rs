@@ -1,4 +1,4 @@
-//! Turning a decoder's panic into an error.
+//! Turning a library's panic into an error.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -7,18 +7,23 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use crate::Problem;
 
 /// Not for each thread, since a decoder may use the thread pool.
-static DECODING: AtomicUsize = AtomicUsize::new(0);
+static GUARDING: AtomicUsize = AtomicUsize::new(0);
+
+/// What `work` gives, or else what its panic said.
+pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    GUARDING.fetch_add(1, Ordering::Relaxed);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    GUARDING.fetch_sub(1, Ordering::Relaxed);
+    outcome.map_err(|panic| {
+        let said = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        said.unwrap_or("it failed").to_owned()
+    })
+}
 
 /// Runs `decode`, which reads the file at `path`. If it panics, that file is named in an error.
 pub fn guard_decoder<T>(path: &Path, decode: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
-    DECODING.fetch_add(1, Ordering::Relaxed);
-    let outcome = catch_unwind(AssertUnwindSafe(decode));
-    DECODING.fetch_sub(1, Ordering::Relaxed);
-    outcome.unwrap_or_else(|panic| {
-        let said =
-            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        let message = format!("cannot be decoded: {}", said.unwrap_or("its decoder failed"));
-        Err(Problem::new(path, message, "check that the file is whole, or export it again"))
+    catch_panic(decode).unwrap_or_else(|said| {
+        Err(Problem::new(path, format!("cannot be decoded: {said}"), "check that the file is whole, or export it again"))
     })
 }
 
@@ -26,7 +31,7 @@ pub fn guard_decoder<T>(path: &Path, decode: impl FnOnce() -> Result<T, Problem>
 pub fn silence_guarded_panics() {
     let hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if DECODING.load(Ordering::Relaxed) == 0 {
+        if GUARDING.load(Ordering::Relaxed) == 0 {
             hook(panic);
         }
     }));

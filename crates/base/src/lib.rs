@@ -15,7 +15,7 @@ pub use problem::Problem;
 /// For Thalweg's own crates. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::guard::{guard_decoder, silence_guarded_panics};
+    pub use crate::guard::{catch_panic, guard_decoder, silence_guarded_panics};
     pub use crate::problem::suggest;
     pub use crate::store::Store;
     pub use crate::table::{Column, parse_table, read_lengths};

@@ -1,5 +1,7 @@
 use std::sync::{Arc, OnceLock};
 
+use thalweg_scene::internal::catch_panic;
+
 /// Why the graphics adapter could not do what was asked.
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
@@ -32,7 +34,13 @@ pub enum GpuError {
         /// What to do about it.
         cure: &'static str,
     },
-    /// The adapter failed or was lost.
+    /// The device is gone, as after a driver's reset. Open another [`Gpu`], and make a new presenter on it.
+    #[error("the graphics device was lost: {0}\n  help: open it again; if this recurs, lower the quality or update the driver")]
+    Lost(String),
+    /// The adapter has no memory left. What was being made is invalid, so treat it as [`Lost`](Self::Lost).
+    #[error("the graphics adapter ran out of memory\n  help: lower the quality, the picture's size or `texels_per_metre`")]
+    OutOfMemory,
+    /// The adapter failed in another way.
     #[error(
         "the graphics adapter failed: {0}\n  help: try a smaller picture, or another backend: WGPU_BACKEND=gl or vulkan"
     )]
@@ -65,7 +73,9 @@ pub struct Gpu {
     pub device: wgpu::Device,
     /// Its queue.
     pub queue: wgpu::Queue,
-    first_failure: Arc<OnceLock<String>>,
+    first_failure: Arc<OnceLock<GpuError>>,
+    /// Why the device was lost. It is kept apart, since the failures that a loss brings may be reported before it.
+    loss: Arc<OnceLock<String>>,
 }
 
 impl Gpu {
@@ -78,6 +88,15 @@ impl Gpu {
 
     /// Opens the best adapter of `instance` that can present to `surface`.
     pub fn open(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>) -> Result<Self, GpuError> {
+        Self::open_within(instance, surface, |offered| offered)
+    }
+
+    /// `limits` picks the device's from those that the adapter offers.
+    fn open_within(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface<'_>>,
+        limits: fn(wgpu::Limits) -> wgpu::Limits,
+    ) -> Result<Self, GpuError> {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::from_env()
                 .unwrap_or(wgpu::PowerPreference::HighPerformance),
@@ -92,7 +111,7 @@ impl Gpu {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("thalweg"),
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            required_limits: adapter.limits(),
+            required_limits: limits(adapter.limits()),
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
@@ -100,9 +119,17 @@ impl Gpu {
         let first_failure = Arc::new(OnceLock::new());
         let record = Arc::clone(&first_failure);
         device.on_uncaptured_error(Arc::new(move |error| {
-            record.get_or_init(|| error.to_string());
+            record.get_or_init(|| match error {
+                wgpu::Error::OutOfMemory { .. } => GpuError::OutOfMemory,
+                error => GpuError::Failed(error.to_string()),
+            });
         }));
-        Ok(Self { adapter, device, queue, first_failure })
+        let loss = Arc::new(OnceLock::new());
+        let record = Arc::clone(&loss);
+        device.set_device_lost_callback(move |reason, message| {
+            record.get_or_init(|| if message.is_empty() { format!("{reason:?}").to_lowercase() } else { message });
+        });
+        Ok(Self { adapter, device, queue, first_failure, loss })
     }
 
     /// Whether the adapter draws on the CPU.
@@ -110,10 +137,28 @@ impl Gpu {
         self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
 
-    /// The first error that the device has reported, if any.
+    /// Whether the device has been lost, and otherwise the first error that it has reported. Call it once a frame.
     pub fn check(&self) -> Result<(), GpuError> {
-        self.first_failure.get().map_or(Ok(()), |message| Err(GpuError::Failed(message.clone())))
+        // A loss is only reported when the device is polled.
+        let polled = poll(&self.device, wgpu::PollType::Poll);
+        let failure = self.loss.get().cloned().map(GpuError::Lost).or_else(|| self.first_failure.get().cloned());
+        failure.map_or(polled, Err)
     }
+}
+
+/// As `Device::poll`, which panics if it finds the device lost.
+pub(crate) fn poll(device: &wgpu::Device, kind: wgpu::PollType) -> Result<(), GpuError> {
+    match catch_panic(|| device.poll(kind)) {
+        Ok(polled) => polled.map(drop).map_err(|error| GpuError::Failed(error.to_string())),
+        Err(message) => Err(GpuError::Lost(message)),
+    }
+}
+
+/// As [`Gpu::headless`], with no more than the limits that wgpu promises of every adapter. Tests draw on this.
+pub fn with_default_limits() -> Result<Gpu, GpuError> {
+    first_that_opens(wgpu::InstanceDescriptor::new_without_display_handle_from_env, |instance| {
+        Gpu::open_within(&instance, None, |offered| wgpu::Limits::default().or_worse_values_from(&offered))
+    })
 }
 
 /// Calls `open` with an instance of the primary backends, and falls back to GL, which is slow to start.

@@ -50,7 +50,7 @@ pub use wgpu;
 pub mod internal {
     pub use crate::context::StructLayout;
     pub use crate::deform::probe as deform;
-    pub use crate::device::first_that_opens;
+    pub use crate::device::{first_that_opens, with_default_limits};
     pub use crate::field::GpuFieldExt;
     pub use crate::passes::masks::Masks;
     pub use crate::passes::{shared_structs, variants};

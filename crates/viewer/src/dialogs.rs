@@ -12,11 +12,14 @@ pub enum Question {
     Unsaved,
     /// The file has changed since it was read.
     Overwrite,
+    /// An earlier window ended with edits that it had not saved.
+    Restore,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Answer {
     Save,
+    Restore,
     Discard,
     Cancel,
 }
@@ -33,6 +36,10 @@ impl Question {
             Self::Overwrite => (
                 "has changed on disk since it was read.",
                 vec![("Overwrite it (O)", Key::O, Answer::Save), cancel],
+            ),
+            Self::Restore => (
+                "has edits that an earlier window did not save.",
+                vec![("Restore them (R)", Key::R, Answer::Restore), ("Discard them (D)", Key::D, Answer::Discard)],
             ),
         };
         let mut answer = None;
@@ -52,8 +59,12 @@ impl Question {
 
     /// What the window's title gains while a question is open.
     pub fn title_suffix(question: Option<Self>) -> &'static str {
-        question
-            .map_or("", |question| if question == Self::Unsaved { ", save first?" } else { ", overwrite?" })
+        match question {
+            None => "",
+            Some(Self::Unsaved) => ", save first?",
+            Some(Self::Overwrite) => ", overwrite?",
+            Some(Self::Restore) => ", restore?",
+        }
     }
 }
 

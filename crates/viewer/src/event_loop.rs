@@ -1,5 +1,7 @@
 //! The event loop that every window shares. Each frame it reads input, lets the `App` draw, and draws egui on top.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use thalweg::gpu::{Gpu, GpuError};
@@ -17,6 +19,12 @@ use crate::surface::WindowSurface;
 const MAX_FRAME_TIME: Duration = Duration::from_millis(250);
 /// How long to wait before trying a hidden or minimised window again.
 const HIDDEN_WAIT: Duration = Duration::from_millis(100);
+/// The window gives up once it has lost this many devices within that time.
+const MOST_LOSSES: usize = 4;
+const LOSS_MEMORY: Duration = Duration::from_secs(30);
+
+/// Set this, and the window destroys its own device before its next frame. For tests.
+pub static DESTROYS_DEVICE: AtomicBool = AtomicBool::new(false);
 
 /// The contents of a window: the editor, a playtest or the flow painter.
 pub trait App {
@@ -27,6 +35,9 @@ pub trait App {
     fn draw(&mut self, target: &wgpu::TextureView) -> Result<(), GpuError>;
 
     fn title(&self) -> String;
+
+    /// Makes all that it keeps on the GPU, and in egui, again. If `saves_memory`, it uses as little as it can.
+    fn move_to(&mut self, gpu: &Gpu, saves_memory: bool) -> Result<(), GpuError>;
 }
 
 /// Fields are dropped in order. `app` comes first, so that its GPU resources are freed before the window closes.
@@ -39,6 +50,8 @@ struct OpenWindow<M> {
     title: String,
     last_frame: Instant,
     next_frame: Instant,
+    /// When each recent device was lost.
+    losses: Vec<Instant>,
 }
 
 struct Handler<M, F> {
@@ -56,38 +69,67 @@ pub fn run<M: App>(
     handler.outcome
 }
 
+fn gui_for(surface: &WindowSurface) -> (egui_wgpu::Renderer, egui_winit::State) {
+    let (context, device) = (egui::Context::default(), &surface.gpu.device);
+    context.set_theme(egui::Theme::Dark);
+    // Apps handle input during layout, so egui must not lay a frame out twice: a second pass sees no input.
+    context.options_mut(|options| options.max_passes = std::num::NonZeroUsize::MIN);
+    let (scale, max_side) = (surface.window.scale_factor() as f32, device.limits().max_texture_dimension_2d as usize);
+    (
+        egui_wgpu::Renderer::new(device, surface.format, Default::default()),
+        egui_winit::State::new(context, egui::ViewportId::ROOT, &surface.window, Some(scale), None, Some(max_side)),
+    )
+}
+
 impl<M: App> OpenWindow<M> {
     fn new(
         events: &ActiveEventLoop,
         make_app: impl FnOnce(&Gpu) -> Result<M, ViewerError>,
     ) -> Result<Self, ViewerError> {
-        let (surface, context) = (WindowSurface::open(events)?, egui::Context::default());
-        context.set_theme(egui::Theme::Dark);
-        // Apps handle input during layout, so egui must not lay a frame out twice: a second pass sees no input.
-        context.options_mut(|options| options.max_passes = std::num::NonZeroUsize::MIN);
-        let scale = surface.window.scale_factor() as f32;
-        let max_side = surface.gpu.device.limits().max_texture_dimension_2d as usize;
+        let surface = WindowSurface::open(events)?;
+        let (gui_renderer, gui) = gui_for(&surface);
         Ok(Self {
             app: make_app(&surface.gpu)?,
-            gui_renderer: egui_wgpu::Renderer::new(&surface.gpu.device, surface.format, Default::default()),
-            gui: egui_winit::State::new(
-                context,
-                egui::ViewportId::ROOT,
-                &surface.window,
-                Some(scale),
-                None,
-                Some(max_side),
-            ),
+            gui_renderer,
+            gui,
             surface,
             input: Input::default(),
             title: String::new(),
             last_frame: Instant::now(),
             next_frame: Instant::now(),
+            losses: Vec::new(),
         })
     }
 
-    /// Returns whether the window stays open.
-    fn frame(&mut self) -> Result<bool, ViewerError> {
+    /// Runs a frame, and moves to a new device if that one was lost. Returns whether the window stays open.
+    fn frame(&mut self, events: &ActiveEventLoop) -> Result<bool, ViewerError> {
+        if DESTROYS_DEVICE.swap(false, Ordering::Relaxed) {
+            self.surface.gpu.device.destroy();
+        }
+        // Egui's renderer panics if the device is lost in the middle of the frame.
+        let attempt = || self.surface.gpu.check().map_err(ViewerError::from).and_then(|()| self.try_frame());
+        let outcome = catch_unwind(AssertUnwindSafe(attempt));
+        let failure = match (outcome, self.surface.gpu.check()) {
+            (Ok(Ok(false)), _) => return Ok(false),
+            (_, Err(failure @ (GpuError::Lost(_) | GpuError::OutOfMemory))) => failure,
+            (Ok(outcome), _) => return outcome,
+            (Err(panic), _) => resume_unwind(panic),
+        };
+        self.losses.retain(|time| time.elapsed() < LOSS_MEMORY);
+        self.losses.push(Instant::now());
+        if self.losses.len() >= MOST_LOSSES {
+            return Err(failure.into());
+        }
+        self.surface.reopen(events)?;
+        (self.gui_renderer, self.gui) = gui_for(&self.surface);
+        self.app.move_to(&self.surface.gpu, matches!(failure, GpuError::OutOfMemory))?;
+        let reason = failure.to_string();
+        let line = format!("note: {}; the window has opened it again\n", reason.lines().next().unwrap_or_default());
+        drop(std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()));
+        Ok(true)
+    }
+
+    fn try_frame(&mut self) -> Result<bool, ViewerError> {
         let (now, context, mut outcome) = (Instant::now(), self.gui.egui_ctx().clone(), Ok(true));
         let raw = self.gui.take_egui_input(&self.surface.window);
         let elapsed = now - std::mem::replace(&mut self.last_frame, now);
@@ -169,9 +211,9 @@ impl<M: App, F: FnOnce(&Gpu) -> Result<M, ViewerError>> ApplicationHandler for H
             WindowEvent::CloseRequested => {
                 open.input.wants_to_close = true;
                 open.surface.window.set_minimized(false);
-                open.frame()
+                open.frame(events)
             }
-            WindowEvent::RedrawRequested => open.frame(),
+            WindowEvent::RedrawRequested => open.frame(events),
             event => {
                 let _ = open.gui.on_window_event(&open.surface.window, &event);
                 Ok(true)

@@ -6,6 +6,21 @@ use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton};
 use thalweg::glam::{Vec2, vec2};
 
 const POINTS_PER_NOTCH: f32 = 40.0;
+/// The places of the keys that move the camera, by the letters that QWERTY has there.
+const MOVEMENT: [Key; 6] = [Key::W, Key::A, Key::S, Key::D, Key::Q, Key::E];
+
+/// What the keyboard calls the key that saves and undoes, or the one that orbits.
+#[cfg(target_os = "macos")]
+macro_rules! modifier {
+    (command) => { "Cmd" };
+    (alt) => { "Option" };
+}
+#[cfg(not(target_os = "macos"))]
+macro_rules! modifier {
+    (command) => { "Ctrl" };
+    (alt) => { "Alt" };
+}
+pub(crate) use modifier;
 
 /// Positions are in egui's points.
 #[derive(Clone, Copy)]
@@ -15,7 +30,10 @@ pub enum Action {
     Release,
     /// In notches of the mouse wheel.
     Scroll(f32),
+    /// By the letter that it types.
     Key(Key, Modifiers),
+    /// The same for a key that lies where W A S D, Q or E do. On Colemak those type R and F, which are commands too.
+    MovementKey(Key),
 }
 
 #[derive(Default)]
@@ -50,8 +68,10 @@ impl Input {
                 delta.y
             })),
             Event::Key { key, physical_key, pressed: true, modifiers, .. } if !is_typing => {
-                let is_new = modifiers.command || self.held.insert(physical_key.unwrap_or(key));
-                is_new.then_some(Action::Key(key, modifiers))
+                let place = physical_key.unwrap_or(key);
+                let moves = !modifiers.command && MOVEMENT.contains(&place);
+                let is_new = modifiers.command || self.held.insert(place);
+                is_new.then_some(if moves { Action::MovementKey(key) } else { Action::Key(key, modifiers) })
             }
             Event::Key { key, physical_key, .. } => {
                 self.held.remove(&physical_key.unwrap_or(key));
@@ -77,7 +97,7 @@ impl Input {
     }
 
     pub fn pressed(&self, key: Key) -> bool {
-        self.actions.iter().any(|action| matches!(action, Action::Key(pressed, _) if *pressed == key))
+        self.actions.iter().any(|action| matches!(action, Action::Key(pressed, _) | Action::MovementKey(pressed) if *pressed == key))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Thalweg's windows: the level editor, a playtest, and a flow painter. They serve the `thalweg` command, and
 //! have no stable API. Each (`editor`, `playtest`, `paint`) is an `App` that `event_loop` runs.
 
+mod autosave;
 mod camera;
 mod dialogs;
 mod editor;
@@ -23,6 +24,7 @@ pub use playtest::Trial;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::editor::rebuild::{Change, Preview, Rebuilder};
+    pub use crate::event_loop::DESTROYS_DEVICE;
 }
 use thalweg::Simulation;
 use thalweg::gpu::{Gpu, Quality, View};

@@ -7,17 +7,18 @@ use image::imageops::{self, FilterType};
 use thalweg::flow::internal::noise::smoothstep;
 use thalweg::flow::{Animation, Convention, Encoding, Grid, Map};
 use thalweg::glam::{UVec2, Vec2, vec2};
-use thalweg::gpu::GpuError;
+use thalweg::gpu::{Gpu, GpuError};
 use thalweg::scene::FlowMap;
 use thalweg::scene::internal::files;
 use thalweg::scene::internal::read_picture;
 use thalweg::{Problem, wgpu};
 
+use crate::autosave::Autosave;
 use crate::dialogs::{Answer, Question};
 use crate::error::ViewerError;
 use crate::event_loop::App;
 use crate::file_stamp::{FileStamp, file_stamp};
-use crate::input::{Action, Input, from_point, is_in_viewport, to_point};
+use crate::input::{Action, Input, from_point, is_in_viewport, modifier, to_point};
 
 /// The longest side, in pixels, of the animated preview and of a new map.
 const PREVIEW_SIDE: f32 = 720.0;
@@ -61,6 +62,10 @@ pub struct Easel {
     question: Option<Question>,
     is_closing: bool,
     message: String,
+    /// None until the window opens.
+    autosave: Option<Autosave>,
+    /// Set when the map or its file has changed, until `autosave` knows.
+    has_changed: bool,
 }
 
 impl Easel {
@@ -101,6 +106,8 @@ impl Easel {
             question: None,
             is_closing: false,
             message: String::new(),
+            autosave: None,
+            has_changed: false,
         })
     }
 
@@ -136,7 +143,47 @@ impl Easel {
             (&mut self.redo_stack, &mut self.undo_stack)
         };
         to.extend(from.pop().map(|flow| std::mem::replace(&mut self.flow, flow)));
+        self.follow_flow();
+    }
+
+    fn follow_flow(&mut self) {
         self.animation.set_flow(&self.flow);
+        self.has_changed = true;
+    }
+
+    /// Keeps a copy of any unsaved strokes: the map's columns, then its vectors, all as four little-endian bytes.
+    fn autosave(&mut self) {
+        let autosave = self.autosave.get_or_insert_with(|| Autosave::open(&self.output, false));
+        if std::mem::take(&mut self.has_changed) {
+            let parts = self.flow.values().iter().flat_map(|velocity| velocity.to_array().map(f32::to_le_bytes));
+            let columns = (self.flow.grid().columns() as u32).to_le_bytes();
+            match self.flow == self.saved {
+                true => autosave.clear(),
+                false => autosave.keep([columns].into_iter().chain(parts).flatten().collect()),
+            }
+        }
+        autosave.flush_if_due().into_iter().for_each(|failure| self.message = failure);
+        if autosave.leftover.is_some() && !self.is_closing {
+            self.question = Some(Question::Restore);
+        }
+    }
+
+    /// Takes the strokes that an earlier window left, as a step that can be undone; or refuses them.
+    fn settle_leftover(&mut self, restores: bool) {
+        let leftover = self.autosave.as_mut().and_then(|autosave| autosave.leftover.take()).filter(|_| restores);
+        let decoded = leftover.and_then(|leftover| {
+            let (columns, parts) = leftover.edits.as_chunks().0.split_first()?;
+            let values = Vec::from_iter(parts.as_chunks().0.iter().map(|pair| Vec2::from(pair.map(f32::from_le_bytes))));
+            let columns = u32::from_le_bytes(*columns) as usize;
+            let grid = Grid::new(columns, values.len().checked_div(columns)?, self.flow.grid().size()).ok()?;
+            Some((Map::new(grid, values).ok()?.averaged_onto(self.flow.grid()), leftover.is_outdated))
+        });
+        if let Some((flow, is_outdated)) = decoded {
+            self.undo_stack.push(std::mem::replace(&mut self.flow, flow));
+            // Saving then asks before it replaces the newer map.
+            self.on_disk.take_if(|_| is_outdated);
+        }
+        self.follow_flow();
     }
 
     fn save(&mut self, overwrites: bool) {
@@ -148,7 +195,7 @@ impl Easel {
             map.write_to(out, image::ImageFormat::Png).map_err(std::io::Error::other)
         }) {
             Ok(()) => {
-                (self.saved, self.on_disk) = (self.flow.clone(), file_stamp(&self.output));
+                (self.saved, self.on_disk, self.has_changed) = (self.flow.clone(), file_stamp(&self.output), true);
                 format!("wrote {}", self.output.display())
             }
             Err(problem) => problem.to_string(),
@@ -162,10 +209,10 @@ impl Easel {
         ui.add(egui::Slider::new(&mut self.radius, 0.005..=0.5).logarithmic(true).text("size"));
         ui.add(egui::Slider::new(&mut self.strength, 0.0..=1.0).text("speed"));
         ui.checkbox(&mut self.shows_arrows, "Arrows");
-        for (label, is_undo) in [("Undo (Ctrl+Z)", true), ("Redo (Ctrl+Y)", false)] {
+        for (label, is_undo) in [(concat!("Undo (", modifier!(command), "+Z)"), true), (concat!("Redo (", modifier!(command), "+Y)"), false)] {
             ui.button(label).clicked().then(|| self.undo_or_redo(is_undo));
         }
-        ui.button("Save the map (Ctrl+S)").clicked().then(|| self.save(false));
+        ui.button(concat!("Save the map (", modifier!(command), "+S)")).clicked().then(|| self.save(false));
         ui.label("Shift paints the other way.");
         ui.label(&self.message);
     }
@@ -198,14 +245,14 @@ impl Easel {
                 Action::Key(key @ (Key::Z | Key::Y), modifiers) if modifiers.command => {
                     self.undo_or_redo(key == Key::Z && !modifiers.shift)
                 }
-                Action::Key(key, _) => {
+                Action::Key(key, _) | Action::MovementKey(key) => {
                     self.brush =
                         BRUSHES.iter().find(|brush| brush.2 == key).map_or(self.brush, |brush| brush.0)
                 }
                 _ => {}
             }
         }
-        has_painted.then(|| self.animation.set_flow(&self.flow));
+        has_painted.then(|| self.follow_flow());
     }
 
     fn show_picture(&mut self, ui: &egui::Ui, frame: Rect) {
@@ -253,7 +300,11 @@ impl App for Easel {
             self.question.take_if(|_| answer.is_some());
             match answer {
                 Some(Answer::Save) => self.save(question == Question::Overwrite),
-                Some(Answer::Discard) => return Ok(false),
+                Some(answer) if question == Question::Restore => self.settle_leftover(answer == Answer::Restore),
+                Some(Answer::Discard) => {
+                    self.autosave.iter_mut().for_each(Autosave::clear);
+                    return Ok(false);
+                }
                 _ => {}
             }
         }
@@ -270,12 +321,18 @@ impl App for Easel {
         if input.wants_to_close || input.pressed(Key::Escape) {
             (self.is_closing, self.question) = (true, (self.flow != self.saved).then_some(Question::Unsaved));
         }
+        self.autosave();
         self.is_closing &= self.question.is_some() || self.flow == self.saved;
         Ok(!self.is_closing || self.question.is_some())
     }
 
     fn draw(&mut self, _: &wgpu::TextureView) -> Result<(), GpuError> {
         // The panel and the picture cover the whole window.
+        Ok(())
+    }
+
+    fn move_to(&mut self, _: &Gpu, _: bool) -> Result<(), GpuError> {
+        self.texture = None;
         Ok(())
     }
 

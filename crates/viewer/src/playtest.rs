@@ -61,6 +61,7 @@ impl Trial {
 pub struct PlaytestWindow<'a> {
     run: Trial,
     presenter: Presenter,
+    quality: Quality,
     walker: Walker,
     camera: Camera,
     dragged_from: Option<Vec2>,
@@ -84,6 +85,7 @@ impl<'a> PlaytestWindow<'a> {
         Ok(Self {
             run,
             presenter,
+            quality,
             walker,
             camera,
             dragged_from: None,
@@ -187,6 +189,12 @@ impl App for PlaytestWindow<'_> {
     fn draw(&mut self, target: &wgpu::TextureView) -> Result<(), GpuError> {
         let view: View = self.camera.view();
         self.presenter.draw(&self.run.simulation, view, Show::Final, target)
+    }
+
+    fn move_to(&mut self, gpu: &Gpu, saves_memory: bool) -> Result<(), GpuError> {
+        self.quality = if saves_memory { Quality::Low } else { self.quality };
+        self.presenter = Presenter::new(&gpu.device, &gpu.queue, &self.run.simulation, self.quality)?;
+        Ok(())
     }
 
     fn title(&self) -> String {

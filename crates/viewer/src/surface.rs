@@ -31,11 +31,20 @@ fn create_surface(
 
 impl WindowSurface {
     pub fn open(events: &ActiveEventLoop) -> Result<Self, ViewerError> {
-        let attributes =
-            Window::default_attributes().with_title("Thalweg").with_inner_size(LogicalSize::new(1280, 720));
-        let window = Arc::new(
-            events.create_window(attributes).map_err(|error| ViewerError::Window(error.to_string()))?,
-        );
+        let attributes = Window::default_attributes().with_title("Thalweg").with_inner_size(LogicalSize::new(1280, 720));
+        let window = events.create_window(attributes).map_err(|error| ViewerError::Window(error.to_string()))?;
+        Self::on(events, Arc::new(window))
+    }
+
+    /// Replaces the device and the surface. The window stays.
+    pub fn reopen(&mut self, events: &ActiveEventLoop) -> Result<(), ViewerError> {
+        // A window may have only one surface at a time.
+        self.surface = None;
+        *self = Self::on(events, Arc::clone(&self.window))?;
+        Ok(())
+    }
+
+    fn on(events: &ActiveEventLoop, window: Arc<Window>) -> Result<Self, ViewerError> {
         let describe = || {
             wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(
                 events.owned_display_handle(),

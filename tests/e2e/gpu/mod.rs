@@ -3,6 +3,7 @@
 mod bad_values;
 mod boats;
 mod cycle;
+mod device;
 mod falls;
 mod field;
 mod flipbooks;
@@ -30,9 +31,10 @@ use thalweg::gpu::{Capture, Gpu, Quality, Show, View};
 use thalweg::{Presenter, Simulation, wgpu};
 
 /// The one device, to one test at a time: GL gives up if it must wait long for another thread.
+/// It has only the limits that wgpu promises, so every pass that is tested is known to fit those.
 fn gpu() -> MutexGuard<'static, Gpu> {
     static GPU: LazyLock<Mutex<Gpu>> =
-        LazyLock::new(|| Mutex::new(Gpu::headless().unwrap_or_else(|error| panic!("{error}"))));
+        LazyLock::new(|| Mutex::new(thalweg::gpu::internal::with_default_limits().unwrap_or_else(|error| panic!("{error}"))));
     GPU.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

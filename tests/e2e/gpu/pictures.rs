@@ -5,6 +5,7 @@ use super::Studio;
 use crate::support::{Folder, assert_mentions, simulation};
 
 #[test]
+#[cfg_attr(any(windows, target_vendor = "apple"), ignore = "there is always a display")]
 fn with_no_display_the_bare_command_renders_the_river_and_replaces_nothing() {
     let folder = Folder::new();
     assert_mentions(&folder.write("river.png", "mine").expect(0, "").1, &["no display", "river-2.png"]);
@@ -116,6 +117,10 @@ fn every_command_in_the_docs_runs() {
     for command in commands {
         // There is no display here, so a window gets as far as wanting one; each has a test of its own.
         let has_window = ["view", "paint", "playtest play"].iter().any(|name| command.starts_with(name));
+        if has_window && !crate::support::CAN_HIDE_DISPLAY {
+            folder.expect(0, &format!("{command} --help"));
+            continue;
+        }
         let (_, complaint) = folder.expect(i32::from(has_window), command);
         assert!(
             complaint.lines().all(|line| line.starts_with("playing")) || complaint.contains("no display"),

@@ -3,10 +3,10 @@ use thalweg::scene::{Sculpt, Terrain};
 use super::{Desktop, WIDTH, wait_for};
 use crate::support::{Folder, assert_mentions, number};
 
-const POND: &str = "// A pond.\r\nScene(\r\n    version: 1,\r\n    terrain: Flat(size: (24, 14)), // flat\r\n    props: [(shape: Cylinder(radius: 1, height: 4), at: (17, 0, 4))],\r\n    \
+pub const POND: &str = "// A pond.\r\nScene(\r\n    version: 1,\r\n    terrain: Flat(size: (24, 14)), // flat\r\n    props: [(shape: Cylinder(radius: 1, height: 4), at: (17, 0, 4))],\r\n    \
     water: (\r\n        flow: Steered(level: 1, inflows: [(area: West, discharge: 4)], outflows: [(area: East)]), /* gentle */\r\n        look: (preset: ClearRiver),\r\n    ),\r\n)\r\n";
 
-fn pond() -> Desktop {
+pub fn pond() -> Desktop {
     let folder = Folder::new();
     folder.write("pond.ron", POND);
     let source = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shaders/passes/water_low.wgsl");
@@ -43,7 +43,7 @@ impl Desktop {
 
     /// Does something, and waits for the level that comes of it.
     #[track_caller]
-    fn rebuilt_by(&self, action: impl FnOnce(&Self)) {
+    pub fn rebuilt_by(&self, action: impl FnOnce(&Self)) {
         let before = self.rebuilds();
         action(self);
         wait_for("a rebuild", || (self.rebuilds() > before).then_some(()));
@@ -56,12 +56,12 @@ impl Desktop {
     }
 
     /// The line that the window prints for the water in the middle of the picture, once no build is under way.
-    fn reading(&self) -> String {
+    pub fn reading(&self) -> String {
         self.reading_at(640, 360)
     }
 
     /// The same at any pixel.
-    fn reading_at(&self, x: u32, y: u32) -> String {
+    pub fn reading_at(&self, x: u32, y: u32) -> String {
         let ask = || {
             let before = self.read("out.txt").lines().count();
             self.xdotool(&format!("mousemove {x} {y} key i"));

@@ -1,6 +1,7 @@
 //! The real window, driven by xdotool on a display of its own.
 
 mod editor;
+mod mishaps;
 mod others;
 
 use std::io::{BufRead, BufReader};
@@ -46,6 +47,11 @@ fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 impl Desktop {
     /// Runs a command in `folder`, with its output going to `out.txt` and `err.txt` there.
     fn showing(folder: Folder, arguments: &str) -> Self {
+        Self::scaled(folder, arguments, 1)
+    }
+
+    /// The same with that many pixels to a point.
+    fn scaled(folder: Folder, arguments: &str, scale: u32) -> Self {
         let mut server = Command::new("Xvfb");
         server
             .args([
@@ -70,6 +76,9 @@ impl Desktop {
         let viewer = Owned(
             command
                 .env("DISPLAY", &display)
+                .env("WINIT_X11_SCALE_FACTOR", scale.to_string())
+                .env("THALWEG_UNSAVED", folder.path("unsaved"))
+                .env("THALWEG_TEST_LOSE_DEVICE", folder.path("lose-device"))
                 .env("THALWEG_SHADERS", folder.path("shaders"))
                 .stdout(out)
                 .stderr(err)

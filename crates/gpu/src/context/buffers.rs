@@ -1,8 +1,8 @@
 //! Creating and writing buffers.
 
-use wgpu::util::DeviceExt;
-
 use super::GpuContext;
+
+const ALIGNMENT: usize = wgpu::COPY_BUFFER_ALIGNMENT as usize;
 
 /// A vertex buffer that is refilled each frame, and grows as needed.
 #[derive(Default)]
@@ -47,12 +47,15 @@ impl GpuContext {
         items: &[T],
         usage: wgpu::BufferUsages,
     ) -> wgpu::Buffer {
-        let (contents, usage) = (bytemuck::cast_slice(items), usage | wgpu::BufferUsages::COPY_DST);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: Some(label),
-            contents,
-            usage,
-        })
+        // A buffer that is mapped when it is made would panic on a lost device.
+        let contents: &[u8] = bytemuck::cast_slice(items);
+        let (whole, rest) = contents.split_at(contents.len() / ALIGNMENT * ALIGNMENT);
+        let buffer = self.buffer(label, contents.len().next_multiple_of(ALIGNMENT) as u64, usage);
+        self.queue.write_buffer(&buffer, 0, whole);
+        if !rest.is_empty() {
+            self.queue.write_buffer(&buffer, whole.len() as u64, &[rest, &[0; ALIGNMENT]].concat()[..ALIGNMENT]);
+        }
+        buffer
     }
 
     pub fn uniform<T: bytemuck::Pod>(&self, label: &str, value: &T) -> wgpu::Buffer {

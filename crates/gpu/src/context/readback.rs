@@ -6,10 +6,7 @@ use crate::GpuError;
 impl GpuContext {
     /// Waits for all that has been submitted.
     pub fn wait(&self) -> Result<(), GpuError> {
-        self.device
-            .poll(wgpu::PollType::wait_indefinitely())
-            .map(drop)
-            .map_err(|error| GpuError::Failed(error.to_string()))
+        crate::device::poll(&self.device, wgpu::PollType::wait_indefinitely())
     }
 
     /// Creates a staging buffer of `size` bytes, lets `copy` fill it, and waits for its contents.

@@ -6,17 +6,20 @@ use thalweg::gpu::{Quality, Show};
 
 use super::state::{Drag, Editor, PendingAction};
 use super::tools::{TOOLS, Tool, handles};
-use crate::input::{Action, Input, is_in_viewport};
+use crate::input::{Action, Input, is_in_viewport, modifier};
 
 /// The editor's controls, as shown to the user.
-pub const CONTROLS: &str = "\
-drag: use the tool     Alt or middle drag: orbit     right drag: pan     wheel: zoom
-W A S D: move     Q E: down, up     Shift: faster     F: orbit or fly     C: next camera
-T: channel     U: raise     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor
-L: look     K: walk     J: steer a boat     [ ]: brush size     I: print the water under the cursor
-Ctrl+Z: undo     Ctrl+Y: redo     Ctrl+S: save     Space: pause     Period: step     R: reset
-1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF
-H or F1: these controls     Esc: quit";
+#[rustfmt::skip]
+pub const CONTROLS: &str = concat!(
+    "drag: use the tool     ", modifier!(alt), " or middle drag: orbit     right drag: pan     wheel: zoom\n",
+    "W A S D: move     Q E: down, up     Shift: faster     F: orbit or fly     C: next camera\n",
+    "T: channel     U: raise     B: comb     N: swirl     M: calm     X: move     Delete: remove what is under the cursor\n",
+    "L: look     K: walk     J: steer a boat     [ ]: brush size     I: print the water under the cursor\n",
+    modifier!(command), "+Z: undo     ", modifier!(command), "+Y: redo     ", modifier!(command), "+S: save     ",
+    "Space: pause     Period: step     R: reset\n",
+    "1 2 3: quality     V: next chart     P: panel     F12: screenshot     G: start or stop a GIF\n",
+    "H or F1: these controls     Esc: quit",
+);
 
 pub const SHOWS: [(Show, &str); 5] = [
     (Show::Final, "Picture"),
@@ -30,7 +33,7 @@ fn press_key(editor: &mut Editor, key: Key, modifiers: Modifiers) {
     match key {
         Key::S if modifiers.command => editor.save(false),
         Key::Z | Key::Y if modifiers.command => editor.file.undo_or_redo(key == Key::Z && !modifiers.shift),
-        _ if modifiers.command => {}
+        // The rest work with that key too, for a layout that has their letter on a key that moves the camera.
         Key::Escape if editor.shows_controls => editor.shows_controls = false,
         Key::Escape => editor.confirm_then(PendingAction::Quit),
         Key::Space => editor.viewport.is_paused ^= true,

@@ -17,7 +17,7 @@ mod worker;
 
 use egui::{Align2, Color32, RichText};
 use thalweg::glam::Vec2;
-use thalweg::gpu::{GpuError, Quality};
+use thalweg::gpu::{Gpu, GpuError, Quality};
 use thalweg::wgpu;
 
 pub use self::controls::CONTROLS;
@@ -43,6 +43,7 @@ impl App for Editor {
                 .show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| panel::show(self, ui)));
         }
         controls::handle_input(self, ui, input);
+        self.file.autosave().into_iter().for_each(|failure| self.show_message(failure));
         self.request_build(false);
         if let Err(error) = self.viewport.advance(input.seconds) {
             self.show_message(error);
@@ -57,6 +58,10 @@ impl App for Editor {
 
     fn draw(&mut self, target: &wgpu::TextureView) -> Result<(), GpuError> {
         self.viewport.draw(self.camera.view(), target)
+    }
+
+    fn move_to(&mut self, gpu: &Gpu, saves_memory: bool) -> Result<(), GpuError> {
+        self.move_to_device(gpu, saves_memory)
     }
 
     fn title(&self) -> String {

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use thalweg::scene::internal::{Document, files};
 use thalweg::{Level, Problem};
 
+use crate::autosave::Autosave;
+
 /// The most bytes that the undo history may hold.
 const MAX_UNDO_BYTES: usize = 64 << 20;
 
@@ -22,6 +24,11 @@ pub struct SceneFile {
     redo_stack: Vec<String>,
     /// Set during a drag, when the top of `undo_stack` is the text from before that drag.
     is_mid_gesture: bool,
+    autosave: Autosave,
+    /// The text that `autosave` was last given, if it was given any.
+    autosaved: Option<String>,
+    /// Set while the text stems from edits that were made before the file's last change.
+    predates_file: bool,
 }
 
 /// The first of `NAME.ext`, `NAME-2.ext` and so on that is not taken.
@@ -39,19 +46,19 @@ pub fn unused_path(like: &Path, extension: &str) -> PathBuf {
 
 impl SceneFile {
     pub fn of(level: &Level) -> Self {
-        Self::new(level.path().to_owned(), level.text().to_owned())
+        Self::new(level.path().to_owned(), level.text().to_owned(), level.path().is_file())
     }
 
     pub fn built_in(name: &str) -> Self {
-        Self {
-            is_on_disk: false,
-            ..Self::new(name.into(), thalweg_scenes::text(name).unwrap_or_default().to_owned())
-        }
+        Self::new(name.into(), thalweg_scenes::text(name).unwrap_or_default().to_owned(), false)
     }
 
-    fn new(path: PathBuf, text: String) -> Self {
+    fn new(path: PathBuf, text: String, is_on_disk: bool) -> Self {
         Self {
-            is_on_disk: path.is_file(),
+            is_on_disk,
+            autosave: Autosave::open(&path, !is_on_disk),
+            autosaved: None,
+            predates_file: false,
             path,
             saved: text.clone(),
             text,
@@ -64,6 +71,38 @@ impl SceneFile {
 
     pub fn is_edited(&self) -> bool {
         self.text != self.saved
+    }
+
+    /// Keeps a copy of any unsaved edits. Call it in each frame. Returns what to tell the user, if it fails.
+    pub fn autosave(&mut self) -> Option<String> {
+        if !self.is_edited() {
+            self.predates_file = false;
+            self.autosaved.take().into_iter().for_each(|_| self.autosave.clear());
+        } else if self.autosaved.as_ref() != Some(&self.text) {
+            self.autosave.keep(self.autosaved.insert(self.text.clone()).clone().into_bytes());
+        }
+        self.autosave.flush_if_due()
+    }
+
+    /// Removes that copy, once the user has saved the edits or given them up.
+    pub fn forget_edits(&mut self) {
+        self.autosave.clear();
+    }
+
+    /// Whether an earlier window left edits that the user has not yet taken or refused.
+    pub fn has_leftover(&self) -> bool {
+        self.autosave.leftover.is_some()
+    }
+
+    /// Takes those edits, as a step that can be undone; or refuses them.
+    pub fn settle_leftover(&mut self, restores: bool) {
+        if let Some(leftover) = self.autosave.leftover.take().filter(|_| restores) {
+            self.replace(String::from_utf8_lossy(&leftover.edits).into_owned());
+            self.predates_file = leftover.is_outdated;
+        }
+        if !self.is_edited() {
+            self.autosave.clear();
+        }
     }
 
     fn replace(&mut self, text: String) {
@@ -130,7 +169,7 @@ impl SceneFile {
         self.is_on_disk
             && self.is_edited()
             && self.path.exists()
-            && files::read_ron(&self.path).ok().is_none_or(|text| text != self.saved && text != self.text)
+            && (self.predates_file || files::read_ron(&self.path).ok().is_none_or(|text| text != self.saved && text != self.text))
     }
 
     /// Writes the text in the file's own encoding and line ends. With no edit, it writes nothing.
@@ -141,6 +180,10 @@ impl SceneFile {
         let path = if self.is_on_disk { self.path.clone() } else { unused_path(&self.path, "ron") };
         let bytes = files::encode_like(&files::read(&path).unwrap_or_default(), &self.text);
         files::write(&path, |out| out.write_all(&bytes))?;
+        self.autosave.clear();
+        if !self.is_on_disk {
+            self.autosave = Autosave::open(&path, false);
+        }
         (self.path, self.is_on_disk, self.saved, self.changed_on_disk) =
             (path, true, self.text.clone(), None);
         Ok(())

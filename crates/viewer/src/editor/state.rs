@@ -3,7 +3,7 @@
 use std::sync::mpsc::Receiver;
 
 use thalweg::glam::{Vec2, Vec3};
-use thalweg::gpu::{Gpu, Quality, View};
+use thalweg::gpu::{Gpu, GpuError, Quality, View};
 use thalweg::{Problem, Simulation};
 
 use super::exporter::Exporter;
@@ -111,6 +111,17 @@ impl Editor {
         })
     }
 
+    /// Carries on with a new device. The worker makes presenters, and so it is replaced too.
+    pub fn move_to_device(&mut self, gpu: &Gpu, saves_memory: bool) -> Result<(), GpuError> {
+        self.viewport.move_to(gpu, if saves_memory { Quality::Low } else { self.viewport.quality })?;
+        self.requests.cancel();
+        (self.requests, self.events) = worker::start(gpu, Rebuilder::new(&self.viewport.simulation), self.last_request.clone());
+        if self.progress.is_some() || self.scene_error.is_some() {
+            self.request_build(true);
+        }
+        Ok(())
+    }
+
     pub fn projection(&self) -> Projection {
         self.camera.projection(self.size)
     }
@@ -198,13 +209,17 @@ impl Editor {
     /// Shows any open dialog, then runs the pending action if confirmed. Returns whether the window stays open.
     pub fn resolve_dialog(&mut self, ui: &egui::Ui, input: &mut Input) -> bool {
         let mut discards = false;
+        if self.file.has_leftover() && self.pending_action.is_none() {
+            self.question = Some(Question::Restore);
+        }
         if let Some(question) = self.question {
             let Some(answer) = question.ask(ui, input, &self.file.path) else { return true };
             (self.question, discards) = (None, answer == Answer::Discard);
             (answer == Answer::Save).then(|| self.save(question == Question::Overwrite));
+            (question == Question::Restore).then(|| self.file.settle_leftover(answer == Answer::Restore));
         }
         let action = self.pending_action.take_if(|_| self.question.is_none());
-        match action.filter(|_| discards || !self.file.is_edited()) {
+        match action.filter(|_| discards || !self.file.is_edited()).inspect(|_| self.file.forget_edits()) {
             Some(PendingAction::Quit) => return false,
             Some(PendingAction::BuiltIn(name)) => {
                 (self.file, self.is_switching_scene) = (SceneFile::built_in(name), true);

@@ -44,6 +44,13 @@ impl Viewport {
         })
     }
 
+    /// Carries on with a new device. What was painted on masks lived on the old one, and is gone.
+    pub fn move_to(&mut self, gpu: &Gpu, quality: Quality) -> Result<(), GpuError> {
+        self.presenter = Presenter::new(&gpu.device, &gpu.queue, &self.simulation, quality)?;
+        (self.gpu, self.quality, self.wanted_quality, self.previewed) = (gpu.clone(), quality, quality, None);
+        Ok(())
+    }
+
     fn presenter_for(&self, simulation: &Simulation, quality: Quality) -> Result<Presenter, GpuError> {
         Presenter::new(&self.gpu.device, &self.gpu.queue, simulation, quality)
     }

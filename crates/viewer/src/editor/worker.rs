@@ -78,9 +78,14 @@ pub struct Requests {
 }
 
 impl Requests {
+    /// Stops any solve that is under way.
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
     /// Asks for a build, and stops the solve of any earlier one.
     pub fn send(&self, request: BuildRequest) {
-        self.is_cancelled.store(true, Ordering::Relaxed);
+        self.cancel();
         self.sender.send(request).ok();
     }
 }
@@ -115,7 +120,8 @@ impl Worker {
         loop {
             match requests.recv_timeout(POLL_INTERVAL) {
                 // A stroke sends many requests. Build only the latest, and keep any request to restart.
-                Ok(first) => {
+                Ok(mut first) => {
+                    first.restarts |= self.is_unfinished && self.request.restarts;
                     self.request = requests.try_iter().fold(first, |last, next| BuildRequest {
                         restarts: last.restarts || next.restarts,
                         ..next

@@ -30,13 +30,13 @@ pub struct Reading {
 impl Reading {
     /// The number, once it has arrived: as a rule, a frame or two after it was asked for.
     pub fn get(&self) -> Option<f32> {
-        self.device.poll(wgpu::PollType::Poll).ok();
+        crate::device::poll(&self.device, wgpu::PollType::Poll).ok();
         self.value.get().copied()
     }
 
     /// Waits for the number. None if the adapter has failed.
     pub fn wait(&self) -> Option<f32> {
-        self.device.poll(wgpu::PollType::wait_indefinitely()).ok();
+        crate::device::poll(&self.device, wgpu::PollType::wait_indefinitely()).ok();
         self.value.get().copied()
     }
 }
