@@ -59,7 +59,8 @@ pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
     stopwatch.note_ratio("changing water: the same on 1024 x 1024", large, small);
 
     let river = || thalweg::load("river").expect("it is built in");
-    let valley = |width| move || Level::parse(&valley(600, width, 20.0), "valley").expect("the scene is valid");
+    let valley =
+        |width| move || Level::parse(&valley(600, width, 20.0), "valley").expect("the scene is valid");
     let levels: [(&str, &dyn Fn() -> Level); 3] =
         [("river", &river), ("600 m in 100 m", &valley(100)), ("600 m in 1,200 m", &valley(1200))];
     for (name, level) in levels {

@@ -33,7 +33,8 @@ pub fn measure(stopwatch: &mut Stopwatch) {
     if !stopwatch.is_wanted("open world") {
         return;
     }
-    let scenes = [valley(600, 100, 20.0), valley(600, 1200, 20.0), valley(6000, 100, 20.0), valley(2000, 2000, 120.0)];
+    let scenes =
+        [valley(600, 100, 20.0), valley(600, 1200, 20.0), valley(6000, 100, 20.0), valley(2000, 2000, 120.0)];
     let rounds = [(); 3].map(|()| scenes.each_ref().map(|text| costs(text)));
     let cost = |scene: usize, kind: usize| median(rounds.map(|round| round[scene][kind]));
     stopwatch.note("open world: seconds for 600 m of river in a level 100 m wide", cost(0, 0));

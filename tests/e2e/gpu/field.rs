@@ -37,11 +37,11 @@ fn assert_samples_match(level: &thalweg::Level) {
 
     let gpu = super::gpu();
     assert_copy_matches(&GpuField::new(&gpu.device, &gpu.queue, &field).unwrap(), &field, &points);
+    gpu.check().unwrap();
 }
 
 fn assert_copy_matches(copy: &GpuField, field: &FlowField, points: &[Vec2]) {
     let found: Vec<Vec4> = copy.probe(points).unwrap();
-    super::gpu().check().unwrap();
     let (mut worst, mut wet) = (0.0_f32, 0);
     for (&point, on_gpu) in points.iter().zip(found) {
         let on_cpu = field.sample(point);
@@ -83,16 +83,12 @@ fn a_large_dry_level_takes_little_of_the_gpu_and_still_follows_a_flood() {
     let gpu = super::gpu();
     let river = strip(500.0, 8.0, 2.0);
     let mut copy = GpuField::new(&gpu.device, &gpu.queue, &river).unwrap();
-    assert!(copy.texels_stored() < 2048 * 2048 / 5, "{}", copy.texels_stored());
-    // The first fits the room to spare, the second needs larger textures, and the third is too large to be paged.
-    for field in [
-        river,
-        strip(400.0, 8.0, 2.1),
-        strip(-300.0, 20.0, 2.2),
-        strip(-300.0, 400.0, 2.3),
-        strip(600.0, 8.0, 2.0),
-    ] {
+    let mut stored = Vec::new();
+    let floods =
+        [strip(400.0, 8.0, 2.1), strip(-300.0, 30.0, 2.2), strip(-300.0, 400.0, 2.3), strip(600.0, 8.0, 2.0)];
+    for field in [river].into_iter().chain(floods) {
         copy.update(&field, 100.0).unwrap();
+        stored.push(copy.texels_stored());
         assert_copy_matches(&copy, &field, &near_water(&field));
         let far = copy.probe(&[vec2(-250.0, 110.0)]).unwrap()[0];
         assert!(
@@ -100,6 +96,10 @@ fn a_large_dry_level_takes_little_of_the_gpu_and_still_follows_a_flood() {
             "{far}"
         );
     }
+    gpu.check().unwrap();
+    // The first flood fits the room to spare, the second needs larger textures, and the third is too large to be paged.
+    assert!(stored[0] < 2048 * 2048 / 4 && stored[1] == stored[0], "{stored:?}");
+    assert!(stored[1] < stored[2] && stored[2] < stored[3] && stored[3] == 2048 * 2048, "{stored:?}");
 }
 
 #[test]

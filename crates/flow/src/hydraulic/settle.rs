@@ -30,13 +30,16 @@ const MOST_HALVINGS: usize = 4;
 const FEWEST_IN_CHANNEL: f32 = 3.0;
 /// Outflow must match inflow within this share.
 const BALANCE_TOLERANCE: f32 = 0.004;
+/// The window before must be within this many times that. Otherwise one reach may be emptying as fast as another fills.
+const APPROACH: f32 = 5.0;
 /// Two windows' mean discharges must agree within this share, as a root mean square.
 const CHANGE_TOLERANCE: f32 = 0.02;
 /// Water slower than this, in m/s, is at rest.
 const REST_SPEED: f32 = 2e-4;
 /// In a current, the scheme slowly feeds waves a few texels long that run across it, and a long reach gives them time
-/// to grow. Letting the surface run ahead by this share damps them, and changes no steady flow.
-const LEAD: f32 = 0.08;
+/// to grow. Letting the surface run ahead by this share damps them, and changes no steady flow. Past 0.11 it would
+/// need a shorter step.
+const LEAD: f32 = 0.1;
 /// A river is long if it spans more texels than this. Its windows last while a wave crosses the second.
 const LONG_RIVER: f32 = 512.0;
 const SHORT_WINDOW: f32 = 256.0;
@@ -157,7 +160,7 @@ impl Hydraulic {
 
         let mut previous = water.field();
         let (mut work, mut stretch) = (0.0, crossings);
-        let mut windows = 0;
+        let (mut windows, mut last_imbalance) = (0, f32::INFINITY);
         loop {
             windows += 1;
             let (span, texel) = (span_of(&previous), grid.texel_size().min_element());
@@ -184,25 +187,11 @@ impl Hydraulic {
                 (discharge.outflow - discharge.inflow).abs() / discharge.inflow.max(f32::MIN_POSITIVE);
             // A long river can be in balance at its ends, and not yet between them.
             let along = backwater.as_ref().map_or(0.0, Backwater::imbalance);
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "{}x{} w{windows} t {:.0} work {:.2e} active {} dt {:.4} paced {} ends {:.4} along {along:.4} change {:.4}",
-                    grid.columns(),
-                    grid.rows(),
-                    water.time(),
-                    work,
-                    water.active.count(),
-                    water.stable_step,
-                    water.state.paces.iter().filter(|p| **p < 1.0).count(),
-                    discharge.outflow / discharge.inflow - 1.0,
-                    compare(&previous, &field).0
-                );
-            }
             let imbalance = imbalance.max(along);
             let (change, speed) = compare(&previous, &field);
-            let balanced = imbalance <= BALANCE_TOLERANCE;
+            let balanced = imbalance <= BALANCE_TOLERANCE && last_imbalance <= APPROACH * BALANCE_TOLERANCE;
             let at_rest = !self.has_inflow() && speed < REST_SPEED;
-            let settled = at_rest || (!ends_at_rest && balanced && change <= CHANGE_TOLERANCE && windows > 1);
+            let settled = at_rest || (!ends_at_rest && balanced && change <= CHANGE_TOLERANCE);
             let excess = (imbalance / BALANCE_TOLERANCE).max(change / CHANGE_TOLERANCE).max(1.0);
             report(if settled { 1.0 } else { 1.0 / (1.0 + excess.ln()) }, discharge, &field);
             if settled || work >= work_limit(water) || water.time() >= time_limit {
@@ -216,7 +205,7 @@ impl Hydraulic {
             if windows > 3 && imbalance < 10.0 * BALANCE_TOLERANCE {
                 stretch *= 1.25;
             }
-            previous = field;
+            (previous, last_imbalance) = (field, imbalance);
         }
     }
 }
