@@ -33,6 +33,7 @@ mod map;
 mod noise;
 mod overhangs;
 mod ports;
+mod prefetch;
 mod probes;
 mod remainder;
 mod solution;
@@ -77,7 +78,8 @@ pub mod internal {
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
     pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};
-    pub use crate::probes::sample_points;
+    pub use crate::prefetch::prefetch;
+    pub use crate::probes::{prefetcher, sample_points};
     pub use crate::remainder::Remainder;
     pub use crate::steering::Steering;
     pub use crate::translate::{FieldLocalExt, Translate};

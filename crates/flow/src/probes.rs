@@ -3,6 +3,7 @@
 use glam::Vec2;
 use multiversion::multiversion;
 
+use crate::prefetch::prefetch;
 use crate::{FlowField, WaterSample};
 
 /// Points that are located together, by vector code, before their texels are read.
@@ -18,13 +19,30 @@ const OUTSIDE: u32 = u32::MAX;
 #[inline(always)]
 fn quad(field: &FlowField, column: usize, row: usize) -> Option<[WaterSample; 4]> {
     let (columns, texels) = (field.grid().columns(), field.texels());
-    let (north, south) = (row * columns + column, (row + 1) * columns + column);
-    let is_by_lip = || field.falls.is_at_lip(north) || field.falls.is_at_lip(south + 1);
+    let first = row * columns + column;
+    let is_by_lip = || field.falls.is_at_lip(first) || field.falls.is_at_lip(first + columns + 1);
     if field.liquids.is_some() || !field.falls.list.is_empty() && is_by_lip() {
         return None;
     }
-    let (north, south) = (texels.get(north..)?.first_chunk::<2>()?, texels.get(south..)?.first_chunk::<2>()?);
+    let (north, south) =
+        (texels.get(first..)?.first_chunk::<2>()?, texels.get(first + columns..)?.first_chunk::<2>()?);
     Some([north[0], north[1], south[0], south[1]])
+}
+
+/// Gives a function that starts to load the texels round a point into the cache.
+#[inline(always)]
+pub fn prefetcher(field: &FlowField) -> impl Fn(Vec2) {
+    let (grid, texels) = (field.grid(), field.texels().as_ptr());
+    let per_metre = grid.texel_size().recip();
+    move |point| {
+        let rounded = (point - grid.origin()) * per_metre - 0.5 + ROUNDER;
+        let [column, row] = [rounded.x, rounded.y].map(|place| place.to_bits() as usize % REACH);
+        let middle = texels.wrapping_add(row.wrapping_mul(grid.columns())).wrapping_add(column);
+        for row in [middle.wrapping_sub(grid.columns()), middle, middle.wrapping_add(grid.columns())] {
+            prefetch(row.wrapping_sub(1).cast());
+            prefetch(row.wrapping_add(1).cast());
+        }
+    }
 }
 
 /// None unless all four are wet.

@@ -75,7 +75,12 @@ impl Solid {
 
 /// The point that stands for where a shape is, in its own space. That is its origin, unless the shape lies
 /// clear of it, as a piece exported in its level's coordinates does. Then it is the centre of its box.
+#[inline]
 pub fn reference_point(form: &Form) -> Vec3 {
+    let (min, max) = form.model.bounds;
+    if min.cmple(Vec3::ZERO).all() && max.cmpge(Vec3::ZERO).all() {
+        return Vec3::ZERO;
+    }
     let (centre, half) = form.bounds(Quat::IDENTITY);
     let gap = (centre.abs() - half).max(Vec3::ZERO).length();
     if gap > ORIGIN_SLACK * half.length() { centre } else { Vec3::ZERO }

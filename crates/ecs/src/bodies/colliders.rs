@@ -103,8 +103,9 @@ fn hull(solid: &Solid, corners: Vec<Vec3>) -> ColliderBuilder {
     };
     let points = distinct((0..HULL_DIRECTIONS).filter_map(farthest).collect());
     let hull = (points.len() > 3).then(|| ColliderBuilder::convex_hull(&points)).flatten();
-    hull.filter(|hull| hull.shape.mass_properties(1.0).mass() > thinnest * thinnest * thinnest).unwrap_or_else(|| {
-        let half = half.max(Vec3::splat(thinnest));
-        ColliderBuilder::cuboid(half.x, half.y, half.z).translation(centre)
-    })
+    hull.filter(|hull| hull.shape.mass_properties(1.0).mass() > thinnest * thinnest * thinnest)
+        .unwrap_or_else(|| {
+            let half = half.max(Vec3::splat(thinnest));
+            ColliderBuilder::cuboid(half.x, half.y, half.z).translation(centre)
+        })
 }

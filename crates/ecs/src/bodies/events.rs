@@ -137,15 +137,12 @@ pub fn detect(
         tracking.velocity = moved.unwrap_or(tracking.velocity);
         let is_wet = submerged.0 > 0.0;
         match (tracking.is_wet, is_wet) {
-            (false, true) => raise(EventKind::EnteredWater {
-                speed: tracking.velocity.distance(current()),
-            }),
+            (false, true) => raise(EventKind::EnteredWater { speed: tracking.velocity.distance(current()) }),
             (true, false) => raise(EventKind::LeftWater),
             _ => {}
         }
         (tracking.is_wet, tracking.has_been_wet) = (is_wet, is_wet || tracking.has_been_wet);
-        tracking.velocity =
-            rigid.map(|rigid| rigid.linvel()).or(moved).unwrap_or_else(current);
+        tracking.velocity = rigid.map(|rigid| rigid.linvel()).or(moved).unwrap_or_else(current);
 
         if position.distance(tracking.resting_place) > STRANDED_WITHIN {
             (tracking.resting_place, tracking.steps_at_rest, tracking.is_stranded) = (position, 0, false);

@@ -246,3 +246,17 @@ fn a_trapped_inflow_is_taken_away_evenly() {
         assert!(field.sample(vec2(x, 2.0)).velocity.abs_diff_eq(vec2(1.0 - x / 20.0, 0.0), 1e-3), "{x}");
     }
 }
+
+#[test]
+fn water_among_scattered_texels_of_land_is_conserved() {
+    // So much is dry that the way across nearly closes, and each of the solver's levels has split cells and ponds.
+    let (grid, mut random) = (Grid::new(203, 150, vec2(50.0, 40.0)).unwrap(), Random::new(3, 0));
+    let floors = (0..grid.texel_count()).map(|_| if random.unit() < 0.38 { WALL } else { 0.0 });
+    let solution = through_flow(3.0).solve(&Map::new(grid, floors.collect()).unwrap()).unwrap();
+    assert!(
+        solution.settled && (solution.discharge.outflow / 3.0 - 1.0).abs() < 1e-3,
+        "{:?}",
+        solution.residual
+    );
+    assert!(sections(&solution.field).all(|discharge| (discharge / 3.0 - 1.0).abs() < 1e-3));
+}

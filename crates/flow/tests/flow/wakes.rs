@@ -89,3 +89,36 @@ fn a_wake_is_in_proportion_to_strength_and_to_speed_through_the_water() {
         );
     }
 }
+
+#[test]
+fn a_wake_is_the_same_wherever_it_lies_among_the_tiles() {
+    let base = open_water(2.0, vec2(0.7, -0.4));
+    // A tile starts only once its neighbour is disturbed by 2 mm/s, so that much may differ.
+    let shift = vec2(0.25, -0.5);
+    let [first, second] =
+        [CENTRE, CENTRE + shift].map(|at| stirred(&base, Stir::new(at, 0.6, Vec3::new(-2.0, 1.0, 1.0)), 40));
+    assert!(first.sample(CENTRE).velocity.distance(base.sample(CENTRE).velocity) > 0.02);
+    for point in (0..400).map(|index| CENTRE + vec2((index % 20) as f32, (index / 20) as f32) / 4.0 - 2.5) {
+        let (a, b) = (first.sample(point), second.sample(point + shift));
+        assert!(a.velocity.abs_diff_eq(b.velocity, 2e-3) && (a.surface - b.surface).abs() < 3e-4, "{point}");
+    }
+}
+
+#[test]
+fn wakes_in_the_corners_of_a_grid_die_away_to_nothing() {
+    // Neither side is a whole number of tiles.
+    let grid = Grid::covering(vec2(9.25, 5.5), 4.0).unwrap();
+    let base = FlowField::level(&Map::filled(grid, 0.0), 1.0, |_| vec2(0.3, 0.1));
+    let mut wakes = Wakes::default();
+    for corner in [Vec2::ZERO, grid.size()] {
+        wakes.stir(&base, Stir::new(corner, 1.0, Vec3::ONE), STEP);
+    }
+    wakes.step(&base, STEP);
+    assert!([Vec2::ZERO, grid.size()].into_iter().all(|at| wakes.over(&base).sample(at).surface > 1.001));
+    (0..900).for_each(|_| wakes.step(&base, STEP));
+    assert!(!wakes.is_active());
+    // A new wake must not bring back what the old ones left.
+    wakes.stir(&base, Stir::new(grid.size() / 2.0, 0.3, Vec3::ONE), STEP);
+    wakes.step(&base, STEP);
+    assert!(*wakes.over(&base) == stirred(&base, Stir::new(grid.size() / 2.0, 0.3, Vec3::ONE), 1));
+}

@@ -1,10 +1,12 @@
 //! What the water is to do to rapier's bodies in one step, worked out without changing the world.
 
-use glam::{Vec3, Vec3A};
+use glam::{Vec3, Vec3A, Vec3Swizzles};
 use multiversion::multiversion;
 use rapier3d::prelude::{ColliderSet, RigidBody, RigidBodySet};
 use thalweg_flow::Stir;
+use thalweg_flow::internal::prefetcher;
 
+use super::lookahead::prefetch_next_batch;
 use super::{AddedMass, shapes};
 use crate::forces::batch::{Batch, Rigid};
 use crate::forces::record::Record;
@@ -45,6 +47,7 @@ pub fn plan(
     scene: &StepContext<'_>,
 ) -> usize {
     let (mut movers, mut found) = ([None; LANES], 0);
+    let prefetch_water = prefetcher(scene.disturbed.unwrap_or(scene.field));
     batch.clear();
     for (lane, (record, mover)) in records.iter_mut().zip(&mut movers).enumerate() {
         let Some((body, handle)) = bodies.get_unknown_gen((first + lane) as u32) else { continue };
@@ -53,6 +56,8 @@ pub fn plan(
         if body.is_fixed() || !body.is_enabled() {
             continue;
         }
+        prefetch_next_batch(body);
+        prefetch_water(body.center_of_mass().xz());
         record.added_mass.take_if(|added| !added.is_on(body));
         batch.set(lane, rigid_of(body, record.added_mass()));
         *mover = Some(body);
@@ -106,7 +111,9 @@ impl BodyUpdate {
         scene: &StepContext<'_>,
     ) -> bool {
         let (submerged, current) = batch.summary(lane);
-        self.stir = batch.stir(lane, record, scene.conditions.seconds);
+        if let Some(stir) = batch.stir(lane, record, scene.conditions.seconds) {
+            self.stir = Some(stir);
+        }
         if !body.is_dynamic() {
             if let Some(vessel) = &mut record.vessel {
                 (vessel.flood, vessel.helm) = (batch.flood_before(lane), None);
@@ -157,7 +164,7 @@ impl BodyUpdate {
         let Some(response) = batch.finish(lane, record) else { return };
         let added = response.added_mass;
         if gravity > 0.0 {
-            record.set_scale = -response.acceleration / gravity;
+            record.set_scale = response.acceleration * -gravity.recip();
         }
         let impulse = response.velocity_change * (batch.body(lane).mass + added);
         self.motion = Some([impulse, response.spin, response.torque * seconds]);

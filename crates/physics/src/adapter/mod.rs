@@ -4,6 +4,7 @@ mod added_mass;
 mod boats;
 mod body_update;
 mod buoyancy;
+mod lookahead;
 mod rounding;
 mod shapes;
 

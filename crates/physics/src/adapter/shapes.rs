@@ -6,12 +6,14 @@ use rapier3d::parry::shape::{ConvexPolyhedron, Shape, TypedShape};
 use rapier3d::prelude::{ColliderHandle, ColliderSet, RigidBody};
 use thalweg_hull::internal::Plane;
 
+use super::lookahead::prefetch_next_batch;
 use crate::volume::{self, Cut};
 
 /// A collider's shape and its pose on its body, if it displaces water.
 #[inline(always)]
 fn solid(colliders: &ColliderSet, handle: ColliderHandle) -> Option<(&dyn Shape, &Pose)> {
     let part = colliders.get(handle).filter(|part| part.is_enabled() && !part.is_sensor())?;
+    prefetch_next_batch(part);
     Some((part.shape(), part.position_wrt_parent()?))
 }
 

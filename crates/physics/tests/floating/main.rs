@@ -1,5 +1,6 @@
 //! Bodies in a rapier world of their own, against hydrostatics. Run with `--nocapture` to see the figures.
 
+mod batches;
 mod boats;
 mod loads;
 mod meshes;
