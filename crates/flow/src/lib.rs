@@ -35,6 +35,7 @@ mod math;
 mod noise;
 mod overhangs;
 mod ports;
+mod prefetch;
 mod probes;
 mod remainder;
 mod solution;
@@ -82,7 +83,8 @@ pub mod internal {
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
     pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};
-    pub use crate::probes::sample_points;
+    pub use crate::prefetch::prefetch;
+    pub use crate::probes::{prefetcher, sample_points};
     pub use crate::remainder::Remainder;
     pub use crate::steered::SteeredExt;
     pub use crate::steering::Steering;
