@@ -29,10 +29,10 @@ fn luma(colour: vec3f) -> f32 {
 
 @if(MULTISAMPLED) fn smoothed_colour(point: ScreenPoint) -> vec3f {
     var sum = vec3f(0.0);
-    for (var sample = 0; sample < i32(frame.samples.x); sample++) {
+    for (var sample = 0; sample < i32(frame.samples); sample++) {
         sum += tone_map(textureLoad(hdr_map, vec2i(point.clip.xy), sample).rgb);
     }
-    return sum / frame.samples.x;
+    return sum / frame.samples;
 }
 
 @if(!MULTISAMPLED) fn smoothed_colour(point: ScreenPoint) -> vec3f {

@@ -1,4 +1,6 @@
 // The ground, lit for each pixel.
+//
+// Only ROCKY patches are steep enough for rock. A SKIRT may be too, and is the land beyond the level or its cut edge.
 
 import package::flow::field;
 import package::frame::{SLANT_BIAS, noise_at, noise_map, project, repeat_sampler, view_direction};
@@ -33,11 +35,16 @@ fn woods_shade(position: vec3f, dryness: f32) -> vec3f {
 fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let xz = point.position.xz;
     let dryness = dryness_of(point.above_away_side.xy);
-    var shape = surrounding_shape(ground_shape(xz), xz, point.above_away_side.y);
-    // No map has the slope of a cliff that carries on beyond the level, so that comes from its triangles.
-    let face = normalize(cross(dpdy(point.position), dpdx(point.position)));
-    if distance_outside(xz) > 0.0 && abs(face.y) < 0.5 {
-        shape = vec4f(face * sign(dot(face, view_direction(point.position))), 0.0);
+    var shape = ground_shape(xz);
+    var woods = vec3f(1.0);
+    @if(SKIRT) {
+        shape = surrounding_shape(shape, xz, point.above_away_side.y);
+        woods = woods_shade(point.position, dryness);
+        // No map has the slope of a cliff that carries on beyond the level, so that comes from its triangles.
+        let face = normalize(cross(dpdy(point.position), dpdx(point.position)));
+        if distance_outside(xz) > 0.0 && abs(face.y) < 0.5 {
+            shape = vec4f(face * sign(dot(face, view_direction(point.position))), 0.0);
+        }
     }
     let broad = noise_at(xz / BROAD_NOISE_SIZE);
     let fine = textureSampleBias(noise_map, repeat_sampler, xz / 1.7, SLANT_BIAS);
@@ -45,29 +52,34 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
 
     let shore = shore_weight(dryness + 0.8 * (broad.x - 0.5) + 0.6 * (fine.x - 0.5), gravel);
     let stony = land.stones * smoothstep(0.25, 0.45, broad.z + 0.6 * gravel.z - 0.2);
-    let albedo = mix(grass_colour(shape, broad, fine) * woods_shade(point.position, dryness), land.shore.rgb * mix(mud_colour(fine), stones(gravel), stony), shore);
+    let albedo = mix(grass_colour(shape, broad, fine) * woods, land.shore.rgb * mix(mud_colour(fine), stones(gravel), stony), shore);
     let tufts = (fine.yx - 0.5) * 0.7;
     let bump = mix(tufts, mix(0.4 * tufts, (gravel.xy - 0.5) * 1.9, stony), shore);
 
     var geometric_normal = shape.xyz;
-    let rock = apply_moss(weathered_rock(point.position, geometric_normal, land.rock.rgb), point.position, point.above_away_side.x);
-    let steep = rockiness(shape, broad, fine);
-    let normal = normalize(mix(geometric_normal - vec3f(bump.x, 0.0, bump.y), rock.normal, steep));
-    var material = apply_wetness(SurfaceMaterial(mix(albedo, rock.albedo, steep), normal, 0.9), dryness);
+    var material = SurfaceMaterial(albedo, geometric_normal - vec3f(bump.x, 0.0, bump.y), 0.9);
+    var steep = 0.0;
+    @if(ROCKY || SKIRT) {
+        let rock = apply_moss(weathered_rock(point.position, geometric_normal, land.rock.rgb), point.position, point.above_away_side.x);
+        steep = rockiness(shape, broad, fine);
+        material = SurfaceMaterial(mix(albedo, rock.albedo, steep), mix(material.normal, rock.normal, steep), 0.9);
+    }
+    material.normal = normalize(material.normal);
+    material = apply_wetness(material, dryness);
     let wetness = splash_wetness(xz, point.above_away_side.x, noise_at(streak_uv(point.position)).x);
     // Grass and level soil darken far less than rock does.
     material = apply_splash(material, wetness * mix(0.35, 1.0, max(steep, shore)));
 
     var light = vec3f(0.0);
     if wetness > 0.0 {
-        light = wet_sheen(point.position, normal, wetness * max(steep, shore));
+        light = wet_sheen(point.position, material.normal, wetness * max(steep, shore));
     }
     @if(MASKED) {
         let state = sample_mask(xz / field.size);
         material = apply_mask(material, state, point.position, geometric_normal);
         light = mask_reflection(state, material.normal, view_direction(point.position)) * sky_visibility(point.position, geometric_normal);
     }
-    if point.above_away_side.z > 0.0 {
+    @if(SKIRT) if point.above_away_side.z > 0.0 {
         let from_middle = xz / field.size - 0.5;
         let outward = sign(from_middle) * step(abs(from_middle.yx), abs(from_middle));
         geometric_normal = vec3f(outward.x, 0.0, outward.y);

@@ -63,8 +63,11 @@ struct Frame {
     // From here on, for a host's frame: its depth where nothing is drawn, and its inverse projection about the eye.
     far_depth: f32,
     world_from_clip: mat4x4f,
-    // In x, the samples in each pixel of the target.
-    samples: vec4f,
+    // The samples in each pixel of a multisampled target.
+    samples: f32,
+    // Steep water may shorten the distance that selects a patch's level of detail to this share of that to the eye.
+    lod_least_share: f32,
+    padding: vec2f,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;

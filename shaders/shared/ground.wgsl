@@ -29,6 +29,8 @@ const BANK_HEIGHT = 0.2;
 // Metres that one repeat of the broad noise and of the gravel covers.
 const BROAD_NOISE_SIZE = 19.0;
 const GRAVEL_SIZE = 2.6;
+// Ground that is flatter than this has no rock, whatever the noise. As in `passes/terrain.rs`.
+const ROCK_FREE = 0.9;
 const SKIRT_COLOUR = vec3f(0.1, 0.075, 0.055);
 
 struct Ground {
@@ -83,7 +85,7 @@ fn grass_colour(shape: vec4f, broad: vec4f, fine: vec4f) -> vec3f {
 }
 
 fn rockiness(shape: vec4f, broad: vec4f, fine: vec4f) -> f32 {
-    return smoothstep(0.8, 0.72, shape.y + 0.25 * (broad.y - 0.5) + 0.25 * (fine.x - 0.5) - 0.1 * shape.w);
+    return smoothstep(0.8, 0.72, shape.y + 0.25 * (broad.y - 0.5) + 0.25 * (fine.x - 0.5) - 0.1 * shape.w) * saturate((ROCK_FREE - shape.y + 0.1 * shape.w) / 0.03);
 }
 
 // `inland` is the dryness plus noise.

@@ -45,7 +45,7 @@ fn patch_vertex(input: PatchInput, map: texture_2d<f32>) -> PatchVertex {
     let to_eye = length(vec3f((start - frame.eye.xz) * frame.perspective, frame.lod_height));
     let quad = input.tile.z * max(field.size.x / texels.x, field.size.y / texels.y);
     let least = input.tile.w / quad * MIN_QUAD_PIXELS * frame.pixel * mix(1.0, to_eye, frame.perspective);
-    let reach = min(to_eye, max(surface_shape_at(start).to_steep, least));
+    let reach = min(to_eye, max(surface_shape_at(start).to_steep, max(least, frame.lod_least_share * to_eye)));
     let slide = saturate(4.0 * reach / input.tile.w - 3.0);
     let first = textureLoad(map, vec2i(clamp(own - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;
     let second = textureLoad(map, vec2i(clamp(coarse - 1.0, vec2f(0.0), texels - 1.0)), 0).xy;

@@ -10,7 +10,7 @@ import package::frame::frame;
 // Where a solid's edge crosses a pixel, the water shows in the samples behind it, and so must refract those.
 fn farthest_sample(pixel: vec2i) -> i32 {
     var farthest = 0;
-    @if(MULTISAMPLED) for (var sample = 1; sample < i32(frame.samples.x); sample++) {
+    @if(MULTISAMPLED) for (var sample = 1; sample < i32(frame.samples); sample++) {
         let gaps = vec2f(textureLoad(depth_map, pixel, sample).x, textureLoad(depth_map, pixel, farthest).x) - frame.far_depth;
         farthest = select(farthest, sample, abs(gaps.x) < abs(gaps.y));
     }

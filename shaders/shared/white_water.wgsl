@@ -22,6 +22,8 @@ const LUMP_HEIGHT = 0.6;
 const BOIL_SPEED = 1.3;
 // Metres by which the lumps' whole range of heights would move air across the flow.
 const EDDY_REACH = 2.6;
+// Less milk and foam than this does not show. As in `passes/water.rs`.
+const LEAST_WHITENESS = 0.004;
 
 struct WhiteWater {
     // The slope that the lumps add, along x and z.
@@ -115,9 +117,14 @@ fn lump_height(local_flow: LocalFlow, quad: f32) -> f32 {
     return (lumps + 0.2) * LUMP_HEIGHT * heave(local_flow);
 }
 
-fn white_water(still_flow: LocalFlow) -> WhiteWater {
+// CLEAR is for patches that have no air or foam anywhere.
+@if(CLEAR) fn white_water(still_flow: LocalFlow) -> WhiteWater {
+    return WhiteWater(vec2f(0.0), 0.0, 0.0, 0.0);
+}
+
+@if(!CLEAR) fn white_water(still_flow: LocalFlow) -> WhiteWater {
     var pixel = mat2x2f(dpdx(still_flow.point), dpdy(still_flow.point));
-    if still_flow.milk + still_flow.foam < 0.004 {
+    if still_flow.milk + still_flow.foam < LEAST_WHITENESS {
         return WhiteWater(vec2f(0.0), 0.0, 0.0, 0.0);
     }
     // Water is mostly seen at a slant, where plain mipmapping would blur the lace away.

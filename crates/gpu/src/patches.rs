@@ -1,5 +1,6 @@
 //! Level-of-detail selection of the patches that draw a height map. `shared/patches.wgsl` places their vertices.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles, Vec4, uvec2, vec3, vec4};
@@ -51,6 +52,8 @@ pub struct Lod {
     finest_range: f32,
     /// Metres that a pixel covers: one metre ahead, or anywhere if there is no eye.
     pixel: f32,
+    /// Steep water may shorten the distance that chooses a patch's detail to this share of that to the eye.
+    pub least_share: f32,
 }
 
 impl Lod {
@@ -62,6 +65,7 @@ impl Lod {
                 eye: Some(camera.eye.xz()),
                 height_offset: height.max(0.0),
                 finest_range,
+                least_share: 0.0,
                 pixel: camera.pixel,
             }
         } else {
@@ -69,6 +73,7 @@ impl Lod {
                 eye: None,
                 height_offset: 0.5 * MIN_LOD_RANGE * camera.pixel * quad_pixels,
                 finest_range: MIN_LOD_RANGE,
+                least_share: 0.0,
                 pixel: camera.pixel,
             }
         }
@@ -88,49 +93,82 @@ impl Lod {
     fn reach(&self, to_eye: f32, to_steep: f32, quads: u32) -> f32 {
         let pixel_size = self.pixel * if self.eye.is_some() { to_eye } else { 1.0 };
         let least = self.finest_range / (SIDE / quads) as f32 * MIN_QUAD_PIXELS * pixel_size;
-        to_eye.min(to_steep.max(least))
+        to_eye.min(to_steep.max(least).max(self.least_share * to_eye))
     }
 }
 
-/// A quadtree of each patch's lowest and highest point; none for a patch with nothing to draw.
+/// What is known of the part of a height map that a patch covers.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Extent {
+    /// The lowest and the highest point.
+    pub heights: Vec2,
+    /// Whether any of it needs the full shader. Most patches lack the costliest effects, and get a shader without them.
+    pub is_complex: bool,
+}
+
+impl Extent {
+    fn join(self, other: Self) -> Self {
+        let heights = Vec2::new(self.heights.x.min(other.heights.x), self.heights.y.max(other.heights.y));
+        Self { heights, is_complex: self.is_complex || other.is_complex }
+    }
+}
+
+/// One level of [`HeightBounds`].
+struct Table {
+    count: UVec2,
+    extents: Vec<Option<Extent>>,
+    /// The entries that hold something.
+    filled: Vec<UVec2>,
+}
+
+impl Table {
+    fn new(count: UVec2) -> Self {
+        Self { count, extents: vec![None; count.element_product() as usize], filled: Vec::new() }
+    }
+
+    fn get(&self, patch: UVec2) -> Option<Extent> {
+        self.extents[(patch.y * self.count.x + patch.x) as usize]
+    }
+
+    fn add(&mut self, patch: UVec2, extent: Extent) {
+        let entry = &mut self.extents[(patch.y * self.count.x + patch.x) as usize];
+        self.filled.extend(entry.is_none().then_some(patch));
+        *entry = Some(entry.map_or(extent, |own| own.join(extent)));
+    }
+
+    fn halved(&self) -> Self {
+        let mut coarser = Self::new((self.count + 1) / 2);
+        for (patch, extent) in self.filled.iter().filter_map(|&patch| Some((patch, self.get(patch)?))) {
+            coarser.add(patch / 2, extent);
+        }
+        coarser
+    }
+}
+
+/// A quadtree of each patch's extent; none for a patch with nothing to draw.
 pub struct HeightBounds {
     grid: Grid,
-    levels: Vec<(UVec2, Vec<Option<Vec2>>)>,
+    levels: Vec<Table>,
     /// Metres to steep water, from the grid's corner.
     to_steep: Option<Arc<Map<f32>>>,
 }
 
 impl HeightBounds {
-    /// `heights_at` gives the lowest and highest point of a texel, if it is drawn.
-    pub fn new(grid: Grid, heights_at: impl Fn(usize) -> Option<Vec2>) -> Self {
-        let join = |a: Vec2, b: Vec2| Vec2::new(a.x.min(b.x), a.y.max(b.y));
-        let texels = uvec2(grid.columns() as u32, grid.rows() as u32);
-        let table = |count: UVec2,
-                     source: UVec2,
-                     span: &dyn Fn(UVec2) -> (UVec2, UVec2),
-                     read: &dyn Fn(usize) -> Option<Vec2>| {
-            let extent = |patch: UVec2| {
-                let (first, end) = span(patch);
-                let end = end.min(source);
-                (first.y..end.y)
-                    .flat_map(|z| (first.x..end.x).filter_map(move |x| read((z * source.x + x) as usize)))
-                    .reduce(join)
-            };
-            (
-                count,
-                (0..count.element_product())
-                    .map(|index| extent(uvec2(index % count.x, index / count.x)))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let texels_of = |patch: UVec2| ((patch * SIDE).saturating_sub(UVec2::ONE), (patch + 1) * SIDE);
-        let mut levels = vec![table(texels / SIDE + 1, texels, &texels_of, &heights_at)];
-        while let Some((count, finer)) = levels.last().filter(|(count, _)| *count != UVec2::ONE) {
-            levels.push(table((count + 1) / 2, *count, &|patch| (2 * patch, 2 * patch + 2), &|index| {
-                finer[index]
-            }));
+    /// `drawn` gives the index and the extent of each texel that is drawn, in any order.
+    pub fn new(grid: Grid, drawn: impl IntoIterator<Item = (usize, Extent)>) -> Self {
+        let mut finest = Table::new(uvec2(grid.columns() as u32, grid.rows() as u32) / SIDE + 1);
+        for (index, extent) in drawn {
+            let (column, row) = grid.column_and_row(index);
+            // The last texels of a patch are also the first vertices of the next.
+            let texel = uvec2(column as u32, row as u32);
+            let (own, next) = (texel / SIDE, (texel + 1) / SIDE);
+            for z in own.y..=next.y {
+                (own.x..=next.x).for_each(|x| finest.add(uvec2(x, z), extent));
+            }
         }
-        Self { grid, levels, to_steep: None }
+        let levels =
+            std::iter::successors(Some(finest), |finer| (finer.count != UVec2::ONE).then(|| finer.halved()));
+        Self { grid, levels: levels.collect(), to_steep: None }
     }
 
     /// Keeps full detail near the steep water of `field`, which must be the one that is bound when this is drawn.
@@ -149,9 +187,19 @@ impl HeightBounds {
         let at_centre = |map: &Arc<Map<f32>>| map.sample(min.midpoint(max) - self.grid.origin());
         self.to_steep.as_ref().map_or(f32::MAX, at_centre) - 0.5 * min.distance(max)
     }
+}
 
-    pub fn of_heights(heights: &Map<f32>, lowest: f32) -> Self {
-        Self::new(heights.grid(), |index| Some(Vec2::new(lowest, heights.values()[index])))
+/// Which of a [`PatchMesh`]'s triangles a draw holds, so that it can be given the cheapest shader that serves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Run {
+    /// 0 for the patches themselves, and 1 to 4 for their skirts to the West, South, East and North.
+    part: u32,
+    pub is_complex: bool,
+}
+
+impl Run {
+    pub fn is_skirt(self) -> bool {
+        self.part > 0
     }
 }
 
@@ -160,8 +208,7 @@ pub struct PatchMesh {
     corners: wgpu::Buffer,
     indices: wgpu::Buffer,
     tiles: InstanceBuffer,
-    /// Where each run of `tiles` ends: all patches, then again those with a skirt to the West, South, East and North.
-    ends: [u32; 5],
+    runs: Vec<(Run, Range<u32>)>,
     quads: u32,
 }
 
@@ -195,7 +242,7 @@ impl PatchMesh {
             corners: ctx.buffer_init("patches", &corners, wgpu::BufferUsages::VERTEX),
             indices: ctx.buffer_init("patches", &indices, wgpu::BufferUsages::INDEX),
             tiles: InstanceBuffer::default(),
-            ends: [0; 5],
+            runs: Vec::new(),
             quads,
         }
     }
@@ -221,14 +268,13 @@ impl PatchMesh {
             }
         };
         let texels = uvec2(grid.columns() as u32, grid.rows() as u32);
-        let mut selected: Vec<([bool; 5], f32, Vec4)> = Vec::new();
+        let mut selected: Vec<(Run, f32, Vec4)> = Vec::new();
         let mut pending = vec![(top_level, UVec2::ZERO)];
         while let Some((level, patch)) = pending.pop() {
-            let (count, heights) = &height_bounds.levels[level.saturating_sub(extra)];
+            let table = &height_bounds.levels[level.saturating_sub(extra)];
             let (entry, side) = (patch >> extra.saturating_sub(level) as u32, self.quads << level);
             let is_on_grid = (patch * side).cmple(texels).all();
-            let Some(heights) = is_on_grid.then(|| heights[(entry.y * count.x + entry.x) as usize]).flatten()
-            else {
+            let Some(Extent { heights, is_complex }) = is_on_grid.then(|| table.get(entry)).flatten() else {
                 continue;
             };
             let lattice = |patch: UVec2| (patch * side).as_vec2();
@@ -249,34 +295,37 @@ impl PatchMesh {
             } else {
                 let is_last = ((patch + 1) * side).cmpgt(texels);
                 let tile = vec4(lattice(patch).x, lattice(patch).y, (1 << level) as f32, range(level));
-                selected.push(([true, patch.x == 0, is_last.y, is_last.x, patch.y == 0], distance, tile));
+                let parts = (0..).zip([true, patch.x == 0, is_last.y, is_last.x, patch.y == 0]);
+                selected.extend(
+                    parts.filter(|part| part.1).map(|(part, _)| (Run { part, is_complex }, distance, tile)),
+                );
             }
         }
-        selected.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
-        let mut tiles = Vec::new();
-        self.ends = std::array::from_fn(|run| {
-            tiles.extend(selected.iter().filter(|tile| tile.0[run]).map(|tile| tile.2));
-            tiles.len() as u32
-        });
-        self.tiles.fill(ctx, &tiles);
+        selected.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        self.runs.clear();
+        for run in selected.chunk_by(|a, b| a.0 == b.0) {
+            let first = self.runs.last().map_or(0, |(_, tiles)| tiles.end);
+            self.runs.push((run[0].0, first..first + run.len() as u32));
+        }
+        self.tiles.fill(ctx, &Vec::from_iter(selected.iter().map(|patch| patch.2)));
         !selected.is_empty()
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
-        self.draw_parts(pass, true);
-    }
-
-    /// Draws the skirts along the map's edge, and the patches themselves if `has_tops`.
-    pub fn draw_parts(&self, pass: &mut wgpu::RenderPass<'_>, has_tops: bool) {
+    /// `prepare` sets the pipeline for each run, or returns false to leave it out.
+    pub fn draw(
+        &self,
+        pass: &mut wgpu::RenderPass<'_>,
+        mut prepare: impl FnMut(&mut wgpu::RenderPass<'_>, Run) -> bool,
+    ) {
         pass.set_vertex_buffer(0, self.corners.slice(..));
         self.tiles.bind(pass, 1);
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint16);
         let (top, skirt) = (6 * self.quads * self.quads, 6 * self.quads * u32::from(SKIRT_ROWS));
-        if has_tops {
-            pass.draw_indexed(0..top, 0, 0..self.ends[0]);
-        }
-        for (wall, run) in (0..).zip(self.ends.windows(2)) {
-            pass.draw_indexed(top + wall * skirt..top + (wall + 1) * skirt, 0, run[0]..run[1]);
+        for (run, tiles) in &self.runs {
+            if prepare(pass, *run) {
+                let end = top + run.part * skirt;
+                pass.draw_indexed(if run.is_skirt() { end - skirt } else { 0 }..end, 0, tiles.clone());
+            }
         }
     }
 }

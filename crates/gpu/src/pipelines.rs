@@ -93,6 +93,8 @@ pub struct DrawContext<'a> {
     /// Whether any pixel may start inside a liquid.
     pub is_underwater: bool,
     pub has_boats: bool,
+    /// Whether wakes may add foam that the white water does not know of.
+    pub has_wake_foam: bool,
     /// Further features, for every pass.
     pub features: &'a [&'static str],
 }

@@ -60,7 +60,9 @@ shared_struct!(FrameUniform as "Frame" {
     ambient: Vec3,
     far_depth: f32,
     world_from_clip: Mat4,
-    samples: Vec4,
+    samples: f32,
+    lod_least_share: f32,
+    padding: Vec2,
 });
 
 impl FrameUniform {

@@ -95,7 +95,8 @@ impl Shader<'_> {
         let stones = vec3(0.8, 0.62, 0.45).lerp(vec3(1.15, 1.2, 1.25), gravel.w) * (0.25 + 1.25 * gravel.z);
         albedo = albedo.lerp(shore * mud.lerp(stones, stony), on_shore);
 
-        let steep = smoothstep(0.8, 0.72, normal.y + 0.25 * (broad.y + fine.x - 1.0) - 0.1 * prominence);
+        let steep = smoothstep(0.8, 0.72, normal.y + 0.25 * (broad.y + fine.x - 1.0) - 0.1 * prominence)
+            * ((0.9 - normal.y + 0.1 * prominence) / 0.03).clamp(0.0, 1.0);
         if steep > 0.0 {
             albedo = albedo.lerp(rock * self.rock_tint(point.extend(height).xzy(), normal), steep);
         }

@@ -3,7 +3,7 @@ use thalweg_flow::{FlowField, WaterSample};
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
 use crate::field::texture_size;
-use crate::patches::{self, HeightBounds, Lod, PatchMesh};
+use crate::patches::{self, Extent, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
 use crate::{Frame, GpuField, Show};
@@ -114,7 +114,8 @@ impl Chart {
 
         let bed: Vec<f32> = field.source.texels().iter().map(WaterSample::bed).collect();
         ctx.upload(&self.bed_map, 0, &bed);
-        let everywhere = HeightBounds::new(field.source.grid(), |_| Some(glam::Vec2::ZERO));
+        let (grid, flat) = (field.source.grid(), Extent { heights: glam::Vec2::ZERO, is_complex: false });
+        let everywhere = HeightBounds::new(grid, (0..grid.texel_count()).map(|texel| (texel, flat)));
         self.patches.select_visible(ctx, &everywhere.refined_for(field), lod, |_, _| true);
     }
 
@@ -124,7 +125,7 @@ impl Chart {
             let pipeline =
                 PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new("chart", &features) };
             draw_ctx.bind(pass, pipeline, &[&self.group]);
-            self.patches.draw(pass);
+            self.patches.draw(pass, |_, _| true);
         }
     }
 }

@@ -50,6 +50,8 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     tiered.push(("objects", vec!["TEXTURED", "MASKED", "DEFORMED", "CUT_OUT"]));
     tiered.extend([("blobs_trace", vec![]), ("blobs_draw", vec![]), ("foliage", vec!["DEFORMED"])]);
     all.extend([("deform_probe", vec!["PROBE"]), ("shadow", vec!["SOLID", "DEFORMED"])]);
+    all.extend(["ROCKY", "SKIRT"].map(|feature| ("terrain", vec![feature])));
+    all.extend([("water", vec!["CLEAR"]), ("water_low", vec!["CLEAR", "LOW"])]);
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
     for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY", "STAINED"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));

@@ -1,16 +1,19 @@
-use glam::{Vec3, Vec4};
+use glam::{Vec3, Vec4, Vec4Swizzles, vec2};
 use thalweg_scene::internal::Relief;
 use thalweg_scene::{Land, Level};
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
 use crate::field::{texture_size, to_halves};
-use crate::patches::{self, HeightBounds, Lod, PatchMesh};
+use crate::patches::{self, Extent, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
 use crate::{GpuError, textures};
 
 /// The most texels that the ground is refined to. Beyond that, it keeps its own resolution.
 const MAX_REFINED_TEXELS: usize = 1 << 20;
+
+/// Ground has no rock where it is flatter than this, as in `shared/ground.wgsl`.
+const ROCK_FREE: f32 = 0.9;
 
 shared_struct!(LandUniform as "Land" {
     grass: Vec3,
@@ -80,7 +83,12 @@ impl Terrain {
                 Binding::Texture(&super::terrain_sink::upload(ctx, &heights)),
             ],
         );
-        let height_bounds = HeightBounds::of_heights(&heights, base_height);
+        let extent = |(&height, shape): (&f32, &Vec4)| Extent {
+            heights: vec2(base_height, height),
+            is_complex: (1.0 + shape.xy().length_squared()).sqrt().recip() - 0.1 * shape.z < ROCK_FREE,
+        };
+        let height_bounds =
+            HeightBounds::new(grid, heights.values().iter().zip(slopes.values()).map(extent).enumerate());
         Ok(Self { group, colours, height_bounds, is_height_map: level.ground().is_some() })
     }
 
@@ -104,24 +112,31 @@ impl Terrain {
         mask_material: Option<&BindGroup>,
     ) {
         let mask_material = mask_material.filter(|_| draw_ctx.output.colour.is_some());
-        let pipeline = match draw_ctx.output.colour {
-            Some(_) => PipelineDesc {
-                cull: Some(wgpu::Face::Back),
-                ..PipelineDesc::new(
-                    if draw_ctx.is_low { "terrain_low" } else { "terrain" },
-                    if mask_material.is_some() { &["MASKED"] } else { &[] },
-                )
-            },
-            // A ray that the ground stops leaves it again by a face that is turned from the sun, and those are few.
-            None => {
-                PipelineDesc { cull: Some(wgpu::Face::Front), ..PipelineDesc::new("shadow", &["TERRAIN"]) }
+        let groups = Vec::from_iter([&self.group].into_iter().chain(mask_material));
+        patches.draw(pass, |pass, run| {
+            if !self.is_height_map && !run.is_skirt() {
+                return false;
             }
-        };
-        draw_ctx.bind(
-            pass,
-            PipelineDesc { buffers: &patches::BUFFERS, ..pipeline },
-            &Vec::from_iter([&self.group].into_iter().chain(mask_material)),
-        );
-        patches.draw_parts(pass, self.is_height_map);
+            let mut features = Vec::from_iter(mask_material.map(|_| "MASKED"));
+            let (name, cull) = match draw_ctx.output.colour {
+                // A ray that the ground stops leaves it again by a face that is turned from the sun, and those are few.
+                None => ("shadow", wgpu::Face::Front),
+                Some(_) if draw_ctx.is_low => ("terrain_low", wgpu::Face::Back),
+                Some(_) => ("terrain", wgpu::Face::Back),
+            };
+            features.extend(match name {
+                "shadow" => Some("TERRAIN"),
+                "terrain" if run.is_skirt() => Some("SKIRT"),
+                "terrain" if run.is_complex => Some("ROCKY"),
+                _ => None,
+            });
+            let pipeline = PipelineDesc::new(name, &features);
+            draw_ctx.bind(
+                pass,
+                PipelineDesc { buffers: &patches::BUFFERS, cull: Some(cull), ..pipeline },
+                &groups,
+            );
+            true
+        });
     }
 }

@@ -7,15 +7,18 @@ use thalweg_scene::{Look, LookMaps};
 
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc, shared_struct};
 use crate::field::Surface;
-use crate::patches::{self, HeightBounds, Lod, PatchMesh};
+use crate::patches::{self, Extent, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
-use crate::{Show, textures};
+use crate::{GpuField, Show, textures};
 
 /// The clocks wrap after this many cycles, as `shared/flowing.wgsl` expects.
 const CYCLES: f64 = 256.0;
 /// The most texels along a side of the array that holds the phase noise, the froth and the density map.
 const MAX_PATTERN_SIDE: u32 = 2048;
+/// As in `shared/surface.wgsl` and `shared/white_water.wgsl`.
+const MILKY_AIR: f32 = 0.46;
+const LEAST_WHITENESS: f32 = 0.004;
 /// The two triangles of a wall along a rim, as `rim_vertex` in `shared/surface.wgsl` reads them.
 const WALL_CORNERS: [[u8; 4]; 6] =
     [[0, 0, 0, 1], [0, 0, 1, 1], [1, 0, 1, 1], [0, 0, 0, 1], [1, 0, 1, 1], [1, 0, 0, 1]];
@@ -63,6 +66,12 @@ shared_struct!(LookUniform as "Look" {
 /// The absorption coefficient of each colour channel, per metre.
 pub fn absorption(look: &Look) -> Vec3 {
     -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity
+}
+
+/// Whether a texel has enough air or foam for `shared/white_water.wgsl` to show it.
+fn is_white(field: &GpuField, texel: usize, look: &Look) -> bool {
+    let (air, foam) = (field.white_water.texels.values()[texel].x, field.foam().values()[texel]);
+    (air / MILKY_AIR + foam) * look.foam >= LEAST_WHITENESS
 }
 
 /// The surface of one liquid.
@@ -125,7 +134,7 @@ impl Water {
             walls: InstanceBuffer::default(),
             wall_count: 0,
             group: ctx.group("water", &bindings),
-            height_bounds: Self::height_bounds(surface),
+            height_bounds: HeightBounds::new(surface.field.source.grid(), []),
             patches: PatchMesh::new(ctx, quads),
             uniform,
             look,
@@ -134,15 +143,16 @@ impl Water {
         water
     }
 
-    fn height_bounds(Surface { field, corner, .. }: &Surface<'_>) -> HeightBounds {
-        HeightBounds::new(field.covered.grid().moved_to(*corner), |index| {
-            field.covered.values()[index].then_some(Vec2::from(field.heights) + Vec2::Y)
-        })
-        .refined_for(field)
+    fn height_bounds(Surface { field, corner, .. }: &Surface<'_>, look: &Look) -> HeightBounds {
+        let heights = Vec2::from(field.heights) + Vec2::Y;
+        let covered = field.covered.values().iter().enumerate().filter(|(_, is_covered)| **is_covered);
+        let extents =
+            covered.map(|(texel, _)| (texel, Extent { heights, is_complex: is_white(field, texel, look) }));
+        HeightBounds::new(field.covered.grid().moved_to(*corner), extents).refined_for(field)
     }
 
     pub fn update_field(&mut self, ctx: &GpuContext, surface: &Surface<'_>) {
-        self.height_bounds = Self::height_bounds(surface);
+        self.height_bounds = Self::height_bounds(surface, &self.look);
         self.middle_level = surface.field.levels.0.midpoint(surface.field.levels.1);
         self.walls.fill(ctx, surface.walls);
         self.wall_count = surface.walls.len() as u32;
@@ -233,16 +243,25 @@ impl Water {
         features: &[&'static str],
         background: Option<&BindGroup>,
     ) {
-        let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, features) };
-        let mut pipeline = if name != "layer" && background.is_none() { opaque.blended() } else { opaque };
-        pipeline.depth = pipeline.depth.map(|writes| writes || features == ["DEPTH"]);
-        draw_ctx.bind(pass, pipeline, &Vec::from_iter([&self.group].into_iter().chain(background)));
+        let bind = |pass: &mut wgpu::RenderPass<'_>, is_white: bool| {
+            let is_clear = !is_white && !draw_ctx.has_wake_foam && ["water", "water_low"].contains(&name);
+            let all = [features, is_clear.then_some("CLEAR").as_slice()].concat();
+            let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, &all) };
+            let mut pipeline =
+                if name != "layer" && background.is_none() { opaque.blended() } else { opaque };
+            pipeline.depth = pipeline.depth.map(|writes| writes || features == ["DEPTH"]);
+            draw_ctx.bind(pass, pipeline, &Vec::from_iter([&self.group].into_iter().chain(background)));
+        };
         pass.set_bind_group(0, &self.field_group.group, &[]);
         if self.wall_count > 0 {
+            bind(pass, true);
             pass.set_vertex_buffer(0, self.wall_corners.slice(..));
             self.walls.bind(pass, 1);
             pass.draw(0..WALL_CORNERS.len() as u32, 0..self.wall_count);
         }
-        self.patches.draw(pass);
+        self.patches.draw(pass, |pass, run| {
+            bind(pass, run.is_complex);
+            true
+        });
     }
 }

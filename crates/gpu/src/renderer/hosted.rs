@@ -191,7 +191,7 @@ impl HostPasses<'_> {
 impl FrameUniform {
     /// Takes the host's light, shadows and formats. `origin` is the level's corner.
     fn set_host(&mut self, host: &Host, origin: Vec3) {
-        (self.encodes_srgb, self.samples.x) =
+        (self.encodes_srgb, self.samples) =
             (f32::from(host.is_plain()), host.colour.texture().sample_count() as f32);
         if let Some((map, clip_from_world)) = &host.lighting.shadows {
             self.shadow_from_world =

@@ -30,7 +30,8 @@ pub impl Renderer {
         has_scenery: bool,
     ) -> Result<Renderer, GpuError> {
         let field = GpuField::with_white_water(device, queue, field, Some(white))?;
-        Self::of_copy(GpuContext::new(device, queue), level, field, quality, has_scenery)
+        let renderer = Self::of_copy(GpuContext::new(device, queue), level, field, quality, has_scenery)?;
+        Ok(Self { is_white_water_given: true, ..renderer })
     }
 
     /// Lets spray and ambient shading follow the props of `level` to where they now stand.

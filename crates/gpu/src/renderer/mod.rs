@@ -53,6 +53,8 @@ pub struct Renderer {
     surroundings: Surroundings,
     /// Whether any pixel of the frame being drawn may start inside a liquid.
     is_underwater: bool,
+    has_wakes: bool,
+    is_white_water_given: bool,
     scenery: Scenery,
     liquids: Liquids,
     falls: Falls,
@@ -163,6 +165,8 @@ impl Renderer {
             bounds,
             surroundings: Surroundings::new(&field.source, (lowest, highest)),
             is_underwater: false,
+            has_wakes: false,
+            is_white_water_given: false,
             falls: Falls::new(&ctx, &liquids.looks, &field.source, &resources.spray_map),
             spray: Spray::new(&ctx, level, liquids.looks.clone(), &resources.spray_map),
             are_falls_stale: true,
@@ -209,12 +213,15 @@ impl Renderer {
     pub fn set_white_water(&mut self, white: &WhiteWater) -> Result<(), GpuError> {
         self.field.check_grid(white.foam().grid())?;
         self.are_falls_stale |= self.field.set_white_water(WhiteWaterMaps::new(white));
+        self.is_white_water_given = true;
+        self.liquids.update_field(&self.ctx, &self.field);
         self.particles.update_foam(&self.field);
         Ok(())
     }
 
     /// Shows wakes. `field` must be the last field set, plus wakes. Only the rows that differ are sent.
     pub fn set_wakes(&mut self, field: &FlowField) -> Result<(), GpuError> {
+        self.has_wakes = true;
         self.field.disturb(field)
     }
 

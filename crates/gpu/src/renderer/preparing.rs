@@ -14,6 +14,9 @@ use crate::{Frame, GpuField, Lighting, Show};
 /// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
 const CHART_QUAD_PIXELS: f32 = 1.5;
 
+/// Where there are no falls, steep water is only riffles, and gets at most one more level of detail than its surroundings.
+const RIFFLE_LOD_SHARE: f32 = 0.5;
+
 impl Renderer {
     fn eye_height(&self, camera: &ViewCamera) -> f32 {
         camera.eye.y - self.base.sample(camera.eye.xz())
@@ -21,7 +24,11 @@ impl Renderer {
 
     fn lod(&self, camera: &ViewCamera, show: Show) -> Lod {
         let quad_pixels = if show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() };
-        Lod::new(camera, 0.7 * self.eye_height(camera), quad_pixels)
+        let mut lod = Lod::new(camera, 0.7 * self.eye_height(camera), quad_pixels);
+        if camera.is_perspective && show == Show::Final && self.field.source.falls().is_empty() {
+            lod.least_share = RIFFLE_LOD_SHARE;
+        }
+        lod
     }
 
     /// Prepares the liquids, the falls and the spray. Unless solids can be given `murk`, an eye under water gets plain fog.
@@ -37,6 +44,7 @@ impl Renderer {
         let mut uniform = FrameUniform {
             exposure: self.exposure,
             lod_height: lod.height_offset,
+            lod_least_share: lod.least_share,
             lag: (self.particles.time() - frame.time).max(0.0) as f32,
             ..FrameUniform::new(lighting, look, &camera, self.bounds)
         };
@@ -72,7 +80,7 @@ impl Renderer {
         let (plan, mut uniform) =
             self.prepare_water(frame, camera, &self.lighting.clone(), camera.surroundings.is_some());
         let (ctx, lod) = (&self.ctx, self.lod(&camera, frame.show));
-        (uniform.encodes_srgb, uniform.samples.x) = (f32::from(!format.is_srgb()), MULTISAMPLES as f32);
+        (uniform.encodes_srgb, uniform.samples) = (f32::from(!format.is_srgb()), MULTISAMPLES as f32);
         if frame.show == Show::Final && self.scenery.terrain.is_some() {
             self.scenery.objects.update(ctx, frame);
         }
@@ -111,8 +119,18 @@ impl Renderer {
             let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
             let depth_scale =
                 if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
-            self.reflection
-                .set(ctx, &FrameUniform { clip_from_world: flipped, mirror: depth_scale, ..uniform });
+            // Steep water mirrors little, so the ground needs no more detail near it.
+            let mut lod = lod;
+            lod.least_share = 1.0;
+            self.reflection.set(
+                ctx,
+                &FrameUniform {
+                    clip_from_world: flipped,
+                    mirror: depth_scale,
+                    lod_least_share: lod.least_share,
+                    ..uniform
+                },
+            );
             let reflected =
                 ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
             self.scenery.select_visible(ctx, &mut self.reflection, (&reflected, lod), |_| true);

@@ -33,6 +33,7 @@ impl Renderer {
             has_rims: self.field.has_rims(),
             is_underwater: self.is_underwater && format.is_some(),
             has_boats: !self.boats.is_empty(),
+            has_wake_foam: self.has_wakes && !self.is_white_water_given,
             features: &[],
         }
     }

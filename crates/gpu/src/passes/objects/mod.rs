@@ -48,6 +48,8 @@ struct Batch {
     /// The identity of a masked object. Each such object has a batch to itself.
     masked: Option<u64>,
     is_deformed: bool,
+    /// Orders as the distance to its nearest instance does.
+    nearest: u32,
 }
 
 /// The objects chosen for one picture.
@@ -100,11 +102,20 @@ impl ObjectList {
 
         self.batches.clear();
         for run in drawn.chunk_by(|a, b| a.0 == b.0) {
-            let ((style, _, masked, is_deformed), _, mesh, _) = run[0];
+            let ((style, _, masked, is_deformed), nearest, mesh, _) = run[0];
             let first = self.batches.last().map_or(0, |batch| batch.instances.end);
             let instances = first..first + run.len() as u32;
-            self.batches.push(Batch { style, mesh: Arc::clone(mesh), masked, is_deformed, instances });
+            self.batches.push(Batch {
+                style,
+                mesh: Arc::clone(mesh),
+                masked,
+                is_deformed,
+                instances,
+                nearest,
+            });
         }
+        // Crowns overlap many deep, so the nearest go first, and the depth test rejects what they hide.
+        self.batches.sort_by_key(|batch| (batch.style == Style::Foliage).then_some(batch.nearest));
     }
 
     pub fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, masks: &Masks) {
