@@ -1,9 +1,10 @@
 // The water's surface: the ripples and colour that flow over it.
 //
 // Features: LOW has one frequency and one period; SCROLL ignores the field; DENSITY reads a mask; STAINED has a stain.
+// SMOOTH is for a patch with no air or foam, and too little shear for a second period.
 // With RIMS, the field is that of one liquid among several.
 
-import package::flow::{churn_map, clamping, field, field_uv, flow_texel, is_over_cliff, surface_shape_at, white_water_at};
+import package::flow::{churn_map, clamping, field, field_uv, flow_texel, grid_uv, is_over_cliff, surface_shape_at, white_water_at};
 import package::flowing::{Layers, balanced, bracket, flow_layers};
 import package::frame::{frame, repeat_sampler};
 import package::rims::{is_across_rim, liquid_at};
@@ -209,9 +210,12 @@ fn blend_layers(map: texture_2d<f32>, layers: Layers) -> vec4f {
 }
 
 fn flow_at_two_periods(map: texture_2d<f32>, local_flow: LocalFlow, size: f32) -> vec4f {
-    let periods = bracket(local_flow.halvings);
-    return blend_layers(map, ripple_layers(local_flow, size, periods.steps.x, vec2f(1.0, 0.0))) * periods.weights.x
-        + blend_layers(map, ripple_layers(local_flow, size, periods.steps.y, vec2f(1.0, 0.0))) * periods.weights.y;
+    @if(SMOOTH) { return blend_layers(map, ripple_layers(local_flow, size, 0.0, vec2f(1.0, 0.0))); }
+    @if(!SMOOTH) {
+        let periods = bracket(local_flow.halvings);
+        return blend_layers(map, ripple_layers(local_flow, size, periods.steps.x, vec2f(1.0, 0.0))) * periods.weights.x
+            + blend_layers(map, ripple_layers(local_flow, size, periods.steps.y, vec2f(1.0, 0.0))) * periods.weights.y;
+    }
 }
 
 fn waves_toward(local_flow: LocalFlow, direction: f32) -> vec2f {
@@ -260,7 +264,7 @@ fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     @if(DENSITY) {
         // OpenGL allows a texture only one sampler, so the clamping is done here.
         let margin = 0.5 / vec2f(textureDimensions(pattern_map));
-        amount *= textureSampleLevel(pattern_map, repeat_sampler, clamp(field_uv(local_flow.point), margin, 1.0 - margin), DENSITY_LAYER, 0.0).x;
+        amount *= textureSampleLevel(pattern_map, repeat_sampler, clamp(grid_uv(local_flow.point), margin, 1.0 - margin), DENSITY_LAYER, 0.0).x;
     }
     scum.a = (scum.a + amount - 0.5) * saturate(6.0 * amount);
     return saturate(scum);

@@ -117,12 +117,11 @@ fn lump_height(local_flow: LocalFlow, quad: f32) -> f32 {
     return (lumps + 0.2) * LUMP_HEIGHT * heave(local_flow);
 }
 
-// CLEAR is for patches that have no air or foam anywhere.
-@if(CLEAR) fn white_water(still_flow: LocalFlow) -> WhiteWater {
+@if(SMOOTH) fn white_water(still_flow: LocalFlow) -> WhiteWater {
     return WhiteWater(vec2f(0.0), 0.0, 0.0, 0.0);
 }
 
-@if(!CLEAR) fn white_water(still_flow: LocalFlow) -> WhiteWater {
+@if(!SMOOTH) fn white_water(still_flow: LocalFlow) -> WhiteWater {
     var pixel = mat2x2f(dpdx(still_flow.point), dpdy(still_flow.point));
     if still_flow.milk + still_flow.foam < LEAST_WHITENESS {
         return WhiteWater(vec2f(0.0), 0.0, 0.0, 0.0);

@@ -10,6 +10,7 @@ mod capture;
 mod context;
 mod deform;
 mod device;
+mod dirty_tiles;
 mod field;
 mod flipbook;
 mod frame;

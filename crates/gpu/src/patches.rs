@@ -97,83 +97,80 @@ impl Lod {
     }
 }
 
-/// What is known of the part of a height map that a patch covers.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Extent {
-    /// The lowest and the highest point.
-    pub heights: Vec2,
-    /// Whether any of it needs the full shader. Most patches lack the costliest effects, and get a shader without them.
-    pub is_complex: bool,
+/// A square of a height map that is drawn at one level of detail.
+#[derive(Debug, Clone, Copy)]
+pub struct Patch {
+    /// Its first lattice point. Lattice point n is the centre of texel n - 1.
+    first: UVec2,
+    /// In texels.
+    pub side: u32,
 }
 
-impl Extent {
-    fn join(self, other: Self) -> Self {
-        let heights = Vec2::new(self.heights.x.min(other.heights.x), self.heights.y.max(other.heights.y));
-        Self { heights, is_complex: self.is_complex || other.is_complex }
-    }
-}
-
-/// One level of [`HeightBounds`].
-struct Table {
-    count: UVec2,
-    extents: Vec<Option<Extent>>,
-    /// The entries that hold something.
-    filled: Vec<UVec2>,
-}
-
-impl Table {
-    fn new(count: UVec2) -> Self {
-        Self { count, extents: vec![None; count.element_product() as usize], filled: Vec::new() }
-    }
-
-    fn get(&self, patch: UVec2) -> Option<Extent> {
-        self.extents[(patch.y * self.count.x + patch.x) as usize]
-    }
-
-    fn add(&mut self, patch: UVec2, extent: Extent) {
-        let entry = &mut self.extents[(patch.y * self.count.x + patch.x) as usize];
-        self.filled.extend(entry.is_none().then_some(patch));
-        *entry = Some(entry.map_or(extent, |own| own.join(extent)));
-    }
-
-    fn halved(&self) -> Self {
-        let mut coarser = Self::new((self.count + 1) / 2);
-        for (patch, extent) in self.filled.iter().filter_map(|&patch| Some((patch, self.get(patch)?))) {
-            coarser.add(patch / 2, extent);
-        }
-        coarser
+impl Patch {
+    /// The column and row of the first and of the last texel that it reads.
+    pub fn texels(self, grid: Grid) -> [UVec2; 2] {
+        let last = uvec2(grid.columns() as u32, grid.rows() as u32) - 1;
+        [self.first, self.first + self.side].map(|lattice| lattice.saturating_sub(UVec2::ONE).min(last))
     }
 }
 
-/// A quadtree of each patch's extent; none for a patch with nothing to draw.
+/// A quadtree of each patch's lowest and highest point; none for a patch with nothing to draw.
 pub struct HeightBounds {
     grid: Grid,
-    levels: Vec<Table>,
+    levels: Vec<(UVec2, Vec<Option<Vec2>>)>,
     /// Metres to steep water, from the grid's corner.
     to_steep: Option<Arc<Map<f32>>>,
 }
 
+fn widen(bounds: &mut Option<Vec2>, heights: Vec2) {
+    *bounds = Some(bounds.map_or(heights, |own| Vec2::new(own.x.min(heights.x), own.y.max(heights.y))));
+}
+
 impl HeightBounds {
-    /// `drawn` gives the index and the extent of each texel that is drawn, in any order.
-    pub fn new(grid: Grid, drawn: impl IntoIterator<Item = (usize, Extent)>) -> Self {
-        let mut finest = Table::new(uvec2(grid.columns() as u32, grid.rows() as u32) / SIDE + 1);
-        for (index, extent) in drawn {
-            let (column, row) = grid.column_and_row(index);
-            // The last texels of a patch are also the first vertices of the next.
-            let texel = uvec2(column as u32, row as u32);
-            let (own, next) = (texel / SIDE, (texel + 1) / SIDE);
-            for z in own.y..=next.y {
-                (own.x..=next.x).for_each(|x| finest.add(uvec2(x, z), extent));
+    /// `drawn` gives each texel that is drawn, with its lowest and highest point.
+    pub fn new(grid: Grid, drawn: impl Iterator<Item = (usize, Vec2)>) -> Self {
+        let count = uvec2(grid.columns() as u32, grid.rows() as u32) / SIDE + 1;
+        let mut finest = vec![None; count.element_product() as usize];
+        for (texel, heights) in drawn {
+            let (column, row) = grid.column_and_row(texel);
+            // A patch starts at the texel before its own.
+            let [across, down] = [column as u32, row as u32].map(|place| place / SIDE..=(place + 1) / SIDE);
+            for z in down {
+                across.clone().for_each(|x| widen(&mut finest[(z * count.x + x) as usize], heights));
             }
         }
-        let levels =
-            std::iter::successors(Some(finest), |finer| (finer.count != UVec2::ONE).then(|| finer.halved()));
-        Self { grid, levels: levels.collect(), to_steep: None }
+        Self::of_finest(grid, count, finest)
+    }
+
+    /// With the same `heights` everywhere.
+    pub fn uniform(grid: Grid, heights: Vec2) -> Self {
+        let count = uvec2(grid.columns() as u32, grid.rows() as u32) / SIDE + 1;
+        Self::of_finest(grid, count, vec![Some(heights); count.element_product() as usize])
+    }
+
+    fn of_finest(grid: Grid, count: UVec2, finest: Vec<Option<Vec2>>) -> Self {
+        let mut levels = vec![(count, finest)];
+        while let Some((count, finer)) = levels.last().filter(|(count, _)| *count != UVec2::ONE) {
+            let halved = (count + 1) / 2;
+            let mut coarser = vec![None; halved.element_product() as usize];
+            for (index, heights) in (0..).zip(finer).filter_map(|(index, own)| Some((index, (*own)?))) {
+                widen(&mut coarser[(index / count.x / 2 * halved.x + index % count.x / 2) as usize], heights);
+            }
+            levels.push((halved, coarser));
+        }
+        Self { grid, levels, to_steep: None }
+    }
+
+    /// The lowest and the highest point of a patch on the grid, if it has anything to draw.
+    pub fn get(&self, patch: Patch) -> Option<Vec2> {
+        let side = patch.side.max(SIDE);
+        let ((count, heights), entry) = (&self.levels[(side / SIDE).ilog2() as usize], patch.first / side);
+        heights[(entry.y * count.x + entry.x) as usize]
     }
 
     /// Keeps full detail near the steep water of `field`, which must be the one that is bound when this is drawn.
     pub fn refine_for(&mut self, field: &GpuField) {
-        self.to_steep.clone_from(&field.shape.to_steep);
+        self.to_steep = field.to_steep();
     }
 
     /// As [`refine_for`](Self::refine_for).
@@ -186,6 +183,13 @@ impl HeightBounds {
     fn distance_to_steep(&self, min: Vec2, max: Vec2) -> f32 {
         let at_centre = |map: &Arc<Map<f32>>| map.sample(min.midpoint(max) - self.grid.origin());
         self.to_steep.as_ref().map_or(f32::MAX, at_centre) - 0.5 * min.distance(max)
+    }
+
+    pub fn of_heights(heights: &Map<f32>, lowest: f32) -> Self {
+        Self::new(
+            heights.grid(),
+            heights.values().iter().map(|height| Vec2::new(lowest, *height)).enumerate(),
+        )
     }
 }
 
@@ -248,13 +252,14 @@ impl PatchMesh {
     }
 
     /// Selects patches, nearest first, among those whose box (centre, half extent) passes `is_visible`. Returns
-    /// whether there are any.
+    /// whether there are any. Those that pass `is_complex` need the full shader; most lack its costliest effects.
     pub fn select_visible(
         &mut self,
         ctx: &GpuContext,
         height_bounds: &HeightBounds,
         lod: Lod,
         is_visible: impl Fn(Vec3, Vec3) -> bool,
+        is_complex: impl Fn(Patch) -> bool,
     ) -> bool {
         let grid = height_bounds.grid;
         // At level 0 a quad is one texel. A patch with few quads is then smaller than the finest of the height bounds.
@@ -271,10 +276,9 @@ impl PatchMesh {
         let mut selected: Vec<(Run, f32, Vec4)> = Vec::new();
         let mut pending = vec![(top_level, UVec2::ZERO)];
         while let Some((level, patch)) = pending.pop() {
-            let table = &height_bounds.levels[level.saturating_sub(extra)];
-            let (entry, side) = (patch >> extra.saturating_sub(level) as u32, self.quads << level);
-            let is_on_grid = (patch * side).cmple(texels).all();
-            let Some(Extent { heights, is_complex }) = is_on_grid.then(|| table.get(entry)).flatten() else {
+            let side = self.quads << level;
+            let square = Patch { first: patch * side, side };
+            let Some(heights) = square.first.cmple(texels).all().then(|| height_bounds.get(square)).flatten() else {
                 continue;
             };
             let lattice = |patch: UVec2| (patch * side).as_vec2();
@@ -295,6 +299,7 @@ impl PatchMesh {
             } else {
                 let is_last = ((patch + 1) * side).cmpgt(texels);
                 let tile = vec4(lattice(patch).x, lattice(patch).y, (1 << level) as f32, range(level));
+                let is_complex = is_complex(square);
                 let parts = (0..).zip([true, patch.x == 0, is_last.y, is_last.x, patch.y == 0]);
                 selected.extend(
                     parts.filter(|part| part.1).map(|(part, _)| (Run { part, is_complex }, distance, tile)),

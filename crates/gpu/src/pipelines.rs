@@ -9,6 +9,9 @@ use crate::context::{BindGroup, GpuContext, OutputFormat, PipelineDesc};
 const KEPT_FROM_BOATS: [&str; 7] =
     ["host", "water", "water_low", "water_below", "objects", "particles_draw", "spray"];
 
+/// The same for the feature `CALM`.
+const SHOW_SPLASHES: [&str; 3] = ["objects", "terrain", "water"];
+
 /// A pass and its features.
 type Shader = (&'static str, Vec<&'static str>);
 type Key = (Shader, OutputFormat, Option<wgpu::Face>);
@@ -90,11 +93,13 @@ pub struct DrawContext<'a> {
     pub is_low: bool,
     /// Whether the level has several liquids.
     pub has_rims: bool,
+    /// Whether the field's textures hold only the tiles near water.
+    pub is_paged: bool,
     /// Whether any pixel may start inside a liquid.
     pub is_underwater: bool,
     pub has_boats: bool,
-    /// Whether wakes may add foam that the white water does not know of.
-    pub has_wake_foam: bool,
+    /// Whether no water is steep or splashes.
+    pub is_calm: bool,
     /// Further features, for every pass.
     pub features: &'a [&'static str],
 }
@@ -104,9 +109,11 @@ impl DrawContext<'_> {
     pub fn bind(&self, pass: &mut wgpu::RenderPass<'_>, pipeline: PipelineDesc<'_>, groups: &[&BindGroup]) {
         let mut features = [pipeline.features, self.features].concat();
         features.extend(self.is_low.then_some("LOW"));
+        features.extend((!self.is_paged).then_some("UNPAGED"));
         features.extend(self.has_rims.then_some("RIMS"));
         features.extend(self.is_underwater.then_some("UNDERWATER"));
         features.extend((self.has_boats && KEPT_FROM_BOATS.contains(&pipeline.pass)).then_some("BOATS"));
+        features.extend((self.is_calm && SHOW_SPLASHES.contains(&pipeline.pass)).then_some("CALM"));
         self.pipelines.set(
             self.ctx,
             pass,

@@ -1,10 +1,11 @@
-use glam::{Vec3, Vec4, Vec4Swizzles, vec2};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use thalweg_scene::internal::Relief;
 use thalweg_scene::{Land, Level};
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
+use crate::dirty_tiles::DirtyTiles;
 use crate::field::{texture_size, to_halves};
-use crate::patches::{self, Extent, HeightBounds, Lod, PatchMesh};
+use crate::patches::{self, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
 use crate::{GpuError, textures};
@@ -49,6 +50,8 @@ pub struct Terrain {
     group: BindGroup,
     colours: wgpu::Buffer,
     pub height_bounds: HeightBounds,
+    /// The patches that may show rock.
+    rocky: HeightBounds,
     /// False if the level's ground is a mesh. Then only the land around the level is drawn from here.
     is_height_map: bool,
 }
@@ -83,21 +86,21 @@ impl Terrain {
                 Binding::Texture(&super::terrain_sink::upload(ctx, &heights)),
             ],
         );
-        let extent = |(&height, shape): (&f32, &Vec4)| Extent {
-            heights: vec2(base_height, height),
-            is_complex: (1.0 + shape.xy().length_squared()).sqrt().recip() - 0.1 * shape.z < ROCK_FREE,
-        };
-        let height_bounds =
-            HeightBounds::new(grid, heights.values().iter().zip(slopes.values()).map(extent).enumerate());
-        Ok(Self { group, colours, height_bounds, is_height_map: level.ground().is_some() })
+        let height_bounds = HeightBounds::of_heights(&heights, base_height);
+        let is_rocky = |shape: &Vec4| (1.0 + shape.xy().length_squared()).sqrt().recip() - 0.1 * shape.z < ROCK_FREE;
+        let rocky = slopes.values().iter().enumerate().filter(|(_, shape)| is_rocky(shape));
+        let rocky = HeightBounds::new(grid, rocky.map(|(texel, _)| (texel, Vec2::ZERO)));
+        Ok(Self { group, colours, height_bounds, rocky, is_height_map: level.ground().is_some() })
     }
 
-    /// Chooses the patches that `camera` may see.
-    pub fn select_visible(&self, ctx: &GpuContext, patches: &mut PatchMesh, camera: &ViewCamera, lod: Lod) {
+    /// Chooses the patches that `camera` may see in some `tiles` of its picture.
+    pub fn select_visible(&self, ctx: &GpuContext, patches: &mut PatchMesh, (camera, lod): (&ViewCamera, Lod), tiles: &DirtyTiles) {
         let is_drawn = self.is_height_map || camera.surroundings.is_some();
-        patches.select_visible(ctx, &self.height_bounds, lod, |centre, half| {
-            is_drawn && camera.may_see_patch(centre, half)
-        });
+        let is_visible = |centre, half| {
+            let (centre, half) = camera.box_of_patch(centre, half);
+            is_drawn && camera.may_see_in(tiles, centre, half)
+        };
+        patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| self.rocky.get(patch).is_some());
     }
 
     pub fn set_colours(&self, ctx: &GpuContext, land: &Land) {

@@ -6,8 +6,8 @@ use thalweg_flow::internal::noise::Random;
 use thalweg_scene::{Look, LookMaps};
 
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc, shared_struct};
-use crate::field::Surface;
-use crate::patches::{self, Extent, HeightBounds, Lod, PatchMesh};
+use crate::field::{Agitation, Surface};
+use crate::patches::{self, HeightBounds, Lod, Patch, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
 use crate::{GpuField, Show, textures};
@@ -19,6 +19,9 @@ const MAX_PATTERN_SIDE: u32 = 2048;
 /// As in `shared/surface.wgsl` and `shared/white_water.wgsl`.
 const MILKY_AIR: f32 = 0.46;
 const LEAST_WHITENESS: f32 = 0.004;
+const MAX_STRETCH: f32 = 0.7;
+/// A patch with more texels than this along its side is taken to be rough, since searching it would cost too much.
+const MAX_SEARCHED_SIDE: u32 = 64;
 /// The two triangles of a wall along a rim, as `rim_vertex` in `shared/surface.wgsl` reads them.
 const WALL_CORNERS: [[u8; 4]; 6] =
     [[0, 0, 0, 1], [0, 0, 1, 1], [1, 0, 1, 1], [0, 0, 0, 1], [1, 0, 1, 1], [1, 0, 0, 1]];
@@ -68,10 +71,13 @@ pub fn absorption(look: &Look) -> Vec3 {
     -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity
 }
 
-/// Whether a texel has enough air or foam for `shared/white_water.wgsl` to show it.
-fn is_white(field: &GpuField, texel: usize, look: &Look) -> bool {
-    let (air, foam) = (field.white_water.texels.values()[texel].x, field.foam().values()[texel]);
-    (air / MILKY_AIR + foam) * look.foam >= LEAST_WHITENESS
+/// Whether a patch may show air or foam, or be sheared enough for a second period of ripples.
+fn is_rough(field: &GpuField, patch: Patch, look: &Look) -> bool {
+    let shows = |Agitation { air, foam, strain_rate }| {
+        (air / MILKY_AIR + foam) * look.foam >= LEAST_WHITENESS
+            || (look.adaptive_period && strain_rate * look.ripple_period > MAX_STRETCH)
+    };
+    patch.side > MAX_SEARCHED_SIDE || field.is_rough_anywhere(patch.texels(field.source.grid()), shows)
 }
 
 /// The surface of one liquid.
@@ -134,7 +140,7 @@ impl Water {
             walls: InstanceBuffer::default(),
             wall_count: 0,
             group: ctx.group("water", &bindings),
-            height_bounds: HeightBounds::new(surface.field.source.grid(), []),
+            height_bounds: Self::height_bounds(surface),
             patches: PatchMesh::new(ctx, quads),
             uniform,
             look,
@@ -143,16 +149,13 @@ impl Water {
         water
     }
 
-    fn height_bounds(Surface { field, corner, .. }: &Surface<'_>, look: &Look) -> HeightBounds {
-        let heights = Vec2::from(field.heights) + Vec2::Y;
-        let covered = field.covered.values().iter().enumerate().filter(|(_, is_covered)| **is_covered);
-        let extents =
-            covered.map(|(texel, _)| (texel, Extent { heights, is_complex: is_white(field, texel, look) }));
-        HeightBounds::new(field.covered.grid().moved_to(*corner), extents).refined_for(field)
+    fn height_bounds(Surface { field, corner, .. }: &Surface<'_>) -> HeightBounds {
+        let drawn = field.covered().map(|texel| (texel, Vec2::from(field.heights) + Vec2::Y));
+        HeightBounds::new(field.source.grid().moved_to(*corner), drawn).refined_for(field)
     }
 
     pub fn update_field(&mut self, ctx: &GpuContext, surface: &Surface<'_>) {
-        self.height_bounds = Self::height_bounds(surface, &self.look);
+        self.height_bounds = Self::height_bounds(surface);
         self.middle_level = surface.field.levels.0.midpoint(surface.field.levels.1);
         self.walls.fill(ctx, surface.walls);
         self.wall_count = surface.walls.len() as u32;
@@ -188,14 +191,17 @@ impl Water {
     pub fn prepare(
         &mut self,
         ctx: &GpuContext,
-        time: f64,
-        stain_time: Option<f64>,
+        field: &GpuField,
+        (time, stain_time): (f64, Option<f64>),
         camera: &ViewCamera,
         lod: Lod,
     ) -> bool {
         ctx.write(&self.uniform, &self.uniform_at(time, stain_time));
-        self.patches
-            .select_visible(ctx, &self.height_bounds, lod, |centre, half| camera.may_see_patch(centre, half))
+        let is_visible = |centre, half| {
+            let (centre, half) = camera.box_of_patch(centre, half);
+            camera.may_see_box(centre, half)
+        };
+        self.patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| is_rough(field, patch, &self.look))
     }
 
     /// `background` holds the refraction and reflection textures. Without it, the water is alpha-blended.
@@ -243,9 +249,9 @@ impl Water {
         features: &[&'static str],
         background: Option<&BindGroup>,
     ) {
-        let bind = |pass: &mut wgpu::RenderPass<'_>, is_white: bool| {
-            let is_clear = !is_white && !draw_ctx.has_wake_foam && ["water", "water_low"].contains(&name);
-            let all = [features, is_clear.then_some("CLEAR").as_slice()].concat();
+        let bind = |pass: &mut wgpu::RenderPass<'_>, is_rough: bool| {
+            let is_smooth = !is_rough && ["water", "water_low"].contains(&name);
+            let all = [features, is_smooth.then_some("SMOOTH").as_slice()].concat();
             let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, &all) };
             let mut pipeline =
                 if name != "layer" && background.is_none() { opaque.blended() } else { opaque };

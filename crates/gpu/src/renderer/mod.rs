@@ -4,14 +4,17 @@ mod local;
 mod preparing;
 mod recording;
 mod scenery;
+mod solids_cache;
 
 use glam::{Vec2, Vec3, vec3};
+use thalweg_flow::internal::WhiteWaterTilesExt;
 use thalweg_flow::{FlowField, Map, WhiteWater};
 use thalweg_scene::{Burst, Level};
 
 use self::hosted::HostTargets;
 pub use self::internal::RendererExt;
 use self::scenery::Scenery;
+use self::solids_cache::SolidsCache;
 
 use crate::boats::Boats;
 use crate::context::{BindGroup, DEPTH_FORMAT, GpuContext, OutputFormat};
@@ -53,8 +56,6 @@ pub struct Renderer {
     surroundings: Surroundings,
     /// Whether any pixel of the frame being drawn may start inside a liquid.
     is_underwater: bool,
-    has_wakes: bool,
-    is_white_water_given: bool,
     scenery: Scenery,
     liquids: Liquids,
     falls: Falls,
@@ -69,6 +70,7 @@ pub struct Renderer {
     reflection: Viewpoint,
     sun: Viewpoint,
     shadows: Shadows,
+    solids_cache: SolidsCache,
     depth: Option<([u32; 2], wgpu::TextureView)>,
     /// Whether a picture that is not supersampled gets several samples in each pixel.
     is_multisampled: bool,
@@ -165,8 +167,6 @@ impl Renderer {
             bounds,
             surroundings: Surroundings::new(&field.source, (lowest, highest)),
             is_underwater: false,
-            has_wakes: false,
-            is_white_water_given: false,
             falls: Falls::new(&ctx, &liquids.looks, &field.source, &resources.spray_map),
             spray: Spray::new(&ctx, level, liquids.looks.clone(), &resources.spray_map),
             are_falls_stale: true,
@@ -183,6 +183,7 @@ impl Renderer {
             resources,
             hosted: None,
             shadows,
+            solids_cache: SolidsCache::default(),
             depth: None,
             is_multisampled: suits_multisampling(&ctx.device.adapter_info()),
             hdr: None,
@@ -204,6 +205,7 @@ impl Renderer {
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
         self.shadows.update_field();
+        self.solids_cache.invalidate();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
         self.are_falls_stale = true;
         Ok(())
@@ -211,17 +213,17 @@ impl Renderer {
 
     /// Shows the air, foam and standing waves of the last field set. Until it is called, there is only foam.
     pub fn set_white_water(&mut self, white: &WhiteWater) -> Result<(), GpuError> {
-        self.field.check_grid(white.foam().grid())?;
-        self.are_falls_stale |= self.field.set_white_water(WhiteWaterMaps::new(white));
-        self.is_white_water_given = true;
-        self.liquids.update_field(&self.ctx, &self.field);
+        self.field.check_grid(white.grid())?;
+        if self.field.set_white_water(WhiteWaterMaps::new(white)) {
+            self.are_falls_stale = true;
+            self.solids_cache.invalidate();
+        }
         self.particles.update_foam(&self.field);
         Ok(())
     }
 
-    /// Shows wakes. `field` must be the last field set, plus wakes. Only the rows that differ are sent.
+    /// Shows wakes. `field` must be the last field set, plus wakes. Only the parts that differ are sent.
     pub fn set_wakes(&mut self, field: &FlowField) -> Result<(), GpuError> {
-        self.has_wakes = true;
         self.field.disturb(field)
     }
 
@@ -285,7 +287,6 @@ impl Renderer {
         let mut camera = ViewCamera::new(frame.view, size, self.bounds);
         camera.surroundings =
             (camera.is_perspective && frame.show == Show::Final).then_some(self.surroundings);
-        let plan = &self.prepare(frame, camera, is_multipass, target.texture().format()).0;
         if is_multipass {
             targets::cached_for_size(&mut self.hdr, (size, samples), || {
                 HdrTargets::new(&self.ctx, size, samples)
@@ -295,6 +296,7 @@ impl Renderer {
                 targets::attachment(&self.ctx, "depth", size, DEPTH_FORMAT)
             });
         }
+        let plan = &self.prepare(frame, camera, is_multipass, target.texture().format()).0;
 
         let mut timer = self.timer.take();
         self.ctx.submit(|encoder| {
@@ -304,7 +306,11 @@ impl Renderer {
             let mut recorder = Recorder { encoder, timer: timer.as_mut(), field: &self.field.group };
             match (&self.hdr, &self.depth) {
                 (Some((_, hdr)), _) if is_multipass => {
+                    self.record_shadows(&mut recorder);
+                    // The adapter can start while the later passes are recorded or, the first time, compiled.
+                    recorder.flush(&self.ctx);
                     self.record_solids(&mut recorder, hdr);
+                    recorder.flush(&self.ctx);
                     self.record_water(&mut recorder, plan, hdr);
                     self.record_finish(&mut recorder, hdr, target);
                 }

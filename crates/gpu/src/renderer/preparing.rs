@@ -4,12 +4,15 @@ use glam::{Mat4, Vec3Swizzles, vec3};
 
 use super::Renderer;
 use super::recording::FramePlan;
+use super::solids_cache::{Changes, LEAST_WAKE, Redraw};
+use crate::dirty_tiles::DirtyTiles;
 use crate::passes::chart::Chart;
+use crate::passes::objects::Placed;
 use crate::patches::Lod;
 use crate::quality::MULTISAMPLES;
 use crate::view::ViewCamera;
 use crate::viewpoint::FrameUniform;
-use crate::{Frame, GpuField, Lighting, Show};
+use crate::{Frame, Lighting, Show};
 
 /// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
 const CHART_QUAD_PIXELS: f32 = 1.5;
@@ -59,13 +62,12 @@ impl Renderer {
         }
         self.is_underwater = uniform.is_eye_at_liquid();
         if frame.show == Show::Final && std::mem::take(&mut self.are_falls_stale) {
-            let GpuField { source, white_water, .. } = &self.field;
-            self.falls.update_field(ctx, source);
-            self.spray.update(ctx, source, white_water, self.particles.solids());
+            self.falls.update_field(ctx, &self.field.source);
+            self.spray.update(ctx, &self.field, self.particles.solids());
         }
         self.falls.prepare(ctx, frame.time, camera.eye);
         self.spray.prepare(ctx, frame.time);
-        let has_water = self.liquids.prepare(ctx, frame.time, &camera, lod);
+        let has_water = self.liquids.prepare(ctx, &self.field, frame.time, &camera, lod);
         (FramePlan { camera, show: frame.show, has_water, is_submerged: uniform.submerged > 0.0 }, uniform)
     }
 
@@ -91,50 +93,76 @@ impl Renderer {
         }
         uniform.set_shadows(fit);
         self.eye.set(ctx, &uniform);
+        if is_multipass {
+            self.select_solids(frame, &camera, &uniform);
+        } else {
+            self.solids_cache.invalidate();
+        }
+        let ctx = &self.ctx;
         if frame.show.is_chart() {
-            let chart = self.chart.get_or_insert_with(|| Chart::new(ctx, &self.field.source));
+            let chart = self.chart.get_or_insert_with(|| Chart::new(ctx));
             chart.prepare(ctx, &self.field, frame, &camera, lod);
         } else if frame.show == Show::Final {
-            self.scenery.select_visible(ctx, &mut self.eye, (&camera, lod), |object| !object.is_stand_in());
+            if !is_multipass {
+                let is_seen = |object: &Placed| !object.is_stand_in();
+                self.scenery.select_visible(ctx, &mut self.eye, (&camera, lod), &DirtyTiles::ALL, is_seen);
+            }
             ctx.write(&self.resources.deformations, &crate::deform::uniform(&frame.deformations));
             self.blobs.prepare(ctx, &frame.blobs, &camera);
         }
-        if is_multipass {
-            let from_sun = ViewCamera {
-                clip_from_world: uniform.shadow_from_world,
-                pixel: 2.0 * camera.pixel,
-                surroundings: None,
-                ..camera
-            };
-            self.sun.set(
-                ctx,
-                &FrameUniform { clip_from_world: from_sun.clip_from_world, surroundings: 0.0, ..uniform },
-            );
-            if self.shadows.needs_static {
-                self.scenery.select_visible(ctx, &mut self.sun, (&from_sun, lod), |object| object.is_static);
-            }
-            self.shadows.select_moving(ctx, &self.scenery.objects, &from_sun, self.quality);
-
-            // Mirroring reverses the triangles' winding, and flipping x restores it.
-            let flipped = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
-            let depth_scale =
-                if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
-            // Steep water mirrors little, so the ground needs no more detail near it.
-            let mut lod = lod;
-            lod.least_share = 1.0;
-            self.reflection.set(
-                ctx,
-                &FrameUniform {
-                    clip_from_world: flipped,
-                    mirror: depth_scale,
-                    lod_least_share: lod.least_share,
-                    ..uniform
-                },
-            );
-            let reflected =
-                ViewCamera { mirrored_about: Some(self.field.levels), pixel: 2.0 * camera.pixel, ..camera };
-            self.scenery.select_visible(ctx, &mut self.reflection, (&reflected, lod), |_| true);
-        }
         (plan, uniform)
+    }
+
+    /// The tiles of the picture, and of its reflection, in which solids must be drawn.
+    fn dirty_tiles(&mut self, frame: &Frame, [camera, reflected, from_sun]: [&ViewCamera; 3], uniform: &FrameUniform) -> [DirtyTiles; 2] {
+        let (ctx, cache) = (&self.ctx, &mut self.solids_cache);
+        // Caustics, paint and the water in a boat change solids that have not moved.
+        let is_animated = self.is_underwater || !self.scenery.masks.is_empty() || !frame.boats.is_empty();
+        if is_animated || self.shadows.needs_static {
+            cache.invalidate();
+        }
+        self.hdr.iter().for_each(|(_, targets)| cache.begin_frame(ctx, uniform, targets));
+        let mut changes = Changes::default();
+        if cache.redraw != Redraw::Direct {
+            cache.add_wakes(self.field.wake_boxes(LEAST_WAKE), &mut changes);
+        }
+        if cache.redraw != Redraw::Tiles {
+            return [DirtyTiles::ALL; 2];
+        }
+        for object in self.scenery.objects.changed() {
+            changes.add_object(object);
+            if object.is_visible(from_sun, self.quality) {
+                changes.add_shadow(object, uniform, camera, &self.base);
+            }
+        }
+        // Sheets are blended over the reflection, and always move.
+        let tiles = [changes.tiles(camera), if self.falls.is_empty() { changes.tiles(reflected) } else { DirtyTiles::ALL }];
+        cache.eye_tiles.set(ctx, &tiles[0]);
+        cache.reflection_tiles.set(ctx, &tiles[1].flipped());
+        tiles
+    }
+
+    /// Chooses the solids that the eye, the reflection and the sun must draw.
+    fn select_solids(&mut self, frame: &Frame, camera: &ViewCamera, uniform: &FrameUniform) {
+        let coarser = ViewCamera { pixel: 2.0 * camera.pixel, ..*camera };
+        let reflected = ViewCamera { mirrored_about: Some(self.field.levels), ..coarser };
+        let from_sun = ViewCamera { clip_from_world: uniform.shadow_from_world, surroundings: None, ..coarser };
+        let [eye_tiles, reflection_tiles] = &self.dirty_tiles(frame, [camera, &reflected, &from_sun], uniform);
+        let (ctx, scenery, mut lod) = (&self.ctx, &self.scenery, self.lod(camera, frame.show));
+        scenery.select_visible(ctx, &mut self.eye, (camera, lod), eye_tiles, |object| !object.is_stand_in());
+
+        self.sun.set(ctx, &FrameUniform { clip_from_world: from_sun.clip_from_world, surroundings: 0.0, ..*uniform });
+        if self.shadows.needs_static {
+            scenery.select_visible(ctx, &mut self.sun, (&from_sun, lod), &DirtyTiles::ALL, |object| object.is_static);
+        }
+        self.shadows.select_moving(ctx, &scenery.objects, &from_sun, self.quality);
+
+        // Steep water mirrors little, so the ground needs no more detail near it.
+        lod.least_share = 1.0;
+        // Mirroring reverses the triangles' winding, and flipping x restores it.
+        let clip_from_world = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
+        let mirror = if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
+        self.reflection.set(ctx, &FrameUniform { clip_from_world, mirror, lod_least_share: lod.least_share, ..*uniform });
+        scenery.select_visible(ctx, &mut self.reflection, (&reflected, lod), reflection_tiles, |_| true);
     }
 }

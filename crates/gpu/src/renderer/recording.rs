@@ -1,7 +1,9 @@
 //! The order of a frame's passes.
 
 use super::Renderer;
+use super::solids_cache::Redraw;
 use crate::context::{OutputFormat, PipelineDesc};
+use crate::dirty_tiles::TileMesh;
 use crate::pipelines::DrawContext;
 use crate::targets::{HDR_FORMAT, HdrTargets, Recorder};
 use crate::view::ViewCamera;
@@ -31,9 +33,10 @@ impl Renderer {
             output: OutputFormat::new(format),
             is_low: self.quality == Quality::Low,
             has_rims: self.field.has_rims(),
+            is_paged: self.field.atlas.is_paged(),
             is_underwater: self.is_underwater && format.is_some(),
             has_boats: !self.boats.is_empty(),
-            has_wake_foam: self.has_wakes && !self.is_white_water_given,
+            is_calm: self.field.is_calm(),
             features: &[],
         }
     }
@@ -127,15 +130,14 @@ impl Renderer {
     }
 
     fn copy_hdr(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
-        let (hdr, copy) = (targets.hdr.texture(), targets.hdr_copy.texture());
         if targets.sample_count() == 1 {
-            recorder.encoder.copy_texture_to_texture(hdr.as_image_copy(), copy.as_image_copy(), hdr.size());
+            recorder.copy(&targets.hdr, &targets.hdr_copy);
         } else {
             self.record_fullscreen(recorder, "copy", targets.features(), &targets.samples, &targets.hdr_copy);
         }
     }
 
-    fn record_shadows(&self, recorder: &mut Recorder<'_>) {
+    pub(super) fn record_shadows(&self, recorder: &mut Recorder<'_>) {
         let (draw_ctx, sun, shadows) = (&self.draw_ctx(None), &self.sun.group, &self.shadows);
         if shadows.needs_static {
             let pass = &mut recorder.begin("shadows", sun, None, Some(&shadows.map), false);
@@ -151,15 +153,48 @@ impl Renderer {
         }
     }
 
-    /// The shadows, the solids, the sky and the blobs.
+    /// Starts a pass that draws solids into a colour and a depth target: everywhere or, if those hold the last frame's,
+    /// only in `tiles`. None if there are no such tiles.
+    fn begin_dirty<'a>(
+        &self,
+        recorder: &'a mut Recorder<'_>,
+        name: &'static str,
+        draw_ctx: &DrawContext<'_>,
+        frame: &crate::context::BindGroup,
+        [colour, depth]: [&wgpu::TextureView; 2],
+        tiles: &TileMesh,
+    ) -> Option<wgpu::RenderPass<'a>> {
+        let is_kept = self.solids_cache.redraw == Redraw::Tiles;
+        if is_kept && tiles.is_empty() {
+            return None;
+        }
+        let mut pass = recorder.begin(name, frame, Some(colour), Some(depth), is_kept);
+        if is_kept {
+            tiles.set_scissor(&mut pass, colour.texture());
+            tiles.draw(draw_ctx, &mut pass, None);
+        }
+        Some(pass)
+    }
+
+    /// The solids, the sky and the blobs.
     pub(super) fn record_solids(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
         let (draw_ctx, eye) = (&self.hdr_ctx(targets), &self.eye.group);
         let (hdr, depth) = (Some(&targets.hdr), Some(&targets.depth));
-        self.record_shadows(recorder);
-        {
-            let pass = &mut recorder.begin("solids", eye, hdr, depth, false);
+        let cache = &self.solids_cache;
+        let kept = cache.targets.as_ref().filter(|_| cache.redraw != Redraw::Direct);
+        let into = kept.map_or([&targets.hdr, &targets.depth], |kept| [&kept.colour, &kept.depth]);
+        if let Some(pass) = &mut self.begin_dirty(recorder, "solids", draw_ctx, eye, into, &cache.eye_tiles) {
             self.scenery.draw(draw_ctx, pass, &self.eye);
             draw_sky(draw_ctx, pass);
+        }
+        if let Some(kept) = kept {
+            recorder.copy(&kept.colour, &targets.hdr);
+            match &kept.depth_copy {
+                Some((source, whole)) => {
+                    whole.draw(&self.draw_ctx(None), &mut recorder.begin("copy", eye, None, depth, false), Some(source));
+                }
+                None => recorder.copy(&kept.depth, &targets.depth),
+            }
         }
         if self.blobs.tiles.is_some() {
             self.record_distances(recorder, targets);
@@ -171,11 +206,12 @@ impl Renderer {
     }
 
     pub(super) fn record_reflection(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
-        let (draw_ctx, colour, depth) =
-            (&self.draw_ctx(Some(HDR_FORMAT)), Some(&targets.reflection), Some(&targets.reflection_depth));
-        let pass = &mut recorder.begin("reflection", &self.reflection.group, colour, depth, false);
-        self.scenery.draw(draw_ctx, pass, &self.reflection);
-        self.falls.draw(draw_ctx, pass);
+        let (draw_ctx, into) = (&self.draw_ctx(Some(HDR_FORMAT)), [&targets.reflection, &targets.reflection_depth]);
+        let (frame, tiles) = (&self.reflection.group, &self.solids_cache.reflection_tiles);
+        if let Some(pass) = &mut self.begin_dirty(recorder, "reflection", draw_ctx, frame, into, tiles) {
+            self.scenery.draw(draw_ctx, pass, &self.reflection);
+            self.falls.draw(draw_ctx, pass);
+        }
     }
 
     pub(super) fn record_water(&self, recorder: &mut Recorder<'_>, plan: &FramePlan, targets: &HdrTargets) {
