@@ -1,9 +1,31 @@
+use std::time::Instant;
+
+use thalweg::glam::Quat;
 use thalweg::gpu::{Capture, Gpu, Quality, Show, View};
 use thalweg::{Level, Presenter, Simulation, wgpu};
 
 use crate::stopwatch::{Stopwatch, median};
 
-const SIZE: [u32; 2] = [640, 360];
+pub const SIZE: [u32; 2] = [640, 360];
+const FRAME: f64 = 1.0 / 30.0;
+/// The moving camera's metres and radians a second.
+const CAMERA_SPEED: f32 = 3.0;
+const CAMERA_TURN: f32 = 0.175;
+
+/// A depth buffer with nothing in it, to draw only water over.
+pub fn empty_depth(gpu: &Gpu) -> wgpu::TextureView {
+    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: SIZE[0], height: SIZE[1], depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Depth32Float,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+        view_formats: &[],
+    });
+    texture.create_view(&Default::default())
+}
 
 /// Steps a scene by a thirtieth of a second, draws it and waits for the picture.
 pub struct Stage {
@@ -28,9 +50,28 @@ impl Stage {
     }
 
     pub fn frame(&mut self) {
-        self.simulation.advance(1.0 / 30.0);
+        self.simulation.advance(FRAME);
         self.presenter
             .draw(&self.simulation, self.view, Show::Final, self.capture.target())
+            .expect("drawing works");
+        self.gpu.device.poll(wgpu::PollType::wait_indefinitely()).expect("the adapter answers");
+    }
+
+    /// Moves the camera forward and turns it, and then draws. Nothing of the last picture can be kept.
+    fn moving_frame(&mut self) {
+        if let View::Perspective { eye, target, .. } = &mut self.view {
+            let ahead = Quat::from_rotation_y(-CAMERA_TURN * FRAME as f32) * (*target - *eye);
+            *eye += ahead.with_y(0.0).normalize_or_zero() * CAMERA_SPEED * FRAME as f32;
+            *target = *eye + ahead;
+        }
+        self.frame();
+    }
+
+    /// Draws only the water, as the low tier does.
+    fn water_frame(&mut self, depth: &wgpu::TextureView) {
+        self.simulation.advance(FRAME);
+        self.presenter
+            .draw_water_over(&self.simulation, self.view, self.capture.target(), depth)
             .expect("drawing works");
         self.gpu.device.poll(wgpu::PollType::wait_indefinitely()).expect("the adapter answers");
     }
@@ -38,14 +79,66 @@ impl Stage {
     /// The median of each pass over some frames, in milliseconds.
     fn pass_times(&mut self) -> Vec<(&'static str, f64)> {
         let frames = Vec::from_iter((0..5).map(|_| {
-            self.frame();
+            self.moving_frame();
             self.presenter.renderer().pass_times().to_vec()
         }));
-        let typical = |(index, pass): (usize, &thalweg::gpu::PassTime)| {
-            let times = frames.iter().filter_map(|frame| frame.get(index)).map(|pass| 1e3 * pass.seconds);
-            Some((pass.name, median(times)?))
+        let typical = |pass: &thalweg::gpu::PassTime| {
+            let same = frames.iter().flatten().filter(|other| other.name == pass.name);
+            Some((pass.name, median(same.map(|pass| 1e3 * pass.seconds))?))
         };
-        frames[0].iter().enumerate().filter_map(typical).collect()
+        frames[frames.len() - 1].iter().filter_map(typical).collect()
+    }
+}
+
+/// Means and not medians, so that the frames which draw the static shadows again count too.
+fn measure_cameras(stopwatch: &mut Stopwatch, gpu: &Gpu) {
+    const FRAMES: u32 = 60;
+    let cameras: [(&str, fn(&mut Stage)); 2] = [("still", Stage::frame), ("moving", Stage::moving_frame)];
+    for scene in ["river", "swamp"] {
+        for (camera, frame) in cameras {
+            let name = format!("cameras: {scene}, {camera}, ms a frame");
+            let milliseconds = stopwatch.is_wanted(&name).then(|| {
+                let mut stage =
+                    Stage::new(gpu, thalweg::load(scene).expect("it is built in"), Quality::Medium);
+                // These compile the shaders for what moves.
+                (0..3).for_each(|_| frame(&mut stage));
+                let start = Instant::now();
+                (0..FRAMES).for_each(|_| frame(&mut stage));
+                1e3 * start.elapsed().as_secs_f64() / f64::from(FRAMES)
+            });
+            stopwatch.note(&name, milliseconds);
+        }
+    }
+}
+
+fn measure_flowing(stopwatch: &mut Stopwatch, gpu: &Gpu) {
+    // Water fills this picture.
+    let stages = |quality| {
+        [false, true].map(|flows| {
+            let text = format!(
+                "Scene(version: 1, terrain: Flat(size: (40, 40)), cameras: [(at: (20, 6, 26), look_at: (20, 1, 20))],
+                water: (flow: Uniform(level: 1, velocity: (1, 0.3)), look: (flow: {flows})))"
+            );
+            Stage::new(gpu, Level::parse(&text, "open water").expect("the scene is valid"), quality)
+        })
+    };
+    let [scrolling, flowing] = stopwatch.time_in_turn("drawing/open water, scrolling and flowing", 2, || {
+        stages(Quality::Low).map(|mut stage| move || stage.frame())
+    });
+    stopwatch.note_ratio("drawing: flowing over scrolling, low, a whole frame", flowing, scrolling);
+    let [scrolling, flowing] =
+        stopwatch.time_in_turn("drawing/only the water, scrolling and flowing", 2, || {
+            stages(Quality::Low).map(|mut stage| {
+                let depth = empty_depth(gpu);
+                move || stage.water_frame(&depth)
+            })
+        });
+    stopwatch.note_ratio("drawing: flowing over scrolling, low, only the water", flowing, scrolling);
+    if flowing.is_some() {
+        let [scrolling, flowing] = stages(Quality::Medium).map(|mut stage| {
+            stage.pass_times().into_iter().find(|pass| pass.0 == "water").map(|pass| pass.1)
+        });
+        stopwatch.note_ratio("drawing: flowing over scrolling, medium, only the water", flowing, scrolling);
     }
 }
 
@@ -69,25 +162,13 @@ fn measure_scenes(stopwatch: &mut Stopwatch, gpu: &Gpu) {
 
 pub fn measure(stopwatch: &mut Stopwatch, gpu: &Gpu) {
     measure_scenes(stopwatch, gpu);
-    // Water fills this picture, and hides what it can of the bed's cost.
-    let [scrolling, flowing] = stopwatch.time_in_turn("drawing/open water, scrolling and flowing", 2, || {
-        [false, true].map(|flows| {
-            let text = format!(
-                "Scene(version: 1, terrain: Flat(size: (40, 40)), cameras: [(at: (20, 6, 26), look_at: (20, 1, 20))],
-                water: (flow: Uniform(level: 1, velocity: (1, 0.3)), look: (flow: {flows})))"
-            );
-            let level = Level::parse(&text, "open water").expect("the scene is valid");
-            let mut stage = Stage::new(gpu, level, Quality::Low);
-            move || stage.frame()
-        })
-    });
-    stopwatch.note_ratio("drawing: flowing over scrolling, low", flowing, scrolling);
-
+    measure_cameras(stopwatch, gpu);
+    measure_flowing(stopwatch, gpu);
     for (name, quality) in Quality::NAMED {
         let stage = || Stage::new(gpu, thalweg::load("river").expect("it is built in"), *quality);
         let seconds = stopwatch.time(&format!("drawing/river {name}"), 2, || {
             let mut stage = stage();
-            move || stage.frame()
+            move || stage.moving_frame()
         });
         stopwatch.note(&format!("drawing: frames a second, river, {name}"), seconds.map(f64::recip));
         for (pass, milliseconds) in seconds.map(|_| stage().pass_times()).unwrap_or_default() {

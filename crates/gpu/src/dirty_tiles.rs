@@ -89,7 +89,8 @@ impl TileMesh {
         let rects = tiles.rects();
         self.rects.fill(ctx, &rects);
         self.count = rects.len() as u32;
-        let join = |a: Vec4, b: Vec4| Vec4::select(glam::BVec4A::new(true, true, false, false), a.min(b), a.max(b));
+        let join =
+            |a: Vec4, b: Vec4| Vec4::select(glam::BVec4A::new(true, true, false, false), a.min(b), a.max(b));
         self.bounds = rects.into_iter().reduce(join).unwrap_or_default();
     }
 
@@ -101,12 +102,18 @@ impl TileMesh {
     pub fn set_scissor(&self, pass: &mut wgpu::RenderPass<'_>, target: &wgpu::Texture) {
         let size = glam::uvec2(target.width(), target.height()).as_vec2();
         let pixel = |clip: Vec2| (0.5 + clip * Vec2::new(0.5, -0.5)) * size;
-        let (first, end) = (pixel(self.bounds.xw()).floor().as_uvec2(), pixel(self.bounds.zy()).ceil().as_uvec2());
+        let (first, end) =
+            (pixel(self.bounds.xw()).floor().as_uvec2(), pixel(self.bounds.zy()).ceil().as_uvec2());
         pass.set_scissor_rect(first.x, first.y, end.x - first.x, end.y - first.y);
     }
 
     /// Copies the tiles' depth from a `source` or, with none, clears their depth and their colour.
-    pub fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, source: Option<&BindGroup>) {
+    pub fn draw(
+        &self,
+        draw_ctx: &DrawContext<'_>,
+        pass: &mut wgpu::RenderPass<'_>,
+        source: Option<&BindGroup>,
+    ) {
         if !self.is_empty() {
             let output = OutputFormat { depth_compare: wgpu::CompareFunction::Always, ..draw_ctx.output };
             let pipeline = PipelineDesc {

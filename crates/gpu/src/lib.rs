@@ -56,4 +56,5 @@ pub mod internal {
     pub use crate::passes::masks::Masks;
     pub use crate::passes::{shared_structs, variants};
     pub use crate::renderer::RendererExt;
+    pub use crate::textures::generate_common_textures;
 }

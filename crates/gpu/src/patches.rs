@@ -278,7 +278,8 @@ impl PatchMesh {
         while let Some((level, patch)) = pending.pop() {
             let side = self.quads << level;
             let square = Patch { first: patch * side, side };
-            let Some(heights) = square.first.cmple(texels).all().then(|| height_bounds.get(square)).flatten() else {
+            let Some(heights) = square.first.cmple(texels).all().then(|| height_bounds.get(square)).flatten()
+            else {
                 continue;
             };
             let lattice = |patch: UVec2| (patch * side).as_vec2();

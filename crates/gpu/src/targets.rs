@@ -7,7 +7,9 @@ use crate::timer::Timer;
 pub const HDR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
 const USAGE: wgpu::TextureUsages = wgpu::TextureUsages::RENDER_ATTACHMENT
-.union(wgpu::TextureUsages::TEXTURE_BINDING).union(wgpu::TextureUsages::COPY_SRC).union(wgpu::TextureUsages::COPY_DST);
+    .union(wgpu::TextureUsages::TEXTURE_BINDING)
+    .union(wgpu::TextureUsages::COPY_SRC)
+    .union(wgpu::TextureUsages::COPY_DST);
 
 /// A texture to draw into and then read.
 pub fn attachment(
@@ -132,7 +134,8 @@ impl Recorder<'_> {
 
     /// Submits what has been recorded, so that the adapter can work on it while the rest is.
     pub fn flush(&mut self, ctx: &GpuContext) {
-        let recorded = std::mem::replace(self.encoder, ctx.device.create_command_encoder(&Default::default()));
+        let recorded =
+            std::mem::replace(self.encoder, ctx.device.create_command_encoder(&Default::default()));
         ctx.queue.submit([recorded.finish()]);
     }
 

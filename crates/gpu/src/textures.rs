@@ -2,9 +2,17 @@
 
 use glam::{IVec2, UVec2, Vec4};
 use image::RgbaImage;
+use rayon::prelude::*;
 pub use thalweg_scene::internal::textures::*;
 
 use crate::context::GpuContext;
+
+/// Generates the built-in textures that nearly every scene needs, so that a renderer made later finds them ready.
+pub fn generate_common_textures() {
+    [rock, froth, ripples, gravel, noise, foliage, waves, phase_noise].into_par_iter().for_each(|generate| {
+        generate();
+    });
+}
 
 /// Uploads a picture, as it is stored, with all its mip levels.
 pub fn upload(ctx: &GpuContext, label: &str, picture: &RgbaImage) -> wgpu::TextureView {

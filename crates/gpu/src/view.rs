@@ -253,7 +253,8 @@ impl ViewCamera {
         let (mut min, mut max) = (Vec2::INFINITY, Vec2::NEG_INFINITY);
         for (index, &corner) in corners.iter().enumerate().filter(|(_, corner)| corner.w >= NEAR) {
             let behind = [1, 2, 4].into_iter().map(|bit| corners[index ^ bit]).filter(|other| other.w < NEAR);
-            let cuts = behind.map(|other| corner.lerp(other, (corner.w - NEAR) / (corner.w - other.w)).xy() / NEAR);
+            let cuts =
+                behind.map(|other| corner.lerp(other, (corner.w - NEAR) / (corner.w - other.w)).xy() / NEAR);
             for point in cuts.chain([corner.xy() / corner.w]) {
                 (min, max) = (min.min(point), max.max(point));
             }
@@ -261,7 +262,9 @@ impl ViewCamera {
         // Two pixels, which is one of a reflection's.
         let margin = 4.0 / glam::UVec2::from(self.size).as_vec2();
         let (min, max) = (min - margin, max + margin);
-        (min.cmple(Vec2::ONE) & max.cmpge(Vec2::NEG_ONE)).all().then_some(Vec4::new(min.x, min.y, max.x, max.y))
+        (min.cmple(Vec2::ONE) & max.cmpge(Vec2::NEG_ONE))
+            .all()
+            .then_some(Vec4::new(min.x, min.y, max.x, max.y))
     }
 
     /// Whether any of a box may be in some `tiles` of the picture.

@@ -7,6 +7,7 @@ mod falls;
 mod field;
 mod flipbooks;
 mod host;
+mod kept;
 mod liquids;
 mod look;
 mod masks;

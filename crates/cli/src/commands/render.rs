@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use thalweg::gpu::internal::generate_common_textures;
 use thalweg::gpu::{Capture, Gpu, Legend, Quality, Show, View};
 use thalweg::{Presenter, Simulation};
 
@@ -70,7 +71,8 @@ impl Options {
 pub fn run(options: &Options) -> Result<Report, Failure> {
     // Opening the adapter mostly waits for libraries and files, so it is done while the flow is solved.
     let opening = std::thread::spawn(Gpu::headless);
-    let simulation = load_simulation(&options.scene);
+    // Loading and solving leave cores idle much of the time.
+    let (simulation, ()) = rayon::join(|| load_simulation(&options.scene), generate_common_textures);
     let gpu = opening.join().map_err(|_| "the graphics driver failed to start")?;
     draw(&mut simulation?, options, gpu)
 }

@@ -4,7 +4,7 @@
 //! their corner, a page table beside that, and below them a page for each tile near water. A page has a gutter of one
 //! texel, so that the hardware can filter it. The table shares a texture, because the water's pass has no slot to spare.
 
-use glam::{IVec2, Vec2, ivec2};
+use glam::{Vec2, ivec2};
 use thalweg_flow::Grid;
 use thalweg_flow::internal::{TILE, Tiling};
 
@@ -104,7 +104,7 @@ impl Atlas {
     pub fn page_table(&self) -> impl Iterator<Item = Vec2> {
         let (tiling, as_vector) = (Tiling::of(self.grid), |[x, y]: [usize; 2]| ivec2(x as i32, y as i32));
         let shift = move |tile| Some(as_vector(self.corner(tile)?) - as_vector(tiling.corner(tile)));
-        (0..tiling.count()).map(move |tile| shift(tile).as_ref().map_or(Vec2::splat(NO_PAGE), IVec2::as_vec2))
+        (0..tiling.count()).map(move |tile| shift(tile).map_or(Vec2::splat(NO_PAGE), |shift| shift.as_vec2()))
     }
 
     /// The fewest strips that hold those of `tiles` that are stored.

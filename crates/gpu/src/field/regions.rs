@@ -19,13 +19,19 @@ pub struct Agitation {
 
 impl GpuField {
     /// Whether `is_rough` holds for any texel from `first` to `last`, each a column and a row.
-    pub(crate) fn is_rough_anywhere(&self, [first, last]: [UVec2; 2], is_rough: impl Fn(Agitation) -> bool) -> bool {
+    pub(crate) fn is_rough_anywhere(
+        &self,
+        [first, last]: [UVec2; 2],
+        is_rough: impl Fn(Agitation) -> bool,
+    ) -> bool {
         let (tiling, base, white) = (self.disturbed.tiling(), self.source.tiles(), &self.white_water);
         let wake_foam = if self.is_white_water_given { 0.0 } else { WAKE_FOAM };
-        let mut texels = (first.y..=last.y).flat_map(|row| (first.x..=last.x).map(move |column| (column, row)));
+        let mut texels =
+            (first.y..=last.y).flat_map(|row| (first.x..=last.x).map(move |column| (column, row)));
         texels.any(|(column, row)| {
             let (tile, place) = tiling.locate_at(column as usize, row as usize);
-            let [air, foam] = [&white.air, &white.foam].map(|map| map.tile(tile).map_or(0.0, |own| own[place]));
+            let [air, foam] =
+                [&white.air, &white.foam].map(|map| map.tile(tile).map_or(0.0, |own| own[place]));
             let wake_speed = match (base.tile(tile), self.disturbed.tile(tile)) {
                 (Some(base), Some(water)) if !std::ptr::eq(base, water) => {
                     water[place].velocity.distance(base[place].velocity)
@@ -55,10 +61,12 @@ impl GpuField {
         for tile in self.disturbed.differing(base) {
             let (Some(base), Some(water)) = (base.tile(tile), self.disturbed.tile(tile)) else { continue };
             let mut blocks = [None::<(Vec3, Vec3)>; BLOCKS * BLOCKS];
-            let is_moved = |&(_, place): &(usize, usize)| (water[place].surface - base[place].surface).abs() > least;
+            let is_moved =
+                |&(_, place): &(usize, usize)| (water[place].surface - base[place].surface).abs() > least;
             for (texel, place) in self.disturbed.tiling().texels(tile).filter(is_moved) {
                 let (centre, water) = (grid.centre(texel), water[place]);
-                let own = ((centre - half).extend(water.bed()).xzy(), (centre + half).extend(water.surface).xzy());
+                let own =
+                    ((centre - half).extend(water.bed()).xzy(), (centre + half).extend(water.surface).xzy());
                 let block = &mut blocks[place / TILE / BLOCK * BLOCKS + place % TILE / BLOCK];
                 *block = Some(block.map_or(own, |(min, max)| (min.min(own.0), max.max(own.1))));
             }

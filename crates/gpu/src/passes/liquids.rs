@@ -67,10 +67,19 @@ impl Liquids {
     }
 
     /// Returns whether any liquid is in view.
-    pub fn prepare(&mut self, ctx: &GpuContext, field: &GpuField, time: f64, camera: &ViewCamera, lod: Lod) -> bool {
+    pub fn prepare(
+        &mut self,
+        ctx: &GpuContext,
+        field: &GpuField,
+        time: f64,
+        camera: &ViewCamera,
+        lod: Lod,
+    ) -> bool {
         self.visible.clear();
         for (index, (water, surface)) in self.surfaces.iter_mut().zip(field.surfaces()).enumerate() {
-            self.visible.extend(water.prepare(ctx, surface.field, (time, self.stain_time), camera, lod).then_some(index));
+            self.visible.extend(
+                water.prepare(ctx, surface.field, (time, self.stain_time), camera, lod).then_some(index),
+            );
         }
         // The low tier writes no depth. A ray meets the level that is nearest the eye's first, so that is drawn last.
         let gap = |index: &usize| (self.surfaces[*index].middle_level - camera.eye.y).abs();

@@ -53,6 +53,7 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     all.extend([("deform_probe", vec!["PROBE"]), ("shadow", vec!["SOLID", "DEFORMED"])]);
     all.extend(["ROCKY", "SKIRT", "CALM"].map(|feature| ("terrain", vec![feature])));
     all.extend([("water", vec!["SMOOTH", "CALM"]), ("water_low", vec!["SMOOTH", "LOW"])]);
+    all.extend(["terrain", "water"].map(|pass| (pass, vec!["UNPAGED"])));
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
     for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY", "STAINED"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));

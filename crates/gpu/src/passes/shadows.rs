@@ -114,13 +114,17 @@ impl Shadows {
         for object in moving() {
             let rect = from_sun.rect_of(object.centre, object.half + object.margin());
             // A deformation may take it anywhere.
-            (if object.is_deformed() { Some(WHOLE_PICTURE) } else { rect }).into_iter().for_each(|rect| touched.add(rect));
+            (if object.is_deformed() { Some(WHOLE_PICTURE) } else { rect })
+                .into_iter()
+                .for_each(|rect| touched.add(rect));
         }
         if self.backup.is_none() && touched != DirtyTiles::NONE {
-            let map = targets::attachment(ctx, "static shadows", [self.map.texture().width(); 2], DEPTH_FORMAT);
+            let map =
+                targets::attachment(ctx, "static shadows", [self.map.texture().width(); 2], DEPTH_FORMAT);
             let [save, restore] = [&self.map, &map]
                 .map(|source| (TileMesh::default(), ctx.group("shadows", &[Binding::Unfiltered(source)])));
-            self.backup = Some(Backup { map, saved: DirtyTiles::NONE, touched: DirtyTiles::NONE, save, restore });
+            self.backup =
+                Some(Backup { map, saved: DirtyTiles::NONE, touched: DirtyTiles::NONE, save, restore });
         }
         let Some(backup) = &mut self.backup else { return };
         if self.needs_static {
@@ -143,11 +147,15 @@ impl Shadows {
 
     /// Whether anything moves in this frame, or did in the last.
     pub fn has_moving(&self) -> bool {
-        self.backup.as_ref().is_some_and(|backup| !backup.restore.0.is_empty() || backup.touched != DirtyTiles::NONE)
+        self.backup
+            .as_ref()
+            .is_some_and(|backup| !backup.restore.0.is_empty() || backup.touched != DirtyTiles::NONE)
     }
 
     /// Takes the last frame's moving objects out of the map.
     pub fn restore(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
-        self.backup.iter().for_each(|Backup { restore, .. }| restore.0.draw(draw_ctx, pass, Some(&restore.1)));
+        self.backup
+            .iter()
+            .for_each(|Backup { restore, .. }| restore.0.draw(draw_ctx, pass, Some(&restore.1)));
     }
 }

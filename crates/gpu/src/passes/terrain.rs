@@ -87,20 +87,29 @@ impl Terrain {
             ],
         );
         let height_bounds = HeightBounds::of_heights(&heights, base_height);
-        let is_rocky = |shape: &Vec4| (1.0 + shape.xy().length_squared()).sqrt().recip() - 0.1 * shape.z < ROCK_FREE;
+        let is_rocky =
+            |shape: &Vec4| (1.0 + shape.xy().length_squared()).sqrt().recip() - 0.1 * shape.z < ROCK_FREE;
         let rocky = slopes.values().iter().enumerate().filter(|(_, shape)| is_rocky(shape));
         let rocky = HeightBounds::new(grid, rocky.map(|(texel, _)| (texel, Vec2::ZERO)));
         Ok(Self { group, colours, height_bounds, rocky, is_height_map: level.ground().is_some() })
     }
 
     /// Chooses the patches that `camera` may see in some `tiles` of its picture.
-    pub fn select_visible(&self, ctx: &GpuContext, patches: &mut PatchMesh, (camera, lod): (&ViewCamera, Lod), tiles: &DirtyTiles) {
+    pub fn select_visible(
+        &self,
+        ctx: &GpuContext,
+        patches: &mut PatchMesh,
+        (camera, lod): (&ViewCamera, Lod),
+        tiles: &DirtyTiles,
+    ) {
         let is_drawn = self.is_height_map || camera.surroundings.is_some();
         let is_visible = |centre, half| {
             let (centre, half) = camera.box_of_patch(centre, half);
             is_drawn && camera.may_see_in(tiles, centre, half)
         };
-        patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| self.rocky.get(patch).is_some());
+        patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| {
+            self.rocky.get(patch).is_some()
+        });
     }
 
     pub fn set_colours(&self, ctx: &GpuContext, land: &Land) {

@@ -201,7 +201,9 @@ impl Water {
             let (centre, half) = camera.box_of_patch(centre, half);
             camera.may_see_box(centre, half)
         };
-        self.patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| is_rough(field, patch, &self.look))
+        self.patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| {
+            is_rough(field, patch, &self.look)
+        })
     }
 
     /// `background` holds the refraction and reflection textures. Without it, the water is alpha-blended.

@@ -114,7 +114,12 @@ impl Renderer {
     }
 
     /// The tiles of the picture, and of its reflection, in which solids must be drawn.
-    fn dirty_tiles(&mut self, frame: &Frame, [camera, reflected, from_sun]: [&ViewCamera; 3], uniform: &FrameUniform) -> [DirtyTiles; 2] {
+    fn dirty_tiles(
+        &mut self,
+        frame: &Frame,
+        [camera, reflected, from_sun]: [&ViewCamera; 3],
+        uniform: &FrameUniform,
+    ) -> [DirtyTiles; 2] {
         let (ctx, cache) = (&self.ctx, &mut self.solids_cache);
         // Caustics, paint and the water in a boat change solids that have not moved.
         let is_animated = self.is_underwater || !self.scenery.masks.is_empty() || !frame.boats.is_empty();
@@ -136,7 +141,10 @@ impl Renderer {
             }
         }
         // Sheets are blended over the reflection, and always move.
-        let tiles = [changes.tiles(camera), if self.falls.is_empty() { changes.tiles(reflected) } else { DirtyTiles::ALL }];
+        let tiles = [
+            changes.tiles(camera),
+            if self.falls.is_empty() { changes.tiles(reflected) } else { DirtyTiles::ALL },
+        ];
         cache.eye_tiles.set(ctx, &tiles[0]);
         cache.reflection_tiles.set(ctx, &tiles[1].flipped());
         tiles
@@ -146,14 +154,21 @@ impl Renderer {
     fn select_solids(&mut self, frame: &Frame, camera: &ViewCamera, uniform: &FrameUniform) {
         let coarser = ViewCamera { pixel: 2.0 * camera.pixel, ..*camera };
         let reflected = ViewCamera { mirrored_about: Some(self.field.levels), ..coarser };
-        let from_sun = ViewCamera { clip_from_world: uniform.shadow_from_world, surroundings: None, ..coarser };
-        let [eye_tiles, reflection_tiles] = &self.dirty_tiles(frame, [camera, &reflected, &from_sun], uniform);
+        let from_sun =
+            ViewCamera { clip_from_world: uniform.shadow_from_world, surroundings: None, ..coarser };
+        let [eye_tiles, reflection_tiles] =
+            &self.dirty_tiles(frame, [camera, &reflected, &from_sun], uniform);
         let (ctx, scenery, mut lod) = (&self.ctx, &self.scenery, self.lod(camera, frame.show));
         scenery.select_visible(ctx, &mut self.eye, (camera, lod), eye_tiles, |object| !object.is_stand_in());
 
-        self.sun.set(ctx, &FrameUniform { clip_from_world: from_sun.clip_from_world, surroundings: 0.0, ..*uniform });
+        self.sun.set(
+            ctx,
+            &FrameUniform { clip_from_world: from_sun.clip_from_world, surroundings: 0.0, ..*uniform },
+        );
         if self.shadows.needs_static {
-            scenery.select_visible(ctx, &mut self.sun, (&from_sun, lod), &DirtyTiles::ALL, |object| object.is_static);
+            scenery.select_visible(ctx, &mut self.sun, (&from_sun, lod), &DirtyTiles::ALL, |object| {
+                object.is_static
+            });
         }
         self.shadows.select_moving(ctx, &scenery.objects, &from_sun, self.quality);
 
@@ -162,7 +177,10 @@ impl Renderer {
         // Mirroring reverses the triangles' winding, and flipping x restores it.
         let clip_from_world = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
         let mirror = if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
-        self.reflection.set(ctx, &FrameUniform { clip_from_world, mirror, lod_least_share: lod.least_share, ..*uniform });
+        self.reflection.set(
+            ctx,
+            &FrameUniform { clip_from_world, mirror, lod_least_share: lod.least_share, ..*uniform },
+        );
         scenery.select_visible(ctx, &mut self.reflection, (&reflected, lod), reflection_tiles, |_| true);
     }
 }

@@ -191,7 +191,11 @@ impl Renderer {
             recorder.copy(&kept.colour, &targets.hdr);
             match &kept.depth_copy {
                 Some((source, whole)) => {
-                    whole.draw(&self.draw_ctx(None), &mut recorder.begin("copy", eye, None, depth, false), Some(source));
+                    whole.draw(
+                        &self.draw_ctx(None),
+                        &mut recorder.begin("copy", eye, None, depth, false),
+                        Some(source),
+                    );
                 }
                 None => recorder.copy(&kept.depth, &targets.depth),
             }
@@ -206,7 +210,8 @@ impl Renderer {
     }
 
     pub(super) fn record_reflection(&self, recorder: &mut Recorder<'_>, targets: &HdrTargets) {
-        let (draw_ctx, into) = (&self.draw_ctx(Some(HDR_FORMAT)), [&targets.reflection, &targets.reflection_depth]);
+        let (draw_ctx, into) =
+            (&self.draw_ctx(Some(HDR_FORMAT)), [&targets.reflection, &targets.reflection_depth]);
         let (frame, tiles) = (&self.reflection.group, &self.solids_cache.reflection_tiles);
         if let Some(pass) = &mut self.begin_dirty(recorder, "reflection", draw_ctx, frame, into, tiles) {
             self.scenery.draw(draw_ctx, pass, &self.reflection);

@@ -65,7 +65,11 @@ impl KeptTargets {
             whole.set(ctx, &DirtyTiles::ALL);
             (ctx.group("kept depth", &[Binding::Unfiltered(&depth)]), whole)
         });
-        Self { colour: targets::multisampled(ctx, "kept solids", size, HDR_FORMAT, samples), depth, depth_copy }
+        Self {
+            colour: targets::multisampled(ctx, "kept solids", size, HDR_FORMAT, samples),
+            depth,
+            depth_copy,
+        }
     }
 }
 
@@ -79,9 +83,10 @@ impl SolidsCache {
     pub fn begin_frame(&mut self, ctx: &GpuContext, uniform: &FrameUniform, targets: &HdrTargets) {
         // Only particles read the lag.
         let uniform = FrameUniform { lag: 0.0, ..*uniform };
-        let is_same = self.previous.replace((uniform, targets.hdr.clone())).is_some_and(|(before, target)| {
-            bytemuck::bytes_of(&before) == bytemuck::bytes_of(&uniform) && target == targets.hdr
-        });
+        let is_same =
+            self.previous.replace((uniform, targets.hdr.clone())).is_some_and(|(before, target)| {
+                bytemuck::bytes_of(&before) == bytemuck::bytes_of(&uniform) && target == targets.hdr
+            });
         self.redraw = match self.redraw {
             _ if !is_same => Redraw::Direct,
             Redraw::Direct => Redraw::Whole,
@@ -120,7 +125,13 @@ impl Changes {
     }
 
     /// Adds the space that an object's shadow passes through, until it is under the `ground`.
-    pub fn add_shadow(&mut self, object: &Placed, uniform: &FrameUniform, camera: &ViewCamera, ground: &Map<f32>) {
+    pub fn add_shadow(
+        &mut self,
+        object: &Placed,
+        uniform: &FrameUniform,
+        camera: &ViewCamera,
+        ground: &Map<f32>,
+    ) {
         let half = object.half + object.margin() + SHADOW_MARGIN * uniform.shadow_metres;
         let (mut start, mut step) = (object.centre, -uniform.sun_direction * half.max_element());
         self.is_everywhere |= !(step.y < 0.0 && start.is_finite());
@@ -129,7 +140,10 @@ impl Changes {
             // Steps lengthen, so that the long shadow of a low sun takes few.
             (start, step) = (start + step, 1.2 * step);
             let corners = [Vec3::ZERO, half, -half, half.with_x(-half.x), half.with_z(-half.z)];
-            let floor = corners.map(|corner| ground.sample((start + corner).xz())).into_iter().fold(f32::MAX, f32::min);
+            let floor = corners
+                .map(|corner| ground.sample((start + corner).xz()))
+                .into_iter()
+                .fold(f32::MAX, f32::min);
             if start.y + half.y < floor - BURIED.0 - BURIED.1 * camera.pixel_size_at(start) {
                 break;
             }
@@ -142,7 +156,10 @@ impl Changes {
             return DirtyTiles::ALL;
         }
         let mut tiles = DirtyTiles::NONE;
-        self.boxes.iter().filter_map(|&(centre, half)| camera.rect_of(centre, half)).for_each(|rect| tiles.add(rect));
+        self.boxes
+            .iter()
+            .filter_map(|&(centre, half)| camera.rect_of(centre, half))
+            .for_each(|rect| tiles.add(rect));
         tiles
     }
 }

@@ -205,7 +205,9 @@ impl Instances {
 
     /// Those that may look different from the frame before: where they are now, and where they were.
     pub fn changed(&self) -> impl Iterator<Item = &Placed> {
-        self.iter().filter(|placed| placed.first_frame == self.frames || placed.is_deformed()).chain(&self.gone)
+        self.iter()
+            .filter(|placed| placed.first_frame == self.frames || placed.is_deformed())
+            .chain(&self.gone)
     }
 
     pub fn has_lost_static(&self) -> bool {

@@ -72,7 +72,8 @@ impl Placed {
     /// Whether `camera` may see it, and it is large enough to draw.
     pub fn is_visible(&self, camera: &ViewCamera, quality: Quality) -> bool {
         let least = quality.object_pixels()[0] * if self.is_undergrowth { UNDERGROWTH_FACTOR } else { 1.0 };
-        self.pixels(camera) >= least && (self.is_deformed() || camera.may_see_box(self.centre, self.half + self.margin()))
+        self.pixels(camera) >= least
+            && (self.is_deformed() || camera.may_see_box(self.centre, self.half + self.margin()))
     }
 }
 
