@@ -27,8 +27,8 @@ impl Default for Sources {
             passes: sources!("passes":
                 "blobs_draw", "blobs_trace", "chart", "copy", "deform_probe", "distances", "falls", "finish", "flipbook_play",
                 "foliage", "host", "host_murk", "host_reflection", "layer", "mask_area", "mask_paint", "mask_to_stain", "objects", "particles_cull",
-                "particles_draw", "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "shadow_copy", "sky",
-                "spray", "stain", "terrain", "terrain_low", "water", "water_below", "water_low",
+                "particles_draw", "particles_sort", "particles_spawn", "particles_update", "probe", "shadow", "sky",
+                "spray", "stain", "terrain", "terrain_low", "tiles", "water", "water_below", "water_low",
             ),
             shared: sources!("shared":
                 "background", "blob", "boats", "deform", "flipbook", "flow", "flowing", "frame", "fullscreen", "ground", "lighting",

@@ -1,4 +1,6 @@
 // Rock that white water and falls keep wet, and the floors of flooded boats.
+//
+// With CALM no water is steep or splashes, so nothing is wet or mossy.
 
 import package::flow::{nearby_water, surface_shape_at};
 import package::frame::{noise_at, view_direction};
@@ -11,7 +13,11 @@ import package::surroundings::distance_outside;
 const FLOOD_COLOUR = vec3f(0.02, 0.05, 0.05);
 
 // From 0 to 1, for a point that is `above` metres over the nearby water. `noise` is about 0.5, and frays the edge.
-fn splash_wetness(point: vec2f, above: f32, noise: f32) -> f32 {
+@if(CALM) fn splash_wetness(point: vec2f, above: f32, noise: f32) -> f32 {
+    return 0.0;
+}
+
+@if(!CALM) fn splash_wetness(point: vec2f, above: f32, noise: f32) -> f32 {
     let height = surface_shape_at(point).splash_height * saturate(2.0 * optics_of_liquid[liquid_at(point)].absorption.w) * saturate(1.0 - distance_outside(point) / 3.0);
     let frayed = height * max(2.6 * noise - 0.2, 0.1);
     // Beside a fall, rock may be lower than the nearest water and still be in the air.
@@ -48,7 +54,11 @@ fn through_flood(light: vec3f, position: vec3f, depth: f32) -> vec3f {
 }
 
 // Moss grows on the tops of rocks in the damp air round steep water, unless that liquid glows or makes no spray.
-fn apply_moss(material: SurfaceMaterial, position: vec3f, above: f32) -> SurfaceMaterial {
+@if(CALM) fn apply_moss(material: SurfaceMaterial, position: vec3f, above: f32) -> SurfaceMaterial {
+    return material;
+}
+
+@if(!CALM) fn apply_moss(material: SurfaceMaterial, position: vec3f, above: f32) -> SurfaceMaterial {
     let optics = optics_of_liquid[liquid_at(position.xz)];
     let is_water = saturate(2.0 * optics.absorption.w - 1.0) * f32(all(optics.glow.rgb == vec3f(0.0)));
     let damp = saturate(1.3 - (surface_shape_at(position.xz).to_steep + distance_outside(position.xz)) / 16.0) * is_water * smoothstep(0.1, 0.5, above);

@@ -10,6 +10,7 @@ mod capture;
 mod context;
 mod deform;
 mod device;
+mod dirty_tiles;
 mod field;
 mod flipbook;
 mod frame;
@@ -55,4 +56,5 @@ pub mod internal {
     pub use crate::passes::masks::Masks;
     pub use crate::passes::{shared_structs, variants};
     pub use crate::renderer::RendererExt;
+    pub use crate::textures::generate_common_textures;
 }

@@ -11,8 +11,8 @@ use super::derived::Derived;
 use super::{FAR, GpuField, to_halves};
 
 /// The most foam that a wake makes, and its strain rate (per second) for each m/s of wake velocity.
-const WAKE_FOAM: f32 = 0.35;
-const WAKE_STRAIN_RATE: f32 = 2.5;
+pub const WAKE_FOAM: f32 = 0.35;
+pub const WAKE_STRAIN_RATE: f32 = 2.5;
 
 /// What is sent together.
 #[derive(Clone, Copy)]

@@ -109,7 +109,7 @@ impl Chart {
         ctx.write(&self.uniform, &ChartUniform { ramp: RAMP, top, top_speed, spacing, cycle });
 
         let everywhere = HeightBounds::uniform(field.source.grid(), glam::Vec2::ZERO);
-        self.patches.select_visible(ctx, &everywhere.refined_for(field), lod, |_, _| true);
+        self.patches.select_visible(ctx, &everywhere.refined_for(field), lod, |_, _| true, |_| false);
     }
 
     pub fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>, show: Show) {
@@ -118,7 +118,7 @@ impl Chart {
             let pipeline =
                 PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new("chart", &features) };
             draw_ctx.bind(pass, pipeline, &[&self.group]);
-            self.patches.draw(pass);
+            self.patches.draw(pass, |_, _| true);
         }
     }
 }

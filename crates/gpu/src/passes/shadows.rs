@@ -4,22 +4,15 @@
 //! are drawn over them in every frame. The tiles that those touch are first saved to a second map, and the next frame
 //! restores them, so a frame costs what moves and not what stands.
 
-use std::collections::BTreeSet;
-
-use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, Vec4};
-
-use super::objects::{Instances, ObjectList, Placed};
+use super::objects::{Instances, ObjectList};
 use crate::Quality;
-use crate::context::{
-    BindGroup, Binding, DEPTH_FORMAT, GpuContext, InstanceBuffer, OutputFormat, PipelineDesc,
-};
+use crate::context::{BindGroup, Binding, DEPTH_FORMAT, GpuContext};
+use crate::dirty_tiles::{DirtyTiles, TileMesh, WHOLE_PICTURE};
 use crate::pipelines::DrawContext;
 use crate::targets;
 use crate::view::ViewCamera;
 use crate::viewpoint::ShadowFit;
 
-/// Tiles along a side of the map. It divides every quality's side.
-const TILES: u8 = 64;
 /// Shadows have most detail near the eye. They are drawn again once it has moved this many metres, or this share of
 /// its height if that is more.
 const EYE_TRAVEL: f32 = 4.0;
@@ -30,61 +23,15 @@ const ZOOM: f32 = 1.1;
 /// that has come to rest.
 const REFRESH_FRAMES: u32 = 120;
 
-const TILE_RECTS: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
-    array_stride: size_of::<Vec4>() as u64,
-    step_mode: wgpu::VertexStepMode::Instance,
-    attributes: &wgpu::vertex_attr_array![0 => Float32x4],
-};
-
-/// Columns and rows, from the corner at (−1, −1) in clip space.
-type Tiles = BTreeSet<[u8; 2]>;
-
-/// Tiles to copy from one map to the other.
-struct TileCopy {
-    source: BindGroup,
-    rects: InstanceBuffer,
-    count: u32,
-}
-
-impl TileCopy {
-    fn new(ctx: &GpuContext, source: &wgpu::TextureView) -> Self {
-        let source = ctx.group("shadow tiles", &[Binding::Unfiltered(source)]);
-        Self { source, rects: InstanceBuffer::default(), count: 0 }
-    }
-
-    fn set<'a>(&mut self, ctx: &GpuContext, tiles: impl Iterator<Item = &'a [u8; 2]>) {
-        let rect = |tile: &[u8; 2]| {
-            let [x, y] = tile.map(f32::from);
-            Vec4::new(x, y, x + 1.0, y + 1.0) * (2.0 / f32::from(TILES)) - 1.0
-        };
-        let rects = Vec::from_iter(tiles.map(rect));
-        self.rects.fill(ctx, &rects);
-        self.count = rects.len() as u32;
-    }
-
-    fn draw(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
-        if self.count > 0 {
-            let output = OutputFormat { depth_compare: wgpu::CompareFunction::Always, ..draw_ctx.output };
-            let pipeline = PipelineDesc {
-                buffers: &[Some(TILE_RECTS)],
-                topology: wgpu::PrimitiveTopology::TriangleStrip,
-                ..PipelineDesc::new("shadow_copy", &[])
-            };
-            DrawContext { output, ..*draw_ctx }.bind(pass, pipeline, &[&self.source]);
-            self.rects.bind(pass, 0);
-            pass.draw(0..4, 0..self.count);
-        }
-    }
-}
-
 /// The static shadows of the tiles that moving objects have touched.
 struct Backup {
     map: wgpu::TextureView,
-    saved: Tiles,
+    saved: DirtyTiles,
     /// The tiles of the shadow map that hold moving objects.
-    touched: Tiles,
-    save: TileCopy,
-    restore: TileCopy,
+    touched: DirtyTiles,
+    /// Each with the map that it is copied from.
+    save: (TileMesh, BindGroup),
+    restore: (TileMesh, BindGroup),
 }
 
 /// What the static shadows were drawn for.
@@ -104,21 +51,6 @@ pub struct Shadows {
     pub moving: ObjectList,
     /// Made when something first moves.
     backup: Option<Backup>,
-}
-
-/// Adds the tiles that an object may cover.
-fn touch(tiles: &mut Tiles, object: &Placed, from_sun: &ViewCamera) {
-    let matrix = from_sun.clip_from_world;
-    let centre = matrix.transform_point3(object.centre).xy();
-    // A deformation may take it anywhere, and a far mesh may stand a little out of its box.
-    let half = match object.is_deformed() {
-        true => Vec2::INFINITY,
-        false => (Mat3::from_mat4(matrix).abs() * (object.half + Vec3::splat(object.margin()))).xy(),
-    };
-    let tile =
-        |clip: Vec2| ((clip + 1.0) * f32::from(TILES / 2)).to_array().map(|at| (at as u8).min(TILES - 1));
-    let ([left, bottom], [right, top]) = (tile(centre - half), tile(centre + half));
-    tiles.extend((left..=right).flat_map(|x| (bottom..=top).map(move |y| [x, y])));
 }
 
 impl Shadows {
@@ -178,46 +110,52 @@ impl Shadows {
         let moving =
             || objects.iter().filter(|object| !object.is_static && object.is_visible(from_sun, quality));
         self.moving.select_visible(ctx, moving(), from_sun, quality);
-        let mut touched = Tiles::new();
+        let mut touched = DirtyTiles::NONE;
         for object in moving() {
-            if touched.len() < usize::from(TILES).pow(2) {
-                touch(&mut touched, object, from_sun);
-            }
+            let rect = from_sun.rect_of(object.centre, object.half + object.margin());
+            // A deformation may take it anywhere.
+            (if object.is_deformed() { Some(WHOLE_PICTURE) } else { rect })
+                .into_iter()
+                .for_each(|rect| touched.add(rect));
         }
-        if self.backup.is_none() && !touched.is_empty() {
+        if self.backup.is_none() && touched != DirtyTiles::NONE {
             let map =
                 targets::attachment(ctx, "static shadows", [self.map.texture().width(); 2], DEPTH_FORMAT);
-            let (save, restore) = (TileCopy::new(ctx, &self.map), TileCopy::new(ctx, &map));
-            self.backup = Some(Backup { map, saved: Tiles::new(), touched: Tiles::new(), save, restore });
+            let [save, restore] = [&self.map, &map]
+                .map(|source| (TileMesh::default(), ctx.group("shadows", &[Binding::Unfiltered(source)])));
+            self.backup =
+                Some(Backup { map, saved: DirtyTiles::NONE, touched: DirtyTiles::NONE, save, restore });
         }
         let Some(backup) = &mut self.backup else { return };
         if self.needs_static {
-            backup.saved.clear();
-            backup.touched.clear();
+            (backup.saved, backup.touched) = (DirtyTiles::NONE, DirtyTiles::NONE);
         }
-        backup.save.set(ctx, touched.difference(&backup.saved));
-        backup.restore.set(ctx, backup.touched.iter());
-        backup.saved.extend(&touched);
-        backup.touched = touched;
+        backup.save.0.set(ctx, &touched.without(&backup.saved));
+        backup.restore.0.set(ctx, &backup.touched);
+        (backup.saved, backup.touched) = (backup.saved.union(&touched), touched);
     }
 
     /// The target of [`save`](Self::save), if there is anything to save.
     pub fn save_target(&self) -> Option<&wgpu::TextureView> {
-        self.backup.as_ref().filter(|backup| backup.save.count > 0).map(|backup| &backup.map)
+        self.backup.as_ref().filter(|backup| !backup.save.0.is_empty()).map(|backup| &backup.map)
     }
 
     /// Saves the tiles that moving objects are about to touch for the first time.
     pub fn save(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
-        self.backup.iter().for_each(|backup| backup.save.draw(draw_ctx, pass));
+        self.backup.iter().for_each(|Backup { save, .. }| save.0.draw(draw_ctx, pass, Some(&save.1)));
     }
 
     /// Whether anything moves in this frame, or did in the last.
     pub fn has_moving(&self) -> bool {
-        self.backup.as_ref().is_some_and(|backup| backup.restore.count > 0 || !backup.touched.is_empty())
+        self.backup
+            .as_ref()
+            .is_some_and(|backup| !backup.restore.0.is_empty() || backup.touched != DirtyTiles::NONE)
     }
 
     /// Takes the last frame's moving objects out of the map.
     pub fn restore(&self, draw_ctx: &DrawContext<'_>, pass: &mut wgpu::RenderPass<'_>) {
-        self.backup.iter().for_each(|backup| backup.restore.draw(draw_ctx, pass));
+        self.backup
+            .iter()
+            .for_each(|Backup { restore, .. }| restore.0.draw(draw_ctx, pass, Some(&restore.1)));
     }
 }
