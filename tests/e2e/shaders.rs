@@ -74,6 +74,8 @@ fn features_of(pass: &str) -> Features {
 fn fixed(pass: &str, feature: &str) -> Option<bool> {
     match feature {
         "PROBE" => Some(pass == "deform_probe"),
+        // It only picks between two lines of `flow.wgsl`, whatever the pass.
+        "UNPAGED" if pass != "water_low" => Some(false),
         "HOST" | "ENVIRONMENT" | "NO_SHADOWS" if !DRAWN_FOR_HOSTS.contains(&pass) => Some(false),
         "LOW" if pass.ends_with("_low") => Some(true),
         "LOW" if shader_path(&format!("passes/{pass}_low.wgsl")).exists() => Some(false),
@@ -180,7 +182,7 @@ fn fetches(module: &naga::Module, function: &naga::Function) -> usize {
 /// Clear water returns from `white_water` before its first fetch.
 #[test]
 fn on_low_water_costs_the_fetches_that_the_docs_give() {
-    let [scrolling, flowing] = [&["LOW", "SCROLL"][..], &["LOW"]].map(|features| {
+    let [scrolling, flowing] = [&["LOW", "UNPAGED", "SCROLL"][..], &["LOW", "UNPAGED"]].map(|features| {
         let module = parse("water_low", features);
         let fragment = &module.entry_points.iter().find(|entry| entry.name == "fragment").unwrap().function;
         let mut functions = module.functions.iter().map(|(_, function)| function);

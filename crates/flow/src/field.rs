@@ -57,7 +57,7 @@ impl WaterSample {
 #[derive(Debug, Clone)]
 pub struct FlowField {
     /// Every tile that has water. The others are dry, at the height of `ground`.
-    water: Tiled<WaterSample>,
+    pub(crate) water: Tiled<WaterSample>,
     ground: Heights,
     /// What [`texels`](Self::texels) gives, from when it is first asked for until the field changes.
     dense: OnceLock<Arc<[WaterSample]>>,
