@@ -49,7 +49,7 @@ fn placed_vertex(input: PatchInput, texels: vec2f) -> PatchVertex {
     let to_eye = length(vec3f((start - frame.eye.xz) * frame.perspective, frame.lod_height));
     let quad = input.tile.z * max(field.size.x / texels.x, field.size.y / texels.y);
     let least = input.tile.w / quad * MIN_QUAD_PIXELS * frame.pixel * mix(1.0, to_eye, frame.perspective);
-    let reach = min(to_eye, max(surface_shape_at(start).to_steep, least));
+    let reach = min(to_eye, max(surface_shape_at(start).to_steep, max(least, frame.lod_least_share * to_eye)));
     let slide = saturate(4.0 * reach / input.tile.w - 3.0);
     let point = start + (lattice_point(coarse, texels) - start) * slide;
     // `corner.z` says which skirt, 1 along z or 2 along x, plus twice the row in it.

@@ -3,6 +3,8 @@
 use glam::Vec2;
 use multiversion::multiversion;
 
+use crate::prefetch::prefetch;
+use crate::tiles::TILE;
 use crate::{FlowField, WaterSample};
 
 /// Points that are located together, by vector code, before their texels are read.
@@ -25,6 +27,24 @@ fn quad(field: &FlowField, column: usize, row: usize) -> Option<[WaterSample; 4]
         Some(square) => square.map(|texel| *texel),
         None => field.texels_at([first, first + 1, first + south, first + south + 1]),
     })
+}
+
+/// Gives a function that starts to load the texels round a point into the cache.
+#[inline(always)]
+pub fn prefetcher(field: &FlowField) -> impl Fn(Vec2) {
+    let (grid, water) = (field.grid(), &field.water);
+    let per_metre = grid.texel_size().recip();
+    move |point| {
+        let rounded = (point - grid.origin()) * per_metre - 0.5 + ROUNDER;
+        let [column, row] = [rounded.x, rounded.y].map(|place| place.to_bits() as usize % REACH);
+        let (tile, place) = water.tiling().locate_at(column.min(grid.columns() - 1), row.min(grid.rows() - 1));
+        let Some(texels) = water.tile(tile) else { return };
+        let middle = texels.as_ptr().wrapping_add(place);
+        for row in [middle.wrapping_sub(TILE), middle, middle.wrapping_add(TILE)] {
+            prefetch(row.wrapping_sub(1).cast());
+            prefetch(row.wrapping_add(1).cast());
+        }
+    }
 }
 
 /// None unless all four are wet.

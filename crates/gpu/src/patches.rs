@@ -1,5 +1,6 @@
 //! Level-of-detail selection of the patches that draw a height map. `shared/patches.wgsl` places their vertices.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles, Vec4, uvec2, vec3, vec4};
@@ -51,6 +52,8 @@ pub struct Lod {
     finest_range: f32,
     /// Metres that a pixel covers: one metre ahead, or anywhere if there is no eye.
     pixel: f32,
+    /// Steep water may shorten the distance that chooses a patch's detail to this share of that to the eye.
+    pub least_share: f32,
 }
 
 impl Lod {
@@ -62,6 +65,7 @@ impl Lod {
                 eye: Some(camera.eye.xz()),
                 height_offset: height.max(0.0),
                 finest_range,
+                least_share: 0.0,
                 pixel: camera.pixel,
             }
         } else {
@@ -69,6 +73,7 @@ impl Lod {
                 eye: None,
                 height_offset: 0.5 * MIN_LOD_RANGE * camera.pixel * quad_pixels,
                 finest_range: MIN_LOD_RANGE,
+                least_share: 0.0,
                 pixel: camera.pixel,
             }
         }
@@ -88,7 +93,24 @@ impl Lod {
     fn reach(&self, to_eye: f32, to_steep: f32, quads: u32) -> f32 {
         let pixel_size = self.pixel * if self.eye.is_some() { to_eye } else { 1.0 };
         let least = self.finest_range / (SIDE / quads) as f32 * MIN_QUAD_PIXELS * pixel_size;
-        to_eye.min(to_steep.max(least))
+        to_eye.min(to_steep.max(least).max(self.least_share * to_eye))
+    }
+}
+
+/// A square of a height map that is drawn at one level of detail.
+#[derive(Debug, Clone, Copy)]
+pub struct Patch {
+    /// Its first lattice point. Lattice point n is the centre of texel n - 1.
+    first: UVec2,
+    /// In texels.
+    pub side: u32,
+}
+
+impl Patch {
+    /// The column and row of the first and of the last texel that it reads.
+    pub fn texels(self, grid: Grid) -> [UVec2; 2] {
+        let last = uvec2(grid.columns() as u32, grid.rows() as u32) - 1;
+        [self.first, self.first + self.side].map(|lattice| lattice.saturating_sub(UVec2::ONE).min(last))
     }
 }
 
@@ -139,6 +161,13 @@ impl HeightBounds {
         Self { grid, levels, to_steep: None }
     }
 
+    /// The lowest and the highest point of a patch on the grid, if it has anything to draw.
+    pub fn get(&self, patch: Patch) -> Option<Vec2> {
+        let side = patch.side.max(SIDE);
+        let ((count, heights), entry) = (&self.levels[(side / SIDE).ilog2() as usize], patch.first / side);
+        heights[(entry.y * count.x + entry.x) as usize]
+    }
+
     /// Keeps full detail near the steep water of `field`, which must be the one that is bound when this is drawn.
     pub fn refine_for(&mut self, field: &GpuField) {
         self.to_steep = field.to_steep();
@@ -164,13 +193,26 @@ impl HeightBounds {
     }
 }
 
+/// Which of a [`PatchMesh`]'s triangles a draw holds, so that it can be given the cheapest shader that serves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Run {
+    /// 0 for the patches themselves, and 1 to 4 for their skirts to the West, South, East and North.
+    part: u32,
+    pub is_complex: bool,
+}
+
+impl Run {
+    pub fn is_skirt(self) -> bool {
+        self.part > 0
+    }
+}
+
 /// The patches chosen for one picture.
 pub struct PatchMesh {
     corners: wgpu::Buffer,
     indices: wgpu::Buffer,
     tiles: InstanceBuffer,
-    /// Where each run of `tiles` ends: all patches, then again those with a skirt to the West, South, East and North.
-    ends: [u32; 5],
+    runs: Vec<(Run, Range<u32>)>,
     quads: u32,
 }
 
@@ -204,19 +246,20 @@ impl PatchMesh {
             corners: ctx.buffer_init("patches", &corners, wgpu::BufferUsages::VERTEX),
             indices: ctx.buffer_init("patches", &indices, wgpu::BufferUsages::INDEX),
             tiles: InstanceBuffer::default(),
-            ends: [0; 5],
+            runs: Vec::new(),
             quads,
         }
     }
 
     /// Selects patches, nearest first, among those whose box (centre, half extent) passes `is_visible`. Returns
-    /// whether there are any.
+    /// whether there are any. Those that pass `is_complex` need the full shader; most lack its costliest effects.
     pub fn select_visible(
         &mut self,
         ctx: &GpuContext,
         height_bounds: &HeightBounds,
         lod: Lod,
         is_visible: impl Fn(Vec3, Vec3) -> bool,
+        is_complex: impl Fn(Patch) -> bool,
     ) -> bool {
         let grid = height_bounds.grid;
         // At level 0 a quad is one texel. A patch with few quads is then smaller than the finest of the height bounds.
@@ -230,13 +273,12 @@ impl PatchMesh {
             }
         };
         let texels = uvec2(grid.columns() as u32, grid.rows() as u32);
-        let mut selected: Vec<([bool; 5], f32, Vec4)> = Vec::new();
+        let mut selected: Vec<(Run, f32, Vec4)> = Vec::new();
         let mut pending = vec![(top_level, UVec2::ZERO)];
         while let Some((level, patch)) = pending.pop() {
-            let (count, heights) = &height_bounds.levels[level.saturating_sub(extra)];
-            let (entry, side) = (patch >> extra.saturating_sub(level) as u32, self.quads << level);
-            let is_on_grid = (patch * side).cmple(texels).all();
-            let Some(heights) = is_on_grid.then(|| heights[(entry.y * count.x + entry.x) as usize]).flatten()
+            let side = self.quads << level;
+            let square = Patch { first: patch * side, side };
+            let Some(heights) = square.first.cmple(texels).all().then(|| height_bounds.get(square)).flatten()
             else {
                 continue;
             };
@@ -258,34 +300,38 @@ impl PatchMesh {
             } else {
                 let is_last = ((patch + 1) * side).cmpgt(texels);
                 let tile = vec4(lattice(patch).x, lattice(patch).y, (1 << level) as f32, range(level));
-                selected.push(([true, patch.x == 0, is_last.y, is_last.x, patch.y == 0], distance, tile));
+                let is_complex = is_complex(square);
+                let parts = (0..).zip([true, patch.x == 0, is_last.y, is_last.x, patch.y == 0]);
+                selected.extend(
+                    parts.filter(|part| part.1).map(|(part, _)| (Run { part, is_complex }, distance, tile)),
+                );
             }
         }
-        selected.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
-        let mut tiles = Vec::new();
-        self.ends = std::array::from_fn(|run| {
-            tiles.extend(selected.iter().filter(|tile| tile.0[run]).map(|tile| tile.2));
-            tiles.len() as u32
-        });
-        self.tiles.fill(ctx, &tiles);
+        selected.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        self.runs.clear();
+        for run in selected.chunk_by(|a, b| a.0 == b.0) {
+            let first = self.runs.last().map_or(0, |(_, tiles)| tiles.end);
+            self.runs.push((run[0].0, first..first + run.len() as u32));
+        }
+        self.tiles.fill(ctx, &Vec::from_iter(selected.iter().map(|patch| patch.2)));
         !selected.is_empty()
     }
 
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
-        self.draw_parts(pass, true);
-    }
-
-    /// Draws the skirts along the map's edge, and the patches themselves if `has_tops`.
-    pub fn draw_parts(&self, pass: &mut wgpu::RenderPass<'_>, has_tops: bool) {
+    /// `prepare` sets the pipeline for each run, or returns false to leave it out.
+    pub fn draw(
+        &self,
+        pass: &mut wgpu::RenderPass<'_>,
+        mut prepare: impl FnMut(&mut wgpu::RenderPass<'_>, Run) -> bool,
+    ) {
         pass.set_vertex_buffer(0, self.corners.slice(..));
         self.tiles.bind(pass, 1);
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint16);
         let (top, skirt) = (6 * self.quads * self.quads, 6 * self.quads * u32::from(SKIRT_ROWS));
-        if has_tops {
-            pass.draw_indexed(0..top, 0, 0..self.ends[0]);
-        }
-        for (wall, run) in (0..).zip(self.ends.windows(2)) {
-            pass.draw_indexed(top + wall * skirt..top + (wall + 1) * skirt, 0, run[0]..run[1]);
+        for (run, tiles) in &self.runs {
+            if prepare(pass, *run) {
+                let end = top + run.part * skirt;
+                pass.draw_indexed(if run.is_skirt() { end - skirt } else { 0 }..end, 0, tiles.clone());
+            }
         }
     }
 }

@@ -6,6 +6,11 @@ use crate::timer::Timer;
 /// Linear colour before tone mapping.
 pub const HDR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
+const USAGE: wgpu::TextureUsages = wgpu::TextureUsages::RENDER_ATTACHMENT
+    .union(wgpu::TextureUsages::TEXTURE_BINDING)
+    .union(wgpu::TextureUsages::COPY_SRC)
+    .union(wgpu::TextureUsages::COPY_DST);
+
 /// A texture to draw into and then read.
 pub fn attachment(
     ctx: &GpuContext,
@@ -13,13 +18,7 @@ pub fn attachment(
     size: [u32; 2],
     format: wgpu::TextureFormat,
 ) -> wgpu::TextureView {
-    let copied = if format == DEPTH_FORMAT {
-        wgpu::TextureUsages::empty()
-    } else {
-        wgpu::TextureUsages::COPY_SRC | wgpu::TextureUsages::COPY_DST
-    };
-    let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING | copied;
-    ctx.texture(label, size, 1, format, usage)
+    ctx.texture(label, size, 1, format, USAGE)
 }
 
 /// As [`attachment`], with `samples` in each pixel.
@@ -40,7 +39,7 @@ pub fn multisampled(
         sample_count: samples,
         dimension: wgpu::TextureDimension::D2,
         format,
-        usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING,
+        usage: USAGE,
         view_formats: &[],
     });
     texture.create_view(&Default::default())
@@ -106,6 +105,10 @@ impl HdrTargets {
         }
     }
 
+    pub fn size(&self) -> [u32; 2] {
+        [self.hdr.texture().width(), self.hdr.texture().height()]
+    }
+
     pub fn sample_count(&self) -> u32 {
         self.hdr.texture().sample_count()
     }
@@ -124,6 +127,18 @@ pub struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
+    pub fn copy(&mut self, from: &wgpu::TextureView, to: &wgpu::TextureView) {
+        let (from, to) = (from.texture(), to.texture());
+        self.encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
+    }
+
+    /// Submits what has been recorded, so that the adapter can work on it while the rest is.
+    pub fn flush(&mut self, ctx: &GpuContext) {
+        let recorded =
+            std::mem::replace(self.encoder, ctx.device.create_command_encoder(&Default::default()));
+        ctx.queue.submit([recorded.finish()]);
+    }
+
     /// Starts a pass with groups 0 and 1 bound. The targets are cleared unless `continues` is set.
     pub fn begin(
         &mut self,

@@ -1,8 +1,10 @@
 use glam::camera::rh::proj::directx;
 use glam::camera::rh::view::look_to_mat4;
-use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, Vec4, vec2, vec3};
+use glam::{Mat4, Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles, vec2, vec3};
 use thalweg_flow::FlowField;
 use thalweg_scene::{Camera, Level};
+
+use crate::dirty_tiles::DirtyTiles;
 
 /// Where a picture is taken from.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -207,10 +209,10 @@ impl ViewCamera {
         (plane.dot(self.eye.extend(1.0)) / plane.truncate().dot(self.forward)).abs()
     }
 
-    /// As [`may_see_box`](Self::may_see_box), for a patch that carries on outward if it is at the level's edge.
-    pub fn may_see_patch(&self, centre: Vec3, half: Vec3) -> bool {
+    /// Widens the box of a patch to hold the surroundings, if it is at the level's edge.
+    pub fn box_of_patch(&self, centre: Vec3, half: Vec3) -> (Vec3, Vec3) {
         let Some(Surroundings { level_size, reach, relief, .. }) = self.surroundings else {
-            return self.may_see_box(centre, half);
+            return (centre, half);
         };
         let outward = |is_on_edge| Vec2::select(is_on_edge, Vec2::splat(reach), Vec2::ZERO);
         let before = outward((centre - half).xz().cmple(1e-4 * level_size));
@@ -221,7 +223,7 @@ impl ViewCamera {
         );
         let hills = if before + after == Vec2::ZERO { 0.0 } else { 4.0 * relief };
         let (below, above) = (vec3(before.x, 0.0, before.y), vec3(after.x, hills, after.y));
-        self.may_see_box(centre + (above - below) / 2.0, half + (above + below) / 2.0)
+        (centre + (above - below) / 2.0, half + (above + below) / 2.0)
     }
 
     /// Metres that a pixel covers at `point`.
@@ -229,11 +231,53 @@ impl ViewCamera {
         self.pixel * if self.is_perspective { self.eye.distance(point) } else { 1.0 }
     }
 
-    /// Whether any of a box may be in the picture.
-    pub fn may_see_box(&self, mut centre: Vec3, mut half: Vec3) -> bool {
-        if let Some((low, high)) = self.mirrored_about {
-            (centre.y, half.y) = (low + high - centre.y, half.y + high - low);
+    /// A box around where a box is seen, which in a reflection is under the water.
+    fn seen_box(&self, centre: Vec3, half: Vec3) -> (Vec3, Vec3) {
+        self.mirrored_about.map_or((centre, half), |(low, high)| {
+            (centre.with_y(low + high - centre.y), half + Vec3::Y * (high - low))
+        })
+    }
+
+    /// A rectangle of clip space around a box, with a margin for rounding. None if the box is out of the picture.
+    pub fn rect_of(&self, centre: Vec3, half: Vec3) -> Option<Vec4> {
+        /// What is nearer than this, in metres, is cut off.
+        const NEAR: f32 = 1e-4;
+        if !self.may_see_box(centre, half) {
+            return None;
         }
+        let (centre, half) = self.seen_box(centre, half);
+        let corners: [Vec4; 8] = std::array::from_fn(|corner| {
+            let signs = Vec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 }));
+            self.clip_from_world * (centre + half * signs).extend(1.0)
+        });
+        let (mut min, mut max) = (Vec2::INFINITY, Vec2::NEG_INFINITY);
+        for (index, &corner) in corners.iter().enumerate().filter(|(_, corner)| corner.w >= NEAR) {
+            let behind = [1, 2, 4].into_iter().map(|bit| corners[index ^ bit]).filter(|other| other.w < NEAR);
+            let cuts =
+                behind.map(|other| corner.lerp(other, (corner.w - NEAR) / (corner.w - other.w)).xy() / NEAR);
+            for point in cuts.chain([corner.xy() / corner.w]) {
+                (min, max) = (min.min(point), max.max(point));
+            }
+        }
+        // Two pixels, which is one of a reflection's.
+        let margin = 4.0 / glam::UVec2::from(self.size).as_vec2();
+        let (min, max) = (min - margin, max + margin);
+        (min.cmple(Vec2::ONE) & max.cmpge(Vec2::NEG_ONE))
+            .all()
+            .then_some(Vec4::new(min.x, min.y, max.x, max.y))
+    }
+
+    /// Whether any of a box may be in some `tiles` of the picture.
+    pub fn may_see_in(&self, tiles: &DirtyTiles, centre: Vec3, half: Vec3) -> bool {
+        if tiles.is_all() {
+            return self.may_see_box(centre, half);
+        }
+        self.rect_of(centre, half).is_some_and(|rect| tiles.touches(rect))
+    }
+
+    /// Whether any of a box may be in the picture.
+    pub fn may_see_box(&self, centre: Vec3, half: Vec3) -> bool {
+        let (centre, half) = self.seen_box(centre, half);
         let [x, y, w] = [0, 1, 3].map(|row| self.clip_from_world.row(row));
         let is_inside =
             |plane: &Vec4| plane.dot(centre.extend(1.0)) + plane.truncate().abs().dot(half) >= 0.0;

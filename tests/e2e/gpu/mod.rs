@@ -8,6 +8,7 @@ mod falls;
 mod field;
 mod flipbooks;
 mod host;
+mod kept;
 mod liquids;
 mod look;
 mod masks;

@@ -67,10 +67,20 @@ impl Liquids {
     }
 
     /// Returns whether any liquid is in view.
-    pub fn prepare(&mut self, ctx: &GpuContext, time: f64, camera: &ViewCamera, lod: Lod) -> bool {
-        self.visible = (0..self.surfaces.len())
-            .filter(|&index| self.surfaces[index].prepare(ctx, time, self.stain_time, camera, lod))
-            .collect();
+    pub fn prepare(
+        &mut self,
+        ctx: &GpuContext,
+        field: &GpuField,
+        time: f64,
+        camera: &ViewCamera,
+        lod: Lod,
+    ) -> bool {
+        self.visible.clear();
+        for (index, (water, surface)) in self.surfaces.iter_mut().zip(field.surfaces()).enumerate() {
+            self.visible.extend(
+                water.prepare(ctx, surface.field, (time, self.stain_time), camera, lod).then_some(index),
+            );
+        }
         // The low tier writes no depth. A ray meets the level that is nearest the eye's first, so that is drawn last.
         let gap = |index: &usize| (self.surfaces[*index].middle_level - camera.eye.y).abs();
         self.visible.sort_by(|a, b| gap(b).total_cmp(&gap(a)));

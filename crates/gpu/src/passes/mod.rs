@@ -24,7 +24,8 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
         ("particles_update", vec!["AFLOAT", "ONCE"]),
         ("particles_cull", vec![]),
         ("distances", vec![]),
-        ("shadow_copy", vec![]),
+        ("tiles", vec![]),
+        ("tiles", vec!["DEPTH"]),
         ("probe", vec![]),
         ("flipbook_play", vec![]),
         ("finish", vec![]),
@@ -50,6 +51,9 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     tiered.push(("objects", vec!["TEXTURED", "MASKED", "DEFORMED", "CUT_OUT"]));
     tiered.extend([("blobs_trace", vec![]), ("blobs_draw", vec![]), ("foliage", vec!["DEFORMED"])]);
     all.extend([("deform_probe", vec!["PROBE"]), ("shadow", vec!["SOLID", "DEFORMED"])]);
+    all.extend(["ROCKY", "SKIRT", "CALM"].map(|feature| ("terrain", vec![feature])));
+    all.extend([("water", vec!["SMOOTH", "CALM"]), ("water_low", vec!["SMOOTH", "LOW"])]);
+    all.extend(["terrain", "water"].map(|pass| (pass, vec!["UNPAGED"])));
     all.extend([("terrain", vec![]), ("terrain_low", vec!["LOW"])]);
     for surface in [vec![], vec!["SCROLL"], vec!["DENSITY"], vec!["SCROLL", "DENSITY", "STAINED"]] {
         tiered.extend(["NORMALS", "COLOUR"].map(|layer| ("layer", [&surface[..], &[layer]].concat())));

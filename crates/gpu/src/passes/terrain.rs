@@ -1,8 +1,9 @@
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use thalweg_scene::internal::Relief;
 use thalweg_scene::{Land, Level};
 
 use crate::context::{BindGroup, Binding, GpuContext, PipelineDesc, shared_struct};
+use crate::dirty_tiles::DirtyTiles;
 use crate::field::{texture_size, to_halves};
 use crate::patches::{self, HeightBounds, Lod, PatchMesh};
 use crate::pipelines::DrawContext;
@@ -11,6 +12,9 @@ use crate::{GpuError, textures};
 
 /// The most texels that the ground is refined to. Beyond that, it keeps its own resolution.
 const MAX_REFINED_TEXELS: usize = 1 << 20;
+
+/// Ground has no rock where it is flatter than this, as in `shared/ground.wgsl`.
+const ROCK_FREE: f32 = 0.9;
 
 shared_struct!(LandUniform as "Land" {
     grass: Vec3,
@@ -46,6 +50,8 @@ pub struct Terrain {
     group: BindGroup,
     colours: wgpu::Buffer,
     pub height_bounds: HeightBounds,
+    /// The patches that may show rock.
+    rocky: HeightBounds,
     /// False if the level's ground is a mesh. Then only the land around the level is drawn from here.
     is_height_map: bool,
 }
@@ -81,14 +87,28 @@ impl Terrain {
             ],
         );
         let height_bounds = HeightBounds::of_heights(&heights, base_height);
-        Ok(Self { group, colours, height_bounds, is_height_map: level.ground().is_some() })
+        let is_rocky =
+            |shape: &Vec4| (1.0 + shape.xy().length_squared()).sqrt().recip() - 0.1 * shape.z < ROCK_FREE;
+        let rocky = slopes.values().iter().enumerate().filter(|(_, shape)| is_rocky(shape));
+        let rocky = HeightBounds::new(grid, rocky.map(|(texel, _)| (texel, Vec2::ZERO)));
+        Ok(Self { group, colours, height_bounds, rocky, is_height_map: level.ground().is_some() })
     }
 
-    /// Chooses the patches that `camera` may see.
-    pub fn select_visible(&self, ctx: &GpuContext, patches: &mut PatchMesh, camera: &ViewCamera, lod: Lod) {
+    /// Chooses the patches that `camera` may see in some `tiles` of its picture.
+    pub fn select_visible(
+        &self,
+        ctx: &GpuContext,
+        patches: &mut PatchMesh,
+        (camera, lod): (&ViewCamera, Lod),
+        tiles: &DirtyTiles,
+    ) {
         let is_drawn = self.is_height_map || camera.surroundings.is_some();
-        patches.select_visible(ctx, &self.height_bounds, lod, |centre, half| {
-            is_drawn && camera.may_see_patch(centre, half)
+        let is_visible = |centre, half| {
+            let (centre, half) = camera.box_of_patch(centre, half);
+            is_drawn && camera.may_see_in(tiles, centre, half)
+        };
+        patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| {
+            self.rocky.get(patch).is_some()
         });
     }
 
@@ -104,24 +124,31 @@ impl Terrain {
         mask_material: Option<&BindGroup>,
     ) {
         let mask_material = mask_material.filter(|_| draw_ctx.output.colour.is_some());
-        let pipeline = match draw_ctx.output.colour {
-            Some(_) => PipelineDesc {
-                cull: Some(wgpu::Face::Back),
-                ..PipelineDesc::new(
-                    if draw_ctx.is_low { "terrain_low" } else { "terrain" },
-                    if mask_material.is_some() { &["MASKED"] } else { &[] },
-                )
-            },
-            // A ray that the ground stops leaves it again by a face that is turned from the sun, and those are few.
-            None => {
-                PipelineDesc { cull: Some(wgpu::Face::Front), ..PipelineDesc::new("shadow", &["TERRAIN"]) }
+        let groups = Vec::from_iter([&self.group].into_iter().chain(mask_material));
+        patches.draw(pass, |pass, run| {
+            if !self.is_height_map && !run.is_skirt() {
+                return false;
             }
-        };
-        draw_ctx.bind(
-            pass,
-            PipelineDesc { buffers: &patches::BUFFERS, ..pipeline },
-            &Vec::from_iter([&self.group].into_iter().chain(mask_material)),
-        );
-        patches.draw_parts(pass, self.is_height_map);
+            let mut features = Vec::from_iter(mask_material.map(|_| "MASKED"));
+            let (name, cull) = match draw_ctx.output.colour {
+                // A ray that the ground stops leaves it again by a face that is turned from the sun, and those are few.
+                None => ("shadow", wgpu::Face::Front),
+                Some(_) if draw_ctx.is_low => ("terrain_low", wgpu::Face::Back),
+                Some(_) => ("terrain", wgpu::Face::Back),
+            };
+            features.extend(match name {
+                "shadow" => Some("TERRAIN"),
+                "terrain" if run.is_skirt() => Some("SKIRT"),
+                "terrain" if run.is_complex => Some("ROCKY"),
+                _ => None,
+            });
+            let pipeline = PipelineDesc::new(name, &features);
+            draw_ctx.bind(
+                pass,
+                PipelineDesc { buffers: &patches::BUFFERS, cull: Some(cull), ..pipeline },
+                &groups,
+            );
+            true
+        });
     }
 }

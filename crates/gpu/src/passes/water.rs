@@ -6,16 +6,22 @@ use thalweg_flow::internal::noise::Random;
 use thalweg_scene::{Look, LookMaps};
 
 use crate::context::{BindGroup, Binding, GpuContext, InstanceBuffer, PipelineDesc, shared_struct};
-use crate::field::Surface;
-use crate::patches::{self, HeightBounds, Lod, PatchMesh};
+use crate::field::{Agitation, Surface};
+use crate::patches::{self, HeightBounds, Lod, Patch, PatchMesh};
 use crate::pipelines::DrawContext;
 use crate::view::ViewCamera;
-use crate::{Show, textures};
+use crate::{GpuField, Show, textures};
 
 /// The clocks wrap after this many cycles, as `shared/flowing.wgsl` expects.
 const CYCLES: f64 = 256.0;
 /// The most texels along a side of the array that holds the phase noise, the froth and the density map.
 const MAX_PATTERN_SIDE: u32 = 2048;
+/// As in `shared/surface.wgsl` and `shared/white_water.wgsl`.
+const MILKY_AIR: f32 = 0.46;
+const LEAST_WHITENESS: f32 = 0.004;
+const MAX_STRETCH: f32 = 0.7;
+/// A patch with more texels than this along its side is taken to be rough, since searching it would cost too much.
+const MAX_SEARCHED_SIDE: u32 = 64;
 /// The two triangles of a wall along a rim, as `rim_vertex` in `shared/surface.wgsl` reads them.
 const WALL_CORNERS: [[u8; 4]; 6] =
     [[0, 0, 0, 1], [0, 0, 1, 1], [1, 0, 1, 1], [0, 0, 0, 1], [1, 0, 1, 1], [1, 0, 0, 1]];
@@ -63,6 +69,15 @@ shared_struct!(LookUniform as "Look" {
 /// The absorption coefficient of each colour channel, per metre.
 pub fn absorption(look: &Look) -> Vec3 {
     -look.tint.linear().max(Vec3::splat(1e-4)).ln() / look.clarity
+}
+
+/// Whether a patch may show air or foam, or be sheared enough for a second period of ripples.
+fn is_rough(field: &GpuField, patch: Patch, look: &Look) -> bool {
+    let shows = |Agitation { air, foam, strain_rate }| {
+        (air / MILKY_AIR + foam) * look.foam >= LEAST_WHITENESS
+            || (look.adaptive_period && strain_rate * look.ripple_period > MAX_STRETCH)
+    };
+    patch.side > MAX_SEARCHED_SIDE || field.is_rough_anywhere(patch.texels(field.source.grid()), shows)
 }
 
 /// The surface of one liquid.
@@ -176,14 +191,19 @@ impl Water {
     pub fn prepare(
         &mut self,
         ctx: &GpuContext,
-        time: f64,
-        stain_time: Option<f64>,
+        field: &GpuField,
+        (time, stain_time): (f64, Option<f64>),
         camera: &ViewCamera,
         lod: Lod,
     ) -> bool {
         ctx.write(&self.uniform, &self.uniform_at(time, stain_time));
-        self.patches
-            .select_visible(ctx, &self.height_bounds, lod, |centre, half| camera.may_see_patch(centre, half))
+        let is_visible = |centre, half| {
+            let (centre, half) = camera.box_of_patch(centre, half);
+            camera.may_see_box(centre, half)
+        };
+        self.patches.select_visible(ctx, &self.height_bounds, lod, is_visible, |patch| {
+            is_rough(field, patch, &self.look)
+        })
     }
 
     /// `background` holds the refraction and reflection textures. Without it, the water is alpha-blended.
@@ -231,16 +251,25 @@ impl Water {
         features: &[&'static str],
         background: Option<&BindGroup>,
     ) {
-        let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, features) };
-        let mut pipeline = if name != "layer" && background.is_none() { opaque.blended() } else { opaque };
-        pipeline.depth = pipeline.depth.map(|writes| writes || features == ["DEPTH"]);
-        draw_ctx.bind(pass, pipeline, &Vec::from_iter([&self.group].into_iter().chain(background)));
+        let bind = |pass: &mut wgpu::RenderPass<'_>, is_rough: bool| {
+            let is_smooth = !is_rough && ["water", "water_low"].contains(&name);
+            let all = [features, is_smooth.then_some("SMOOTH").as_slice()].concat();
+            let opaque = PipelineDesc { buffers: &patches::BUFFERS, ..PipelineDesc::new(name, &all) };
+            let mut pipeline =
+                if name != "layer" && background.is_none() { opaque.blended() } else { opaque };
+            pipeline.depth = pipeline.depth.map(|writes| writes || features == ["DEPTH"]);
+            draw_ctx.bind(pass, pipeline, &Vec::from_iter([&self.group].into_iter().chain(background)));
+        };
         pass.set_bind_group(0, &self.field_group.group, &[]);
         if self.wall_count > 0 {
+            bind(pass, true);
             pass.set_vertex_buffer(0, self.wall_corners.slice(..));
             self.walls.bind(pass, 1);
             pass.draw(0..WALL_CORNERS.len() as u32, 0..self.wall_count);
         }
-        self.patches.draw(pass);
+        self.patches.draw(pass, |pass, run| {
+            bind(pass, run.is_complex);
+            true
+        });
     }
 }

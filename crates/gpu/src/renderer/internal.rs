@@ -37,6 +37,7 @@ pub impl Renderer {
     fn set_props(&mut self, level: &Level) -> Result<(), GpuError> {
         self.are_falls_stale = true;
         ambient_occlusion::update(&self.ctx, &self.resources.ambient_occlusion, level, self.bounds.0.y);
+        self.solids_cache.invalidate();
         self.particles.update_solids(level)
     }
 
@@ -76,6 +77,7 @@ pub impl Renderer {
             self.falls =
                 Falls::new(&self.ctx, &self.liquids.looks, &self.field.source, &self.resources.spray_map);
         }
+        self.solids_cache.invalidate();
         self.spray = Spray::new(&self.ctx, level, self.liquids.looks.clone(), &self.resources.spray_map);
         self.are_falls_stale = true;
         self.scenery.terrain.iter_mut().for_each(|terrain| terrain.set_colours(&self.ctx, &scene.land));
@@ -94,14 +96,18 @@ pub impl Renderer {
         let frame = &*super::local::frame(frame, origin);
         let mut camera = ViewCamera::new(frame.view, size, self.bounds);
         camera.surroundings = camera.is_perspective.then_some(self.surroundings);
+        self.solids_cache.invalidate();
         let (_, uniform) = self.prepare(frame, camera, true, target.texture().format());
+        self.solids_cache.invalidate();
         let targets = HdrTargets::new(&self.ctx, size, 1);
         let shadows =
             Some((self.shadows.map.clone(), uniform.shadow_from_world * Mat4::from_translation(-origin)));
         let mut host = Host::new(&targets.hdr, &targets.depth, Lighting { shadows, ..self.lighting.clone() });
         (host.continues_past_edge, host.reflection) = (true, Some(targets.reflection.clone()));
         self.ctx.submit(|encoder| {
-            self.record_reflection(&mut Recorder { encoder, timer: None, field: &self.field.group }, &targets)
+            let recorder = &mut Recorder { encoder, timer: None, field: &self.field.group };
+            self.record_shadows(recorder);
+            self.record_reflection(recorder, &targets);
         });
         // A host knows nothing of murk.
         self.is_underwater = false;

@@ -4,6 +4,7 @@ mod local;
 mod preparing;
 mod recording;
 mod scenery;
+mod solids_cache;
 
 use glam::{Vec2, Vec3, vec3};
 use thalweg_flow::internal::WhiteWaterTilesExt;
@@ -13,6 +14,7 @@ use thalweg_scene::{Burst, Level};
 use self::hosted::HostTargets;
 pub use self::internal::RendererExt;
 use self::scenery::Scenery;
+use self::solids_cache::SolidsCache;
 
 use crate::boats::Boats;
 use crate::context::{BindGroup, DEPTH_FORMAT, GpuContext, OutputFormat};
@@ -68,6 +70,7 @@ pub struct Renderer {
     reflection: Viewpoint,
     sun: Viewpoint,
     shadows: Shadows,
+    solids_cache: SolidsCache,
     depth: Option<([u32; 2], wgpu::TextureView)>,
     /// Whether a picture that is not supersampled gets several samples in each pixel.
     is_multisampled: bool,
@@ -180,6 +183,7 @@ impl Renderer {
             resources,
             hosted: None,
             shadows,
+            solids_cache: SolidsCache::default(),
             depth: None,
             is_multisampled: suits_multisampling(&ctx.device.adapter_info()),
             hdr: None,
@@ -201,6 +205,7 @@ impl Renderer {
         self.particles.update_field(&self.field);
         self.scenery.masks.update_field();
         self.shadows.update_field();
+        self.solids_cache.invalidate();
         self.bounds.1.y = self.bounds.1.y.max(self.field.heights.1);
         self.are_falls_stale = true;
         Ok(())
@@ -209,7 +214,10 @@ impl Renderer {
     /// Shows the air, foam and standing waves of the last field set. Until it is called, there is only foam.
     pub fn set_white_water(&mut self, white: &WhiteWater) -> Result<(), GpuError> {
         self.field.check_grid(white.grid())?;
-        self.are_falls_stale |= self.field.set_white_water(WhiteWaterMaps::new(white));
+        if self.field.set_white_water(WhiteWaterMaps::new(white)) {
+            self.are_falls_stale = true;
+            self.solids_cache.invalidate();
+        }
         self.particles.update_foam(&self.field);
         Ok(())
     }
@@ -279,7 +287,6 @@ impl Renderer {
         let mut camera = ViewCamera::new(frame.view, size, self.bounds);
         camera.surroundings =
             (camera.is_perspective && frame.show == Show::Final).then_some(self.surroundings);
-        let plan = &self.prepare(frame, camera, is_multipass, target.texture().format()).0;
         if is_multipass {
             targets::cached_for_size(&mut self.hdr, (size, samples), || {
                 HdrTargets::new(&self.ctx, size, samples)
@@ -289,6 +296,7 @@ impl Renderer {
                 targets::attachment(&self.ctx, "depth", size, DEPTH_FORMAT)
             });
         }
+        let plan = &self.prepare(frame, camera, is_multipass, target.texture().format()).0;
 
         let mut timer = self.timer.take();
         self.ctx.submit(|encoder| {
@@ -298,7 +306,11 @@ impl Renderer {
             let mut recorder = Recorder { encoder, timer: timer.as_mut(), field: &self.field.group };
             match (&self.hdr, &self.depth) {
                 (Some((_, hdr)), _) if is_multipass => {
+                    self.record_shadows(&mut recorder);
+                    // The adapter can start while the later passes are recorded or, the first time, compiled.
+                    recorder.flush(&self.ctx);
                     self.record_solids(&mut recorder, hdr);
+                    recorder.flush(&self.ctx);
                     self.record_water(&mut recorder, plan, hdr);
                     self.record_finish(&mut recorder, hdr, target);
                 }

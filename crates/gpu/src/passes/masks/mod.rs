@@ -155,6 +155,10 @@ impl Masks {
         Some(self.instances.get(&identity)?.textures.as_ref()?.mask_material())
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.instances.is_empty()
+    }
+
     /// Passes that have been run on masks so far.
     pub fn passes(&self) -> u64 {
         self.instances.values().map(|instance| instance.passes).sum()

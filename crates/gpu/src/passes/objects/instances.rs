@@ -165,6 +165,8 @@ pub struct Instances {
     meshes: Meshes,
     /// In the order of the last frame's objects. None only during an update.
     placed: Vec<Option<Placed>>,
+    /// Those that the last frame no longer had.
+    gone: Vec<Placed>,
     frames: u64,
     /// Whether a static object has moved or gone since [`mark_static`](Self::mark_static).
     has_lost_static: bool,
@@ -183,21 +185,29 @@ impl Instances {
             displaced.extend(slot.take_if(|placed| placed.key != key));
             unmatched.extend(slot.is_none().then_some((index, key)));
         }
-        let statics_before = displaced.iter().filter(|placed| placed.is_static).count();
-        let mut displaced: HashMap<_, _> = displaced.into_iter().map(|placed| (placed.key, placed)).collect();
-        let mut statics_after = 0;
+        self.gone.clear();
+        let mut by_key = HashMap::new();
+        for placed in displaced {
+            self.gone.extend(by_key.insert(placed.key, placed));
+        }
         for (index, key) in unmatched {
             let new = || Placed::new(ctx, &mut self.meshes, &frame.objects[index], key, self.frames);
-            let placed = self.placed[index].insert(displaced.remove(&key).unwrap_or_else(new));
-            statics_after += usize::from(placed.is_static);
+            self.placed[index] = Some(by_key.remove(&key).unwrap_or_else(new));
         }
-        self.has_lost_static |= statics_after < statics_before;
-        drop(displaced);
+        self.gone.extend(by_key.into_values());
+        self.has_lost_static |= self.gone.iter().any(|placed| placed.is_static);
         self.meshes.forget_dropped();
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Placed> {
         self.placed.iter().flatten()
+    }
+
+    /// Those that may look different from the frame before: where they are now, and where they were.
+    pub fn changed(&self) -> impl Iterator<Item = &Placed> {
+        self.iter()
+            .filter(|placed| placed.first_frame == self.frames || placed.is_deformed())
+            .chain(&self.gone)
     }
 
     pub fn has_lost_static(&self) -> bool {
