@@ -34,7 +34,7 @@ struct WaterSample {
 }
 
 // As in `field/atlas.rs`.
-const TILE = 32;
+const FIELD_TILE = 32;
 const NO_PAGE = 1e9;
 
 // From (0, 0) at the field's North-West corner to (1, 1) at its South-East one.
@@ -50,7 +50,7 @@ fn grid_texel(point: vec2f) -> vec2i {
 // Where the maps hold a place on the grid, both in texels. The page table lies beside the overview.
 fn stored_place(place: vec2f) -> vec2f {
     let inside = clamp(place, vec2f(0.5), field.texels - 0.5);
-    let shift = textureLoad(surface_map, vec2i(inside) / TILE + vec2i(i32(field.overview_texels.x), 0), 0).xy;
+    let shift = textureLoad(surface_map, vec2i(inside) / FIELD_TILE + vec2i(i32(field.overview_texels.x), 0), 0).xy;
     let in_overview = min(max(inside / field.texels * field.overview_texels, vec2f(0.5)), field.overview_texels - 0.5);
     return select(inside, select(inside + shift, in_overview, shift.x == NO_PAGE), field.overview_texels.x > 0.0);
 }

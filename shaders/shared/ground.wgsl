@@ -30,7 +30,7 @@ const BANK_HEIGHT = 0.2;
 const BROAD_NOISE_SIZE = 19.0;
 const GRAVEL_SIZE = 2.6;
 // Ground that is flatter than this has no rock, whatever the noise. As in `passes/terrain.rs`.
-const ROCK_FREE = 0.9;
+const ROCK_FREE = 0.93;
 const SKIRT_COLOUR = vec3f(0.1, 0.075, 0.055);
 
 struct Ground {

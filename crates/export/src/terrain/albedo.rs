@@ -96,7 +96,7 @@ impl Shader<'_> {
         albedo = albedo.lerp(shore * mud.lerp(stones, stony), on_shore);
 
         let steep = smoothstep(0.8, 0.72, normal.y + 0.25 * (broad.y + fine.x - 1.0) - 0.1 * prominence)
-            * ((0.9 - normal.y + 0.1 * prominence) / 0.03).clamp(0.0, 1.0);
+            * ((0.93 - normal.y + 0.1 * prominence) / 0.03).clamp(0.0, 1.0);
         if steep > 0.0 {
             albedo = albedo.lerp(rock * self.rock_tint(point.extend(height).xzy(), normal), steep);
         }

@@ -112,7 +112,7 @@ impl Shadows {
         self.moving.select_visible(ctx, moving(), from_sun, quality);
         let mut touched = DirtyTiles::NONE;
         for object in moving() {
-            let rect = from_sun.rect_of(object.centre, object.half + object.margin());
+            let rect = from_sun.rect_of(object.centre, object.half);
             // A deformation may take it anywhere.
             (if object.is_deformed() { Some(WHOLE_PICTURE) } else { rect })
                 .into_iter()

@@ -14,7 +14,7 @@ use crate::{GpuError, textures};
 const MAX_REFINED_TEXELS: usize = 1 << 20;
 
 /// Ground has no rock where it is flatter than this, as in `shared/ground.wgsl`.
-const ROCK_FREE: f32 = 0.9;
+const ROCK_FREE: f32 = 0.93;
 
 shared_struct!(LandUniform as "Land" {
     grass: Vec3,
@@ -130,12 +130,13 @@ impl Terrain {
                 return false;
             }
             let mut features = Vec::from_iter(mask_material.map(|_| "MASKED"));
-            let (name, cull) = match draw_ctx.output.colour {
-                // A ray that the ground stops leaves it again by a face that is turned from the sun, and those are few.
-                None => ("shadow", wgpu::Face::Front),
-                Some(_) if draw_ctx.is_low => ("terrain_low", wgpu::Face::Back),
-                Some(_) => ("terrain", wgpu::Face::Back),
+            let name = match draw_ctx.output.colour {
+                None => "shadow",
+                Some(_) if draw_ctx.is_low => "terrain_low",
+                Some(_) => "terrain",
             };
+            // A ray that the ground stops leaves it again by a face that is turned from the sun, and those are few.
+            let cull = Some(if name == "shadow" { wgpu::Face::Front } else { wgpu::Face::Back });
             features.extend(match name {
                 "shadow" => Some("TERRAIN"),
                 "terrain" if run.is_skirt() => Some("SKIRT"),
@@ -143,11 +144,7 @@ impl Terrain {
                 _ => None,
             });
             let pipeline = PipelineDesc::new(name, &features);
-            draw_ctx.bind(
-                pass,
-                PipelineDesc { buffers: &patches::BUFFERS, cull: Some(cull), ..pipeline },
-                &groups,
-            );
+            draw_ctx.bind(pass, PipelineDesc { buffers: &patches::BUFFERS, cull, ..pipeline }, &groups);
             true
         });
     }

@@ -12,7 +12,7 @@ use crate::patches::Lod;
 use crate::quality::MULTISAMPLES;
 use crate::view::ViewCamera;
 use crate::viewpoint::FrameUniform;
-use crate::{Frame, Lighting, Show};
+use crate::{Frame, Lighting, Quality, Show};
 
 /// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
 const CHART_QUAD_PIXELS: f32 = 1.5;
@@ -28,7 +28,9 @@ impl Renderer {
     fn lod(&self, camera: &ViewCamera, show: Show) -> Lod {
         let quad_pixels = if show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() };
         let mut lod = Lod::new(camera, 0.7 * self.eye_height(camera), quad_pixels);
-        if camera.is_perspective && show == Show::Final && self.field.source.falls().is_empty() {
+        // The low tier's meshes are coarse enough already.
+        let is_fine = camera.is_perspective && show == Show::Final && self.quality != Quality::Low;
+        if is_fine && self.field.source.falls().is_empty() {
             lod.least_share = RIFFLE_LOD_SHARE;
         }
         lod

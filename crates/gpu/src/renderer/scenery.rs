@@ -33,8 +33,7 @@ impl Scenery {
         terrain.select_visible(ctx, &mut viewpoint.terrain_patches, (camera, lod), tiles);
         let is_whole = tiles.is_all();
         let objects = self.objects.iter().filter(|object| {
-            is_wanted(object)
-                && (is_whole || camera.may_see_in(tiles, object.centre, object.half + object.margin()))
+            is_wanted(object) && (is_whole || camera.may_see_in(tiles, object.centre, object.half))
         });
         viewpoint.objects.select_visible(ctx, objects, camera, self.quality);
     }

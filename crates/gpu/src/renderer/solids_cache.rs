@@ -121,7 +121,7 @@ impl Changes {
     pub fn add_object(&mut self, object: &Placed) {
         self.objects += 1;
         self.is_everywhere |= object.is_deformed() || self.objects > MAX_CHANGED_OBJECTS;
-        self.boxes.push((object.centre, object.half + object.margin()));
+        self.boxes.push((object.centre, object.half));
     }
 
     /// Adds the space that an object's shadow passes through, until it is under the `ground`.
@@ -132,8 +132,8 @@ impl Changes {
         camera: &ViewCamera,
         ground: &Map<f32>,
     ) {
-        let half = object.half + object.margin() + SHADOW_MARGIN * uniform.shadow_metres;
-        let (mut start, mut step) = (object.centre, -uniform.sun_direction * half.max_element());
+        let half = object.half + SHADOW_MARGIN * uniform.shadow_metres;
+        let (mut start, mut step) = (object.centre, -uniform.sun_direction * half.min_element());
         self.is_everywhere |= !(step.y < 0.0 && start.is_finite());
         while !self.is_everywhere && start.y + half.y > uniform.base_height {
             self.boxes.push((start + step / 2.0, half + step.abs() / 2.0));

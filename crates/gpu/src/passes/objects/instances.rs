@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 use thalweg_flow::internal::noise::Random;
 use thalweg_scene::internal::part_colour;
 use thalweg_scene::{Deformation, Finish, Material, Model, Part};
@@ -102,9 +102,11 @@ pub struct Placed {
     _model: Arc<Model>,
     first_frame: u64,
     pub position: Vec3,
-    /// The box around it, before any deformation.
+    /// The centre and the half extent of a box around its near and far meshes, before any deformation.
     pub centre: Vec3,
     pub half: Vec3,
+    /// The centre and the radius that choose its level of detail.
+    pub lod_sphere: (Vec3, f32),
     pub is_undergrowth: bool,
     /// Whether it is in the part of the shadow map that is kept between frames.
     pub is_static: bool,
@@ -130,16 +132,21 @@ impl Placed {
                 alpha_cutoff: part.alpha_cutoff.unwrap_or(0.0),
             },
         };
+        let parts = Vec::from_iter(form.model.parts.iter().map(place));
+        // A far mesh has fewer and larger leaves, which may stand out of the model's own box.
+        let far = parts.iter().filter_map(|part| part.far.as_ref()).map(|mesh| mesh.bounds);
+        let (min, max) = far.fold(form.model.bounds, |(min, max), own| (min.min(own.0), max.max(own.1)));
         Self {
             key,
             _model: Arc::clone(&form.model),
             first_frame,
             position: object.position,
-            centre: object.position + offset,
-            half,
+            centre: object.position + object.rotation * (min.midpoint(max) * form.scale),
+            half: Mat3::from_quat(object.rotation).abs() * ((max - min) / 2.0 * form.scale).abs(),
+            lod_sphere: (object.position + offset, half.max_element()),
             is_undergrowth: matches!(form.model.parts[..], [Part { finish: Finish::Foliage(_), .. }]),
             is_static: false,
-            parts: form.model.parts.iter().map(place).collect(),
+            parts,
         }
     }
 

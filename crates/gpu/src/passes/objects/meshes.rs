@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
+use glam::Vec3;
 use image::RgbaImage;
 use thalweg_scene::{Finish, Form, Mesh, Model, Part};
 
@@ -15,6 +16,8 @@ type MeshKey = (usize, Option<[i32; 3]>);
 pub struct GpuMesh {
     /// Counts up as meshes are uploaded. Batches go in this order, so that a picture repeats exactly.
     pub serial: u64,
+    /// The least and the greatest corner of the box around it.
+    pub bounds: (Vec3, Vec3),
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
     pub paint_uvs: Option<wgpu::Buffer>,
@@ -73,6 +76,9 @@ impl Meshes {
         self.next_serial += 1;
         let uploaded = Arc::new(GpuMesh {
             serial: self.next_serial,
+            bounds: mesh.vertices.iter().fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), vertex| {
+                (min.min(vertex.position), max.max(vertex.position))
+            }),
             vertices: ctx.buffer_init("vertices", &mesh.vertices, wgpu::BufferUsages::VERTEX),
             indices: ctx.buffer_init("indices", &mesh.triangles, wgpu::BufferUsages::INDEX),
             paint_uvs: (!mesh.paint_uvs.is_empty())

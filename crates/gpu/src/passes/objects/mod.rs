@@ -61,19 +61,13 @@ pub struct ObjectList {
 
 impl Placed {
     fn pixels(&self, camera: &ViewCamera) -> f32 {
-        self.half.max_element() / camera.pixel_size_at(self.centre)
-    }
-
-    /// Metres by which a far mesh may stand out of the box, which is the near mesh's.
-    pub fn margin(&self) -> f32 {
-        if self.parts.iter().any(|part| part.far.is_some()) { 0.5 * self.half.max_element() } else { 0.0 }
+        self.lod_sphere.1 / camera.pixel_size_at(self.lod_sphere.0)
     }
 
     /// Whether `camera` may see it, and it is large enough to draw.
     pub fn is_visible(&self, camera: &ViewCamera, quality: Quality) -> bool {
         let least = quality.object_pixels()[0] * if self.is_undergrowth { UNDERGROWTH_FACTOR } else { 1.0 };
-        self.pixels(camera) >= least
-            && (self.is_deformed() || camera.may_see_box(self.centre, self.half + self.margin()))
+        self.pixels(camera) >= least && (self.is_deformed() || camera.may_see_box(self.centre, self.half))
     }
 }
 
