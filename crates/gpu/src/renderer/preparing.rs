@@ -160,7 +160,7 @@ impl Renderer {
             ViewCamera { clip_from_world: uniform.shadow_from_world, surroundings: None, ..coarser };
         let [eye_tiles, reflection_tiles] =
             &self.dirty_tiles(frame, [camera, &reflected, &from_sun], uniform);
-        let (ctx, scenery, mut lod) = (&self.ctx, &self.scenery, self.lod(camera, frame.show));
+        let (ctx, scenery, lod) = (&self.ctx, &self.scenery, self.lod(camera, frame.show));
         scenery.select_visible(ctx, &mut self.eye, (camera, lod), eye_tiles, |object| !object.is_stand_in());
 
         self.sun.set(
@@ -174,15 +174,10 @@ impl Renderer {
         }
         self.shadows.select_moving(ctx, &scenery.objects, &from_sun, self.quality);
 
-        // Steep water mirrors little, so the ground needs no more detail near it.
-        lod.least_share = 1.0;
         // Mirroring reverses the triangles' winding, and flipping x restores it.
         let clip_from_world = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
         let mirror = if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
-        self.reflection.set(
-            ctx,
-            &FrameUniform { clip_from_world, mirror, lod_least_share: lod.least_share, ..*uniform },
-        );
+        self.reflection.set(ctx, &FrameUniform { clip_from_world, mirror, ..*uniform });
         scenery.select_visible(ctx, &mut self.reflection, (&reflected, lod), reflection_tiles, |_| true);
     }
 }
