@@ -54,12 +54,11 @@ impl Studio {
     }
 
     /// Draws `frames` in turn, and returns the last.
-    fn film(&mut self, view: View, frames: u32) -> RgbaImage {
+    fn shoot_frames(&mut self, view: View, frames: u32) -> RgbaImage {
         let start = self.simulation.clock().time();
-        (1..=frames)
-            .map(|frame| self.shoot(view, Show::Final, start + f64::from(frame) * FRAME))
-            .last()
-            .unwrap()
+        let mut shoot = |frame: u32| self.shoot(view, Show::Final, start + f64::from(frame) * FRAME);
+        (1..frames).for_each(|frame| drop(shoot(frame)));
+        shoot(frames)
     }
 
     /// The first frame of a renderer that has kept nothing.
@@ -74,7 +73,7 @@ impl Studio {
     /// Asserts that the next `frames` look as a new renderer would draw them, and returns the last.
     fn assert_fresh(&mut self, view: View, frames: u32, is_multisampled: bool, what: &str) -> RgbaImage {
         self.presenter.renderer().set_multisampled(is_multisampled);
-        let kept = self.film(view, frames);
+        let kept = self.shoot_frames(view, frames);
         assert_eq!(
             differing(&kept, &self.shoot_afresh(&self.simulation, view, is_multisampled)),
             0,
@@ -105,7 +104,7 @@ fn things_that_move_before_a_still_camera_leave_no_trace() {
 fn wakes_before_a_still_camera_leave_no_trace_that_shows() {
     let mut studio = Studio::of_stream(&stream(3.0, "", CRATES));
     studio.presenter.renderer().set_multisampled(false);
-    let kept = studio.film(bank(), 40);
+    let kept = studio.shoot_frames(bank(), 40);
     assert!(studio.simulation.field() != studio.simulation.base_field());
     let difference = Difference::between(&kept, &studio.shoot_afresh(&studio.simulation, bank(), false));
     assert!(difference.mean < 0.02 && difference.worst_patch < 1.0, "{difference:?}");
@@ -114,9 +113,9 @@ fn wakes_before_a_still_camera_leave_no_trace_that_shows() {
 #[test]
 fn where_nothing_moves_only_the_water_is_drawn_again() {
     let mut studio = Studio::of_stream(&stream(3.0, "", ""));
-    studio.film(bank(), 1);
+    studio.shoot_frames(bank(), 1);
     assert_ne!(studio.has_drawn("solids"), Some(false));
-    studio.film(bank(), 3);
+    studio.shoot_frames(bank(), 3);
     for pass in ["shadows", "moving shadows", "solids", "reflection"] {
         assert_ne!(studio.has_drawn(pass), Some(true), "{pass}");
     }
@@ -187,12 +186,12 @@ fn ambient_shading_follows_a_moved_prop() {
         };
         green(40) / green(192)
     };
-    let before = west_over_east(studio.film(view, 3));
+    let before = west_over_east(studio.shoot_frames(view, 3));
     let roof = studio.simulation.find("roof").unwrap();
     let mut pose = *studio.simulation.world.get::<&Pose>(roof).unwrap();
     pose.position.x = 18.0;
     studio.simulation.move_prop(roof, pose).unwrap();
-    let after = west_over_east(studio.film(view, 3));
+    let after = west_over_east(studio.shoot_frames(view, 3));
     assert!(before < 0.7 && after > 1.0 / 0.7, "{before} and then {after}");
 }
 
@@ -245,7 +244,7 @@ fn a_huge_level_shows_its_river_and_its_banks() {
             target: vec3(1000.0, 1.0, 1000.0),
             fov: 50.0,
         };
-        let picture = studio.film(view, 1);
+        let picture = studio.shoot_frames(view, 1);
         let is_water =
             |x| u32::from(picture[(x, SIZE[1] / 2)][2]) > 2 * u32::from(picture[(x, SIZE[1] / 2)][1]);
         assert!(is_water(SIZE[0] / 2) && !is_water(40) && !is_water(SIZE[0] - 40), "from {height} m");
