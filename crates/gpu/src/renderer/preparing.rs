@@ -12,7 +12,7 @@ use crate::patches::Lod;
 use crate::quality::MULTISAMPLES;
 use crate::view::ViewCamera;
 use crate::viewpoint::FrameUniform;
-use crate::{Frame, Lighting, Show};
+use crate::{Frame, Lighting, Quality, Show};
 
 /// The size of a chart's quads, in pixels: small enough to show a wall one texel thick.
 const CHART_QUAD_PIXELS: f32 = 1.5;
@@ -28,7 +28,9 @@ impl Renderer {
     fn lod(&self, camera: &ViewCamera, show: Show) -> Lod {
         let quad_pixels = if show.is_chart() { CHART_QUAD_PIXELS } else { self.quality.quad_pixels() };
         let mut lod = Lod::new(camera, 0.7 * self.eye_height(camera), quad_pixels);
-        if camera.is_perspective && show == Show::Final && self.field.source.falls().is_empty() {
+        // The low tier's meshes are coarse enough already.
+        let is_fine = camera.is_perspective && show == Show::Final && self.quality != Quality::Low;
+        if is_fine && self.field.source.falls().is_empty() {
             lod.least_share = RIFFLE_LOD_SHARE;
         }
         lod
@@ -158,7 +160,7 @@ impl Renderer {
             ViewCamera { clip_from_world: uniform.shadow_from_world, surroundings: None, ..coarser };
         let [eye_tiles, reflection_tiles] =
             &self.dirty_tiles(frame, [camera, &reflected, &from_sun], uniform);
-        let (ctx, scenery, mut lod) = (&self.ctx, &self.scenery, self.lod(camera, frame.show));
+        let (ctx, scenery, lod) = (&self.ctx, &self.scenery, self.lod(camera, frame.show));
         scenery.select_visible(ctx, &mut self.eye, (camera, lod), eye_tiles, |object| !object.is_stand_in());
 
         self.sun.set(
@@ -172,15 +174,10 @@ impl Renderer {
         }
         self.shadows.select_moving(ctx, &scenery.objects, &from_sun, self.quality);
 
-        // Steep water mirrors little, so the ground needs no more detail near it.
-        lod.least_share = 1.0;
         // Mirroring reverses the triangles' winding, and flipping x restores it.
         let clip_from_world = Mat4::from_scale(vec3(-1.0, 1.0, 1.0)) * camera.clip_from_world;
         let mirror = if camera.is_perspective { 0.05 } else { 1.0 / (camera.eye.y - self.bounds.0.y) };
-        self.reflection.set(
-            ctx,
-            &FrameUniform { clip_from_world, mirror, lod_least_share: lod.least_share, ..*uniform },
-        );
+        self.reflection.set(ctx, &FrameUniform { clip_from_world, mirror, ..*uniform });
         scenery.select_visible(ctx, &mut self.reflection, (&reflected, lod), reflection_tiles, |_| true);
     }
 }
