@@ -32,7 +32,7 @@ impl Default for Sources {
             ),
             shared: sources!("shared":
                 "background", "blob", "boats", "deform", "flipbook", "flow", "flowing", "frame", "fullscreen", "ground", "lighting",
-                "liquid", "liquid_optics", "mask", "mask_material", "materials", "motion", "object", "obstacles", "particle",
+                "liquid", "liquid_optics", "mask", "mask_material", "materials", "maths", "motion", "object", "obstacles", "particle",
                 "patches", "random", "rims", "samples", "sprite_params", "sprites", "surface", "surface_mesh", "surroundings",
                 "underwater", "wet", "white_water",
             ),

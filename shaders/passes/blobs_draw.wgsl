@@ -5,6 +5,7 @@ import package::blob::{TileInput, TileOutput, blob_view, pixel_ray, tile_vertex,
 import package::flow::nearby_water;
 import package::frame::frame;
 import package::lighting::{ambient, fog_colour, fog_transmittance, output_colour, sky_gradient, solid_output, sun_specular};
+import package::maths::safe_pow;
 
 @group(2) @binding(1) var traced_map: texture_2d<u32>;
 
@@ -75,7 +76,7 @@ fn fragment(point: TileOutput) -> BlobOutput {
     let daylight = ambient(normal) * open + frame.sun_colour * (mix(0.2 * open, 1.0, sun) * (0.55 + 0.45 * dot(normal, frame.sun_direction)));
     let body = colour * daylight * mix(0.75, 0.45, facing);
     let bounced = reflect(-axes[2], normal);
-    let fresnel = 0.04 + 0.5 * pow(1.0 - facing, 4.0);
+    let fresnel = 0.04 + 0.5 * safe_pow(1.0 - facing, 4.0);
     let sheen = sky_gradient(vec3f(bounced.x, abs(bounced.y), bounced.z)) * (fresnel * open * smoothstep(-0.3, 0.3, bounced.y)) + sun_specular(normal, axes[2], 0.22) * (0.035 * sun);
     let clip = frame.clip_from_world * vec4f(position, 1.0);
     let fog = fog_colour(-axes[2]) * (1.0 - fog_transmittance(position));

@@ -10,6 +10,7 @@ import package::background::solid_distance;
 import package::blob::{TileInput, TileOutput, ViewRay, blob_view, pixel_ray, tile_vertex, view_basis};
 import package::frame::{frame, noise_map, pixel_size_at, repeat_sampler};
 import package::lighting::{sky_visibility, sun_visibility};
+import package::maths::{normalize_or_zero, safe_pow};
 
 struct BlobShape {
     start: vec3f,
@@ -41,9 +42,9 @@ fn solid_plane_at(pixel: vec2f) -> vec4f {
     @if(!LOW) {
         let first = min(floor(pixel), blob_view.pixels - 2.0);
         let corner = solid_at(first);
-        let normal = normalize(cross(solid_at(first + vec2f(0.0, 1.0)) - corner, solid_at(first + vec2f(1.0, 0.0)) - corner) - 1e-12 * frame.forward);
+        let normal = normalize_or_zero(cross(solid_at(first + vec2f(0.0, 1.0)) - corner, solid_at(first + vec2f(1.0, 0.0)) - corner) - 1e-12 * frame.forward);
         // Across a silhouette the three points make no surface.
-        let is_valid = distance(corner, frame.eye) < 1e5 && abs(dot(normal, normalize(pixel_ray(pixel).step))) > 0.12;
+        let is_valid = distance(corner, frame.eye) < 1e5 && abs(dot(normal, normalize_or_zero(pixel_ray(pixel).step))) > 0.12;
         return select(vec4f(0.0, 0.0, 0.0, 1e6), vec4f(normal, -dot(normal, corner)), is_valid);
     }
 }
@@ -114,13 +115,13 @@ fn blend_shapes(list: vec2u, solid_plane: vec4f, point: vec3f) -> BlendedShape {
         let away = from_axis(shape.start, shape.axis, point);
         let share = max(1.0 - (length(away) - shape.radius) / shape.smoothness, 0.0);
         let adhesion = adhesion_at(solid_plane, point, point - away, shape.smoothness);
-        sum.normal += (normalize(away) * (1.0 + ADHESION * adhesion * adhesion) + solid_plane.xyz * (ADHESION * adhesion * share)) * (share / shape.smoothness);
+        sum.normal += (normalize_or_zero(away) * (1.0 + ADHESION * adhesion * adhesion) + solid_plane.xyz * (ADHESION * adhesion * share)) * (share / shape.smoothness);
         sum.place += (point - shape.start) * share;
         sum.colour_and_opacity += vec4f(shape.colour, shape.opacity) * share;
         sum.radius_refraction_noise += vec3f(shape.radius, shape.refraction, shape.noise) * share;
         total += share;
     }
-    return BlendedShape(normalize(sum.normal), sum.place / total, sum.colour_and_opacity / total, sum.radius_refraction_noise / total);
+    return BlendedShape(normalize_or_zero(sum.normal), sum.place / total, sum.colour_and_opacity / total, sum.radius_refraction_noise / total);
 }
 
 // Packs linear depth; the normal; colour and opacity; and coverage, sun, sky and refraction. All 0 on a miss.
@@ -128,7 +129,7 @@ fn blend_shapes(list: vec2u, solid_plane: vec4f, point: vec3f) -> BlendedShape {
 fn fragment(point: TileOutput) -> @location(0) vec4u {
     let pixel = point.clip.xy * blob_view.divisor;
     let ray = pixel_ray(pixel);
-    let direction = normalize(ray.step);
+    let direction = normalize_or_zero(ray.step);
     let span = ray_interval(point.shapes, ray.origin, direction);
     let solid_plane = solid_plane_at(pixel);
     var travelled = max(span.x, 0.0);
@@ -154,9 +155,9 @@ fn fragment(point: TileOutput) -> @location(0) vec4u {
 
     let grain = blended.place * (0.11 / radius);
     let lumps = vec3f(textureSampleLevel(noise_map, repeat_sampler, grain.yz + 0.6 * grain.x, 1.0).w, textureSampleLevel(noise_map, repeat_sampler, grain.zx + 0.6 * grain.y + 0.3, 1.0).w, textureSampleLevel(noise_map, repeat_sampler, grain.xy + 0.6 * grain.z + 0.7, 1.0).w);
-    let normal = normalize(blended.normal + (lumps - 0.5) * (4.0 * blended.radius_refraction_noise.z));
+    let normal = normalize_or_zero(blended.normal + (lumps - 0.5) * (4.0 * blended.radius_refraction_noise.z));
     // Store the colour's square root, for precision. Opacity grows with the ray's path through the blob.
-    let opacity = 1.0 - pow(max(1.0 - blended.colour_and_opacity.a, 1e-9), 0.4 + 1.2 * saturate(facing));
+    let opacity = 1.0 - safe_pow(max(1.0 - blended.colour_and_opacity.a, 1e-9), 0.4 + 1.2 * saturate(facing));
     let shift = sqrt(blended.radius_refraction_noise.y * radius / pixel_size_at(position) / 256.0);
     return vec4u(
         bitcast<u32>(nearest.y / length(ray.step)),

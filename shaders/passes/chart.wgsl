@@ -2,6 +2,7 @@
 
 import package::flow::{field, flow_texel};
 import package::frame::{cancel_srgb_encoding, frame};
+import package::maths::normalize_or_zero;
 import package::patches::{PatchInput, field_vertex};
 import package::random::cell_random;
 
@@ -90,7 +91,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let xz = point.position.xz;
     var colour = vec3f(0.0);
     @if(BED) {
-        let normal = normalize(cross(dpdy(point.position), dpdx(point.position)));
+        let normal = normalize_or_zero(cross(dpdy(point.position), dpdx(point.position)));
         colour = vec3f(0.5 + 0.25 * abs(dot(normal, vec3f(-0.48, 0.73, -0.48))));
     }
     @if(!BED) {

@@ -6,6 +6,7 @@
 import package::flow::{flow_texel, white_water_at};
 import package::frame::{frame, noise_at, noise_map, project, repeat_sampler, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_gradient, sky_visibility, sun_specular, sun_visibility};
+import package::maths::{normalize_or_zero, safe_pow};
 import package::underwater::through_window;
 
 struct SheetLook {
@@ -63,7 +64,7 @@ fn metres_fallen(velocity: vec3f) -> f32 {
 // 1 where a sheet has broken up: for q m²/s, after falling about 6 q^0.32 metres (Horeni 1956).
 fn breakup(velocity_thickness: vec4f) -> f32 {
     let discharge = max(velocity_thickness.w * length(velocity_thickness.xyz), 1e-4);
-    return min(metres_fallen(velocity_thickness.xyz) / (6.0 * pow(discharge, 0.32)), 2.0);
+    return min(metres_fallen(velocity_thickness.xyz) / (6.0 * safe_pow(discharge, 0.32)), 2.0);
 }
 
 @vertex
@@ -107,8 +108,8 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let aerated = sqrt(broken);
     let clumps = 1.2 * large.x + 0.9 * small.x + 0.25 * small.y;
     let pattern = mix(2.1, 1.1, saturate(broken)) * ropes + mix(0.9 * fibres + 0.4 * clumps, clumps + 0.3 * fibres, saturate(1.5 * aerated));
-    let along_lip = normalize(cross(velocity, UP) + 1e-6);
-    let smooth_normal = normalize(point.normal_along.xyz + 1e-6);
+    let along_lip = normalize_or_zero(cross(velocity, UP) + 1e-6);
+    let smooth_normal = normalize_or_zero(point.normal_along.xyz + 1e-6);
     // The outline is at the sides from in front, and at the faces from the side.
     let from_side = smoothstep(0.5, 0.9, abs(dot(view, along_lip)));
     let inside = mix(saturate(point.edge_opacity_liquid_sky.x / (0.15 + 0.6 * aerated)), saturate(1.5 * abs(dot(smooth_normal, view))), from_side);
@@ -123,10 +124,10 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let haze = min(broken, 1.0) * saturate(0.4 + fibres + 1.5 * pattern) * (0.1 + 0.9 * small.z);
     let white = (1.0 - exp(-(5.0 * mass * sqrt(mass) * saturate(4.0 * inside) + haze * inside))) * saturate(4.0 * look.foam) * mix(1.0, saturate(3.0 * broken), point.veil);
 
-    let bumped = normalize(smooth_normal + along_lip * (1.2 * ropes + 0.7 * fibres) + UP * (0.7 * clumps) + 1e-6);
+    let bumped = normalize_or_zero(smooth_normal + along_lip * (1.2 * ropes + 0.7 * fibres) + UP * (0.7 * clumps) + 1e-6);
     let normal = faceForward(bumped, -view, smooth_normal);
     let sun = sun_visibility(position, normal);
-    let skylight = ambient(normalize(normal + 1.6 * UP)) * point.edge_opacity_liquid_sky.w;
+    let skylight = ambient(normalize_or_zero(normal + 1.6 * UP)) * point.edge_opacity_liquid_sky.w;
     // Bubbles scatter the sun's light, so it reaches the far side too.
     let daylight = skylight + frame.sun_colour * (mix(0.15, 1.0, sun) * (0.42 + 0.3 * dot(normal, frame.sun_direction)));
 

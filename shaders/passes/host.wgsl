@@ -3,6 +3,7 @@
 import package::boats::is_in_boat;
 import package::flow::nearby_water;
 import package::frame::{decode_srgb, frame, position_at};
+import package::maths::normalize_or_zero;
 import package::samples::{colour_map, depth_map, farthest_sample};
 
 @vertex
@@ -32,7 +33,7 @@ fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     }
     let position = solid_at(pixel.xy, depth);
     // A cliff may stand right on the border of two texels, and must take the water that is in front of it.
-    let in_front = position + 0.05 * normalize(frame.eye - position);
+    let in_front = position + 0.05 * normalize_or_zero(frame.eye - position);
     return vec4f(light, select(clamp(position.y - nearby_water(in_front.xz).x, -8e3, 1e4), 1.0, is_in_boat(in_front)));
 }
 

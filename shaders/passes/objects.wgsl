@@ -7,6 +7,7 @@ import package::frame::{noise_at, pixel_size_at, project, repeat_sampler, view_d
 import package::lighting::{SurfaceMaterial, apply_fog, apply_wetness, shade, sky_visibility, solid_output};
 import package::mask_material::{apply_mask, mask_reflection, sample_mask};
 import package::materials::{MaterialInput, bark, brick, concrete, crate_boards, flesh, metal, planks, stone};
+import package::maths::{normalize_or_zero, safe_pow_rgb, smoothstep_down};
 import package::object::{ObjectInput, colour_map, rest_position, rotate};
 import package::wet::{apply_moss, apply_splash, splash_wetness, streak_uv, through_flood, wet_sheen};
 
@@ -31,14 +32,14 @@ fn vertex(input: ObjectInput) -> VertexOutput {
     var position = rest_position(input);
     var point: VertexOutput;
     @if(DEFORMED) {
-        let deformed = deform(position, rotate(input.rotation, normalize(input.normal / input.scale)), input.bent_by);
+        let deformed = deform(position, rotate(input.rotation, normalize_or_zero(input.normal / input.scale)), input.bent_by);
         position = deformed.position;
         point.deformed_normal = deformed.normal;
     }
     point.clip = project(position, position.y - nearby_water(position.xz).x);
     point.position_and_u = vec4f(position, input.uv.x);
     point.local_position_and_v = vec4f(input.position * input.scale, input.uv.y);
-    point.local_normal = normalize(input.normal / input.scale);
+    point.local_normal = normalize_or_zero(input.normal / input.scale);
     point.colour = input.colour * input.tint;
     point.rotation = input.rotation;
     point.half_and_variety = vec4f(input.scale, input.variety);
@@ -50,7 +51,7 @@ fn vertex(input: ObjectInput) -> VertexOutput {
 @fragment
 fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let position = point.position_and_u.xyz;
-    let normal = normalize(point.local_normal) * select(-1.0, 1.0, is_front);
+    let normal = normalize_or_zero(point.local_normal) * select(-1.0, 1.0, is_front);
     let surface = MaterialInput(point.local_position_and_v.xyz, normal, point.half_and_variety.xyz, point.colour, point.half_and_variety.w, pixel_size_at(position));
     var material = SurfaceMaterial(surface.colour, surface.normal, 0.5);
     @if(STONE) { material = stone(surface); }
@@ -63,11 +64,11 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
     @if(FLESH) { material = flesh(surface); }
     @if(TEXTURED) {
         let stored = textureSample(colour_map, repeat_sampler, vec2f(point.position_and_u.w, point.local_position_and_v.w));
-        material = SurfaceMaterial(surface.colour * pow(stored.rgb, vec3f(2.2)), surface.normal, 0.7);
+        material = SurfaceMaterial(surface.colour * safe_pow_rgb(stored.rgb, 2.2), surface.normal, 0.7);
     }
     var geometric_normal = rotate(point.rotation, normal);
-    @if(DEFORMED) { geometric_normal = normalize(point.deformed_normal) * select(-1.0, 1.0, is_front); }
-    material.normal = normalize(geometric_normal + rotate(point.rotation, material.normal - normal));
+    @if(DEFORMED) { geometric_normal = normalize_or_zero(point.deformed_normal) * select(-1.0, 1.0, is_front); }
+    material.normal = normalize_or_zero(geometric_normal + rotate(point.rotation, material.normal - normal));
     // A cliff may stand right on the border of two texels, and must take the water that is in front of it.
     let water = nearby_water(position.xz + 0.05 * geometric_normal.xz);
     // A face is in a boat if the air in front of it is.
@@ -76,7 +77,7 @@ fn fragment(point: VertexOutput, @builtin(front_facing) is_front: bool) -> @loca
     let above = select(position.y - water.x, min(position.y - flood_height, 1.0), is_aboard);
     @if(!LOW && (STONE || CONCRETE || BRICK)) {
         // Masonry, which stays in the water, gets a band of algae at the waterline.
-        let tide = smoothstep(0.75, 0.05, above + 0.3 * water.y - 0.5 * (noise_at(position.xz * 0.4 + position.y * 0.07).x - 0.5));
+        let tide = smoothstep_down(0.05, 0.75, above + 0.3 * water.y - 0.5 * (noise_at(position.xz * 0.4 + position.y * 0.07).x - 0.5));
         material.albedo *= mix(vec3f(1.0), vec3f(0.46, 0.52, 0.36), tide);
     }
     material = apply_wetness(material, select(above, 1.0, water.y > 1.5));

@@ -9,6 +9,7 @@ import package::flow::{floor_at, flow_sample, flow_texel};
 import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky_visibility, sun_visibility};
 import package::liquid_optics::optics_of_liquid;
+import package::maths::{normalize_or_zero, normalize_or_zero_2d, safe_pow};
 import package::particle::{AFLOAT_BIT, FALLING_BIT, Particle, TICKS_PER_SECOND, is_afloat, is_falling, position_of, slot_after};
 import package::random::{hash, unit_float};
 import package::rims::liquid_at;
@@ -59,20 +60,20 @@ fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
     @if(!DOT) { half *= sprite_params.aspect; }
 
     let view = view_direction(centre);
-    var right = normalize(frame.right - view * dot(frame.right, view));
+    var right = normalize_or_zero(frame.right - view * dot(frame.right, view));
     var up = cross(view, right);
     var is_flat = sprite_params.facing == 1u && !is_falling(particle);
     // Spray that has landed lies on the water.
     @if(DOT) { is_flat = is_flat || (sprite_params.facing == 2u && is_afloat(particle) && particle.height == 0.0); }
     var dot_shape = select(ROUND, FLECK, is_flat || sprite_params.facing == 1u);
     // A dot leans toward the eye, or it would vanish at a slant.
-    @if(DOT) { up = select(up, normalize(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.15)), is_flat); }
+    @if(DOT) { up = select(up, normalize_or_zero(mix(cross(UP, right) * select(1.0, -1.0, view.y < 0.0), up, 0.15)), is_flat); }
     @if(!DOT) { right = select(right, vec3f(1.0, 0.0, 0.0), is_flat); up = select(up, vec3f(0.0, 0.0, -1.0), is_flat); }
     let angle = select(0.0, 6.2831853 * variety.y + sprite_params.spin * age * (2.0 * variety.z - 1.0), sprite_params.spin > 0.0);
     var turn = vec2f(cos(angle), sin(angle));
     let streak = vec2f(dot(velocity, up), -dot(velocity, right)) * (0.5 * EXPOSURE);
     if all(vec3(sprite_params.facing == 2u, !is_afloat(particle), length(streak) > 1e-6)) {
-        turn = normalize(streak);
+        turn = normalize_or_zero_2d(streak);
         dot_shape = DROP;
         colour.a *= sqrt(half.y / (half.y + length(streak)));
         half.y += length(streak);
@@ -137,7 +138,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
     let beyond = saturate(select(submersion, -submersion, frame.submerged > 0.0) / softness + 1.0);
     let grazing = 1.0 - abs(view.y);
     let path = (max(submersion, 0.0) + softness) * (0.5 + 0.5 * inverseSqrt(0.44 + 0.56 * view.y * view.y)) * (1.0 - frame.submerged);
-    let passed = mix(vec3f(1.0), exp(-optics_of_liquid[liquid_at(position.xz)].absorption.rgb * path) * (1.0 - pow(grazing, 5.0)), beyond);
+    let passed = mix(vec3f(1.0), exp(-optics_of_liquid[liquid_at(position.xz)].absorption.rgb * path) * (1.0 - safe_pow(grazing, 5.0)), beyond);
     let fraction = max(max(passed.r, passed.g), max(passed.b, 1e-6));
 
     let covers = f32(sprite_params.is_additive == 0u);

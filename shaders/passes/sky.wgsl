@@ -2,6 +2,7 @@
 
 import package::frame::frame;
 import package::lighting::{murk_light, sky, sky_transmittance, solid_output};
+import package::maths::normalize_or_zero;
 import package::underwater::{refracted_out, starts_in_liquid};
 
 struct VertexOutput {
@@ -18,7 +19,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> VertexOutput {
 
 @fragment
 fn fragment(point: VertexOutput) -> @location(0) vec4f {
-    let direction = normalize(point.ray);
+    let direction = normalize_or_zero(point.ray);
     let disc = smoothstep(0.9996, 0.9999, dot(direction, frame.sun_direction)) * sky_transmittance(direction);
     // The surroundings fade into the haze, so with them it must be the same below the horizon.
     let below = mix(1.0, 0.5, smoothstep(0.1, 0.7, -direction.y) * f32(frame.surroundings == 0.0));

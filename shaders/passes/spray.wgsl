@@ -7,6 +7,7 @@ import package::boats::is_in_boat;
 import package::flow::{nearby_water, nearest_texel};
 import package::frame::{frame, pixel_size_at, repeat_sampler, view_direction};
 import package::lighting::{UP, ambient, apply_fog, output_colour, sky_visibility, sun_visibility};
+import package::maths::normalize_or_zero;
 import package::random::{hash, unit_float};
 import package::underwater::through_window;
 
@@ -157,7 +158,7 @@ fn vertex(@builtin(vertex_index) index: u32, source: Source) -> VertexOutput {
     let shrunk = 0.5 * puff.width / half;
     let view = view_direction(puff.centre);
     let streak = puff.streak - view * dot(puff.streak, view);
-    let along = normalize(streak + 1e-4 * normalize(frame.up));
+    let along = normalize_or_zero(streak + 1e-4 * normalize_or_zero(frame.up));
     let offset = cross(along, view) * (corner.x * half) + along * (corner.y * (half + length(streak)));
     let opacity = puff.opacity * shrunk * sqrt(shrunk) * saturate(distance(puff.centre, frame.eye) / puff.width - 0.5);
     let position = puff.centre + offset * f32(opacity > 0.002);

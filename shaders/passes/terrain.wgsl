@@ -8,6 +8,7 @@ import package::ground::{BROAD_NOISE_SIZE, GRAVEL_SIZE, SKIRT_COLOUR, dryness_of
 import package::lighting::{SurfaceMaterial, apply_fog, apply_wetness, shade, sky_visibility, solid_output};
 import package::mask_material::{apply_mask, mask_reflection, sample_mask};
 import package::materials::weathered_rock;
+import package::maths::normalize_or_zero;
 import package::patches::PatchInput;
 import package::surroundings::{distance_outside, surrounding_shape};
 import package::wet::{apply_moss, apply_splash, splash_wetness, streak_uv, wet_sheen};
@@ -41,7 +42,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
         shape = surrounding_shape(shape, xz, point.above_away_side.y);
         woods = woods_shade(point.position, dryness);
         // No map has the slope of a cliff that carries on beyond the level, so that comes from its triangles.
-        let face = normalize(cross(dpdy(point.position), dpdx(point.position)));
+        let face = normalize_or_zero(cross(dpdy(point.position), dpdx(point.position)));
         if distance_outside(xz) > 0.0 && abs(face.y) < 0.5 {
             shape = vec4f(face * sign(dot(face, view_direction(point.position))), 0.0);
         }
@@ -64,7 +65,7 @@ fn fragment(point: VertexOutput) -> @location(0) vec4f {
         steep = rockiness(shape, broad, fine);
         material = SurfaceMaterial(mix(albedo, rock.albedo, steep), mix(material.normal, rock.normal, steep), 0.9);
     }
-    material.normal = normalize(material.normal);
+    material.normal = normalize_or_zero(material.normal);
     material = apply_wetness(material, dryness);
     let wetness = splash_wetness(xz, point.above_away_side.x, noise_at(streak_uv(point.position)).x);
     // Grass and level soil darken far less than rock does.

@@ -5,6 +5,7 @@ import package::flow::{clamping, surface_shape_at};
 import package::frame::{frame, pixel_size_at, view_direction};
 import package::lighting::{UP, ambient, fog_colour, fog_transmittance, output_colour, sky, sky_visibility, sun_visibility};
 import package::liquid::{LiquidInput, reflected_ray, ripple_normal, shade_liquid};
+import package::maths::normalize_or_zero_2d;
 import package::patches::PatchInput;
 import package::rims::is_across_rim;
 import package::surface::{LocalFlow, SurfaceVertex, blend_layers, local_flow_at, look, ripple_layers, ripples_at, scum_at, stain_at, wave_map};
@@ -29,7 +30,7 @@ fn vertex(input: PatchInput) -> SurfaceVertex {
 
 // Converts a horizontal offset to screen axes: right and down.
 fn on_screen(shift: vec2f) -> vec2f {
-    let right = normalize(frame.right.xz);
+    let right = normalize_or_zero_2d(frame.right.xz);
     return vec2f(dot(shift, right), dot(shift, vec2f(-right.y, right.x)));
 }
 

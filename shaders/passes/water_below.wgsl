@@ -7,6 +7,7 @@ import package::boats::is_in_boat;
 import package::flow::clamping;
 import package::frame::{frame, view_direction};
 import package::lighting::{UP, ambient, apply_fog, murk_light, output_colour, sky, sky_visibility, sun_visibility};
+import package::maths::{normalize_or_zero, safe_pow};
 import package::patches::PatchInput;
 import package::surface::{SurfaceVertex, local_flow_at, look, ripples_at, scum_at, stain_at};
 import package::surface_mesh::surface_vertex;
@@ -42,19 +43,19 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     let ray = -view_direction(position);
     // A wall of the liquid is only looked through.
     let is_top = f32(surface.side_depth_offset.x <= 0.0);
-    let normal = normalize(vec3f(-ripples.x, 1.0, -ripples.y));
+    let normal = normalize_or_zero(vec3f(-ripples.x, 1.0, -ripples.y));
 
     let inside = clamp(dot(ray, normal), 1e-3, 1.0);
     let outside_squared = 1.0 - REFRACTIVE_INDEX * REFRACTIVE_INDEX * (1.0 - inside * inside);
     let outside = sqrt(max(outside_squared, 0.0));
     // The window's edge is softened, as ripples too small to see would soften it.
     let reflectance = mix(1.0, inner_reflectance(inside, outside), smoothstep(0.0, 0.16, outside_squared)) * is_top;
-    let leaving = normalize(REFRACTIVE_INDEX * ray + (outside - REFRACTIVE_INDEX * inside) * normal);
+    let leaving = normalize_or_zero(REFRACTIVE_INDEX * ray + (outside - REFRACTIVE_INDEX * inside) * normal);
 
     let sun = frame.sun_colour * sun_visibility(position, UP);
     let daylight = ambient(UP) * sky_visibility(position, UP) + sun * frame.sun_direction.y;
     let sunward = max(dot(leaving, frame.sun_direction), 1e-3);
-    let glare = sun * (5.0 * pow(sunward, 400.0) + 0.35 * pow(sunward, 24.0));
+    let glare = sun * (5.0 * safe_pow(sunward, 400.0) + 0.35 * safe_pow(sunward, 24.0));
 
     let bounced = reflect(ray, normal);
     let to_bed = exp(-frame.extinction * (local_flow.depth / max(-bounced.y, 0.02)));
@@ -80,7 +81,7 @@ fn fragment(surface: SurfaceVertex) -> @location(0) vec4f {
     @if(!LOW) {
         let size = vec2f(textureDimensions(hdr_copy_map));
         let tipped = vec3f(ripples.x, 0.0, ripples.y) * is_top;
-        let across = normalize(frame.right);
+        let across = normalize_or_zero(frame.right);
         let shift = vec2f(dot(tipped, across), dot(tipped, cross(across, UP))) / (frame.pixel * size);
         let uv = surface.clip.xy / size;
 

@@ -1,6 +1,7 @@
 // Shared by the two blob passes. Each draws one quad for every screen tile that a blob is near.
 
 import package::frame::frame;
+import package::maths::normalize_or_zero;
 
 struct BlobView {
     // The picture's size in pixels, and its ratio to the size of the low-resolution target.
@@ -44,7 +45,7 @@ fn pixel_ray(pixel: vec2f) -> ViewRay {
 
 // The basis in which normals are stored: right, up, and toward the eye along `ray`.
 fn view_basis(ray: ViewRay) -> mat3x3f {
-    let view = -normalize(ray.step);
-    let right = normalize(frame.right - view * dot(frame.right, view));
+    let view = -normalize_or_zero(ray.step);
+    let right = normalize_or_zero(frame.right - view * dot(frame.right, view));
     return mat3x3f(right, cross(view, right), view);
 }

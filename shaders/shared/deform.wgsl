@@ -1,5 +1,7 @@
 // Vertex deformation by manipulators. Must match `Deformation::displacement` on the CPU.
 
+import package::maths::normalize_or_zero;
+
 struct Deformation {
     anchor: vec3f,
     radius: f32,
@@ -37,7 +39,7 @@ struct DeformedVertex {
 // `bits` selects the deformations to apply. The normal is recomputed by finite differences along a tangent and a
 // bitangent.
 fn deform(position: vec3f, normal: vec3f, bits: u32) -> DeformedVertex {
-    let tangent = normalize(cross(normal, select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0), abs(normal.x) > 0.7)));
+    let tangent = normalize_or_zero(cross(normal, select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0), abs(normal.x) > 0.7)));
     let bitangent = cross(normal, tangent);
     var frame_sum = mat3x3f(vec3f(0.0), tangent, bitangent);
     for (var left = bits; left != 0u; left &= left - 1u) {
@@ -48,5 +50,5 @@ fn deform(position: vec3f, normal: vec3f, bits: u32) -> DeformedVertex {
         frame_sum[1] += (displacement(deformation, relative + tangent * deformation.normal_step) - own) / deformation.normal_step;
         frame_sum[2] += (displacement(deformation, relative + bitangent * deformation.normal_step) - own) / deformation.normal_step;
     }
-    return DeformedVertex(position + frame_sum[0], normalize(cross(frame_sum[1], frame_sum[2]) + 1e-9 * normal));
+    return DeformedVertex(position + frame_sum[0], normalize_or_zero(cross(frame_sum[1], frame_sum[2]) + 1e-9 * normal));
 }

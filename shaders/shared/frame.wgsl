@@ -1,5 +1,7 @@
 // What every drawing pass knows about the view and the light.
 
+import package::maths::{normalize_or_zero, safe_pow_rgb};
+
 struct Frame {
     clip_from_world: mat4x4f,
     shadow_from_world: mat4x4f,
@@ -79,7 +81,7 @@ struct Frame {
 const SLANT_BIAS = -0.9;
 
 fn view_direction(position: vec3f) -> vec3f {
-    return normalize(mix(-frame.forward, frame.eye - position, frame.perspective));
+    return normalize_or_zero(mix(-frame.forward, frame.eye - position, frame.perspective));
 }
 
 // Metres that a pixel covers at `position`.
@@ -116,7 +118,7 @@ struct Ray {
 fn ray_through(uv: vec2f) -> Ray {
     let near = frame.world_from_clip * vec4f(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, 1.0 - frame.far_depth, 1.0);
     let offset = near.xyz / near.w;
-    return Ray(frame.eye + offset, normalize(mix(frame.forward, offset, frame.perspective)));
+    return Ray(frame.eye + offset, normalize_or_zero(mix(frame.forward, offset, frame.perspective)));
 }
 
 // The point of `ray` at a linear depth of `metres`.
@@ -125,7 +127,7 @@ fn point_along(ray: Ray, metres: f32) -> vec3f {
 }
 
 fn linear_from_srgb(value: vec3f) -> vec3f {
-    return select(pow((max(value, vec3f(0.0)) + 0.055) / 1.055, vec3f(2.4)), value / 12.92, value <= vec3f(0.04045));
+    return select(safe_pow_rgb((value + 0.055) / 1.055, 2.4), value / 12.92, value <= vec3f(0.04045));
 }
 
 // The linear value of what was read from a target, as `encode_srgb` would have written it.

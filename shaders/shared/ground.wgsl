@@ -3,6 +3,7 @@
 
 import package::flow::{clamping, field, nearby_water};
 import package::frame::frame;
+import package::maths::{normalize_or_zero, smoothstep_down};
 import package::patches::{PatchInput, lattice_point, patch_vertex};
 import package::surroundings::{across_banks, hill_height, outward_at, skirt_offset};
 
@@ -70,7 +71,7 @@ fn ground_vertex(input: PatchInput) -> Ground {
 // The normal, and in w the prominence: how much higher the ground is than its surroundings.
 fn ground_shape(point: vec2f) -> vec4f {
     let shape = textureSampleLevel(slope_map, clamping, point / field.size, 0.0);
-    return vec4f(normalize(vec3f(-shape.x, 1.0, -shape.y)), shape.z);
+    return vec4f(normalize_or_zero(vec3f(-shape.x, 1.0, -shape.y)), shape.z);
 }
 
 // The height above the water in metres, raised with distance so that low ground far from water is dry.
@@ -85,12 +86,12 @@ fn grass_colour(shape: vec4f, broad: vec4f, fine: vec4f) -> vec3f {
 }
 
 fn rockiness(shape: vec4f, broad: vec4f, fine: vec4f) -> f32 {
-    return smoothstep(0.8, 0.72, shape.y + 0.25 * (broad.y - 0.5) + 0.25 * (fine.x - 0.5) - 0.1 * shape.w) * saturate((ROCK_FREE - shape.y + 0.1 * shape.w) / 0.03);
+    return smoothstep_down(0.72, 0.8, shape.y + 0.25 * (broad.y - 0.5) + 0.25 * (fine.x - 0.5) - 0.1 * shape.w) * saturate((ROCK_FREE - shape.y + 0.1 * shape.w) / 0.03);
 }
 
 // `inland` is the dryness plus noise.
 fn shore_weight(inland: f32, gravel: vec4f) -> f32 {
-    return smoothstep(0.4, 0.24, inland - 0.25 * land.stones * (gravel.z - 0.5));
+    return smoothstep_down(0.24, 0.4, inland - 0.25 * land.stones * (gravel.z - 0.5));
 }
 
 fn stones(gravel: vec4f) -> vec3f {

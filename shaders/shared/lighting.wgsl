@@ -7,6 +7,7 @@
 import package::flow::{clamping, field, nearby_water};
 import package::frame::{frame, noise_at, repeat_sampler};
 import package::liquid_optics::{brightest_glow, glow_falloff};
+import package::maths::{normalize_or_zero, safe_pow_rgb, smoothstep_down};
 import package::surroundings::{distance_outside, surroundings_transmittance};
 import package::underwater::{caustics_at, daylight_at_depth, path_in_liquid, starts_in_liquid};
 
@@ -85,7 +86,7 @@ fn sun_visibility(position: vec3f, normal: vec3f) -> f32 {
 
 // The sun's highlight: a GGX lobe, without its Fresnel factor.
 fn sun_specular(normal: vec3f, view: vec3f, roughness: f32) -> vec3f {
-    let n_dot_h = saturate(dot(normal, normalize(view + frame.sun_direction)));
+    let n_dot_h = saturate(dot(normal, normalize_or_zero(view + frame.sun_direction)));
     let alpha = roughness * roughness;
     let spread = alpha / (n_dot_h * n_dot_h * (alpha * alpha - 1.0) + 1.0);
     return frame.sun_colour * (min(0.25 * spread * spread, 300.0) * saturate(4.0 * dot(normal, frame.sun_direction)));
@@ -99,7 +100,7 @@ struct SurfaceMaterial {
 
 // Makes a surface darker and glossier where it is less than about 0.1 m `above` the water.
 fn apply_wetness(material: SurfaceMaterial, above: f32) -> SurfaceMaterial {
-    let wet = smoothstep(0.14, 0.03, above);
+    let wet = smoothstep_down(0.03, 0.14, above);
     let shine = wet * smoothstep(-0.04, 0.0, above);
     return SurfaceMaterial(material.albedo * (1.0 - 0.45 * wet), material.normal, mix(material.roughness, 0.35, shine));
 }
@@ -131,7 +132,7 @@ fn shade(material: SurfaceMaterial, position: vec3f, geometric_normal: vec3f, vi
 // The light that the liquid scatters toward the eye from `direction`: brighter upward and toward the sun.
 fn murk_light(direction: vec3f) -> vec3f {
     let open = sky_visibility(frame.eye + UP * frame.eye_depth, UP);
-    let sunward = saturate(dot(direction, normalize(frame.sun_direction + 0.5 * UP)));
+    let sunward = saturate(dot(direction, normalize_or_zero(frame.sun_direction + 0.5 * UP)));
     let sun = frame.sun_colour * (smoothstep(0.2, 0.8, open) * (frame.sun_direction.y + 0.6 * sunward * sunward * sunward));
     return frame.murk_colour * (ambient(UP) * open + sun) * daylight_at_depth(frame.eye_depth) * (1.15 + 0.7 * direction.y) + frame.glow;
 }
@@ -159,7 +160,7 @@ fn fog_transmittance(position: vec3f) -> f32 {
 }
 
 fn apply_fog(light: vec3f, position: vec3f) -> vec3f {
-    return mix(fog_colour(normalize(position - frame.eye)), light, colour_transmittance(position));
+    return mix(fog_colour(normalize_or_zero(position - frame.eye)), light, colour_transmittance(position));
 }
 
 // Narkowicz's 2015 fit to the ACES filmic curve, slightly desaturated so that bright colours tend to white.
@@ -170,7 +171,7 @@ fn tone_map(light: vec3f) -> vec3f {
 }
 
 fn encode_srgb(linear: vec3f) -> vec3f {
-    let srgb = select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear < vec3f(0.0031308));
+    let srgb = select(1.055 * safe_pow_rgb(linear, 1.0 / 2.4) - 0.055, 12.92 * linear, linear < vec3f(0.0031308));
     return select(linear, srgb, frame.encodes_srgb > 0.0);
 }
 

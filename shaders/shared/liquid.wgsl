@@ -2,6 +2,7 @@
 
 import package::frame::{frame, pixel_size_at};
 import package::lighting::sun_specular;
+import package::maths::normalize_or_zero;
 import package::surface::look;
 import package::white_water::WhiteWater;
 
@@ -31,7 +32,7 @@ struct LiquidInput {
 
 fn ripple_normal(slope: vec2f, view: vec3f) -> vec3f {
     // From below it is the other face that shows.
-    return normalize(vec3f(-slope.x, 1.0, -slope.y)) * select(1.0, -1.0, view.y < 0.0);
+    return normalize_or_zero(vec3f(-slope.x, 1.0, -slope.y)) * select(1.0, -1.0, view.y < 0.0);
 }
 
 // Keeps the ray pointing up. A steep ripple would reflect the bed, but real crests hide such faces.

@@ -1,6 +1,7 @@
 // What a mask looks like on a surface.
 
 import package::lighting::{SurfaceMaterial, sky_gradient};
+import package::maths::{normalize_or_zero, safe_pow};
 
 struct MaskMaterial {
     // Linear colours: wet and thin, wet and thick, and dry.
@@ -58,13 +59,13 @@ fn apply_mask(material: SurfaceMaterial, state: vec2f, position: vec3f, geometri
     let slope = (dpdx(height) * across + dpdy(height) * down) * sign(scale) / max(abs(scale), 1e-12);
     let shine = mask_gloss(state);
     let cover = mask_coverage(state);
-    let normal = normalize(mix(material.normal, geometric_normal - slope / max(1.0, length(slope)), 0.85 * shine));
+    let normal = normalize_or_zero(mix(material.normal, geometric_normal - slope / max(1.0, length(slope)), 0.85 * shine));
     return SurfaceMaterial(mix(material.albedo, mask_colour(state), cover), normal, mix(mix(material.roughness, 0.85, cover), 0.17, shine));
 }
 
 // The sky's reflection in wet paint.
 fn mask_reflection(state: vec2f, normal: vec3f, view: vec3f) -> vec3f {
     let ray = reflect(-view, normal);
-    let fresnel = 0.015 + 0.4 * pow(1.0 - saturate(dot(normal, view)), 5.0);
+    let fresnel = 0.015 + 0.4 * safe_pow(1.0 - saturate(dot(normal, view)), 5.0);
     return sky_gradient(vec3f(ray.x, abs(ray.y), ray.z)) * (fresnel * mask_gloss(state) * smoothstep(-0.2, 0.3, ray.y));
 }

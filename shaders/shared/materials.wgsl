@@ -2,6 +2,7 @@
 
 import package::frame::{SLANT_BIAS, noise_at, noise_map, repeat_sampler};
 import package::lighting::SurfaceMaterial;
+import package::maths::{normalize_or_zero, normalize_or_zero_2d, smoothstep_down};
 import package::random::cell_random;
 
 // Slope along u and v, height and shade of weathered rock.
@@ -51,7 +52,7 @@ fn triplanar_rock(position: vec3f, normal: vec3f, colour: vec3f) -> SurfaceMater
     let slope = vec3f(y.x + z.x, x.y + z.y, x.x + y.y);
     let shade = x.zw + y.zw + z.zw;
     let tint = 1.0 + shade.x * vec3f(0.9, 0.75, 0.55) + 1.3 * shade.y;
-    return SurfaceMaterial(colour * max(tint, vec3f(0.15)), normalize(normal - 1.6 * slope), 0.75);
+    return SurfaceMaterial(colour * max(tint, vec3f(0.15)), normalize_or_zero(normal - 1.6 * slope), 0.75);
 }
 
 // Rock with a second, larger copy of its pattern, for cliffs and great boulders. `position` is in metres.
@@ -65,7 +66,7 @@ fn weathered_rock(position: vec3f, normal: vec3f, colour: vec3f) -> SurfaceMater
         let grain = textureSampleBias(noise_map, repeat_sampler, planar_uv(position, normal) / 1.3, SLANT_BIAS);
         let lichen = smoothstep(0.62, 0.7, grain.x + 0.25 * (grain.y - 0.5));
         let albedo = chips.albedo * (1.0 - 0.4 * streaks) * (0.6 + 0.75 * grain.y + 0.45 * lichen);
-        let bumped = normalize(beds.normal + chips.normal - normal);
+        let bumped = normalize_or_zero(beds.normal + chips.normal - normal);
         // Facets that face down lie in clefts. Without this, rock in the shade would be flat.
         return SurfaceMaterial(albedo * (1.0 + 0.9 * clamp(bumped.y - normal.y, -0.8, 0.3)), bumped, 0.75);
     }
@@ -119,7 +120,7 @@ fn crate_boards(input: MaterialInput) -> SurfaceMaterial {
     let half = planar_uv(input.half, input.normal);
     let batten = 0.3 * min(input.half.x, min(input.half.y, input.half.z));
     let inset = half - abs(face) - batten;
-    let diagonal = abs(dot(face, normalize(vec2f(half.y, -half.x)))) - 0.5 * batten;
+    let diagonal = abs(dot(face, normalize_or_zero_2d(vec2f(half.y, -half.x)))) - 0.5 * batten;
     // How far this point is from the frame or the brace; negative on them.
     let clearance = min(min(inset.x, inset.y), diagonal);
     let panel = boards(face, 1.3 * batten, input) * mix(0.3, 0.8, saturate(clearance / (0.5 * batten)));
@@ -133,15 +134,15 @@ fn bark(input: MaterialInput) -> SurfaceMaterial {
     let out = length(input.position.xz) / input.half.x;
     let rings = sin(45.0 * out) * saturate(0.08 * input.half.x / input.pixel_size);
     // Only a log has sawn ends. It is recognised by being scaled differently along its length.
-    let cut = step(0.99, abs(input.normal.y)) * smoothstep(0.9, 0.82, out) * f32(input.half.x != input.half.y);
+    let cut = step(0.99, abs(input.normal.y)) * smoothstep_down(0.82, 0.9, out) * f32(input.half.x != input.half.y);
     let heartwood = vec3f(0.42, 0.28, 0.14) * (0.9 + 0.15 * rings);
-    return SurfaceMaterial(mix(furrows.albedo, heartwood, cut), normalize(mix(furrows.normal, input.normal, cut)), 0.8);
+    return SurfaceMaterial(mix(furrows.albedo, heartwood, cut), normalize_or_zero(mix(furrows.normal, input.normal, cut)), 0.8);
 }
 
 fn metal(input: MaterialInput) -> SurfaceMaterial {
     let grain = noise_at(planar_uv(input.position, input.normal) / 1.9 + input.variety);
     let hoop = abs(input.position.y / input.half.y);
-    let rib = max(smoothstep(0.05, 0.0, abs(hoop - 0.35)), smoothstep(0.9, 0.97, hoop)) * (1.0 - abs(input.normal.y));
+    let rib = max(smoothstep_down(0.0, 0.05, abs(hoop - 0.35)), smoothstep(0.9, 0.97, hoop)) * (1.0 - abs(input.normal.y));
     let rust = smoothstep(0.52, 0.66, grain.x + 0.2 * (grain.y - 0.5) + 0.12 * rib);
     let albedo = mix(input.colour, vec3f(0.16, 0.06, 0.025) * (0.5 + grain.y), rust) * (1.0 - 0.45 * rib);
     return SurfaceMaterial(albedo, input.normal, mix(0.4, 0.85, rust));
@@ -154,5 +155,5 @@ fn flesh(input: MaterialInput) -> SurfaceMaterial {
     let vein = max(smoothstep(0.86, 1.0, broad.z), 0.55 * smoothstep(0.85, 1.0, fine.z));
     let mottled = input.colour * mix(vec3f(0.75, 0.45, 0.5), vec3f(1.1, 1.35, 1.15), 0.6 * broad.x + 0.4 * fine.x);
     let bump = vec3f(fine.y, broad.y, fine.x) - 0.5;
-    return SurfaceMaterial(mix(mottled, input.colour * vec3f(0.42, 0.2, 0.42), 0.8 * vein), normalize(input.normal + 0.3 * bump), 0.3);
+    return SurfaceMaterial(mix(mottled, input.colour * vec3f(0.42, 0.2, 0.42), 0.8 * vein), normalize_or_zero(input.normal + 0.3 * bump), 0.3);
 }

@@ -5,6 +5,7 @@ import package::flipbook::{Playback, flipbook_sample};
 import package::flowing::flow_layers;
 import package::frame::{frame, pixel_size_at};
 import package::lighting::{sky_gradient, sun_specular};
+import package::maths::{normalize_or_zero, safe_pow, safe_pow_rgb, smoothstep_down};
 import package::random::{hash, unit_float};
 import package::sprite_params::sprite_params;
 
@@ -56,7 +57,7 @@ fn sample_flipbook(input: SpriteInput) -> vec4f {
 // Lighting for a sprite with no normals. Additive sprites are emissive.
 fn shade_flat(input: SpriteInput, stored: vec4f) -> vec4f {
     let light = select(0.7 * (input.skylight + input.sunlight * frame.sun_direction.y), vec3f(2.0), sprite_params.is_additive != 0u);
-    return vec4f(input.colour * pow(stored.rgb, vec3f(2.2)) * light, stored.a);
+    return vec4f(input.colour * safe_pow_rgb(stored.rgb, 2.2) * light, stored.a);
 }
 
 fn unpack_normal_xy(packed: vec4f) -> vec2f {
@@ -65,14 +66,14 @@ fn unpack_normal_xy(packed: vec4f) -> vec2f {
 
 fn normal_of(input: SpriteInput, packed: vec4f) -> vec3f {
     let tilt = unpack_normal_xy(packed);
-    return normalize(input.axes * vec3f(tilt, sqrt(saturate(1.0 - dot(tilt, tilt)))));
+    return normalize_or_zero(input.axes * vec3f(tilt, sqrt(saturate(1.0 - dot(tilt, tilt)))));
 }
 
 // Light wraps around smoke, and comes through it where it is thin.
 fn shade_smoke(input: SpriteInput, packed: vec4f) -> vec3f {
     let normal = normal_of(input, packed);
     let wrapped = 0.5 + 0.5 * dot(normal, frame.sun_direction);
-    let through = pow(saturate(-dot(input.axes[2], frame.sun_direction)), 4.0) * (1.0 - packed.a);
+    let through = safe_pow(saturate(-dot(input.axes[2], frame.sun_direction)), 4.0) * (1.0 - packed.a);
     return input.colour * (input.skylight * (0.6 + 0.3 * normal.y) + input.sunlight * (0.7 * wrapped * wrapped + through));
 }
 
@@ -83,14 +84,14 @@ fn ramp_at(heat: f32) -> vec3f {
 
 // Converts a world-space vector to screen axes: right and down.
 fn to_screen(vector: vec3f) -> vec2f {
-    return vec2f(dot(vector, normalize(frame.right)), -dot(vector, normalize(frame.up)));
+    return vec2f(dot(vector, normalize_or_zero(frame.right)), -dot(vector, normalize_or_zero(frame.up)));
 }
 
 fn illumination(input: SpriteInput, packed: vec4f) -> vec3f {
     let offset = to_screen(input.position - sprite_params.centre - sprite_params.light) / sprite_params.amount;
     let lightings = textureSample(lookup_map, flipbook_sampler, 0.5 + 0.5 * offset + 0.16 * to_screen(normal_of(input, packed))).rgb;
     let nearness = dot(sprite_params.light, input.axes[2]) / max(length(sprite_params.light.xz), 1e-3);
-    let behind = smoothstep(0.3, -1.0, nearness) * lightings.b * (1.0 - 0.85 * packed.a);
+    let behind = smoothstep_down(-1.0, 0.3, nearness) * lightings.b * (1.0 - 0.85 * packed.a);
     return ramp_at(1.0) * (mix(lightings.g, lightings.r, saturate(nearness)) * saturate(1.0 + 0.7 * nearness) + behind);
 }
 
@@ -99,7 +100,7 @@ fn shade_liquid_sprite(input: SpriteInput, packed: vec4f) -> vec4f {
     let shift = to_screen(normal - input.axes[2] * dot(normal, input.axes[2]));
     let ray = reflect(-input.axes[2], normal);
     let sky = sky_gradient(vec3f(ray.x, abs(ray.y), ray.z)) * mix(0.3, 1.0, smoothstep(-0.4, 0.1, ray.y));
-    let mapped = pow(textureSample(lookup_map, flipbook_sampler, 0.5 + 0.5 * shift).rgb, vec3f(2.2)) * (input.skylight + 0.4 * input.sunlight);
+    let mapped = safe_pow_rgb(textureSample(lookup_map, flipbook_sampler, 0.5 + 0.5 * shift).rgb, 2.2) * (input.skylight + 0.4 * input.sunlight);
     let mirror = mix(0.14, 0.9, dot(shift, shift));
     // For liquid sprites, the heat channel holds the amount of froth.
     let froth = input.colour * 0.7 * (input.skylight + 0.6 * input.sunlight);
@@ -123,7 +124,7 @@ fn sample_flowing(input: SpriteInput) -> vec4f {
 fn sample_timed(input: SpriteInput) -> vec4f {
     let due = textureSample(lookup_map, flipbook_sampler, input.uv).r * (1.0 - sprite_params.amount);
     let acting = (input.age / sprite_params.life - due) / sprite_params.amount;
-    return unpremultiply(textureSample(frame_layers, flipbook_sampler, input.uv, 0)) * vec4f(vec3f(1.0), smoothstep(0.0, 0.2, acting) * smoothstep(1.0, 0.2, acting));
+    return unpremultiply(textureSample(frame_layers, flipbook_sampler, input.uv, 0)) * vec4f(vec3f(1.0), smoothstep(0.0, 0.2, acting) * smoothstep_down(0.2, 1.0, acting));
 }
 
 // The cover of one grain, of random size and place, in each unit cell. A `pixel` is that many cells wide.

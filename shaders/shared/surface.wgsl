@@ -7,6 +7,7 @@
 import package::flow::{churn_map, clamping, field, field_uv, flow_texel, grid_uv, is_over_cliff, surface_shape_at, white_water_at};
 import package::flowing::{Layers, balanced, bracket, flow_layers};
 import package::frame::{frame, repeat_sampler};
+import package::maths::safe_pow_rgb;
 import package::rims::{is_across_rim, liquid_at};
 import package::surroundings::distance_outside;
 import package::underwater::starts_in_liquid;
@@ -256,7 +257,7 @@ fn scum_at(local_flow: LocalFlow, slope: vec2f) -> vec4f {
     @if(!SCROLL) {
         layers = flow_layers(uv, look.scum_clock, local_flow.noise, local_flow.velocity * (look.scum_period / look.scum_size), look.scum_rest, look.jumps);
     }
-    let weights = balanced(pow(layers.weights + 1e-6, vec2f(look.scum_sharpness)), look.keep_contrast);
+    let weights = balanced(safe_pow_rgb(vec3f(layers.weights + 1e-6, 1.0), look.scum_sharpness).xy, look.keep_contrast);
     let first = textureSample(scum_map, repeat_sampler, layers.first) - look.scum_mean;
     let second = textureSample(scum_map, repeat_sampler, layers.second) - look.scum_mean;
     var scum = look.scum_mean + first * weights.x + second * weights.y;

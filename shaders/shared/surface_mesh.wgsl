@@ -2,6 +2,7 @@
 
 import package::flow::{cliff_at, field, flow_sample, flow_texel};
 import package::frame::{frame, pixel_size_at, repeat_sampler};
+import package::maths::smoothstep_down;
 import package::patches::{PatchInput, field_vertex};
 import package::rims::clamp_to_field;
 import package::surface::{PHASE_LAYER, SurfaceVertex, local_flow_from, look, pattern_map, phase_uv, ripple_amplitude, ripple_layers, ripple_map};
@@ -21,7 +22,7 @@ fn displacement_at(position: vec3f) -> f32 {
     let quad = max(field.size.x / field.texels.x, 8.0 * pixel_size_at(position)) / look.ripple_size;
     let mip = log2(quad * f32(textureDimensions(ripple_map).x)) - 0.5;
     let heights = vec2f(textureSampleLevel(ripple_map, repeat_sampler, layers.first, mip).z, textureSampleLevel(ripple_map, repeat_sampler, layers.second, mip).z);
-    let strength = ripple_amplitude(local_flow) * (1.0 + 1.5 * local_flow.foam) * saturate(0.3 + local_flow.depth / 0.3) * smoothstep(0.14, 0.07, quad);
+    let strength = ripple_amplitude(local_flow) * (1.0 + 1.5 * local_flow.foam) * saturate(0.3 + local_flow.depth / 0.3) * smoothstep_down(0.07, 0.14, quad);
     let ripples = dot(heights - 0.5, layers.weights) * (5.0 * look.wave_height * strength);
     let texel = field.size.x / field.texels.x;
     let height = ripples + local_flow.crest + lump_height(local_flow, max(texel, 2.0 * pixel_size_at(position)));

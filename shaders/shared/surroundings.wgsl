@@ -5,6 +5,7 @@
 
 import package::flow::field;
 import package::frame::frame;
+import package::maths::normalize_or_zero;
 
 // As in `patches.rs`.
 const SKIRT_ROWS = 12.0;
@@ -61,6 +62,6 @@ fn surrounding_shape(shape: vec4f, point: vec2f, from_water: f32) -> vec4f {
     let ahead = vec2f(hill_height(point + vec2f(stride, 0.0), from_water), hill_height(point + vec2f(0.0, stride), from_water));
     let slope = (ahead - hill_height(point, from_water)) / stride;
     // The edge's own bumps would be drawn out into stripes.
-    let kept = 1.0 - smoothstep(0.0, 0.012 * frame.surroundings, outside);
-    return vec4f(normalize(mix(vec3f(-slope.x, 1.0, -slope.y), shape.xyz, kept)), shape.w * kept);
+    let kept = 1.0 - smoothstep(0.0, max(0.012 * frame.surroundings, 1e-6), outside);
+    return vec4f(normalize_or_zero(mix(vec3f(-slope.x, 1.0, -slope.y), shape.xyz, kept)), shape.w * kept);
 }

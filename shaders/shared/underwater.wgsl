@@ -6,6 +6,7 @@
 
 import package::flow::nearby_water;
 import package::frame::{frame, pixel_size_at};
+import package::maths::normalize_or_zero;
 
 const REFRACTIVE_INDEX = 1.333;
 // Eyes adapt to the dimmer light under water by this factor.
@@ -68,7 +69,7 @@ fn daylight_at_depth(depth: f32) -> vec3f {
 // The way out of a flat surface of a ray that goes up through it. Beyond the critical angle, it is the horizon.
 fn refracted_out(direction: vec3f) -> vec3f {
     let level = direction.xz * REFRACTIVE_INDEX;
-    return normalize(vec3f(level.x, sqrt(max(1.0 - dot(level, level), 1e-4)), level.y));
+    return normalize_or_zero(vec3f(level.x, sqrt(max(1.0 - dot(level, level), 1e-4)), level.y));
 }
 
 // Bright lines where three warped waves cancel. All rates are whole numbers, so that the phase can wrap.

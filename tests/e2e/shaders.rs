@@ -107,6 +107,10 @@ fn variants(pass: &str) -> BTreeSet<Features> {
 fn parse(pass: &str, features: &[&str]) -> naga::Module {
     let wgsl = thalweg_shaders::internal::compile_pass(pass, features)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {error}"));
+    if let Some(folder) = std::env::var_os("THALWEG_WGSL") {
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(Path::new(&folder).join(format!("{pass}.{}.wgsl", features.join("."))), &wgsl).unwrap();
+    }
     let module = naga::front::wgsl::parse_str(&wgsl)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl)));
     // A device that cannot shade each sample is refused a multisampled target.
@@ -142,6 +146,27 @@ fn reloading_tries_every_pass_and_every_feature() {
     }
 }
 
+#[test]
+fn no_shader_calls_a_function_where_it_may_be_undefined() {
+    let files = ["passes", "shared"].into_iter().flat_map(|name| std::fs::read_dir(shader_path(name)).unwrap());
+    let mut edges = 0;
+    for path in files.map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("maths.wgsl")) {
+        let (text, file) = (std::fs::read_to_string(&path).unwrap(), path.display());
+        for word in text.lines().flat_map(|line| words(line.split("//").next().unwrap())) {
+            assert!(!["normalize", "pow"].contains(&word), "{file}: use the `{word}` of maths.wgsl");
+        }
+        for call in text.split("smoothstep(").skip(1) {
+            let mut arguments = call.split(',').map(|argument| argument.trim().parse::<f32>());
+            if let (Some(Ok(low)), Some(Ok(high))) = (arguments.next(), arguments.next()) {
+                assert!(low < high, "{file}: for smoothstep({low}, {high}, …) use `smoothstep_down`");
+                edges += 1;
+            }
+        }
+    }
+    assert!(edges > 0);
+}
+
+/// With `THALWEG_WGSL` set, each variant is also written to that folder, for `tests/engines/tint.test.mjs`.
 #[test]
 fn every_pass_is_valid_and_its_structs_match_rusts() {
     let mut all = BTreeSet::new();

@@ -66,7 +66,7 @@ vec4 trace(vec3 start, vec3 ray, vec3 up, mat4 projection, mat4 inverse_projecti
 		}
 		vec3 solid = solid_at(uv, inverse_projection);
 		if (solid.z > point.z && solid.z < point.z + reach && dot(solid - start, up) > -0.1 * reach) {
-			return vec4(DECODE(textureLod(screen, uv, 0.0).rgb), smoothstep(0.5, 0.47, abs(uv.y - 0.5)));
+			return vec4(DECODE(textureLod(screen, uv, 0.0).rgb), 1.0 - smoothstep(0.47, 0.5, abs(uv.y - 0.5)));
 		}
 		reach *= 1.55;
 	}
