@@ -93,7 +93,7 @@ impl Stage {
 /// Means and not medians, so that the frames which draw the static shadows again count too.
 fn measure_cameras(stopwatch: &mut Stopwatch, gpu: &Gpu) {
     const FRAMES: u32 = 60;
-    let cameras: [(&str, fn(&mut Stage)); 2] = [("still", Stage::frame), ("moving", Stage::moving_frame)];
+    let cameras = [("still", Stage::frame as fn(&mut Stage)), ("moving", Stage::moving_frame)];
     for scene in ["river", "swamp"] {
         for (camera, frame) in cameras {
             let name = format!("cameras: {scene}, {camera}, ms a frame");

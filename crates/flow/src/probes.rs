@@ -37,7 +37,8 @@ pub fn prefetcher(field: &FlowField) -> impl Fn(Vec2) {
     move |point| {
         let rounded = (point - grid.origin()) * per_metre - 0.5 + ROUNDER;
         let [column, row] = [rounded.x, rounded.y].map(|place| place.to_bits() as usize % REACH);
-        let (tile, place) = water.tiling().locate_at(column.min(grid.columns() - 1), row.min(grid.rows() - 1));
+        let (tile, place) =
+            water.tiling().locate_at(column.min(grid.columns() - 1), row.min(grid.rows() - 1));
         let Some(texels) = water.tile(tile) else { return };
         let middle = texels.as_ptr().wrapping_add(place);
         for row in [middle.wrapping_sub(TILE), middle, middle.wrapping_add(TILE)] {

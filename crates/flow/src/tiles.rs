@@ -5,9 +5,10 @@
 //! reading their values.
 
 use std::ops::{Index, IndexMut};
-use std::sync::Arc;
 
 use rayon::prelude::*;
+// With no weak count, writing to a tile that is not shared takes no locked instruction.
+use triomphe::Arc;
 
 use crate::{Grid, Map};
 
@@ -192,11 +193,10 @@ impl<T: Copy + Default + PartialEq + Send + Sync> Tiled<T> {
 
     /// The tiles in which it differs from `other`, which lies on the same grid. Shared tiles are not read.
     pub fn differing<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> {
-        let differs = |(_, pair): &(usize, (&Option<Arc<Tile<T>>>, &Option<Arc<Tile<T>>>))| match pair {
+        (0..self.tiles.len()).filter(|&tile| match (&self.tiles[tile], &other.tiles[tile]) {
             (Some(a), Some(b)) => !Arc::ptr_eq(a, b) && a != b,
             (a, b) => a.is_some() || b.is_some(),
-        };
-        self.tiles.iter().zip(&other.tiles).enumerate().filter(differs).map(|(tile, _)| tile)
+        })
     }
 
     /// Each stored stretch of a row, with the index of its first texel, in the order of the texels.

@@ -19,6 +19,8 @@ pub struct Options {
     /// Seconds to simulate first
     #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = values::seconds)]
     time: f64,
+    #[arg(from_global)]
+    json: bool,
 }
 
 #[derive(Serialize)]
@@ -44,7 +46,8 @@ pub fn run(options: &Options) -> Result<Report, Failure> {
     }
     let readings = Vec::from_iter(points.into_iter().map(Vec2::from).map(|point| {
         let water = simulation.field().sample(point);
-        let white = simulation.white_water().sample(point);
+        // Only the JSON has white water, which is worked out for the whole field when it is first asked for.
+        let white = if options.json { simulation.white_water().sample(point) } else { Default::default() };
         Reading {
             x: point.x,
             z: point.y,

@@ -136,6 +136,7 @@ impl State {
     }
 }
 
+#[expect(clippy::manual_clamp, reason = "NaN must become a wall")]
 fn floor_at(ground: &Heights, lattice: &Lattice, place: IVec2) -> f32 {
     lattice.texel_at(place).map_or(WALL, |texel| ground.at(texel).min(WALL).max(-WALL))
 }

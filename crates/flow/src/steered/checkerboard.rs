@@ -138,7 +138,8 @@ impl Checkerboard {
 
     /// Sets all `nodes` from the values of each block's slots.
     pub fn fill(&self, nodes: &mut [f32], of_block: impl Fn(usize) -> [f32; BLOCK] + Sync) {
-        let work = |(task, (reds, blacks)): (usize, (&mut [[f32; NODES]], &mut [[f32; NODES]]))| {
+        type Blocks = [[f32; NODES]];
+        let work = |(task, (reds, blacks)): (usize, (&mut Blocks, &mut Blocks))| {
             for (block, (red, black)) in (task * BLOCKS_PER_TASK..).zip(reds.iter_mut().zip(blacks)) {
                 let values = of_block(block);
                 let (even, odd) =

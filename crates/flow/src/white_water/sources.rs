@@ -74,6 +74,7 @@ impl Sources {
             (tiles.tiling().corner(tile), tiles.tiling().extent(tile));
         // Only the texels on a shore are tried for a bow, and they stand for its whole length.
         let bow_texels = (BOW_LENGTH / grid.texel_size().max_element()).max(1.0);
+        let may_have_bow = if is_flat.contains(&true) { near_dry_ground(field, tile) } else { [0; TILE] };
         for (place, water) in own.iter().enumerate().filter(|(_, water)| water.is_wet()) {
             let (x, z) = (place % TILE, place / TILE);
             let (column, row) = (first_column + x, first_row + z);
@@ -84,7 +85,8 @@ impl Sources {
                 grid.beside(texel).map(|other| other.map_or(water, |other| &tiles[other]))
             };
             let breaking = if is_flat[field.liquid_of(texel)] {
-                (unresolved_rapids(*water) + bow(field, texel)).min(1.0)
+                let bow = if may_have_bow[z] >> x & 1 == 1 { bow(field, texel) } else { 0.0 };
+                (unresolved_rapids(*water) + bow).min(1.0)
             } else {
                 if fronts.starts(0, [west, water, east]) {
                     fronts.measure(0, texel, column, &mut self.jumps);
@@ -103,6 +105,29 @@ impl Sources {
             }
         }
     }
+}
+
+/// For each row of a tile, a bit for each texel that may have dry ground within the length of a bow.
+fn near_dry_ground(field: &FlowField, tile: usize) -> [u32; TILE] {
+    let (grid, tiles) = (field.grid(), field.tiles());
+    let reach = BOW_LENGTH.max(grid.texel_size().max_element());
+    let margin = (reach / grid.texel_size().min_element()).ceil() as usize;
+    if margin > TILE / 2 {
+        return [u32::MAX; TILE];
+    }
+    let ([west, north], mut near) = (tiles.tiling().corner(tile), [0; TILE]);
+    let columns = west.saturating_sub(margin)..(west + TILE + margin).min(grid.columns());
+    for row in north.saturating_sub(margin)..(north + TILE + margin).min(grid.rows()) {
+        let is_dry = |column| {
+            let (tile, place) = tiles.tiling().locate_at(column, row);
+            tiles.tile(tile).is_none_or(|texels| !texels[place].is_wet())
+        };
+        let dry = columns.clone().fold(0, |bits, at| bits | u64::from(is_dry(at)) << (at + margin - west));
+        let widened = (0..=2 * margin).fold(0, |bits, shift| bits | dry >> shift) as u32;
+        let rows = row.saturating_sub(north + margin)..(row + margin + 1 - north).min(TILE);
+        near[rows].iter_mut().for_each(|bits| *bits |= widened);
+    }
+    near
 }
 
 /// One entry for each texel, in order.

@@ -14,7 +14,7 @@ pub enum Change {
     /// Only how things look. The simulation runs on.
     Look(Level),
     /// How things look, and where the water is steered. The simulation runs on, on this field.
-    Flow(Level, FlowField),
+    Flow(Level, Box<FlowField>),
     /// Anything else. This simulation replaces the running one.
     Whole(Box<Simulation>),
 }
@@ -127,7 +127,7 @@ impl Rebuilder {
         let runs_on = !is_fresh && !restarts && rebuild == Rebuild::Nothing;
         let change = match (runs_on, self.previewed.take().is_some() || solves) {
             (true, false) => Change::Look(level.clone()),
-            (true, true) => Change::Flow(level.clone(), self.field.clone()),
+            (true, true) => Change::Flow(level.clone(), Box::new(self.field.clone())),
             _ if is_live => Change::Whole(Box::new(Simulation::new(level.clone())?)),
             _ => Change::Whole(Box::new(Simulation::on_field(level.clone(), self.field.clone())?)),
         };

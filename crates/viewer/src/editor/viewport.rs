@@ -70,7 +70,7 @@ impl Viewport {
     pub fn apply(&mut self, change: Change, prepared: Option<(Presenter, Quality)>) -> Result<(), GpuError> {
         let (level, field) = match change {
             Change::Look(level) => (level, None),
-            Change::Flow(level, field) => (level, Some(field)),
+            Change::Flow(level, field) => (level, Some(*field)),
             Change::Whole(simulation) => {
                 let prepared =
                     prepared.filter(|prepared| prepared.1 == self.quality).map(|prepared| Ok(prepared.0));
