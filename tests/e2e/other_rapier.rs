@@ -49,7 +49,10 @@ fn gap(mut exact: Simulation, mut rebuilt: Simulation) -> f32 {
 
 fn released(name: &str) -> (impl Fn() -> Simulation, Vec<u8>) {
     let level = thalweg::load(frozen_in("0.1", &format!("inputs/{name}.ron"))).unwrap();
-    (move || Simulation::new(level.clone()).unwrap(), std::fs::read(frozen_in("0.1", &format!("{name}.bin"))).unwrap())
+    (
+        move || Simulation::new(level.clone()).unwrap(),
+        std::fs::read(frozen_in("0.1", &format!("{name}.bin"))).unwrap(),
+    )
 }
 
 #[test]
@@ -64,7 +67,9 @@ fn a_snapshot_restores_from_its_plain_copy_with_its_ropes_and_the_callers_bodies
     simulation.physics.remove_body(passing);
     let float = simulation.world.spawn((Body(own),));
     simulation.join(float, vec3(2.5, 1.0, 3.4), Link::Rope { length: 0.8 }).unwrap();
-    simulation.join(simulation.find("log").unwrap(), simulation.find("crate").unwrap(), Link::Rope { length: 1.1 }).unwrap();
+    simulation
+        .join(simulation.find("log").unwrap(), simulation.find("crate").unwrap(), Link::Rope { length: 1.1 })
+        .unwrap();
     simulation.advance(1.5);
     let bytes = simulation.snapshot();
 
@@ -93,7 +98,10 @@ fn the_first_releases_snapshots_restore_without_their_rapier() {
     for name in ["hills", "live"] {
         let (start, bytes) = released(name);
         let rebuilt = restored(&start, &with(&bytes, "rapier_version", Value::Text("0.1.0".to_owned())));
-        assert_eq!(rebuilt.physics.impulse_joints.len(), restored(&start, &bytes).physics.impulse_joints.len());
+        assert_eq!(
+            rebuilt.physics.impulse_joints.len(),
+            restored(&start, &bytes).physics.impulse_joints.len()
+        );
         assert!(gap(restored(&start, &bytes), rebuilt) < 0.05, "{name}");
     }
 }

@@ -109,7 +109,8 @@ fn parse(pass: &str, features: &[&str]) -> naga::Module {
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {error}"));
     if let Some(folder) = std::env::var_os("THALWEG_WGSL") {
         std::fs::create_dir_all(&folder).unwrap();
-        std::fs::write(Path::new(&folder).join(format!("{pass}.{}.wgsl", features.join("."))), &wgsl).unwrap();
+        std::fs::write(Path::new(&folder).join(format!("{pass}.{}.wgsl", features.join("."))), &wgsl)
+            .unwrap();
     }
     let module = naga::front::wgsl::parse_str(&wgsl)
         .unwrap_or_else(|error| panic!("{pass} {features:?}: {}", error.emit_to_string(&wgsl)));
@@ -148,7 +149,8 @@ fn reloading_tries_every_pass_and_every_feature() {
 
 #[test]
 fn no_shader_calls_a_function_where_it_may_be_undefined() {
-    let files = ["passes", "shared"].into_iter().flat_map(|name| std::fs::read_dir(shader_path(name)).unwrap());
+    let files =
+        ["passes", "shared"].into_iter().flat_map(|name| std::fs::read_dir(shader_path(name)).unwrap());
     let mut edges = 0;
     for path in files.map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("maths.wgsl")) {
         let (text, file) = (std::fs::read_to_string(&path).unwrap(), path.display());

@@ -15,7 +15,8 @@ pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     let outcome = catch_unwind(AssertUnwindSafe(work));
     GUARDING.fetch_sub(1, Ordering::Relaxed);
     outcome.map_err(|panic| {
-        let said = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let said =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         said.unwrap_or("it failed").to_owned()
     })
 }
@@ -23,7 +24,11 @@ pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 /// Runs `decode`, which reads the file at `path`. If it panics, that file is named in an error.
 pub fn guard_decoder<T>(path: &Path, decode: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
     catch_panic(decode).unwrap_or_else(|said| {
-        Err(Problem::new(path, format!("cannot be decoded: {said}"), "check that the file is whole, or export it again"))
+        Err(Problem::new(
+            path,
+            format!("cannot be decoded: {said}"),
+            "check that the file is whole, or export it again",
+        ))
     })
 }
 

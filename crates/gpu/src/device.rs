@@ -35,10 +35,14 @@ pub enum GpuError {
         cure: &'static str,
     },
     /// The device is gone, as after a driver's reset. Open another [`Gpu`], and make a new presenter on it.
-    #[error("the graphics device was lost: {0}\n  help: open it again; if this recurs, lower the quality or update the driver")]
+    #[error(
+        "the graphics device was lost: {0}\n  help: open it again; if this recurs, lower the quality or update the driver"
+    )]
     Lost(String),
     /// The adapter has no memory left. What was being made is invalid, so treat it as [`Lost`](Self::Lost).
-    #[error("the graphics adapter ran out of memory\n  help: lower the quality, the picture's size or `texels_per_metre`")]
+    #[error(
+        "the graphics adapter ran out of memory\n  help: lower the quality, the picture's size or `texels_per_metre`"
+    )]
     OutOfMemory,
     /// The adapter failed in another way.
     #[error(
@@ -127,7 +131,9 @@ impl Gpu {
         let loss = Arc::new(OnceLock::new());
         let record = Arc::clone(&loss);
         device.set_device_lost_callback(move |reason, message| {
-            record.get_or_init(|| if message.is_empty() { format!("{reason:?}").to_lowercase() } else { message });
+            record.get_or_init(|| {
+                if message.is_empty() { format!("{reason:?}").to_lowercase() } else { message }
+            });
         });
         Ok(Self { adapter, device, queue, first_failure, loss })
     }
@@ -141,7 +147,8 @@ impl Gpu {
     pub fn check(&self) -> Result<(), GpuError> {
         // A loss is only reported when the device is polled.
         let polled = poll(&self.device, wgpu::PollType::Poll);
-        let failure = self.loss.get().cloned().map(GpuError::Lost).or_else(|| self.first_failure.get().cloned());
+        let failure =
+            self.loss.get().cloned().map(GpuError::Lost).or_else(|| self.first_failure.get().cloned());
         failure.map_or(polled, Err)
     }
 }

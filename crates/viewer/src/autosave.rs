@@ -44,11 +44,16 @@ fn lock_slot(file: &Path, is_built_in: bool) -> Option<(PathBuf, File)> {
     let folder = folder().filter(|folder| std::fs::create_dir_all(folder).is_ok())?;
     // The file may not exist yet, but its folder does.
     let parent = file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let place = if is_built_in { PathBuf::new() } else { parent.canonicalize().unwrap_or_else(|_| parent.to_owned()) };
+    let place = if is_built_in {
+        PathBuf::new()
+    } else {
+        parent.canonicalize().unwrap_or_else(|_| parent.to_owned())
+    };
     let name = file.file_name().unwrap_or_default();
     let digest = files::digest(place.join(name).as_os_str().as_encoded_bytes());
     let stem = String::from_iter(name.to_string_lossy().chars().take(40));
-    let mut slots = Vec::from_iter((0..SLOTS).map(|slot| folder.join(format!("{stem}-{digest}-{slot}.unsaved"))));
+    let mut slots =
+        Vec::from_iter((0..SLOTS).map(|slot| folder.join(format!("{stem}-{digest}-{slot}.unsaved"))));
     slots.sort_by_key(|slot| !slot.exists());
     slots.into_iter().find_map(|slot| {
         let lock = File::create(slot.with_extension("lock")).ok().filter(|lock| lock.try_lock().is_ok())?;
@@ -59,7 +64,8 @@ fn lock_slot(file: &Path, is_built_in: bool) -> Option<(PathBuf, File)> {
 impl Autosave {
     /// For the edits of `file`, or of the built-in scene of that name.
     pub fn open(file: &Path, is_built_in: bool) -> Self {
-        let (slot, modified) = (lock_slot(file, is_built_in), |path: &Path| path.metadata().and_then(|own| own.modified()).ok());
+        let (slot, modified) =
+            (lock_slot(file, is_built_in), |path: &Path| path.metadata().and_then(|own| own.modified()).ok());
         let leftover = slot.as_ref().and_then(|(slot, _)| {
             let edits = std::fs::read(slot).ok()?.strip_prefix(SIGNATURE)?.to_vec();
             Some(Leftover { edits, is_outdated: !is_built_in && modified(file) > modified(slot) })
@@ -93,8 +99,10 @@ impl Autosave {
     fn flush(&mut self) {
         let Some(edits) = self.unwritten.take_if(|_| self.leftover.is_none()) else { return };
         let written = match &self.slot {
-            Some((slot, _)) => files::write(slot, |out| out.write_all(SIGNATURE).and_then(|()| out.write_all(&edits)))
-                .map_err(|problem| problem.message().to_owned()),
+            Some((slot, _)) => {
+                files::write(slot, |out| out.write_all(SIGNATURE).and_then(|()| out.write_all(&edits)))
+                    .map_err(|problem| problem.message().to_owned())
+            }
             None => Err("there is no folder for one".to_owned()),
         };
         self.failure = written.err().map(|reason| {

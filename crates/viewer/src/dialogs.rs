@@ -39,7 +39,10 @@ impl Question {
             ),
             Self::Restore => (
                 "has edits that an earlier window did not save.",
-                vec![("Restore them (R)", Key::R, Answer::Restore), ("Discard them (D)", Key::D, Answer::Discard)],
+                vec![
+                    ("Restore them (R)", Key::R, Answer::Restore),
+                    ("Discard them (D)", Key::D, Answer::Discard),
+                ],
             ),
         };
         let mut answer = None;

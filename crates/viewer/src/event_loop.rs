@@ -74,10 +74,18 @@ fn gui_for(surface: &WindowSurface) -> (egui_wgpu::Renderer, egui_winit::State) 
     context.set_theme(egui::Theme::Dark);
     // Apps handle input during layout, so egui must not lay a frame out twice: a second pass sees no input.
     context.options_mut(|options| options.max_passes = std::num::NonZeroUsize::MIN);
-    let (scale, max_side) = (surface.window.scale_factor() as f32, device.limits().max_texture_dimension_2d as usize);
+    let (scale, max_side) =
+        (surface.window.scale_factor() as f32, device.limits().max_texture_dimension_2d as usize);
     (
         egui_wgpu::Renderer::new(device, surface.format, Default::default()),
-        egui_winit::State::new(context, egui::ViewportId::ROOT, &surface.window, Some(scale), None, Some(max_side)),
+        egui_winit::State::new(
+            context,
+            egui::ViewportId::ROOT,
+            &surface.window,
+            Some(scale),
+            None,
+            Some(max_side),
+        ),
     )
 }
 
@@ -124,7 +132,8 @@ impl<M: App> OpenWindow<M> {
         (self.gui_renderer, self.gui) = gui_for(&self.surface);
         self.app.move_to(&self.surface.gpu, matches!(failure, GpuError::OutOfMemory))?;
         let reason = failure.to_string();
-        let line = format!("note: {}; the window has opened it again\n", reason.lines().next().unwrap_or_default());
+        let line =
+            format!("note: {}; the window has opened it again\n", reason.lines().next().unwrap_or_default());
         drop(std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()));
         Ok(true)
     }

@@ -12,13 +12,21 @@ const MOVEMENT: [Key; 6] = [Key::W, Key::A, Key::S, Key::D, Key::Q, Key::E];
 /// What the keyboard calls the key that saves and undoes, or the one that orbits.
 #[cfg(target_os = "macos")]
 macro_rules! modifier {
-    (command) => { "Cmd" };
-    (alt) => { "Option" };
+    (command) => {
+        "Cmd"
+    };
+    (alt) => {
+        "Option"
+    };
 }
 #[cfg(not(target_os = "macos"))]
 macro_rules! modifier {
-    (command) => { "Ctrl" };
-    (alt) => { "Alt" };
+    (command) => {
+        "Ctrl"
+    };
+    (alt) => {
+        "Alt"
+    };
 }
 pub(crate) use modifier;
 

@@ -155,7 +155,8 @@ impl Easel {
     fn autosave(&mut self) {
         let autosave = self.autosave.get_or_insert_with(|| Autosave::open(&self.output, false));
         if std::mem::take(&mut self.has_changed) {
-            let parts = self.flow.values().iter().flat_map(|velocity| velocity.to_array().map(f32::to_le_bytes));
+            let parts =
+                self.flow.values().iter().flat_map(|velocity| velocity.to_array().map(f32::to_le_bytes));
             let columns = (self.flow.grid().columns() as u32).to_le_bytes();
             match self.flow == self.saved {
                 true => autosave.clear(),
@@ -170,12 +171,16 @@ impl Easel {
 
     /// Takes the strokes that an earlier window left, as a step that can be undone; or refuses them.
     fn settle_leftover(&mut self, restores: bool) {
-        let leftover = self.autosave.as_mut().and_then(|autosave| autosave.leftover.take()).filter(|_| restores);
+        let leftover =
+            self.autosave.as_mut().and_then(|autosave| autosave.leftover.take()).filter(|_| restores);
         let decoded = leftover.and_then(|leftover| {
             let (columns, parts) = leftover.edits.as_chunks().0.split_first()?;
-            let values = Vec::from_iter(parts.as_chunks().0.iter().map(|pair| Vec2::from(pair.map(f32::from_le_bytes))));
+            let values = Vec::from_iter(
+                parts.as_chunks().0.iter().map(|pair| Vec2::from(pair.map(f32::from_le_bytes))),
+            );
             let columns = u32::from_le_bytes(*columns) as usize;
-            let grid = Grid::new(columns, values.len().checked_div(columns)?, self.flow.grid().size()).ok()?;
+            let grid =
+                Grid::new(columns, values.len().checked_div(columns)?, self.flow.grid().size()).ok()?;
             Some((Map::new(grid, values).ok()?.averaged_onto(self.flow.grid()), leftover.is_outdated))
         });
         if let Some((flow, is_outdated)) = decoded {
@@ -195,7 +200,8 @@ impl Easel {
             map.write_to(out, image::ImageFormat::Png).map_err(std::io::Error::other)
         }) {
             Ok(()) => {
-                (self.saved, self.on_disk, self.has_changed) = (self.flow.clone(), file_stamp(&self.output), true);
+                (self.saved, self.on_disk, self.has_changed) =
+                    (self.flow.clone(), file_stamp(&self.output), true);
                 format!("wrote {}", self.output.display())
             }
             Err(problem) => problem.to_string(),
@@ -209,7 +215,10 @@ impl Easel {
         ui.add(egui::Slider::new(&mut self.radius, 0.005..=0.5).logarithmic(true).text("size"));
         ui.add(egui::Slider::new(&mut self.strength, 0.0..=1.0).text("speed"));
         ui.checkbox(&mut self.shows_arrows, "Arrows");
-        for (label, is_undo) in [(concat!("Undo (", modifier!(command), "+Z)"), true), (concat!("Redo (", modifier!(command), "+Y)"), false)] {
+        for (label, is_undo) in [
+            (concat!("Undo (", modifier!(command), "+Z)"), true),
+            (concat!("Redo (", modifier!(command), "+Y)"), false),
+        ] {
             ui.button(label).clicked().then(|| self.undo_or_redo(is_undo));
         }
         ui.button(concat!("Save the map (", modifier!(command), "+S)")).clicked().then(|| self.save(false));
@@ -300,7 +309,9 @@ impl App for Easel {
             self.question.take_if(|_| answer.is_some());
             match answer {
                 Some(Answer::Save) => self.save(question == Question::Overwrite),
-                Some(answer) if question == Question::Restore => self.settle_leftover(answer == Answer::Restore),
+                Some(answer) if question == Question::Restore => {
+                    self.settle_leftover(answer == Answer::Restore)
+                }
                 Some(Answer::Discard) => {
                     self.autosave.iter_mut().for_each(Autosave::clear);
                     return Ok(false);

@@ -31,8 +31,10 @@ fn create_surface(
 
 impl WindowSurface {
     pub fn open(events: &ActiveEventLoop) -> Result<Self, ViewerError> {
-        let attributes = Window::default_attributes().with_title("Thalweg").with_inner_size(LogicalSize::new(1280, 720));
-        let window = events.create_window(attributes).map_err(|error| ViewerError::Window(error.to_string()))?;
+        let attributes =
+            Window::default_attributes().with_title("Thalweg").with_inner_size(LogicalSize::new(1280, 720));
+        let window =
+            events.create_window(attributes).map_err(|error| ViewerError::Window(error.to_string()))?;
         Self::on(events, Arc::new(window))
     }
 

@@ -7,15 +7,23 @@ use crate::support::simulation;
 
 fn draw(gpu: &Gpu, simulation: &Simulation, presenter: &mut Presenter) -> Result<image::RgbaImage, GpuError> {
     let capture = Capture::new(gpu, 64, 36)?;
-    presenter.draw(simulation, View::opening(simulation.level(), simulation.field()), Show::Final, capture.target())?;
+    presenter.draw(
+        simulation,
+        View::opening(simulation.level(), simulation.field()),
+        Show::Final,
+        capture.target(),
+    )?;
     capture.read()
 }
 
 #[test]
 fn a_lost_device_is_an_error_and_a_new_one_carries_on() {
     let (_turn, gpu) = (super::gpu(), Gpu::headless().unwrap());
-    let mut simulation = simulation("terrain: Flat(size: (9, 6)), land: (mask: (size: 32)), emitters: [(rate: 20)]");
-    let presenter_on = |gpu: &Gpu, simulation: &Simulation| Presenter::new(&gpu.device, &gpu.queue, simulation, Quality::Medium);
+    let mut simulation =
+        simulation("terrain: Flat(size: (9, 6)), land: (mask: (size: 32)), emitters: [(rate: 20)]");
+    let presenter_on = |gpu: &Gpu, simulation: &Simulation| {
+        Presenter::new(&gpu.device, &gpu.queue, simulation, Quality::Medium)
+    };
     let mut presenter = presenter_on(&gpu, &simulation).unwrap();
     let before = draw(&gpu, &simulation, &mut presenter).unwrap();
 

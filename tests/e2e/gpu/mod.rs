@@ -34,8 +34,9 @@ use thalweg::{Presenter, Simulation, wgpu};
 /// The one device, to one test at a time: GL gives up if it must wait long for another thread.
 /// It has only the limits that wgpu promises, so every pass that is tested is known to fit those.
 fn gpu() -> MutexGuard<'static, Gpu> {
-    static GPU: LazyLock<Mutex<Gpu>> =
-        LazyLock::new(|| Mutex::new(thalweg::gpu::internal::with_default_limits().unwrap_or_else(|error| panic!("{error}"))));
+    static GPU: LazyLock<Mutex<Gpu>> = LazyLock::new(|| {
+        Mutex::new(thalweg::gpu::internal::with_default_limits().unwrap_or_else(|error| panic!("{error}")))
+    });
     GPU.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -32,7 +32,9 @@ fn the_window_outlives_its_device_with_its_edits_and_their_history() {
     let combed = desktop.reading();
     for losses in 1..=2 {
         desktop.folder.write("lose-device", "");
-        wait_for("a new device", || (desktop.read("err.txt").matches("was lost").count() == losses).then_some(()));
+        wait_for("a new device", || {
+            (desktop.read("err.txt").matches("was lost").count() == losses).then_some(())
+        });
         desktop.changed_from(&desktop.changed_from(&desktop.screen()));
     }
     assert_eq!(desktop.reading(), combed);
@@ -75,7 +77,9 @@ fn the_edits_of_a_killed_window_are_offered_until_they_are_taken_or_refused() {
 #[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
 fn a_painting_outlives_its_device_and_its_window() {
     let (folder, paint) = (Folder::new(), "paint a.png -o flow.png");
-    image::GrayImage::from_fn(200, 100, |x, y| image::Luma([230 * ((x / 5 + y / 5) % 2) as u8])).save(folder.path("a.png")).unwrap();
+    image::GrayImage::from_fn(200, 100, |x, y| image::Luma([230 * ((x / 5 + y / 5) % 2) as u8]))
+        .save(folder.path("a.png"))
+        .unwrap();
     let desktop = Desktop::showing(folder, paint);
     desktop.xdotool("mousemove 755 160 mousedown 1 mousemove 755 560 mouseup 1");
     desktop.titled("edited");
@@ -95,7 +99,9 @@ fn on_colemak_a_key_that_moves_gives_no_command() {
     /// X11's code for the key that is E on QWERTY, which lifts the camera. On Colemak it types F, for flying.
     const UP: u8 = 26;
     let desktop = pond();
-    let layout = std::process::Command::new("setxkbmap").args(["us", "-variant", "colemak", "-display", &desktop.display]).status();
+    let layout = std::process::Command::new("setxkbmap")
+        .args(["us", "-variant", "colemak", "-display", &desktop.display])
+        .status();
     assert!(layout.expect("install x11-xkb-utils").success());
     desktop.xdotool("key c space");
     desktop.titled("paused");

@@ -13,9 +13,9 @@ use super::Simulation;
 use crate::bodies::boats;
 use crate::bodies::queries::body_of;
 use crate::snapshot::callers::{self, Codec, Saved};
+use crate::snapshot::format::{Snapshot, SnapshotError, encode, terrain_digest};
 use crate::snapshot::plain::PlainWorld;
 use crate::snapshot::{entities, rapier};
-use crate::snapshot::format::{Snapshot, SnapshotError, encode, terrain_digest};
 use crate::water::rerouting::prop_solids;
 
 impl Simulation {

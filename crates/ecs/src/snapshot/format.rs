@@ -98,9 +98,29 @@ impl<Physics> Snapshot<Physics> {
             ($($field:ident),*) => { Snapshot { $($field: self.$field,)* physics } };
         }
         moved!(
-            terrain, clock, serial, rerouting, spawned, discharges, bed, overhangs, field, falls, live, live_waters, wakes,
-            white_water, buoyancy, entities, shapeless_entities, auxiliary_bodies, remainders, callers, free_entities,
-            rapier_version, plain_physics
+            terrain,
+            clock,
+            serial,
+            rerouting,
+            spawned,
+            discharges,
+            bed,
+            overhangs,
+            field,
+            falls,
+            live,
+            live_waters,
+            wakes,
+            white_water,
+            buoyancy,
+            entities,
+            shapeless_entities,
+            auxiliary_bodies,
+            remainders,
+            callers,
+            free_entities,
+            rapier_version,
+            plain_physics
         )
     }
 }

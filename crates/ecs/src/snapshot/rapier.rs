@@ -51,11 +51,16 @@ pub fn decode(
 fn rename<T>(snapshot: &mut Snapshot<T>, handles: &Handles) {
     let of_entities = snapshot.entities.iter_mut().filter_map(|saved| Some(&mut saved.body.as_mut()?.handle));
     let of_callers = snapshot.callers.iter_mut().flat_map(|callers| callers.bodies_mut());
-    of_entities.chain(of_callers).chain(&mut snapshot.auxiliary_bodies).for_each(|body| handles.rename_body(body));
+    of_entities
+        .chain(of_callers)
+        .chain(&mut snapshot.auxiliary_bodies)
+        .for_each(|body| handles.rename_body(body));
     for (.., component) in &mut snapshot.shapeless_entities {
         match component {
             SavedComponent::Wound(wound) => wound.droplets_mut().for_each(|body| handles.rename_body(body)),
-            SavedComponent::Manipulator(own) => own.body.iter_mut().for_each(|body| handles.rename_body(body)),
+            SavedComponent::Manipulator(own) => {
+                own.body.iter_mut().for_each(|body| handles.rename_body(body))
+            }
             SavedComponent::Blob(blob) => blob.joints_mut().for_each(|joint| handles.rename_joint(joint)),
         }
     }

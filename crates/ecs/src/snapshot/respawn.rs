@@ -24,17 +24,23 @@ use crate::components::{Name, SpawnInfo};
 use crate::soft::blobs::Blob;
 
 /// `running` is the world that is being replaced.
-pub fn world_of<T>(snapshot: &Snapshot<T>, level: &Level, running: &PhysicsWorld) -> Result<(PhysicsWorld, Handles), Problem> {
+pub fn world_of<T>(
+    snapshot: &Snapshot<T>,
+    level: &Level,
+    running: &PhysicsWorld,
+) -> Result<(PhysicsWorld, Handles), Problem> {
     let mut fresh = Simulation::on_field(level.clone(), FlowField::dry(level.bed_heights().clone()))?;
     let (mut entities, mut handles) = (fresh.entities(), Handles::default());
-    let mut unused = Vec::from_iter(entities.world.query_mut::<(Entity, &SpawnInfo, &Name)>().into_iter().map(
-        |(entity, info, name)| (info.serial, entity, info.is_prop, info.shape.clone(), name.0.clone()),
-    ));
+    let mut unused =
+        Vec::from_iter(entities.world.query_mut::<(Entity, &SpawnInfo, &Name)>().into_iter().map(
+            |(entity, info, name)| (info.serial, entity, info.is_prop, info.shape.clone(), name.0.clone()),
+        ));
     unused.sort_by_key(|own| own.0);
     let with_bodies = snapshot.entities.iter().filter_map(|saved| Some((saved, saved.body.as_ref()?)));
     for (saved, body) in with_bodies {
         let is_same = |(_, _, is_prop, shape, name): &(u64, Entity, bool, _, String)| {
-            saved.info.spawner.is_none() && (*is_prop, shape, name) == (saved.info.is_prop, &saved.info.shape, &saved.name)
+            saved.info.spawner.is_none()
+                && (*is_prop, shape, name) == (saved.info.is_prop, &saved.info.shape, &saved.name)
         };
         let entity = match unused.iter().position(is_same) {
             Some(index) => unused.remove(index).1,
@@ -51,7 +57,8 @@ pub fn world_of<T>(snapshot: &Snapshot<T>, level: &Level, running: &PhysicsWorld
     unused.into_iter().for_each(|(_, entity, ..)| entities.despawn(entity));
 
     // What the scene makes besides has the handles that it had in the first run.
-    let (ground, kept) = (entities.registry.ground_body, |body: &&RigidBodyHandle| snapshot.auxiliary_bodies.contains(body));
+    let (ground, kept) =
+        (entities.registry.ground_body, |body: &&RigidBodyHandle| snapshot.auxiliary_bodies.contains(body));
     let sprung = Vec::from_iter(entities.registry.auxiliary_bodies.iter().filter(kept).copied());
     handles.bodies.extend(sprung.iter().chain([&ground]).map(|&body| (body, body)));
     entities.retain_auxiliary_bodies(sprung);
@@ -68,7 +75,8 @@ pub fn world_of<T>(snapshot: &Snapshot<T>, level: &Level, running: &PhysicsWorld
         }
     }
     for (_, joint) in running.impulse_joints().filter(|(joint, _)| !of_blobs.contains(joint)) {
-        if let [Some(&first), Some(&second)] = [joint.body1(), joint.body2()].map(|body| handles.bodies.get(&body))
+        if let [Some(&first), Some(&second)] =
+            [joint.body1(), joint.body2()].map(|body| handles.bodies.get(&body))
             && entities.physics.impulse_joints.joints_between(first, second).next().is_none()
         {
             entities.physics.insert_impulse_joint(first, second, joint.data);
@@ -77,7 +85,12 @@ pub fn world_of<T>(snapshot: &Snapshot<T>, level: &Level, running: &PhysicsWorld
     Ok((fresh.physics, handles))
 }
 
-fn spawn_again(entities: &mut Entities, level: &Level, saved: &SavedEntity, body: &SavedBody) -> Result<Entity, Problem> {
+fn spawn_again(
+    entities: &mut Entities,
+    level: &Level,
+    saved: &SavedEntity,
+    body: &SavedBody,
+) -> Result<Entity, Problem> {
     let (info, at) = (&saved.info, saved.pose.position);
     if let Some(wader) = saved.wader {
         return spawn::wader(entities, level, wader, at);
@@ -86,8 +99,10 @@ fn spawn_again(entities: &mut Entities, level: &Level, saved: &SavedEntity, body
         return Ok(spawn::prop(entities, level.make_prop(&Prop::new(info.shape.clone(), at))?));
     }
     let spawner = info.spawner.and_then(|index| level.scene().spawners.get(index));
-    let mut debris = spawner.map_or_else(|| Debris::new(info.shape.clone(), at), |spawner| spawner.debris.clone());
+    let mut debris =
+        spawner.map_or_else(|| Debris::new(info.shape.clone(), at), |spawner| spawner.debris.clone());
     (debris.shape, debris.at, debris.floats_as) = (info.shape.clone(), at, info.floats_as);
-    (debris.mass, debris.body) = if body.is_dynamic { (Some(body.mass), debris.body) } else { (None, BodyKind::Pinned) };
+    (debris.mass, debris.body) =
+        if body.is_dynamic { (Some(body.mass), debris.body) } else { (None, BodyKind::Pinned) };
     spawn::debris(entities, level, &debris, None)
 }

@@ -53,7 +53,11 @@ impl GpuContext {
         let buffer = self.buffer(label, contents.len().next_multiple_of(ALIGNMENT) as u64, usage);
         self.queue.write_buffer(&buffer, 0, whole);
         if !rest.is_empty() {
-            self.queue.write_buffer(&buffer, whole.len() as u64, &[rest, &[0; ALIGNMENT]].concat()[..ALIGNMENT]);
+            self.queue.write_buffer(
+                &buffer,
+                whole.len() as u64,
+                &[rest, &[0; ALIGNMENT]].concat()[..ALIGNMENT],
+            );
         }
         buffer
     }

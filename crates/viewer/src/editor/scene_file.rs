@@ -169,7 +169,10 @@ impl SceneFile {
         self.is_on_disk
             && self.is_edited()
             && self.path.exists()
-            && (self.predates_file || files::read_ron(&self.path).ok().is_none_or(|text| text != self.saved && text != self.text))
+            && (self.predates_file
+                || files::read_ron(&self.path)
+                    .ok()
+                    .is_none_or(|text| text != self.saved && text != self.text))
     }
 
     /// Writes the text in the file's own encoding and line ends. With no edit, it writes nothing.

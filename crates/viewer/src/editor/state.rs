@@ -115,7 +115,8 @@ impl Editor {
     pub fn move_to_device(&mut self, gpu: &Gpu, saves_memory: bool) -> Result<(), GpuError> {
         self.viewport.move_to(gpu, if saves_memory { Quality::Low } else { self.viewport.quality })?;
         self.requests.cancel();
-        (self.requests, self.events) = worker::start(gpu, Rebuilder::new(&self.viewport.simulation), self.last_request.clone());
+        (self.requests, self.events) =
+            worker::start(gpu, Rebuilder::new(&self.viewport.simulation), self.last_request.clone());
         if self.progress.is_some() || self.scene_error.is_some() {
             self.request_build(true);
         }

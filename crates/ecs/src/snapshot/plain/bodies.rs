@@ -96,8 +96,15 @@ impl From<&RigidBody> for Body {
             },
             pos: Position { position: body.position().into() },
             vels: Velocities { linvel: body.linvel(), angvel: body.angvel() },
-            damping: Damping { linear_damping: body.linear_damping(), angular_damping: body.angular_damping() },
-            forces: Forces { gravity_scale: body.gravity_scale(), user_force: body.user_force(), user_torque: body.user_torque() },
+            damping: Damping {
+                linear_damping: body.linear_damping(),
+                angular_damping: body.angular_damping(),
+            },
+            forces: Forces {
+                gravity_scale: body.gravity_scale(),
+                user_force: body.user_force(),
+                user_torque: body.user_torque(),
+            },
             mprops: Mass { flags: body.locked_axes().bits(), additional_local_mprops: additional },
             ccd: Ccd { ccd_enabled: body.is_ccd_enabled(), soft_ccd_prediction: body.soft_ccd_prediction() },
             activation: Activation {
@@ -121,7 +128,9 @@ impl Body {
             Kind::KinematicVelocityBased => RigidBodyBuilder::kinematic_velocity_based(),
         };
         let builder = match self.mprops.additional_local_mprops {
-            Some(AdditionalMass::MassProps(properties)) => builder.additional_mass_properties(properties.into()),
+            Some(AdditionalMass::MassProps(properties)) => {
+                builder.additional_mass_properties(properties.into())
+            }
             Some(AdditionalMass::Mass(mass)) => builder.additional_mass(mass),
             None => builder,
         };

@@ -1,8 +1,8 @@
 //! Colliders.
 
 use rapier3d::prelude::{
-    self as rapier, ActiveCollisionTypes, ActiveEvents, ActiveHooks, CoefficientCombineRule, ColliderBuilder, Group,
-    InteractionGroups, InteractionTestMode, PhysicsWorld, RigidBodyHandle,
+    self as rapier, ActiveCollisionTypes, ActiveEvents, ActiveHooks, CoefficientCombineRule, ColliderBuilder,
+    Group, InteractionGroups, InteractionTestMode, PhysicsWorld, RigidBodyHandle,
 };
 use serde::{Deserialize, Serialize};
 
@@ -100,14 +100,16 @@ enum TestMode {
 
 impl From<InteractionGroups> for Groups {
     fn from(groups: InteractionGroups) -> Self {
-        let test_mode = if groups.test_mode == InteractionTestMode::Or { TestMode::Or } else { TestMode::And };
+        let test_mode =
+            if groups.test_mode == InteractionTestMode::Or { TestMode::Or } else { TestMode::And };
         Self { memberships: groups.memberships.bits(), filter: groups.filter.bits(), test_mode }
     }
 }
 
 impl From<Groups> for InteractionGroups {
     fn from(groups: Groups) -> Self {
-        let mode = if groups.test_mode == TestMode::Or { InteractionTestMode::Or } else { InteractionTestMode::And };
+        let mode =
+            if groups.test_mode == TestMode::Or { InteractionTestMode::Or } else { InteractionTestMode::And };
         Self::new(Group::from_bits_retain(groups.memberships), Group::from_bits_retain(groups.filter), mode)
     }
 }
@@ -134,7 +136,11 @@ impl Collider {
                 solver_groups: own.solver_groups().into(),
                 active_hooks: own.active_hooks().bits(),
                 active_events: own.active_events().bits(),
-                enabled: if own.is_enabled() || !is_parent_enabled { Switch::Enabled } else { Switch::Disabled },
+                enabled: if own.is_enabled() || !is_parent_enabled {
+                    Switch::Enabled
+                } else {
+                    Switch::Disabled
+                },
             },
             contact_skin: own.contact_skin(),
             user_data: own.user_data,
@@ -142,7 +148,8 @@ impl Collider {
     }
 
     pub fn insert(self, physics: &mut PhysicsWorld, handles: &Handles) {
-        let parent = self.parent.and_then(|own| Some((*handles.bodies.get(&own.handle)?, own.pos_wrt_parent)));
+        let parent =
+            self.parent.and_then(|own| Some((*handles.bodies.get(&own.handle)?, own.pos_wrt_parent)));
         let Some(shape) = self.shape.build() else { return };
         let builder = match self.mprops {
             Mass::Density(density) => ColliderBuilder::new(shape).density(density),
@@ -156,7 +163,9 @@ impl Collider {
             .restitution(self.material.restitution)
             .friction_combine_rule(rule_of(&self.material.friction_combine_rule))
             .restitution_combine_rule(rule_of(&self.material.restitution_combine_rule))
-            .active_collision_types(ActiveCollisionTypes::from_bits_truncate(self.flags.active_collision_types))
+            .active_collision_types(ActiveCollisionTypes::from_bits_truncate(
+                self.flags.active_collision_types,
+            ))
             .collision_groups(self.flags.collision_groups.into())
             .solver_groups(self.flags.solver_groups.into())
             .active_hooks(ActiveHooks::from_bits_truncate(self.flags.active_hooks))

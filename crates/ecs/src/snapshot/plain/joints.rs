@@ -1,7 +1,8 @@
 //! Ropes, springs and other impulse joints.
 
 use rapier3d::prelude::{
-    GenericJoint, ImpulseJoint, ImpulseJointHandle, JointAxesMask, JointEnabled, MotorModel, PhysicsWorld, RigidBodyHandle,
+    GenericJoint, ImpulseJoint, ImpulseJointHandle, JointAxesMask, JointEnabled, MotorModel, PhysicsWorld,
+    RigidBodyHandle,
 };
 use serde::{Deserialize, Serialize};
 
@@ -77,7 +78,11 @@ impl Joint {
                 stiffness: motor.stiffness,
                 damping: motor.damping,
                 max_force: motor.max_force,
-                model: if motor.model == MotorModel::ForceBased { Model::ForceBased } else { Model::AccelerationBased },
+                model: if motor.model == MotorModel::ForceBased {
+                    Model::ForceBased
+                } else {
+                    Model::AccelerationBased
+                },
             }),
             contacts_enabled: own.contacts_enabled,
             enabled: if own.enabled == JointEnabled::Disabled { Switch::Disabled } else { Switch::Enabled },
@@ -87,16 +92,25 @@ impl Joint {
     }
 
     pub fn insert(self, physics: &mut PhysicsWorld, handles: &mut Handles) {
-        let [Some(&first), Some(&second)] = [self.body1, self.body2].map(|body| handles.bodies.get(&body)) else { return };
+        let [Some(&first), Some(&second)] = [self.body1, self.body2].map(|body| handles.bodies.get(&body))
+        else {
+            return;
+        };
         let (own, mut joint) = (self.data, GenericJoint::default());
         (joint.local_frame1, joint.local_frame2) = (own.local_frame1.into(), own.local_frame2.into());
         [joint.locked_axes, joint.limit_axes, joint.motor_axes, joint.coupled_axes] =
-            [own.locked_axes, own.limit_axes, own.motor_axes, own.coupled_axes].map(JointAxesMask::from_bits_truncate);
+            [own.locked_axes, own.limit_axes, own.motor_axes, own.coupled_axes]
+                .map(JointAxesMask::from_bits_truncate);
         joint.limits = own.limits.map(|limits| [limits.min, limits.max].into());
         for (motor, own) in joint.motors.iter_mut().zip(own.motors) {
-            (motor.target_vel, motor.target_pos, motor.max_force) = (own.target_vel, own.target_pos, own.max_force);
+            (motor.target_vel, motor.target_pos, motor.max_force) =
+                (own.target_vel, own.target_pos, own.max_force);
             (motor.stiffness, motor.damping) = (own.stiffness, own.damping);
-            motor.model = if own.model == Model::ForceBased { MotorModel::ForceBased } else { MotorModel::AccelerationBased };
+            motor.model = if own.model == Model::ForceBased {
+                MotorModel::ForceBased
+            } else {
+                MotorModel::AccelerationBased
+            };
         }
         (joint.contacts_enabled, joint.user_data) = (own.contacts_enabled, own.user_data);
         joint.set_enabled(own.enabled == Switch::Enabled);

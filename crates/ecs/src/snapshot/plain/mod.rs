@@ -49,14 +49,20 @@ struct MassProperties {
 
 impl From<rapier::MassProperties> for MassProperties {
     fn from(own: rapier::MassProperties) -> Self {
-        let rapier::MassProperties { local_com, inv_mass, inv_principal_inertia, principal_inertia_local_frame } = own;
+        let rapier::MassProperties {
+            local_com,
+            inv_mass,
+            inv_principal_inertia,
+            principal_inertia_local_frame,
+        } = own;
         Self { local_com, inv_mass, inv_principal_inertia, principal_inertia_local_frame }
     }
 }
 
 impl From<MassProperties> for rapier::MassProperties {
     fn from(own: MassProperties) -> Self {
-        let MassProperties { local_com, inv_mass, inv_principal_inertia, principal_inertia_local_frame } = own;
+        let MassProperties { local_com, inv_mass, inv_principal_inertia, principal_inertia_local_frame } =
+            own;
         Self { local_com, inv_mass, inv_principal_inertia, principal_inertia_local_frame }
     }
 }
@@ -95,12 +101,15 @@ fn is_ground(level: &Level, (index, generation): (u32, u32)) -> bool {
 
 impl PlainWorld {
     pub fn of(physics: &PhysicsWorld, level: &Level) -> Self {
-        let colliders = physics.colliders.iter().filter(|(handle, _)| !is_ground(level, handle.into_raw_parts()));
+        let colliders =
+            physics.colliders.iter().filter(|(handle, _)| !is_ground(level, handle.into_raw_parts()));
         let is_enabled = |body| physics.bodies.get(body).is_some_and(|body| body.is_enabled());
         Self {
             gravity: physics.gravity,
             bodies: physics.bodies.iter().map(|(handle, body)| (handle, body.into())).collect(),
-            colliders: colliders.map(|(_, own)| Collider::of(own, own.parent().is_none_or(is_enabled))).collect(),
+            colliders: colliders
+                .map(|(_, own)| Collider::of(own, own.parent().is_none_or(is_enabled)))
+                .collect(),
             joints: physics.impulse_joints().map(|(handle, joint)| Joint::of(handle, joint)).collect(),
         }
     }
@@ -172,10 +181,13 @@ pub struct ReleasedWorld {
 impl ReleasedWorld {
     pub fn into_plain(self, level: &Level) -> PlainWorld {
         let bodies = self.bodies.bodies.into_values();
-        let colliders = self.colliders.colliders.into_values().filter(|(handle, _)| !is_ground(level, *handle));
+        let colliders =
+            self.colliders.colliders.into_values().filter(|(handle, _)| !is_ground(level, *handle));
         PlainWorld {
             gravity: self.gravity,
-            bodies: bodies.map(|((index, generation), body)| (RigidBodyHandle::from_raw_parts(index, generation), body)).collect(),
+            bodies: bodies
+                .map(|((index, generation), body)| (RigidBodyHandle::from_raw_parts(index, generation), body))
+                .collect(),
             colliders: colliders.map(|(_, collider)| collider).collect(),
             joints: self.impulse_joints.joint_graph.graph.edges.into_iter().map(|edge| edge.weight).collect(),
         }

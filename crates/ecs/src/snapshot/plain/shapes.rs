@@ -69,7 +69,10 @@ impl From<&dyn parry::Shape> for Shape {
         let cylinder = |own: &parry::Cylinder| Upright { half_height: own.half_height, radius: own.radius };
         let cone = |own: &parry::Cone| Upright { half_height: own.half_height, radius: own.radius };
         let points = |own: &parry::ConvexPolyhedron| Points { points: own.points().to_vec() };
-        fn rounded<Own, Inner>(own: &parry::RoundShape<Own>, inner: impl Fn(&Own) -> Inner) -> Rounded<Inner> {
+        fn rounded<Own, Inner>(
+            own: &parry::RoundShape<Own>,
+            inner: impl Fn(&Own) -> Inner,
+        ) -> Rounded<Inner> {
             Rounded { inner_shape: inner(&own.inner_shape), border_radius: own.border_radius }
         }
         match shape.as_typed_shape() {
@@ -86,20 +89,29 @@ impl From<&dyn parry::Shape> for Shape {
             TypedShape::RoundCone(own) => Self::RoundCone(rounded(own, cone)),
             TypedShape::RoundConvexPolyhedron(own) => Self::RoundConvexPolyhedron(rounded(own, points)),
             TypedShape::HalfSpace(own) => Self::HalfSpace { normal: own.normal },
-            TypedShape::TriMesh(own) => {
-                Self::TriMesh { vertices: own.vertices().to_vec(), indices: own.indices().to_vec(), flags: own.flags().bits() }
-            }
+            TypedShape::TriMesh(own) => Self::TriMesh {
+                vertices: own.vertices().to_vec(),
+                indices: own.indices().to_vec(),
+                flags: own.flags().bits(),
+            },
             TypedShape::HeightField(own) => {
-                let (nrows, ncols, data) = (own.heights().nrows(), own.heights().ncols(), own.heights().data().to_vec());
-                Self::HeightField { heights: Heights { nrows, ncols, data }, scale: own.scale(), flags: own.flags().bits() }
+                let (nrows, ncols, data) =
+                    (own.heights().nrows(), own.heights().ncols(), own.heights().data().to_vec());
+                Self::HeightField {
+                    heights: Heights { nrows, ncols, data },
+                    scale: own.scale(),
+                    flags: own.flags().bits(),
+                }
             }
-            TypedShape::Compound(own) => {
-                Self::Compound { shapes: own.shapes().iter().map(|(pose, part)| (pose.into(), (&*part.0).into())).collect() }
-            }
+            TypedShape::Compound(own) => Self::Compound {
+                shapes: own.shapes().iter().map(|(pose, part)| (pose.into(), (&*part.0).into())).collect(),
+            },
             _ => {
                 let bounds = shape.compute_local_aabb();
                 let pose = Pose { rotation: glam::Quat::IDENTITY, translation: bounds.center() };
-                Self::Compound { shapes: vec![(pose, Self::Cuboid(Cuboid { half_extents: bounds.half_extents() }))] }
+                Self::Compound {
+                    shapes: vec![(pose, Self::Cuboid(Cuboid { half_extents: bounds.half_extents() }))],
+                }
             }
         }
     }
@@ -124,11 +136,14 @@ impl Shape {
             Self::RoundCone(Rounded { inner_shape: own, border_radius }) => {
                 SharedShape::round_cone(own.half_height, own.radius, border_radius)
             }
-            Self::RoundConvexPolyhedron(own) => SharedShape::round_convex_hull(&own.inner_shape.points, own.border_radius)?,
+            Self::RoundConvexPolyhedron(own) => {
+                SharedShape::round_convex_hull(&own.inner_shape.points, own.border_radius)?
+            }
             Self::HalfSpace { normal } => SharedShape::halfspace(normal),
             Self::TriMesh { vertices, indices, flags } => {
                 indices.as_flattened().iter().all(|&index| (index as usize) < vertices.len()).then_some(())?;
-                SharedShape::trimesh_with_flags(vertices, indices, TriMeshFlags::from_bits_truncate(flags)).ok()?
+                SharedShape::trimesh_with_flags(vertices, indices, TriMeshFlags::from_bits_truncate(flags))
+                    .ok()?
             }
             Self::HeightField { heights: Heights { nrows, ncols, data }, scale, flags } => {
                 (nrows > 1 && ncols > 1 && nrows.checked_mul(ncols) == Some(data.len())).then_some(())?;
@@ -136,7 +151,9 @@ impl Shape {
                 SharedShape::heightfield_with_flags(Array2::new(nrows, ncols, data), scale, flags)
             }
             Self::Compound { shapes } => {
-                let parts = Vec::from_iter(shapes.into_iter().filter_map(|(pose, part)| Some((pose.into(), part.build()?))));
+                let parts = Vec::from_iter(
+                    shapes.into_iter().filter_map(|(pose, part)| Some((pose.into(), part.build()?))),
+                );
                 let is_flat = parts.iter().all(|(_, part)| part.as_composite_shape().is_none());
                 (is_flat && !parts.is_empty()).then(|| SharedShape::compound(parts))?
             }
