@@ -92,7 +92,7 @@ fn spawn_again(
     body: &SavedBody,
 ) -> Result<Entity, Problem> {
     let (info, at) = (&saved.info, saved.pose.position);
-    if let Some(wader) = saved.wader {
+    if let Some(wader) = saved.wader.clone() {
         return spawn::wader(entities, level, wader, at);
     }
     if info.is_prop {
@@ -101,7 +101,7 @@ fn spawn_again(
     let spawner = info.spawner.and_then(|index| level.scene().spawners.get(index));
     let mut debris =
         spawner.map_or_else(|| Debris::new(info.shape.clone(), at), |spawner| spawner.debris.clone());
-    (debris.shape, debris.at, debris.floats_as) = (info.shape.clone(), at, info.floats_as);
+    (debris.shape, debris.at, debris.floats_as) = (info.shape.clone(), at, Some(info.floats_as));
     (debris.mass, debris.body) =
         if body.is_dynamic { (Some(body.mass), debris.body) } else { (None, BodyKind::Pinned) };
     spawn::debris(entities, level, &debris, None)
