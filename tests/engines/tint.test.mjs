@@ -8,8 +8,9 @@ import { after, test } from 'node:test';
 import { create } from 'webgpu';
 
 const folder = process.env.THALWEG_WGSL;
-const gpu = create(['backend=null']);
-const device = await (await gpu.requestAdapter()).requestDevice();
+// Dawn aborts if its instance is collected while a device is in use.
+globalThis.dawn = create(['backend=null']);
+const device = await (await globalThis.dawn.requestAdapter()).requestDevice();
 after(() => device.destroy());
 
 async function complaints(code) {
