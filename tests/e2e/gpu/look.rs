@@ -182,10 +182,10 @@ fn every_built_in_scene_draws_at_every_quality_and_its_passes_are_timed() {
             )
             .len();
             assert!(colours > 1000, "{name} at {quality:?} has {colours} colours");
-            let is_for_effects =
-                |pass: &str| ["distances", "falls", "particles"].contains(&pass) || pass.starts_with("blob");
+            let occasional = ["distances", "falls", "particles", "saving shadows", "moving shadows"];
+            let is_occasional = |pass: &str| occasional.contains(&pass) || pass.starts_with("blob");
             let passes = studio.presenter.renderer().pass_times().iter().map(|pass| pass.name);
-            let timed = Vec::from_iter(passes.filter(|pass| !is_for_effects(pass)));
+            let timed = Vec::from_iter(passes.filter(|pass| !is_occasional(pass)));
             let has_timestamps =
                 studio.gpu.device.features().contains(thalweg::wgpu::Features::TIMESTAMP_QUERY);
             let always: &[_] = if quality == Quality::Low {

@@ -116,13 +116,16 @@ fn on_colemak_a_key_that_moves_gives_no_command() {
 #[test]
 #[ignore = "needs Xvfb and xdotool; .ci/run runs it"]
 fn at_twice_the_scale_the_cursor_finds_the_same_water_and_a_key_is_let_go_with_the_focus() {
-    let folder = Folder::new();
-    folder.write("pond.ron", POND);
-    let desktop = Desktop::scaled(folder, "view pond.ron --camera top", 2);
-    desktop.xdotool(&format!("key p space windowsize --sync {} 1280 720 sleep 0.5", desktop.window));
-    let reading = desktop.reading_at(640, 360);
-    let place = Vec::from_iter(reading.split(',').map(|part| part.parse::<f32>().unwrap()));
-    assert!((place[0] - 12.0).abs() < 0.1 && (place[1] - 7.0).abs() < 0.1, "{reading}");
+    let open = |scale| {
+        let folder = Folder::new();
+        folder.write("pond.ron", POND);
+        let desktop = Desktop::scaled(folder, "view pond.ron --camera top", scale);
+        desktop.xdotool(&format!("key p space windowsize --sync {} 1280 720 sleep 0.5", desktop.window));
+        (desktop.reading_at(800, 450), desktop)
+    };
+    let (expected, _) = open(1);
+    let (reading, desktop) = open(2);
+    assert_eq!(reading, expected);
 
     desktop.xdotool("key c");
     let picture = desktop.still_screen();
