@@ -19,7 +19,7 @@ renders from-git
 
 echo "== from packages"
 git clone --quiet "$repository" clone
-(cd clone && cargo package --quiet --workspace --no-verify --exclude thalweg-tests --exclude thalweg-tools --target-dir ../packaged)
+(cd clone && cargo package --quiet --workspace --no-verify --exclude thalweg-tests --exclude thalweg-tools --exclude thalweg-hashes --target-dir ../packaged)
 mkdir crates
 patches=()
 for package in packaged/package/*.crate; do

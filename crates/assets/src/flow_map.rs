@@ -51,9 +51,10 @@ impl FlowMap {
         {
             None => shades.iter_mut().for_each(|shade| *shade = encoding.decode(*shade)),
             Some(neutral) => {
-                let gamma = 0.5_f32.ln() / neutral.ln();
-                let restore =
-                    |shade: f32| if (shade - neutral).abs() < 0.75 / 255.0 { 0.5 } else { shade.powf(gamma) };
+                let gamma = -std::f32::consts::LN_2 / libm::logf(neutral);
+                let restore = |shade: f32| {
+                    if (shade - neutral).abs() < 0.75 / 255.0 { 0.5 } else { libm::powf(shade, gamma) }
+                };
                 shades.iter_mut().for_each(|shade| {
                     *shade = encoding.with_precision(Precision::Float).decode(shade.map(restore))
                 });

@@ -2,6 +2,8 @@
 //!
 //! Nothing here knows what a scene is. Use these types through `thalweg` or `thalweg-scene`, which re-export them.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod flow_map;
 mod generate;
 mod heights;

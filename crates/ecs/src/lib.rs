@@ -18,6 +18,8 @@
 //! # Ok::<(), thalweg_scene::Problem>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod bodies;
 mod clock;
 mod components;

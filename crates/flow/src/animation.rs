@@ -96,7 +96,7 @@ impl Animation {
         let typical = (raw.values().iter().map(|flow| f64::from(flow.length())).sum::<f64>()
             / grid.texel_count() as f64) as f32;
         let evened = Map::from_index_fn(grid, |index| {
-            raw.values()[index] / raw.values()[index].length().hypot(typical.max(1e-4))
+            raw.values()[index] / libm::hypotf(raw.values()[index].length(), typical.max(1e-4))
         });
         Ok(Self::of(picture, evened.blurred(radius / 2.0)))
     }

@@ -16,6 +16,8 @@
 //! # Ok::<(), thalweg_flow::Invalid>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod animation;
 mod area;
 mod check;
@@ -82,6 +84,7 @@ pub mod internal {
     pub use crate::heights::Heights;
     pub use crate::hydraulic::ceilings::{Ceiling, HydraulicExt, ShallowWaterExt};
     pub use crate::liquids::{FieldLiquidsExt, LiquidProperties, Liquids, Window};
+    pub use crate::math::{direction_at, power};
     pub use crate::overhangs::{Cavity, FieldOverhangsExt, Overhangs, Wall};
     pub use crate::prefetch::prefetch;
     pub use crate::probes::{prefetcher, sample_points};

@@ -54,7 +54,8 @@ impl Random {
     /// A unit vector in any direction.
     pub fn direction(&mut self) -> Vec3 {
         let y = self.between(-1.0, 1.0);
-        let round = Vec2::from_angle(self.between(0.0, std::f32::consts::TAU)) * (1.0 - y * y).sqrt();
+        let round =
+            crate::math::direction_at(self.between(0.0, std::f32::consts::TAU)) * (1.0 - y * y).sqrt();
         Vec3::new(round.x, y, round.y)
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Nothing here decodes the files that a scene names. `thalweg-scene` does that, and re-exports these types.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod changes;
 mod document;
 mod hints;

@@ -16,6 +16,8 @@
 //! # Ok::<(), thalweg_flow::Invalid>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod columns;
 mod enclosure;
 mod flooding;

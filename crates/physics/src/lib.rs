@@ -21,6 +21,7 @@
 //! # Ok::<(), thalweg_flow::Invalid>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 #![cfg_attr(not(feature = "rapier"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "rapier")]

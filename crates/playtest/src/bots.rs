@@ -6,6 +6,7 @@
 use glam::Vec2;
 use rayon::prelude::*;
 use thalweg_flow::FlowField;
+use thalweg_flow::internal::direction_at;
 use thalweg_flow::internal::noise::Random;
 
 use crate::local_course::{Leg, LocalCourse};
@@ -90,7 +91,7 @@ impl<'a> Bots<'a> {
             random: Random::new(self.course.seed, number),
             walker,
             at: self.waypoint_at(walker.position),
-            heading: Vec2::from_angle(self.course.settings.facing.to_radians()).rotate(Vec2::NEG_Y),
+            heading: direction_at(self.course.settings.facing.to_radians()).rotate(Vec2::NEG_Y),
             time: 0.0,
             walked: 0.0,
             seen: vec![f32::MIN; self.waypoints.places.len()],
@@ -201,11 +202,13 @@ impl Bot<'_> {
             .map(|(current, _)| current.abs())
             .fold(CLEAR_FLOW_FACTOR * self.bots.course.settings.min_speed, f32::max);
         let appeal = |(current, waypoint): (f32, u32)| {
-            let sector = (direction_to(waypoint).to_angle() * 4.0 / std::f32::consts::PI).rem_euclid(8.0);
+            let direction = direction_to(waypoint);
+            let sector =
+                (libm::atan2f(direction.y, direction.x) * 4.0 / std::f32::consts::PI).rem_euclid(8.0);
             let whim = whims[sector as usize % 8] * (1.0 - sector.fract())
                 + whims[(sector as usize + 1) % 8] * sector.fract();
             (
-                HEADING_WEIGHT * direction_to(waypoint).dot(self.heading)
+                HEADING_WEIGHT * direction.dot(self.heading)
                     + RANDOM_WEIGHT * whim
                     + FLOW_WEIGHT * self.attention * current / strongest,
                 waypoint,

@@ -47,7 +47,7 @@ impl Floor {
         let (grid, bed) = (level.grid().moved_to(Vec2::ZERO), level.bed().values());
         let (ground, steepest) = (
             level.ground().map(|ground| ground.resampled(level.grid())),
-            limits.max_slope.to_radians().tan(),
+            libm::tanf(limits.max_slope.to_radians()),
         );
         let is_steep = Map::from_index_fn(grid, |index| {
             let beside = |step: Vec2| bed[grid.nearest(grid.centre(index) + step)];

@@ -7,6 +7,7 @@ use std::collections::BinaryHeap;
 
 use glam::Vec2;
 use thalweg_flow::Map;
+use thalweg_flow::internal::power;
 
 use crate::distance::{ShortestPaths, length, resampled};
 use crate::floor::Floor;
@@ -105,7 +106,7 @@ pub fn survey(floor: &Floor, clearance: &Map<f32>, route: &[Vec2]) -> Survey {
         resampled(route, grid.texel_size().min_element() / 2.0).into_iter().map(|point| grid.nearest(point)),
     );
     let to_route = ShortestPaths::dijkstra(floor, on_route.iter().copied(), |_| 1.0);
-    let off_centre = |texel: usize| (clear[texel] + 0.1).powi(-2);
+    let off_centre = |texel: usize| 1.0 / power(clear[texel] + 0.1, 2);
     let is_by_route = |texel: usize| to_route.costs[texel] <= COVER_FACTOR * clear[texel] + 0.5;
     let to_end = ShortestPaths::dijkstra(floor, on_route.last().copied(), |texel| {
         off_centre(texel) * if is_by_route(texel) { 1.0 } else { 1e3 }

@@ -16,6 +16,8 @@
 //! # Ok::<(), thalweg_scene::Problem>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod audit;
 mod bots;
 mod course;
@@ -29,6 +31,7 @@ mod local_course;
 mod log;
 mod outcome;
 mod recorded;
+#[allow(clippy::disallowed_methods, reason = "nothing is simulated from these")]
 mod statistics;
 mod waypoints;
 

@@ -3,7 +3,7 @@
 //! Routes and bots break ties by tiny differences, so this is what keeps them the same wherever a level lies.
 
 use glam::Vec2;
-use thalweg_flow::internal::Translate;
+use thalweg_flow::internal::{Translate, direction_at};
 use thalweg_flow::{Area, FlowField, Map};
 use thalweg_scene::internal::SceneExt;
 use thalweg_scene::{Level, Playtest, Problem};
@@ -234,7 +234,7 @@ impl LocalCourse {
         for _ in 0..strides as u32 {
             let (from, stride) = (walker.position, travel / strides);
             let ways = [0.0, 0.5, -0.5, 1.0, -1.0, 1.35, -1.35]
-                .map(|turn: f32| from + Vec2::from_angle(turn).rotate(stride) * turn.cos());
+                .map(|turn: f32| from + direction_at(turn).rotate(stride) * libm::cosf(turn));
             walker.position = ways
                 .into_iter()
                 .find(|&to| self.floor.is_open(to) && self.floor.is_clear(from, to))

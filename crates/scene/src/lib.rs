@@ -12,6 +12,8 @@
 //! # Ok::<(), thalweg_scene::Problem>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod bed;
 mod cache;
 mod colours;

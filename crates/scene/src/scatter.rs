@@ -102,7 +102,7 @@ impl Site<'_> {
             let nearby =
                 (0..9).filter_map(|index| taken.get(&(cell + IVec2::new(index % 3 - 1, index / 3 - 1))));
             let is_crowded = nearby.flatten().any(|other| other.distance(point) < scatter.spacing);
-            if slope.atan().to_degrees() > scatter.max_slope || !is_in_clump || is_crowded {
+            if libm::atanf(slope).to_degrees() > scatter.max_slope || !is_in_clump || is_crowded {
                 continue;
             }
 

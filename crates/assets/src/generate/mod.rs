@@ -5,7 +5,9 @@ pub mod flipbooks;
 mod plants;
 mod primitives;
 mod rock;
+#[allow(clippy::disallowed_methods, reason = "only drawn")]
 pub mod sprites;
+#[allow(clippy::disallowed_methods, reason = "only drawn")]
 pub mod textures;
 
 use thalweg_base::{Material, PlantSpecies, TreeSpecies};

@@ -8,6 +8,7 @@ use std::f32::consts::TAU;
 use glam::{Quat, Vec2, Vec3, vec2, vec3};
 use thalweg_base::{Material, PlantSpecies, TreeSpecies};
 use thalweg_flow::internal::noise::Random;
+use thalweg_flow::internal::power;
 
 use super::primitives::radial_direction;
 use crate::{Finish, Mesh, Model, Part, Vertex};
@@ -21,7 +22,7 @@ const MOSS: Vec2 = vec2(0.5, 0.5);
 const GOLDEN_ANGLE: f32 = 2.399_963;
 
 fn outward(angle: f32) -> Vec3 {
-    vec3(angle.cos(), 0.0, angle.sin())
+    vec3(libm::cosf(angle), 0.0, libm::sinf(angle))
 }
 
 /// A trunk or a branch: a bowed, tapering tube.
@@ -44,8 +45,8 @@ impl Limb {
         let turn = Quat::from_rotation_arc(Vec3::Y, (self.end - self.start).normalize());
         mesh.add_quad_grid(sides, rings, |corner, row| {
             // Rings crowd toward the start, where the flare is.
-            let share = (1.0 - row as f32 / rings as f32).powf(if self.flare > 0.0 { 2.0 } else { 1.0 });
-            let swell = self.flare * (-14.0 * share).exp();
+            let share = power(1.0 - row as f32 / rings as f32, if self.flare > 0.0 { 2 } else { 1 });
+            let swell = self.flare * libm::expf(-14.0 * share);
             let flute = if corner.is_multiple_of(2) { 1.25 } else { 0.75 };
             let out = turn * radial_direction(corner, sides);
             let radius = self.radius * (1.0 - 0.85 * share + swell * flute);
@@ -86,7 +87,7 @@ impl Crown {
 
     /// Sprays of leaves round the end of a branch. Fewer are made larger, to fill the same space.
     fn cluster(&mut self, centre: Vec3, spread: Vec3, count: u32) {
-        let size = 2.3 * spread.x / (count as f32).powf(0.33);
+        let size = 2.3 * spread.x / libm::powf(count as f32, 0.33);
         for _ in 0..count {
             let direction = self.random.direction();
             let middle = centre + direction * spread * self.random.between(0.2, 0.85);
@@ -99,7 +100,7 @@ impl Crown {
     fn boughs(&mut self, is_near: bool) {
         let count = if is_near { 130 } else { 34 };
         for index in 0..count {
-            let share = (index as f32 / count as f32).powf(1.15);
+            let share = libm::powf(index as f32 / count as f32, 1.15);
             let out = outward(GOLDEN_ANGLE * index as f32);
             let length = (0.235 * (1.0 - share) + 0.03) * self.random.between(0.75, 1.15);
             let root = Vec3::Y * (0.17 + 0.83 * share);

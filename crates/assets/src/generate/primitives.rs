@@ -3,6 +3,7 @@
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 use glam::{Vec2, Vec3, vec2, vec3};
+use thalweg_flow::internal::direction_at;
 
 use crate::{Mesh, Vertex};
 
@@ -39,7 +40,7 @@ pub fn divided_cube(divisions: u32) -> Mesh {
 
 /// The horizontal direction of one of `sides` corners. The last is exactly the first, so there is no crack.
 pub fn radial_direction(corner: u32, sides: u32) -> Vec3 {
-    let (x, z) = (TAU * (corner % sides) as f32 / sides as f32).sin_cos();
+    let (x, z) = libm::sincosf(TAU * (corner % sides) as f32 / sides as f32);
     vec3(x, 0.0, z)
 }
 
@@ -68,8 +69,8 @@ pub fn capsule(length: f32, sides: u32) -> Mesh {
     mesh.add_quad_grid(sides, 2 * rings + 1, |corner, row| {
         let (side, from_pole) = if row <= rings { (1.0, row) } else { (-1.0, 2 * rings + 1 - row) };
         let angle = FRAC_PI_2 * from_pole as f32 / rings as f32;
-        let rise = if from_pole == rings { 0.0 } else { side * angle.cos() };
-        let normal = radial_direction(corner, sides) * angle.sin() + Vec3::Y * rise;
+        let rise = if from_pole == rings { 0.0 } else { side * libm::cosf(angle) };
+        let normal = radial_direction(corner, sides) * libm::sinf(angle) + Vec3::Y * rise;
         let down = 0.5 - side * (0.5 - angle / (2.0 * FRAC_PI_2 + length));
         let uv = on_island(Vec2::ZERO, Vec2::ONE, vec2(corner as f32 / sides as f32, down));
         Vertex::new(normal + Vec3::Y * side * length / 2.0, normal, uv)
@@ -83,7 +84,7 @@ pub fn arch(passage: Vec3) -> Mesh {
     // From the West foot over the top to the East one: a point of the passage, and one of the outside.
     let mut outline = vec![(vec2(-passage.x, -1.0), vec2(-1.0, -1.0))];
     outline.extend((0..=CURVE).map(|step| {
-        let round = -Vec2::from_angle(-TAU / 2.0 * step as f32 / CURVE as f32);
+        let round = -direction_at(-TAU / 2.0 * step as f32 / CURVE as f32);
         let spring = passage.y - passage.z;
         let square = round / round.abs().max_element();
         (

@@ -5,13 +5,14 @@
 use glam::Vec3;
 use thalweg_base::Material;
 use thalweg_flow::internal::noise::{Random, smoothstep};
+use thalweg_flow::internal::power;
 
 use super::primitives;
 use crate::{Finish, Mesh, Model, Part};
 
 const CHIPS: usize = 18;
 /// Higher makes sharper edges.
-const SHARPNESS: i32 = 22;
+const SHARPNESS: u32 = 22;
 /// The further chips of the drawn rock, and the blocks that it is broken into.
 const SMALL_CHIPS: usize = 16;
 const BLOCKS: usize = 14;
@@ -48,8 +49,8 @@ pub fn model(variant: u32) -> Model {
     let mut random = Random::new(variant, 1);
     let planes: Vec<Vec3> = (0..CHIPS).map(|_| random.direction() / random.between(0.62, 0.95)).collect();
     let worn = |direction: Vec3| {
-        let cut: f32 = planes.iter().map(|plane| plane.dot(direction).max(0.0).powi(SHARPNESS)).sum();
-        direction * 1.15 * (1.0 + cut).powf(-1.0 / SHARPNESS as f32)
+        let cut: f32 = planes.iter().map(|plane| power(plane.dot(direction).max(0.0), SHARPNESS)).sum();
+        direction * 1.15 * libm::powf(1.0 + cut, -1.0 / SHARPNESS as f32)
     };
     let envelope = radial_mesh(10, worn);
     let small_chips = [(); SMALL_CHIPS].map(|()| {
@@ -57,7 +58,7 @@ pub fn model(variant: u32) -> Model {
         let reach = envelope.vertices.iter().map(|vertex| vertex.position.dot(normal)).fold(0.0, f32::max);
         normal / (reach * random.between(0.76, 0.96))
     });
-    let blocks = [(); BLOCKS].map(|()| (random.direction(), random.unit().powi(2)));
+    let blocks = [(); BLOCKS].map(|()| (random.direction(), power(random.unit(), 2)));
     let broken = |direction: Vec3| {
         let reach =
             |planes: &[Vec3]| planes.iter().map(|plane| plane.dot(direction)).fold(0.0, f32::max).recip();

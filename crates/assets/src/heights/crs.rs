@@ -43,9 +43,9 @@ impl Crs {
                 (degrees * metres_per_degree(y * degrees), format!("degrees, at latitude {:.2}", y * degrees))
             }
             (Horizontal::Mercator, Some(y)) => {
-                let latitude = (y / EARTH_RADIUS).sinh().atan();
+                let latitude = libm::atan(libm::sinh(y / EARTH_RADIUS));
                 let units = format!("Mercator's units, at latitude {:.2}", latitude.to_degrees());
-                (DVec2::splat(latitude.cos()), units)
+                (DVec2::splat(libm::cos(latitude)), units)
             }
             _ => return,
         };
@@ -86,7 +86,7 @@ impl Crs {
 
 /// Along a parallel and along a meridian, from the ellipsoid's two radii of curvature.
 fn metres_per_degree(latitude: f64) -> DVec2 {
-    let (sine, cosine) = latitude.to_radians().sin_cos();
+    let (sine, cosine) = libm::sincos(latitude.to_radians());
     let squash = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
     dvec2(cosine, (1.0 - ECCENTRICITY_SQUARED) / squash) * (EARTH_RADIUS / squash.sqrt()).to_radians()
 }

@@ -124,8 +124,11 @@ fn guess_units(reader: &mut Reader, cells: &Cells, cell: DVec2, corner: DVec2) -
 /// The median height difference between neighbours. Walls and cliffs do not raise it.
 fn median_step(cells: &Cells) -> f64 {
     let below = &cells.values[cells.columns..];
-    let steps =
-        cells.values.windows(2).zip(below).map(|(pair, below)| (pair[1] - pair[0]).hypot(below - pair[0]));
+    let steps = cells
+        .values
+        .windows(2)
+        .zip(below)
+        .map(|(pair, below)| libm::hypotf(pair[1] - pair[0], below - pair[0]));
     let mut steps = Vec::from_iter(steps.filter(|step| !step.is_nan()));
     let middle = steps.len() / 2;
     if steps.is_empty() { 0.0 } else { (*steps.select_nth_unstable_by(middle, f32::total_cmp).1).into() }

@@ -103,8 +103,9 @@ fn detect(codes: &[Vec2], columns: usize) -> Option<(Packing, bool)> {
     for (&from, &to) in along_rows.chain(codes.iter().zip(&codes[columns..])) {
         if is_known(from) && is_known(to) && from.x != to.x {
             let step = (to - from).as_dvec2();
-            alone += (256.0 * step.x).powi(2);
-            together += (256.0 * step.x + step.y).powi(2);
+            let (red, both) = (256.0 * step.x, 256.0 * step.x + step.y);
+            alone += red * red;
+            together += both * both;
         }
     }
     match together / alone {

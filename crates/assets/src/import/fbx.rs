@@ -236,7 +236,7 @@ fn value<T: Copy>(values: &[T], indices: &[u32], corner: u32) -> Option<T> {
 }
 
 fn linear_from_srgb(value: f32) -> f32 {
-    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+    if value <= 0.04045 { value / 12.92 } else { libm::powf((value + 0.055) / 1.055, 2.4) }
 }
 
 fn vector(source: ufbx::Vec3) -> DVec3 {

@@ -5,6 +5,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use glam::{IVec2, Vec2, Vec3, ivec2, vec2};
+use thalweg_flow::internal::direction_at;
 
 use crate::Mesh;
 
@@ -46,7 +47,7 @@ impl Island {
             (faces[0].1[(side + 1) % 3] - faces[0].1[side]).normalize_or(Vec2::X) * vec2(1.0, -1.0)
         });
         let turns = along_sides
-            .chain((0..8).map(|step| Vec2::from_angle(step as f32 * std::f32::consts::FRAC_PI_8 / 2.0)));
+            .chain((0..8).map(|step| direction_at(step as f32 * std::f32::consts::FRAC_PI_8 / 2.0)));
         let extent = |turn: Vec2| bounds(turn).1 - bounds(turn).0;
         let best = turns
             .map(|turn| (extent(turn).element_product(), turn))

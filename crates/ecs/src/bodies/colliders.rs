@@ -1,10 +1,11 @@
 //! Rapier's shapes for a level's ground and objects.
 
-use glam::{Quat, Vec2, Vec3, vec3};
+use glam::{Quat, Vec3, vec3};
 use rapier3d::parry::shape::{HeightFieldFlags, TriMeshFlags};
 use rapier3d::parry::utils::Array2;
 use rapier3d::prelude::ColliderBuilder;
 use thalweg_flow::Map;
+use thalweg_flow::internal::direction_at;
 use thalweg_scene::{Shape, Solid};
 
 /// The thickness, in metres, of the box that stands in for flat ground.
@@ -65,11 +66,6 @@ pub fn for_solid(solid: &Solid, moves: bool) -> Option<ColliderBuilder> {
             .ok()
         }
     }
-}
-
-/// As `Vec2::from_angle`, with the same bits on every platform.
-fn direction_at(angle: f32) -> Vec2 {
-    Vec2::new(libm::cosf(angle), libm::sinf(angle))
 }
 
 /// With the volume of the cylinder of that size.

@@ -69,7 +69,7 @@ pub fn water_hits<'a>(
         if starts_under == is_under(span[1]) {
             return None;
         }
-        for _ in 0..BISECTIONS + (span[1] - span[0]).max(1.0).log2() as u32 {
+        for _ in 0..BISECTIONS + libm::log2f((span[1] - span[0]).max(1.0)) as u32 {
             let middle = span[0].midpoint(span[1]);
             span[usize::from(is_under(middle) != starts_under)] = middle;
         }

@@ -152,7 +152,7 @@ impl Trail {
     pub fn repaint(&self, world: &World, wound: &Wound, now: u64) -> impl Iterator<Item = Brush> {
         let pool = match (self.end, self.points.last().and_then(|point| point.position(world))) {
             (TrailEnd::Pool { since }, Some(at)) if now.is_multiple_of(POOL_STEPS) => {
-                let grown = 1.0 - (-((now - since) as f32) * Clock::STEP as f32 / POOLING_SECONDS).exp();
+                let grown = 1.0 - libm::expf(-((now - since) as f32) * Clock::STEP as f32 / POOLING_SECONDS);
                 Some(pool_brush(at, wound.pool * grown.sqrt(), wound))
             }
             _ => None,

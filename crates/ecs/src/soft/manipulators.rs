@@ -10,7 +10,7 @@ use rapier3d::prelude::{
 };
 use serde::{Deserialize, Serialize};
 use thalweg_flow::Invalid;
-use thalweg_flow::internal::check;
+use thalweg_flow::internal::{check, power};
 use thalweg_scene::internal::KeyExt;
 use thalweg_scene::{Deformation, Drive, Handle, Key, ManipulatorSettings};
 
@@ -47,7 +47,7 @@ impl Oscillation {
 
     fn offset(&self, time: f64) -> Vec3 {
         let progress = self.progress(time);
-        self.amplitude * (TAU * (CYCLES * progress + self.phase)).sin() * (1.0 - progress).powi(3)
+        self.amplitude * libm::sinf(TAU * (CYCLES * progress + self.phase)) * power(1.0 - progress, 3)
     }
 }
 
@@ -208,7 +208,7 @@ pub fn apply_impacts(world: &mut World, physics: &mut PhysicsWorld, impacts: &[I
                 let amplitude = (local_velocity * give).clamp_length_max(0.6 * own.radius);
                 // A weak impact does not replace a stronger oscillation that is still going.
                 let remaining =
-                    |last: Oscillation| last.amplitude.length() * (1.0 - last.progress(now)).powi(3);
+                    |last: Oscillation| last.amplitude.length() * power(1.0 - last.progress(now), 3);
                 if own.recoil.is_none_or(|last| remaining(last) < amplitude.length()) {
                     own.anchor = place;
                     own.recoil = Some(Oscillation { since: now, seconds, amplitude, phase: 0.0 });

@@ -22,7 +22,7 @@ impl FallSpray {
     pub fn new(power: f32, speed: f32) -> Self {
         Self {
             strength: ((power - POWER[0]) / POWER[1]).clamp(0.0, 1.0).sqrt(),
-            size: (0.036 * power.cbrt()).min(4.0),
+            size: (0.036 * libm::cbrtf(power)).min(4.0),
             launch_speed: (REBOUND * speed).min(MAX_LAUNCH),
         }
     }

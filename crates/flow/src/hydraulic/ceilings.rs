@@ -138,9 +138,12 @@ impl Opening {
 
         // The kernel took the head for the hydraulic radius. In a full conduit that is half the gap.
         let radius = (gap + over) * (0.5 + 0.5 * (gap + over) / head);
-        let resistance = |radius: f32| 1.0 / (radius * radius.cbrt());
-        let friction =
-            step.seconds * GRAVITY * step.roughness.powi(2) * (resistance(radius) - resistance(head));
+        let resistance = |radius: f32| 1.0 / (radius * libm::cbrtf(radius));
+        let friction = step.seconds
+            * GRAVITY
+            * step.roughness
+            * step.roughness
+            * (resistance(radius) - resistance(head));
         let slowed = free.abs() / (1.0 + friction * free.abs());
         // The staircase of faces matters only as the opening narrows.
         let share = facing + (1.0 - facing) * smoothstep(FADE_FROM, 1.0, narrowing);

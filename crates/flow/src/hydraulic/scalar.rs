@@ -72,7 +72,7 @@ fn accelerate_face(state: &State, step: Step, axis: usize, face: usize) -> (f32,
     // Manning friction, fully implicit: the root of u (1 + k |u|) = free.
     let sideways = [behind, face, behind_right, right].map(|at| side_velocity[at]).iter().sum::<f32>() / 4.0;
     let speed = (free * free + sideways * sideways).sqrt();
-    let drag = step.seconds * GRAVITY * step.roughness * step.roughness / (depth * depth.cbrt());
+    let drag = step.seconds * GRAVITY * step.roughness * step.roughness / (depth * libm::cbrtf(depth));
     let slowed = free / (0.5 + (0.25 + drag * speed).sqrt());
     (slowed, slowed * depth)
 }

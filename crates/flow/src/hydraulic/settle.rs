@@ -97,7 +97,7 @@ impl Hydraulic {
                     None => self.start_from_outflows(bed, &mut water),
                 }
                 // Each grid is taken to cost as much as all the coarser ones three times over.
-                let share = 0.25_f32.powi(level as i32);
+                let share = crate::math::power(0.25, level as u32);
                 let mut solution = self.run(&mut water, 1.0, is_cancelled, |done, discharge, _| {
                     fraction = fraction.max(share * (0.25 + 0.75 * done));
                     report(Progress {
@@ -193,7 +193,7 @@ impl Hydraulic {
             let at_rest = !self.has_inflow() && speed < REST_SPEED;
             let settled = at_rest || (!ends_at_rest && balanced && change <= CHANGE_TOLERANCE);
             let excess = (imbalance / BALANCE_TOLERANCE).max(change / CHANGE_TOLERANCE).max(1.0);
-            report(if settled { 1.0 } else { 1.0 / (1.0 + excess.ln()) }, discharge, &field);
+            report(if settled { 1.0 } else { 1.0 / (1.0 + libm::logf(excess)) }, discharge, &field);
             if settled || work >= work_limit(water) || water.time() >= time_limit {
                 return Solution { field, discharge, settled, residual: None };
             }

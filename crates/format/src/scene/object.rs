@@ -14,8 +14,9 @@ impl Colour {
     pub const BLOOD: Self = Self(0.56, 0.02, 0.03);
     /// The colour in linear light.
     pub fn linear(self) -> Vec3 {
-        let decode =
-            |value: f32| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
+        let decode = |value: f32| {
+            if value <= 0.04045 { value / 12.92 } else { libm::powf((value + 0.055) / 1.055, 2.4) }
+        };
         Vec3::new(self.0, self.1, self.2).map(decode)
     }
 

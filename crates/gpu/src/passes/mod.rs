@@ -63,7 +63,6 @@ pub fn variants() -> Vec<(&'static str, Vec<&'static str>)> {
     all.extend(["TERRAIN", "FOLIAGE", "SOLID", "CUT_OUT"].map(|feature| ("shadow", vec![feature])));
     tiered.extend([("particles_draw", vec!["DOT", "RIMS"]), ("objects", vec!["PLAIN", "RIMS"])]);
     all.extend(["terrain", "stain"].map(|pass| (pass, vec!["RIMS"])));
-    all.extend(["terrain", "water"].map(|pass| (pass, vec!["UNPAGED"])));
     all.extend([("water", vec!["STAINED", "RIMS"]), ("particles_update", vec!["AFLOAT", "RIMS"])]);
     tiered.extend(["sky", "foliage", "blobs_draw", "falls", "spray"].map(|pass| (pass, vec!["UNDERWATER"])));
     tiered.extend([("objects", vec!["PLAIN", "UNDERWATER"]), ("particles_draw", vec!["DOT", "UNDERWATER"])]);

@@ -113,7 +113,7 @@ impl LiquidAudit<'_> {
         let (grid, water) = (self.grid, field.tiles());
         let discharge: f32 = river.inflows.iter().map(|inflow| inflow.discharge).sum();
         // The critical depth of this discharge in a channel that is as wide as it is deep.
-        let natural_depth = (discharge * discharge / GRAVITY).powf(0.2);
+        let natural_depth = libm::powf(discharge * discharge / GRAVITY, 0.2);
         let limit = ABSURD_DEPTH.max(ABSURD_RATIO * natural_depth);
         let highest_named = named_levels(river).map(|(_, level)| level).fold(f32::NEG_INFINITY, f32::max);
         let by_depth = |a: &usize, b: &usize| water[*a].depth.total_cmp(&water[*b].depth);

@@ -113,7 +113,7 @@ impl<'a> Tiff<'a> {
     pub fn raster(&mut self) -> Result<Raster, Problem> {
         let values = self.read([0, usize::from(self.channels > 1)])?;
         let unit = match self.short(Tag::SampleFormat).unwrap_or(UNSIGNED) {
-            UNSIGNED => Unit::Count((2.0_f64.powi(self.bits.into()) - 1.0) as f32),
+            UNSIGNED => Unit::Count((libm::exp2(self.bits.into()) - 1.0) as f32),
             _ => Unit::Real,
         };
         Ok(Raster { columns: self.columns, values, unit })
