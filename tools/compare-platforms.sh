@@ -20,7 +20,7 @@ compare() {
     "$@" | tr -d '\r' | diff <(echo "$expected") - || status=1
 }
 compare qemu-x86_64 -cpu Nehalem "$built/release/hashes"
-compare qemu-x86_64 -cpu max,-avx512f "$built/release/hashes"
+if grep -q avx512 /proc/cpuinfo; then compare qemu-x86_64 -cpu max,-avx512f "$built/release/hashes"; fi
 compare qemu-aarch64 -L /usr/aarch64-linux-gnu "$built/aarch64-unknown-linux-gnu/release/hashes"
 compare wine "$built/x86_64-pc-windows-gnu/release/hashes.exe"
 exit $status

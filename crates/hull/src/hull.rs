@@ -45,7 +45,8 @@ impl Hull {
 
     /// The mesh's volume and the air that it keeps dry, up to its lowest gunwale.
     ///
-    /// Holes narrower than a twentieth of its length are watertight. Masts and sails hold no water out.
+    /// Holes narrower than both a twentieth of its length and a fifth of its width are watertight.
+    /// Masts and sails hold no water out.
     pub fn boat(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> Result<Self, Invalid> {
         Self::new(triangles.into_iter().collect(), true)
     }

@@ -66,7 +66,14 @@ fn the_shader_rebuilds_the_dropped_frames_as_well_as_make_says() {
     pack_sheet(&frames, 4, Rgba([0; 4])).save(folder.path("sheet.png")).unwrap();
     for (index, frame) in frames.iter().enumerate() {
         std::fs::create_dir_all(folder.path("frames")).unwrap();
-        frame.save(folder.path(&format!("frames/Puff {index}.{}", ["png", "TGA"][index % 2]))).unwrap();
+        let extension = ["png", "TGA", "webp"][index % 3];
+        let path = folder.path(&format!("frames/Puff {index}.{extension}"));
+        if extension == "webp" {
+            let encoder = image_webp::WebPEncoder::new(std::fs::File::create(path).unwrap());
+            encoder.encode(frame, 60, 44, image_webp::ColorType::Rgba8).unwrap();
+        } else {
+            frame.save(path).unwrap();
+        }
     }
     let made = folder.json("flipbook make sheet.png --grid 4x3 --keep-every 4 --packed -o out/book.ron");
     assert_eq!(made["psnr"], folder.json("flipbook make frames --keep-every 4 -o again.ron")["psnr"]);

@@ -11,7 +11,7 @@ use thalweg::scene::internal::read_image;
 
 use crate::console;
 
-const FRAME_EXTENSIONS: [&str; 8] = ["png", "tga", "exr", "tif", "tiff", "jpg", "jpeg", "dds"];
+const FRAME_EXTENSIONS: [&str; 9] = ["png", "tga", "exr", "tif", "tiff", "jpg", "jpeg", "dds", "webp"];
 /// Most pixels in all the frames of a folder together: a gigabyte of them.
 const MAX_PIXELS: usize = 1 << 28;
 
