@@ -46,4 +46,5 @@ pub mod internal {
     pub use crate::scene::sprite::SpriteExt;
     pub use crate::scene::water::{FlowExt, WaterExt};
     pub use crate::source::Source;
+    pub use crate::writing::compact_ron;
 }

@@ -15,7 +15,7 @@ use thalweg_base::internal::{Store, files};
 use thalweg_flow::internal::check::{self, Checked};
 use thalweg_flow::internal::{Heights, Liquids, Translate};
 use thalweg_flow::{Grid, Hydraulic, Inflow, Invalid, Map, Solution, Steered};
-use thalweg_format::internal::{DebrisExt, Source};
+use thalweg_format::internal::{DebrisExt, Source, compact_ron};
 
 pub use self::floating::LevelFloatingExt;
 pub use self::liquids::LevelLiquid;
@@ -68,7 +68,7 @@ impl Level {
     /// Loads a scene from RON text. `path` names it in messages, and its files are sought beside that.
     pub fn parse(text: &str, path: impl AsRef<Path>) -> Result<Self, Problem> {
         let source = Source::new(path.as_ref(), text);
-        Self::build(source.parse(Scene::VERSION)?, source, None)
+        Self::build(source.scene()?, source, None)
     }
 
     /// Loads a scene that was built in code. `path` serves as in [`parse`](Self::parse).
@@ -89,9 +89,7 @@ impl Level {
     /// Loads an edited text of this level, reusing all that the edit leaves alone. Files are not read again.
     pub fn revised(&self, text: &str, path: impl AsRef<Path>) -> Result<Self, Problem> {
         let source = Source::new(path.as_ref(), text);
-        Store::in_force(self.store.as_ref(), || {
-            Self::build(source.parse(Scene::VERSION)?, source, Some(self))
-        })
+        Store::in_force(self.store.as_ref(), || Self::build(source.scene()?, source, Some(self)))
     }
 
     /// What the scene file says.
@@ -204,11 +202,8 @@ impl Level {
 
     /// Sixteen hex digits that change with what the scene says and with the files that it names, but not with its comments.
     pub fn fingerprint(&self) -> String {
-        let said = if self.text().is_empty() {
-            ron::to_string(&self.scene).unwrap_or_default()
-        } else {
-            self.source.without_comments()
-        };
+        let said =
+            if self.text().is_empty() { compact_ron(&self.scene) } else { self.source.without_comments() };
         let bytes = self.files[1..]
             .iter()
             .flat_map(|file| Store::in_force(self.store.as_ref(), || files::read(file).unwrap_or_default()));
