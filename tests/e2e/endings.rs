@@ -1,7 +1,5 @@
 //! Ending cleanly: at a limit, on a full disk, with a closed pipe, and on Ctrl-C.
 
-use std::process::Stdio;
-
 use crate::support::{Folder, assert_mentions, scene};
 
 #[test]
@@ -76,7 +74,7 @@ fn a_full_disk_and_ctrl_c_leave_the_old_file_and_nothing_else() {
         "{output:?}"
     );
 
-    let mut child = folder.command(arguments).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = folder.command(arguments).stderr(std::process::Stdio::null()).spawn().unwrap();
     while files() < 2 {
         assert!(child.try_wait().unwrap().is_none());
     }
