@@ -89,8 +89,7 @@ impl TileMesh {
         let rects = tiles.rects();
         self.rects.fill(ctx, &rects);
         self.count = rects.len() as u32;
-        let join =
-            |a: Vec4, b: Vec4| Vec4::select(glam::BVec4A::new(true, true, false, false), a.min(b), a.max(b));
+        let join = |a: Vec4, b: Vec4| Vec4::new(a.x.min(b.x), a.y.min(b.y), a.z.max(b.z), a.w.max(b.w));
         self.bounds = rects.into_iter().reduce(join).unwrap_or_default();
     }
 
