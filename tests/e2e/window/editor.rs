@@ -19,22 +19,38 @@ const EDITING_TOOLS: [&str; 11] =
 const UNSAVED_TOOLS: [&str; 11] =
     ["Look", "Throw", "Drag", "Stir", "Paint", "Wound", "Wash", "Grab", "Suck", "Walk", "Steer"];
 
-/// Clicks its button. They are in two groups, in rows of four.
-fn tool(name: &str) -> String {
-    let place =
-        |group: [&str; 11], top: usize| group.iter().position(|own| *own == name).map(|index| (index, top));
-    let (index, top) = place(EDITING_TOOLS, 150).or(place(UNSAVED_TOOLS, 240)).unwrap();
-    format!("mousemove {} {} click 1 sleep 0.3", 56 + 64 * (index % 4), top + 24 * (index / 4))
-}
-
 impl Desktop {
+    /// Clicks a tool's button. They are in two groups, in rows of four.
+    #[track_caller]
+    fn choose(&self, tool: &str) {
+        let place = |group: [&str; 11], top: usize| {
+            group.iter().position(|own| *own == tool).map(|index| (index, top))
+        };
+        let (index, top) = place(EDITING_TOOLS, 150).or(place(UNSAVED_TOOLS, 240)).unwrap();
+        let (x, y) = (56 + 64 * (index % 4), top + 24 * (index / 4));
+        self.xdotool(&format!("mousemove {x} {y} click 1"));
+        // egui drops a click if the cursor leaves within the same frame, and a frame can take seconds here.
+        wait_for("the button to turn blue", || {
+            let screen = self.screen();
+            let row = &screen.as_chunks::<4>().0[y * WIDTH + x - 24..][..48];
+            row.iter().any(|[blue, _, red, _]| blue.saturating_sub(*red) > 60).then_some(())
+        });
+    }
+
     /// Drags with a tool through `pixels`, and waits for the level that comes of it.
     #[track_caller]
     fn stroke(&self, name: &str, pixels: &[(u32, u32)]) {
         let moves = Vec::from_iter(pixels.iter().map(|(x, y)| format!("mousemove {x} {y} sleep 0.1")));
-        let input = format!("{} {} mousedown 1 {} mouseup 1", tool(name), moves[0], moves[1..].join(" "));
+        let input = format!("{} mousedown 1 {} mouseup 1", moves[0], moves[1..].join(" "));
+        self.choose(name);
         self.rebuilt_by(|desktop| drop(desktop.xdotool(&input)));
         self.reading();
+    }
+
+    /// Clicks Save, and waits for the brook's file to hold what was sculpted.
+    fn save_sculpting(&self) {
+        self.xdotool("mousemove 137 12 click 1");
+        wait_for("the save", || self.read("brook.ron").contains("sculpt: [").then_some(()));
     }
 
     fn rebuilds(&self) -> usize {
@@ -213,27 +229,25 @@ fn the_pencil_adds_moves_and_removes() {
     let mut desktop = pond();
     // The pillar is at (885, 225).
     let steps = [
-        "key x mousemove 885 225 mousedown 1 mousemove 762 400 mouseup 1".to_owned(),
-        "key n mousemove 500 300 click 1".to_owned(),
-        "key m mousemove 500 450 click 1".to_owned(),
-        format!(
-            "{} mousemove 560 250 click 1 mousemove 640 250 click 1 mousemove 700 260 click 1",
-            tool("Guide")
-        ),
-        format!("{} mousemove 600 450 click 1", tool("Outflow")),
-        format!("{} mousemove 850 450 click 1", tool("Prop")),
-        "key x mousemove 500 450 key Delete".to_owned(),
+        (None, "key x mousemove 885 225 mousedown 1 mousemove 762 400 mouseup 1"),
+        (None, "key n mousemove 500 300 click 1"),
+        (None, "key m mousemove 500 450 click 1"),
+        (Some("Guide"), "mousemove 560 250 click 1 mousemove 640 250 click 1 mousemove 700 260 click 1"),
+        (Some("Outflow"), "mousemove 600 450 click 1"),
+        (Some("Prop"), "mousemove 850 450 click 1"),
+        (None, "key x mousemove 500 450 key Delete"),
     ];
-    for step in steps {
-        desktop.rebuilt_by(|desktop| drop(desktop.xdotool(&step)));
+    for (tool, input) in steps {
+        if let Some(tool) = tool {
+            desktop.choose(tool);
+        }
+        desktop.rebuilt_by(|desktop| drop(desktop.xdotool(input)));
         desktop.reading();
     }
     // The hands change no file, and must not upset the window.
     for name in UNSAVED_TOOLS[1..9].iter() {
-        desktop.xdotool(&format!(
-            "{} mousemove 762 400 mousedown 1 mousemove 700 380 sleep 0.2 mouseup 1",
-            tool(name)
-        ));
+        desktop.choose(name);
+        desktop.xdotool("mousemove 762 400 mousedown 1 mousemove 700 380 sleep 0.2 mouseup 1");
     }
     desktop.xdotool("key ctrl+s Escape");
     desktop.ends_well();
@@ -295,8 +309,6 @@ fn a_boat_is_steered_with_the_keys() {
     desktop.ends_well();
 }
 
-const SAVE: &str = "mousemove 137 12 click 1";
-
 fn brook() -> Desktop {
     let folder = Folder::new();
     folder.expect(0, "new brook.ron");
@@ -321,7 +333,8 @@ fn with_the_mouse_alone_a_side_channel_is_cut_combed_saved_exported_and_reopened
         "{cut:?} {combed:?}"
     );
 
-    desktop.xdotool(&format!("{SAVE} sleep 0.3 mousemove 35 36 click 1"));
+    desktop.save_sculpting();
+    desktop.xdotool("mousemove 35 36 click 1");
     wait_for("the export", || desktop.folder.path("brook-gltf/water.json").exists().then_some(()));
     let saved = desktop.read("brook.ron");
     assert_mentions(
@@ -346,8 +359,7 @@ fn the_hills_own_channel_is_moved_widened_and_deepened_and_banks_are_raised_dug_
     desktop.stroke("Dig", &[(900, 600), (902, 600)]);
     desktop.stroke("Dig", &[(1000, 600), (1002, 600)]);
     desktop.rebuilt_by(|desktop| drop(desktop.xdotool("key ctrl+z")));
-    desktop.xdotool(SAVE);
-    wait_for("the save", || desktop.read("brook.ron").contains("sculpt").then_some(()));
+    desktop.save_sculpting();
     let scene = thalweg::load(desktop.folder.path("brook.ron")).unwrap().scene().clone();
     let Terrain::Hills(hills) = &scene.terrain else { panic!("it is still hills") };
     let channel = &hills.channels[0];
